@@ -1,0 +1,132 @@
+//! Times several implementations of one job, interleaved, and checks that they agree.
+
+use serde::{Deserialize, Serialize};
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+/// One implementation. `run(n)` does the job n times, and returns the last result as big-endian
+/// bytes.
+pub struct Entrant<'a> {
+    name: &'static str,
+    jobs_per_call: u32,
+    run: Box<dyn FnMut(u32) -> Vec<u8> + 'a>,
+}
+
+impl<'a> Entrant<'a> {
+    pub fn new<T>(
+        name: &'static str,
+        mut job: impl FnMut() -> T + 'a,
+        bytes: impl Fn(T) -> Vec<u8> + 'a,
+    ) -> Self {
+        let run = move |times: u32| {
+            for _ in 1..times {
+                black_box(&job());
+            }
+            bytes(job()).into_iter().skip_while(|&byte| byte == 0).collect()
+        };
+        Self { name, jobs_per_call: 1, run: Box::new(run) }
+    }
+
+    /// An entrant whose results are not compared: they are random, or it has no rival.
+    pub fn unchecked<T>(name: &'static str, job: impl FnMut() -> T + 'a) -> Self {
+        Self::new(name, job, |result| {
+            black_box(result);
+            Vec::new()
+        })
+    }
+
+    /// Says that each call does this many jobs.
+    pub fn doing(self, jobs_per_call: u32) -> Self {
+        Self { jobs_per_call, ..self }
+    }
+
+    fn seconds_each(&mut self, times: u32) -> f64 {
+        let start = Instant::now();
+        (self.run)(times);
+        start.elapsed().as_secs_f64() / f64::from(times)
+    }
+}
+
+/// The outcome of a race.
+#[derive(Serialize, Deserialize)]
+pub struct Row {
+    pub job: String,
+    /// Each entrant's seconds for one job. Ours is first.
+    pub times: Vec<(String, f64)>,
+}
+
+impl Row {
+    /// The fastest peer's time over ours.
+    pub fn ratio(&self) -> f64 {
+        self.times[1..].iter().map(|(_, time)| *time).fold(f64::INFINITY, f64::min)
+            / self.times[0].1
+    }
+}
+
+/// The median time of each entrant, over rounds in which each runs for a few milliseconds.
+pub fn medians<const K: usize>(entrants: [Entrant<'_>; K]) -> [f64; K] {
+    let times = time(&mut Vec::from(entrants), Method::Median);
+    std::array::from_fn(|i| times[i])
+}
+
+#[derive(Clone, Copy)]
+pub enum Method {
+    Median,
+    /// The mean of this many single runs, for jobs whose time is random.
+    Mean(usize),
+}
+
+fn time(entrants: &mut [Entrant<'_>], method: Method) -> Vec<f64> {
+    const TURN: Duration = Duration::from_millis(3);
+    let (rounds, counts): (usize, Vec<u32>) = match method {
+        Method::Mean(rounds) => (rounds, vec![1; entrants.len()]),
+        Method::Median => {
+            let fills_turn = |entrant: &mut Entrant<'_>| {
+                (0..30)
+                    .map(|i| 1 << i)
+                    .find(|&n| entrant.seconds_each(n) * f64::from(n) > TURN.as_secs_f64())
+            };
+            (31, entrants.iter_mut().map(|entrant| fills_turn(entrant).unwrap_or(1)).collect())
+        }
+    };
+    let mut samples = vec![Vec::new(); entrants.len()];
+    for _ in 0..rounds {
+        for ((entrant, samples), &count) in entrants.iter_mut().zip(&mut samples).zip(&counts) {
+            samples.push(entrant.seconds_each(count) / f64::from(entrant.jobs_per_call));
+        }
+    }
+    let summary = |mut samples: Vec<f64>| {
+        samples.sort_by(f64::total_cmp);
+        match method {
+            Method::Median => samples[rounds / 2],
+            Method::Mean(_) => samples.iter().sum::<f64>() / rounds as f64,
+        }
+    };
+    samples.into_iter().map(summary).collect()
+}
+
+/// Runs the races whose names pass a filter.
+pub struct Track {
+    pub filter: String,
+    pub rows: Vec<Row>,
+}
+
+impl Track {
+    pub fn wants(&self, job: &str) -> bool {
+        job.contains(&self.filter)
+    }
+
+    pub fn race(&mut self, job: String, method: Method, mut entrants: Vec<Entrant<'_>>) {
+        if !self.wants(&job) {
+            return;
+        }
+        eprintln!("{}: {job}", ffa::backend());
+        let ours = (entrants[0].run)(1);
+        for peer in &mut entrants[1..] {
+            assert_eq!((peer.run)(1), ours, "{} disagrees with ffa on {job}", peer.name);
+        }
+        let times = time(&mut entrants, method);
+        let times = entrants.iter().map(|entrant| entrant.name.to_owned()).zip(times).collect();
+        self.rows.push(Row { job, times });
+    }
+}

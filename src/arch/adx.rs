@@ -1,0 +1,239 @@
+//! Schoolbook multiplication on MULX, ADCX and ADOX, eight rows at a time.
+//!
+//! MULX leaves the flags alone, and ADCX and ADOX each carry through a flag of their own, so
+//! the low and high words of a row of products are summed in two chains at once.
+//!
+//! Everything is built from one *step*. A window of eight words of the sum lives in r8..r15.
+//! The step adds to it a word of `t` and one word times a block `y` of eight, writes the
+//! lowest word back to `t`, and slides the window up. The total fits nine words:
+//! (β⁸ − 1) + (β − 1) + (β − 1)(β⁸ − 1) = β⁹ − 1. Rows left over after the last whole block
+//! go through the portable row.
+
+use crate::slice::{self, Schoolbook};
+use crate::word::{self, Bit, Word};
+use core::arch::asm;
+
+/// The length in words from which Karatsuba's multiply beats these rows.
+const MUL_THRESHOLD: usize = 48;
+
+/// The length in words from which Karatsuba's square beats these rows.
+const SQUARE_THRESHOLD: usize = 96;
+
+const BLOCK: usize = 8;
+type Block = [Word; BLOCK];
+
+/// Proof that the CPU has BMI2 and ADX.
+#[derive(Clone, Copy)]
+pub(crate) struct Adx;
+
+/// One step, over as many words of `y` as it is given registers: rdx is the multiplier, rdi
+/// points into `t` and rcx at `y`. Each high word lands in the register just vacated, which
+/// is how the window slides without moves.
+macro_rules! step {
+    ($($window:ident)+) => {
+        concat!(
+            "xor eax, eax\n", // clears both carries
+            "mov rbx, r8\n",
+            "adox rbx, [rdi]\n",
+            step!(@products 0, rbx $($window)+),
+            "mov [rdi], rbx\n",
+            "add rdi, 8\n",
+        )
+    };
+    (@products $i:expr, $low:ident $high:ident $($above:ident)*) => {
+        concat!(
+            "mulx ", stringify!($high), ", rax, [rcx + 8*(", $i, ")]\n",
+            "adcx ", stringify!($low), ", rax\n",
+            step!(@above $i, $high $($above)*),
+        )
+    };
+    (@above $i:expr, $high:ident $next:ident $($above:ident)*) => {
+        concat!(
+            "adox ", stringify!($high), ", ", stringify!($next), "\n",
+            step!(@products concat!($i, "+1"), $high $next $($above)*),
+        )
+    };
+    (@above $i:expr, $top:ident) => {
+        concat!(
+            "mov eax, 0\n",
+            "adox ", stringify!($top), ", rax\n",
+            "adcx ", stringify!($top), ", rax\n",
+        )
+    };
+}
+
+/// Runs steps on a window, with rdi at `$t`, rcx at `$y`, and the given rsi and rbp.
+/// The compiler reserves rbx and rbp, so they are saved by hand.
+macro_rules! on_window {
+    ($window:ident, $t:expr, $y:expr, rsi = $rsi:expr, rbp = $rbp:expr; $($line:expr),+ $(,)?) => {
+        asm!(
+            "push rbx", "push rbp", "mov rbp, rax", $($line),+, "pop rbp", "pop rbx",
+            inout("rdi") $t.as_mut_ptr() => _, in("rcx") $y.as_ptr(),
+            inout("rsi") $rsi => _, inout("rax") $rbp => _, out("rdx") _,
+            inout("r8") $window[0], inout("r9") $window[1],
+            inout("r10") $window[2], inout("r11") $window[3],
+            inout("r12") $window[4], inout("r13") $window[5],
+            inout("r14") $window[6], inout("r15") $window[7],
+        )
+    };
+}
+
+impl Adx {
+    /// t += window + x·y. Returns the eight words that lie above `t`.
+    #[inline(always)]
+    fn rows(self, mut window: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {
+        let t = &mut t[..x.len()];
+        if !x.is_empty() {
+            let x = x.as_ptr_range();
+            // SAFETY: the token proves the instructions. The loop touches one word of `t`
+            // for each word of `x`, which is not empty, and reads the eight of `y`.
+            unsafe {
+                on_window!(window, t, y, rsi = x.start, rbp = x.end;
+                    ".p2align 5",
+                    "2:",
+                    "mov rdx, [rsi]",
+                    step!(r8 r9 r10 r11 r12 r13 r14 r15),
+                    "add rsi, 8",
+                    "cmp rsi, rbp",
+                    "jne 2b",
+                );
+            }
+        }
+        window
+    }
+
+    /// Adds the products y[i]·y[j] with j < i to words 1 to 7 of a block of `t`, by seven
+    /// steps of growing width. Returns the words above the block.
+    #[inline(always)]
+    fn triangle(self, t: &mut [Word], y: &Block) -> Block {
+        let (t, mut window) = (&mut t[1..BLOCK], [0; BLOCK]);
+        // SAFETY: the token proves the instructions; `t` has a word for each step.
+        unsafe {
+            on_window!(window, t, y, rsi = 0usize, rbp = 0usize;
+                "mov rdx, [rcx + 8*1]", step!(r8),
+                "mov rdx, [rcx + 8*2]", step!(r8 r9),
+                "mov rdx, [rcx + 8*3]", step!(r8 r9 r10),
+                "mov rdx, [rcx + 8*4]", step!(r8 r9 r10 r11),
+                "mov rdx, [rcx + 8*5]", step!(r8 r9 r10 r11 r12),
+                "mov rdx, [rcx + 8*6]", step!(r8 r9 r10 r11 r12 r13),
+                "mov rdx, [rcx + 8*7]", step!(r8 r9 r10 r11 r12 r13 r14),
+            );
+        }
+        window
+    }
+
+    /// Finds the eight words q for which t + q·m clears the block `t`, and stores them in
+    /// its place. Returns the eight words above it.
+    #[inline(always)]
+    fn quotient(self, t: &mut Block, m: &Block, k: Word) -> Block {
+        let mut window = [0; BLOCK];
+        // SAFETY: the token proves the instructions; `t` has a word for each step.
+        unsafe {
+            on_window!(window, t, m, rsi = BLOCK, rbp = k;
+                "2:",
+                "mov rdx, [rdi]",
+                "add rdx, r8",
+                "imul rdx, rbp",
+                step!(r8 r9 r10 r11 r12 r13 r14 r15),
+                "mov [rdi - 8], rdx",
+                "dec rsi",
+                "jnz 2b",
+            );
+        }
+        window
+    }
+
+    /// z = 2z + Σ x[i]²·β²ⁱ: one chain doubles, and the other adds the diagonal.
+    #[inline(always)]
+    fn double_and_add_diagonal(self, z: &mut [Word], x: &[Word]) {
+        assert!(z.len() == 2 * x.len() && !x.is_empty());
+        // SAFETY: the token proves the instructions; `z` has two words for each of `x`.
+        unsafe {
+            asm!(
+                "xor edx, edx",
+                "2:",
+                "mov rdx, [{x}]",
+                "mulx {high}, {low}, rdx",
+                "mov rdx, [{z}]", "adcx rdx, rdx", "adox rdx, {low}", "mov [{z}], rdx",
+                "mov rdx, [{z} + 8]", "adcx rdx, rdx", "adox rdx, {high}", "mov [{z} + 8], rdx",
+                // LEA and JRCXZ count without touching either carry.
+                "lea {x}, [{x} + 8]", "lea {z}, [{z} + 16]", "lea rcx, [rcx - 1]",
+                "jrcxz 3f",
+                "jmp 2b",
+                "3:",
+                x = inout(reg) x.as_ptr() => _, z = inout(reg) z.as_mut_ptr() => _,
+                low = out(reg) _, high = out(reg) _,
+                inout("rcx") x.len() => _, out("rdx") _,
+                options(nostack),
+            );
+        }
+    }
+}
+
+impl Schoolbook for Adx {
+    fn mul_threshold(self) -> usize {
+        MUL_THRESHOLD
+    }
+
+    fn square_threshold(self) -> usize {
+        SQUARE_THRESHOLD
+    }
+
+    #[inline(never)]
+    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
+        let n = x.len();
+        z[..n].fill(0);
+        let (blocks, rest) = y.as_chunks::<BLOCK>();
+        for (y, at) in blocks.iter().zip((0..).step_by(BLOCK)) {
+            let x = &x[..n.min(z.len() - at)];
+            let above = self.rows([0; BLOCK], &mut z[at..], x, y);
+            if let Some(z) = z.get_mut(at + n..at + n + BLOCK) {
+                z.copy_from_slice(&above);
+            }
+        }
+        for (&y, at) in rest.iter().zip(n - rest.len()..) {
+            let x = &x[..n.min(z.len() - at)];
+            let above = slice::add_mul_word(&mut z[at..][..x.len()], x, y);
+            if let Some(z) = z.get_mut(at + n) {
+                *z = above;
+            }
+        }
+    }
+
+    /// The row-wise square: sum the cross products, double the sum once, add the diagonal.
+    #[inline(never)]
+    fn square(self, z: &mut [Word], x: &[Word]) {
+        let n = x.len();
+        z[..n].fill(0);
+        let (blocks, rest) = x.as_chunks::<BLOCK>();
+        for (y, at) in blocks.iter().zip((0..).step_by(BLOCK)) {
+            let window = self.triangle(&mut z[2 * at..], y);
+            let above = self.rows(window, &mut z[2 * at + BLOCK..], &x[at + BLOCK..], y);
+            z[at + n..][..BLOCK].copy_from_slice(&above);
+        }
+        for (&y, at) in rest.iter().zip(n - rest.len()..) {
+            z[at + n] = slice::add_mul_word(&mut z[2 * at + 1..at + n], &x[at + 1..], y);
+        }
+        self.double_and_add_diagonal(z, x);
+    }
+
+    #[inline(never)]
+    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
+        let n = m.len();
+        let mut carry = Bit::ZERO;
+        if let Some((m_low, m_high)) = m.split_first_chunk::<BLOCK>() {
+            for at in (0..n / BLOCK).map(|block| block * BLOCK) {
+                let (q, t) = t[at..].split_first_chunk_mut::<BLOCK>().expect("t has 2n words");
+                let window = self.quotient(q, m_low, k);
+                let above = self.rows(window, t, m_high, q);
+                carry = slice::add(&mut t[n - BLOCK..n], &above, carry);
+            }
+        }
+        for at in n - n % BLOCK..n {
+            let q = t[at].wrapping_mul(k);
+            let above = slice::add_mul_word(&mut t[at..at + n], m, q);
+            (t[at + n], carry) = word::carrying_add(t[at + n], above, carry);
+        }
+        carry
+    }
+}

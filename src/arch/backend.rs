@@ -1,0 +1,101 @@
+//! Which back end runs: the best that the CPU has, unless the environment caps it.
+
+use crate::Error;
+use core::fmt;
+use core::str::FromStr;
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+/// A set of multiplication kernels. All of them give the same results.
+///
+/// ```
+/// use ffa::Backend;
+/// assert_eq!("adx".parse(), Ok(Backend::Adx));
+/// assert_eq!(Backend::Portable.to_string(), "portable");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Safe Rust on Comba and Karatsuba, for any CPU.
+    Portable,
+    /// x86-64 with BMI2, ADX and AVX2.
+    Adx,
+    /// x86-64 with AVX-512 IFMA as well.
+    Ifma,
+    /// The IFMA kernels on plain arrays, so that any CPU can test and audit their logic.
+    /// It is slow, and runs only when asked for.
+    Model,
+}
+
+impl Backend {
+    /// Every back end, whether or not this CPU has it.
+    pub const ALL: &'static [Self] = &[Self::Portable, Self::Adx, Self::Ifma, Self::Model];
+
+    /// Whether this CPU can run the back end. No secret is involved.
+    ///
+    /// ```
+    /// assert!(ffa::backend().is_available());
+    /// ```
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Portable | Self::Model => true,
+            Self::Adx => super::has_adx(),
+            Self::Ifma => super::has_adx() && super::has_ifma(),
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Adx => "adx",
+            Self::Ifma => "ifma",
+            Self::Model => "model",
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Backend {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let named = |backend: &Self| name.trim().eq_ignore_ascii_case(backend.name());
+        Self::ALL.iter().copied().find(named).ok_or(Error::UnknownBackend)
+    }
+}
+
+/// The back end in use, chosen at the first call. No secret is involved.
+///
+/// With the `std` feature, the environment variable `FFA_BACKEND` caps it at `portable`, `adx`
+/// or `ifma`, or selects `model`. It never selects one that the CPU lacks, and any other
+/// value is ignored.
+///
+/// ```
+/// println!("running on {}", ffa::backend());
+/// ```
+#[inline]
+pub fn backend() -> Backend {
+    static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
+    Backend::ALL.get(usize::from(CHOSEN.load(Relaxed))).copied().unwrap_or_else(|| {
+        let backend = choose();
+        CHOSEN.store(backend as u8, Relaxed);
+        backend
+    })
+}
+
+#[cold]
+fn choose() -> Backend {
+    let up_to_cap = &Backend::ALL[..=cap().unwrap_or(Backend::Ifma) as usize];
+    up_to_cap.iter().copied().rfind(|backend| backend.is_available()).unwrap_or(Backend::Portable)
+}
+
+fn cap() -> Option<Backend> {
+    #[cfg(feature = "std")]
+    return std::env::var("FFA_BACKEND").ok()?.parse().ok();
+    #[cfg(not(feature = "std"))]
+    None
+}

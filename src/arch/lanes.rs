@@ -1,0 +1,95 @@
+//! What the vector kernels ask of a CPU.
+//!
+//! Digits are narrower than their 64-bit lanes, so products can pile up in a lane and the
+//! carries be settled once, at the end.
+
+use crate::slice;
+use crate::word::Word;
+
+/// `W` lanes that work independently. A value of the type proves that the CPU has them.
+pub(crate) trait Lanes<const W: usize>: Copy {
+    type Vector: Copy;
+
+    /// The width of a digit.
+    const DIGIT_BITS: usize;
+
+    /// The most digits that a number may have. Each implementation asserts that a column of
+    /// a Montgomery product that long still fits a lane.
+    const MAX_DIGITS: usize;
+
+    /// Runs `kernel` in a function compiled for these lanes. The other methods turn into
+    /// single instructions only when inlined into it.
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R;
+
+    fn load(self, words: &[Word; W]) -> Self::Vector;
+    fn store(self, x: Self::Vector) -> [Word; W];
+    fn splat(self, word: Word) -> Self::Vector;
+    fn add(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+
+    /// The low digit of each lane.
+    fn digit(self, x: Self::Vector) -> Self::Vector;
+
+    /// What lies above the low digit of each lane.
+    fn carry(self, x: Self::Vector) -> Self::Vector;
+
+    /// sum + the part of the digits' product x·y that stays in their column.
+    fn mul_low(self, sum: Self::Vector, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+
+    /// sum + the rest of x·y, which belongs in the next column.
+    fn mul_high(self, sum: Self::Vector, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+
+    /// [`slice::look_up`] on these lanes.
+    fn look_up(self, out: &mut [Word], table: &[Word], stride: usize, index: Word) {
+        self.run(
+            #[inline(always)]
+            || slice::look_up(out, table, stride, index),
+        );
+    }
+}
+
+/// The width of an IFMA digit.
+pub(crate) const IFMA_BITS: usize = 52;
+
+/// The largest IFMA digit.
+pub(crate) const IFMA_MASK: Word = (1 << IFMA_BITS) - 1;
+
+/// A column takes a low and a high half from each of 2n products, and one carry.
+pub(crate) const IFMA_MAX_DIGITS: usize = 1016;
+const _: () = assert!(4 * IFMA_MAX_DIGITS < 1 << (64 - IFMA_BITS));
+
+/// Eight 52-bit lanes that can also pass values to each other. Their products ignore all but
+/// the low digit of each operand.
+pub(crate) trait CrossLanes: Lanes<8> {
+    /// Lane 0 in every lane.
+    fn splat_first(self, x: Self::Vector) -> Self::Vector;
+
+    /// Lane 0, and zero in the others.
+    fn only_first(self, x: Self::Vector) -> Self::Vector;
+
+    /// `x` moved down a lane, with the lowest lane of `above` entering at the top.
+    fn down(self, x: Self::Vector, above: Self::Vector) -> Self::Vector;
+
+    /// `x` moved up a lane, with the top lane of `below` entering at the bottom.
+    fn up(self, x: Self::Vector, below: Self::Vector) -> Self::Vector;
+
+    /// One bit for each lane in which x > y.
+    fn greater(self, x: Self::Vector, y: Self::Vector) -> u8;
+
+    /// Adds 1 to each lane whose bit is set.
+    fn increment(self, x: Self::Vector, lanes: u8) -> Self::Vector;
+}
+
+/// Defines methods that are each one expression of intrinsics, on a token's word.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+macro_rules! intrinsics {
+    ($(fn $method:ident($($name:ident: $type:ty),*) -> $result:ty = $body:expr;)*) => {$(
+        #[inline(always)]
+        fn $method(self, $($name: $type),*) -> $result {
+            // SAFETY: the token proves the instructions. The only other unsafe step is a
+            // transmute between a vector and an array of words of the same size.
+            unsafe { $body }
+        }
+    )*};
+}
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub(super) use intrinsics;

@@ -1,0 +1,114 @@
+//! Single bits, bit counts, bitwise operators and shifts.
+
+use super::FZ;
+use crate::slice;
+use crate::word::{Bit, WORD_BITS, Word};
+use core::array::from_fn;
+use core::ops::{
+    BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not, Shl, ShlAssign, Shr,
+    ShrAssign,
+};
+use subtle::Choice;
+
+impl<const N: usize> FZ<N> {
+    /// Bit `index`, counted from 0 at the low end; 0 past the width. The index is public.
+    ///
+    /// ```
+    /// let x = ffa::FZ256::from(0b1100);
+    /// assert!(bool::from(x.bit(2) & !x.bit(1) & !x.is_odd()));
+    /// assert_eq!((x.bit_len(), x.trailing_zeros()), (4, 2));
+    /// ```
+    pub fn bit(&self, index: u32) -> Choice {
+        Bit::low(slice::word_at(&self.0, index as usize)).into()
+    }
+
+    /// Whether the lowest bit is 1. Only the width is public.
+    pub fn is_odd(&self) -> Choice {
+        self.bit(0)
+    }
+
+    /// The number of bits up to the highest 1; 0 for 0. Only the width is public, so the result
+    /// is as secret as the value.
+    pub fn bit_len(&self) -> u32 {
+        slice::bit_len(&self.0)
+    }
+
+    /// The number of zeros below the lowest 1; `BITS` for 0. Only the width is public, so the
+    /// result is as secret as the value.
+    pub fn trailing_zeros(&self) -> u32 {
+        slice::trailing_zeros(&self.0)
+    }
+
+    /// Whether self < 2^bits.
+    pub(crate) fn fits(&self, bits: usize) -> Bit {
+        let above = (bits..N * WORD_BITS).step_by(WORD_BITS).map(|at| slice::word_at(&self.0, at));
+        Bit::is_zero(above.fold(0, |ones, word| ones | word))
+    }
+
+    /// `self << count`, and whether any 1 was dropped. The count is public.
+    ///
+    /// ```
+    /// let (shifted, lost) = ffa::FZ64::from(3).overflowing_shl(63);
+    /// assert_eq!((shifted.as_words(), lost.unwrap_u8()), (&[1 << 63], 1));
+    /// ```
+    pub fn overflowing_shl(&self, count: u32) -> (Self, Choice) {
+        (self << count, (!self.fits(Self::BITS.saturating_sub(count) as usize)).into())
+    }
+
+    /// `self << count` for a secret count. Only the width is public.
+    ///
+    /// ```
+    /// let x = ffa::FZ256::from(40);
+    /// assert_eq!(x.shl_secret(100), x << 100);
+    /// assert_eq!(x.shr_secret(x.trailing_zeros()), ffa::FZ256::from(5));
+    /// ```
+    pub fn shl_secret(&self, count: u32) -> Self {
+        let mut shifted = *self;
+        slice::shift_secret(&mut shifted.0, count, slice::shl);
+        shifted
+    }
+
+    /// `self >> count` for a secret count. Only the width is public.
+    pub fn shr_secret(&self, count: u32) -> Self {
+        let mut shifted = *self;
+        slice::shift_secret(&mut shifted.0, count, slice::shr);
+        shifted
+    }
+
+    fn zip_words(&self, other: &Self, operation: impl Fn(Word, Word) -> Word) -> Self {
+        Self(from_fn(|i| operation(self.0[i], other.0[i])))
+    }
+}
+
+binary_operator!([const N: usize] FZ<N>, BitAnd::bitand, BitAndAssign::bitand_assign, |x, y| x.zip_words(y, Word::bitand));
+binary_operator!([const N: usize] FZ<N>, BitOr::bitor, BitOrAssign::bitor_assign, |x, y| x.zip_words(y, Word::bitor));
+binary_operator!([const N: usize] FZ<N>, BitXor::bitxor, BitXorAssign::bitxor_assign, |x, y| x.zip_words(y, Word::bitxor));
+unary_operator!([const N: usize] FZ<N>, Not::not, |x| x ^ FZ::MAX);
+
+macro_rules! shift_operator {
+    ($trait:ident::$method:ident, $assign_trait:ident::$assign:ident) => {
+        impl<const N: usize> $trait<u32> for &FZ<N> {
+            type Output = FZ<N>;
+            fn $method(self, count: u32) -> FZ<N> {
+                let mut shifted = FZ::ZERO;
+                slice::$method(&mut shifted.0, &self.0, count as usize);
+                shifted
+            }
+        }
+
+        impl<const N: usize> $trait<u32> for FZ<N> {
+            type Output = Self;
+            fn $method(self, count: u32) -> Self {
+                $trait::$method(&self, count)
+            }
+        }
+
+        impl<const N: usize> $assign_trait<u32> for FZ<N> {
+            fn $assign(&mut self, count: u32) {
+                *self = $trait::$method(&*self, count);
+            }
+        }
+    };
+}
+shift_operator!(Shl::shl, ShlAssign::shl_assign);
+shift_operator!(Shr::shr, ShrAssign::shr_assign);

@@ -1,0 +1,33 @@
+//! Division.
+
+use super::{FZ, or_panic};
+use crate::slice::{self, div, scratch};
+use core::ops::{Div, DivAssign, Rem, RemAssign};
+use subtle::CtOption;
+
+impl<const N: usize> FZ<N> {
+    /// The quotient and the remainder, or none for a divisor of 0. Only the width is public.
+    ///
+    /// ```
+    /// use ffa::FZ256;
+    /// let (q, r) = FZ256::from(100).div_rem(&FZ256::from(7)).unwrap();
+    /// assert_eq!((q, r), (FZ256::from(14), FZ256::from(2)));
+    /// ```
+    pub fn div_rem(&self, divisor: &Self) -> CtOption<(Self, Self)> {
+        CtOption::new(self.div_rem_or_self(divisor), !divisor.is_zero())
+    }
+
+    /// The quotient and the remainder, taking a divisor of 0 as 1.
+    pub(crate) fn div_rem_or_self(&self, divisor: &Self) -> (Self, Self) {
+        let (mut q, mut r) = (Self::ZERO, Self::ZERO);
+        scratch::with([N], |[y]| {
+            y.copy_from_slice(&divisor.0);
+            y[0] |= slice::is_zero(y).word();
+            div::div_rem(&mut q.0, &mut r.0, &self.0, y);
+        });
+        (q, r)
+    }
+}
+
+binary_operator!([const N: usize] FZ<N>, Div::div, DivAssign::div_assign, |x, y| or_panic((x.div_rem_or_self(y).0, y.is_zero()), "attempt to divide by zero"));
+binary_operator!([const N: usize] FZ<N>, Rem::rem, RemAssign::rem_assign, |x, y| or_panic((x.div_rem_or_self(y).1, y.is_zero()), "attempt to divide by zero"));

@@ -1,0 +1,173 @@
+//! Hexadecimal, in and out. Digits are converted by arithmetic, never by a table or a branch.
+
+use super::FZ;
+use crate::Error;
+use crate::word::{self, Bit, Word};
+use core::fmt;
+use zeroize::Zeroize;
+
+/// The value of `byte` as a digit in base 10 or 16. Whether it is one becomes public.
+pub(super) const fn digit(byte: u8, hex: bool) -> Option<Word> {
+    let (decimal, letter) = (
+        (byte as Word).wrapping_sub(b'0' as Word),
+        ((byte | 0x20) as Word).wrapping_sub(b'a' as Word),
+    );
+    let (is_decimal, is_letter) =
+        (Bit::less(decimal, 10).mask(), Bit::less(letter, 6 * hex as Word).mask());
+    if word::reveal(Bit::low(is_decimal | is_letter)) {
+        Some(is_decimal & decimal | is_letter & letter.wrapping_add(10))
+    } else {
+        None
+    }
+}
+
+/// Whether a byte that is not a digit may stand between digits.
+pub(super) const fn is_separator(byte: u8, hex: bool) -> bool {
+    byte.is_ascii_whitespace() || byte == b'_' || hex && byte == b':'
+}
+
+/// Where the digits start after a leading `0x`, if there is one.
+pub(super) const fn after_prefix(text: &[u8]) -> Option<usize> {
+    let mut at = 0;
+    while at < text.len() && digit(text[at], true).is_none() && text[at].is_ascii_whitespace() {
+        at += 1;
+    }
+    let marked =
+        at + 1 < text.len() && digit(text[at + 1], true).is_none() && text[at + 1] | 0x20 == b'x';
+    if marked && text[at] == b'0' { Some(at + 2) } else { None }
+}
+
+/// Checks the text from `start` on, and counts its digits.
+pub(super) const fn count_digits(text: &[u8], start: usize, hex: bool) -> Result<usize, Error> {
+    let (mut position, mut count) = (start, 0);
+    while position < text.len() {
+        if digit(text[position], hex).is_some() {
+            count += 1;
+        } else if !is_separator(text[position], hex) {
+            return Err(Error::BadCharacter { position });
+        }
+        position += 1;
+    }
+    if count == 0 { Err(Error::Empty) } else { Ok(count) }
+}
+
+impl<const N: usize> FZ<N> {
+    /// Reads hex in either case, with or without `0x`. White space, `_` and `:` are skipped.
+    ///
+    /// The text's length, the places of everything but digits, and the verdict are public.
+    ///
+    /// # Errors
+    /// [`Error::Empty`], [`Error::BadCharacter`] or [`Error::TooWide`].
+    ///
+    /// ```
+    /// use ffa::{Error, FZ64};
+    /// assert_eq!(FZ64::from_hex("00:c0:FF\n  ee"), Ok(FZ64::from(0xc0ffee)));
+    /// assert_eq!(FZ64::from_hex("0x1g"), Err(Error::BadCharacter { position: 3 }));
+    /// assert_eq!(format!("{:#X}", FZ64::from(0xc0ffee)), "0x0000000000C0FFEE");
+    /// ```
+    pub const fn from_hex(text: &str) -> Result<Self, Error> {
+        let text = text.as_bytes();
+        let mut at = match after_prefix(text) {
+            Some(at) => at,
+            None => 0,
+        };
+        let mut place = match count_digits(text, at, true) {
+            Ok(count) => count,
+            Err(error) => return Err(error),
+        };
+        let mut x = Self::ZERO;
+        while place > 0 {
+            if let Some(digit) = digit(text[at], true) {
+                place -= 1;
+                if place < 16 * N {
+                    x.0[place / 16] |= digit << (place % 16 * 4);
+                } else if !word::reveal(Bit::is_zero(digit)) {
+                    let bits =
+                        place.saturating_mul(4).saturating_add(word::bit_len(digit) as usize);
+                    return Err(Error::TooWide { bits, max: 64 * N });
+                }
+            }
+            at += 1;
+        }
+        Ok(x)
+    }
+
+    /// [`from_hex`](Self::from_hex) for constants, where bad text is a compile error. What is
+    /// public is the same.
+    ///
+    /// # Panics
+    /// Where `from_hex` returns an error.
+    ///
+    /// ```
+    /// const P: ffa::FZ128 = ffa::FZ::hex("7fffffff_ffffffff_ffffffff_ffffffff");
+    /// assert_eq!(P.bit_len(), 127);
+    /// ```
+    #[track_caller]
+    pub const fn hex(text: &str) -> Self {
+        match Self::from_hex(text) {
+            Ok(x) => x,
+            Err(Error::Empty) => panic!("the hex constant has no digits"),
+            Err(Error::TooWide { .. }) => panic!("the hex constant is too wide for its type"),
+            Err(_) => panic!("the hex constant has a character that is not a hex digit"),
+        }
+    }
+
+    /// A value that prints with `{:x}` or `{:X}` without leading zeros. How many there were
+    /// is **public**.
+    ///
+    /// ```
+    /// assert_eq!(format!("{:x}", ffa::FZ256::from(255).trimmed_vartime()), "ff");
+    /// ```
+    pub fn trimmed_vartime(&self) -> impl fmt::LowerHex + fmt::UpperHex {
+        Hex { value: self, digits: self.bit_len().div_ceil(4).max(1) as usize }
+    }
+}
+
+/// The low digits of a number.
+struct Hex<'a, const N: usize> {
+    value: &'a FZ<N>,
+    digits: usize,
+}
+
+impl<const N: usize> Hex<'_, N> {
+    fn write(&self, f: &mut fmt::Formatter<'_>, ten: u8) -> fmt::Result {
+        let mut buffer = [[0; 16]; N];
+        let text = &mut buffer.as_flattened_mut()[..self.digits];
+        // The digits are ASCII; the mask shows it to the taint audit, before UTF-8 is checked.
+        let ascii: u8 = word::barrier(0x7f);
+        for (place, byte) in text.iter_mut().rev().enumerate() {
+            let digit = self.value.0[place / 16] >> (place % 16 * 4) & 15;
+            let offset = Bit::less(digit, 10).select((ten - 10).into(), b'0'.into());
+            *byte = digit.wrapping_add(offset) as u8 & ascii;
+        }
+        let result = f.pad_integral(true, "0x", str::from_utf8(text).map_err(|_| fmt::Error)?);
+        text.zeroize();
+        result
+    }
+}
+
+macro_rules! hex_format {
+    ($trait:ident, $ten:literal) => {
+        impl<const N: usize> fmt::$trait for Hex<'_, N> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.write(f, $ten)
+            }
+        }
+
+        /// Prints every digit of the width, which alone is public.
+        impl<const N: usize> fmt::$trait for FZ<N> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                Hex { value: self, digits: 16 * N }.write(f, $ten)
+            }
+        }
+    };
+}
+hex_format!(LowerHex, b'a');
+hex_format!(UpperHex, b'A');
+
+/// Prints the value, in full-width hex.
+impl<const N: usize> fmt::Debug for FZ<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self:#x}")
+    }
+}

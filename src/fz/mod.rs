@@ -1,0 +1,144 @@
+//! [`FZ`]: an unsigned integer of a fixed, power-of-two width.
+
+mod add;
+mod bits;
+mod bytes;
+mod compare;
+mod decimal;
+mod div;
+mod hex;
+pub mod mul;
+mod signed;
+
+pub(crate) use mul::UNROLLED_WORDS;
+pub use signed::Signed;
+
+use crate::slice::{self, scratch};
+use crate::word::{WORD_BITS, Word};
+use subtle::CtOption;
+use zeroize::Zeroize;
+
+/// An unsigned integer of `N` 64-bit words. `N` is a power of two from 1 to 1024.
+///
+/// The width is public and the value is secret: time, branches and memory addresses do not
+/// depend on it, except where a method says so.
+///
+/// ```
+/// use ffa::FZ;
+/// let (low, high) = FZ::<4>::MAX.widening_square();
+/// assert_eq!((low, high), (FZ::ONE, FZ::MAX - FZ::ONE));
+/// ```
+///
+/// Any other `N` is refused when the program is built:
+///
+/// ```compile_fail,E0080
+/// let x = ffa::FZ::<3>::ZERO;
+/// ```
+///
+/// # Operators
+/// `+ - * / %` **panic** on overflow or division by zero, in every build, which makes that one
+/// verdict public. The `checked_*`, `overflowing_*` and `wrapping_*` methods reveal nothing and
+/// never panic. `<<` and `>>` take a public count and drop the bits that leave, as on Rust's
+/// integers; a count of the width or more gives 0. `==` and `<` take constant time, but their
+/// `bool` invites a branch: for a secret verdict, use the traits of [`subtle`].
+#[derive(Clone, Copy)]
+pub struct FZ<const N: usize>(pub(crate) [Word; N]);
+
+impl<const N: usize> FZ<N> {
+    /// 0.
+    pub const ZERO: Self = Self::from_words([0; N]);
+
+    /// 1.
+    pub const ONE: Self = Self::from_u64(1);
+
+    /// 2^BITS − 1.
+    pub const MAX: Self = Self::from_words([Word::MAX; N]);
+
+    /// The width in bits.
+    pub const BITS: u32 = {
+        assert!(
+            N.is_power_of_two() && N <= 1024,
+            "FZ<N>: N counts 64-bit words and must be a power of two from 1 to 1024"
+        );
+        (N * WORD_BITS) as u32
+    };
+
+    /// The number with these words, least significant first. Only the width is public.
+    ///
+    /// ```
+    /// let x = ffa::FZ128::from_words([5, 1]);
+    /// assert_eq!(x.as_words(), &[5, 1]);
+    /// assert_eq!(x.to_string(), "18446744073709551621");
+    /// ```
+    pub const fn from_words(words: [u64; N]) -> Self {
+        // Every value is made here, so naming BITS applies its check to all of them.
+        const { Self::BITS };
+        Self(words)
+    }
+
+    /// A one-word number; the `const` form of `From<u64>`. Only the width is public.
+    pub const fn from_u64(word: u64) -> Self {
+        let mut x = Self::ZERO;
+        x.0[0] = word;
+        x
+    }
+
+    /// The words, least significant first. Only the width is public.
+    pub const fn as_words(&self) -> &[u64; N] {
+        &self.0
+    }
+
+    /// The same number at another width, or none if it does not fit. Only the widths are public.
+    ///
+    /// ```
+    /// use ffa::{FZ64, FZ128};
+    /// assert_eq!(FZ64::MAX.resize().unwrap(), FZ128::from(u64::MAX));
+    /// assert!(bool::from(FZ128::MAX.resize::<1>().is_none()));
+    /// assert_eq!(FZ128::MAX.wrapping_resize(), FZ64::MAX);
+    /// ```
+    pub fn resize<const M: usize>(&self) -> CtOption<FZ<M>> {
+        CtOption::new(self.wrapping_resize(), self.fits(M * WORD_BITS).into())
+    }
+
+    /// The number modulo 2^(64·M). Only the widths are public.
+    pub fn wrapping_resize<const M: usize>(&self) -> FZ<M> {
+        let mut resized = FZ::ZERO;
+        slice::assign(&mut resized.0, &self.0[..N.min(M)]);
+        resized
+    }
+}
+
+impl<const N: usize> Default for FZ<N> {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl<const N: usize> From<u64> for FZ<N> {
+    fn from(word: u64) -> Self {
+        Self::from_u64(word)
+    }
+}
+
+impl<const N: usize> Zeroize for FZ<N> {
+    fn zeroize(&mut self) {
+        scratch::wipe(&mut self.0);
+    }
+}
+
+/// The value of an operator, or a panic that makes its verdict public.
+#[track_caller]
+fn or_panic<T>((value, failed): (T, subtle::Choice), message: &str) -> T {
+    assert!(!crate::word::reveal(failed.into()), "{message}");
+    value
+}
+
+macro_rules! aliases {
+    ($($name:ident $bits:literal)*) => {$(
+        #[doc = concat!("An unsigned integer of ", $bits, " bits.")]
+        pub type $name = FZ<{ $bits / 64 }>;
+    )*};
+}
+
+aliases!(FZ64 64 FZ128 128 FZ256 256 FZ512 512 FZ1024 1024 FZ2048 2048);
+aliases!(FZ4096 4096 FZ8192 8192 FZ16384 16384 FZ32768 32768 FZ65536 65536);

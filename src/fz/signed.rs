@@ -1,0 +1,188 @@
+//! [`Signed`]: a magnitude and a secret sign.
+
+use super::{FZ, compare, or_panic};
+use crate::slice;
+use crate::word::Bit;
+use core::cmp::Ordering;
+use core::fmt;
+use core::ops::{Add, AddAssign, Neg, Sub, SubAssign};
+use subtle::{
+    Choice, ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess,
+    CtOption,
+};
+use zeroize::Zeroize;
+
+/// An integer from −(2^BITS − 1) to 2^BITS − 1, where BITS = 64·N. There is no negative zero.
+///
+/// Only the width is public: the sign is as secret as the magnitude. As on [`FZ`], `+` and `-`
+/// **panic** on overflow, and the methods report it instead.
+///
+/// ```
+/// use ffa::{FZ256, Signed};
+/// let [three, ten] = [3, 10].map(|x| Signed::from(FZ256::from(x)));
+/// let difference = three - ten;
+/// assert!(bool::from(difference.is_negative()));
+/// assert_eq!(difference.magnitude(), &FZ256::from(7));
+/// assert!(difference < three);
+/// assert_eq!(difference.widening_mul(&three).0.to_string(), "-21");
+/// assert_eq!(-Signed::<4>::ZERO, Signed::ZERO);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Signed<const N: usize> {
+    magnitude: FZ<N>,
+    negative: Bit,
+}
+
+impl<const N: usize> Signed<N> {
+    /// 0.
+    pub const ZERO: Self = Self { magnitude: FZ::ZERO, negative: Bit::ZERO };
+
+    /// −magnitude if `negative`, else magnitude. Only the width is public.
+    pub fn new(magnitude: FZ<N>, negative: Choice) -> Self {
+        Self::with_sign(magnitude, negative.into())
+    }
+
+    fn with_sign(magnitude: FZ<N>, negative: Bit) -> Self {
+        Self { magnitude, negative: negative & !slice::is_zero(&magnitude.0) }
+    }
+
+    /// The absolute value. Only the width is public.
+    pub fn magnitude(&self) -> &FZ<N> {
+        &self.magnitude
+    }
+
+    /// Whether this is below 0. Only the width is public.
+    pub fn is_negative(&self) -> Choice {
+        self.negative.into()
+    }
+
+    /// self + other with the magnitude taken modulo 2^BITS, and whether it overflowed. Only the
+    /// width is public.
+    pub fn overflowing_add(&self, other: &Self) -> (Self, Choice) {
+        // With opposite signs the magnitudes are subtracted, and a borrow flips the sign.
+        let (opposite, mut sum) = (self.negative ^ other.negative, other.magnitude);
+        let was_zero = slice::negate_if(&mut sum.0, opposite);
+        let carry = slice::add(&mut sum.0, &self.magnitude.0, Bit::ZERO) | was_zero;
+        let borrow = opposite & !carry;
+        slice::negate_if(&mut sum.0, borrow);
+        (Self::with_sign(sum, self.negative ^ borrow), (carry & !opposite).into())
+    }
+
+    /// self − other with the magnitude taken modulo 2^BITS, and whether it overflowed. Only the
+    /// width is public.
+    pub fn overflowing_sub(&self, other: &Self) -> (Self, Choice) {
+        self.overflowing_add(&-other)
+    }
+
+    /// self + other, or none on overflow. Only the width is public.
+    pub fn checked_add(&self, other: &Self) -> CtOption<Self> {
+        let (sum, overflow) = self.overflowing_add(other);
+        CtOption::new(sum, !overflow)
+    }
+
+    /// self − other, or none on overflow. Only the width is public.
+    pub fn checked_sub(&self, other: &Self) -> CtOption<Self> {
+        self.checked_add(&-other)
+    }
+
+    /// (low, high) with self·other = low + 2^BITS·high. Each half that is not 0 has the sign of
+    /// the product. Only the width is public.
+    pub fn widening_mul(&self, other: &Self) -> (Self, Self) {
+        let (low, high) = self.magnitude.widening_mul(&other.magnitude);
+        let negative = self.negative ^ other.negative;
+        (Self::with_sign(low, negative), Self::with_sign(high, negative))
+    }
+
+    /// The quotient, rounded towards 0, and the remainder; or none for a divisor of 0. Only the
+    /// width is public.
+    pub fn div_rem(&self, divisor: &Self) -> CtOption<(Self, Self)> {
+        let (q, r) = self.magnitude.div_rem_or_self(&divisor.magnitude);
+        let both = (
+            Self::with_sign(q, self.negative ^ divisor.negative),
+            Self::with_sign(r, self.negative),
+        );
+        CtOption::new(both, !divisor.magnitude.is_zero())
+    }
+}
+
+unary_operator!([const N: usize] Signed<N>, Neg::neg, |x| Signed::with_sign(x.magnitude, !x.negative));
+binary_operator!([const N: usize] Signed<N>, Add::add, AddAssign::add_assign, |x, y| or_panic(x.overflowing_add(y), "attempt to add with overflow"));
+binary_operator!([const N: usize] Signed<N>, Sub::sub, SubAssign::sub_assign, |x, y| or_panic(x.overflowing_sub(y), "attempt to subtract with overflow"));
+
+impl<const N: usize> From<FZ<N>> for Signed<N> {
+    fn from(magnitude: FZ<N>) -> Self {
+        Self { magnitude, negative: Bit::ZERO }
+    }
+}
+
+impl<const N: usize> Default for Signed<N> {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
+impl<const N: usize> ConstantTimeEq for Signed<N> {
+    fn ct_eq(&self, other: &Self) -> Choice {
+        (slice::equal(&self.magnitude.0, &other.magnitude.0) & !(self.negative ^ other.negative))
+            .into()
+    }
+}
+
+impl<const N: usize> ConstantTimeGreater for Signed<N> {
+    fn ct_gt(&self, other: &Self) -> Choice {
+        let (x, y) = (&self.magnitude.0, &other.magnitude.0);
+        let when_positive = other.negative | slice::less(y, x);
+        let when_negative = other.negative & slice::less(x, y);
+        Bit::low(self.negative.select(when_positive.word(), when_negative.word())).into()
+    }
+}
+
+impl<const N: usize> ConstantTimeLess for Signed<N> {}
+
+impl<const N: usize> ConditionallySelectable for Signed<N> {
+    fn conditional_select(a: &Self, b: &Self, choice: Choice) -> Self {
+        let negative = Bit::low(Bit::from(choice).select(a.negative.word(), b.negative.word()));
+        Self { magnitude: FZ::conditional_select(&a.magnitude, &b.magnitude, choice), negative }
+    }
+}
+
+impl<const N: usize> PartialEq for Signed<N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.ct_eq(other).into()
+    }
+}
+
+impl<const N: usize> Eq for Signed<N> {}
+
+impl<const N: usize> PartialOrd for Signed<N> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<const N: usize> Ord for Signed<N> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        compare::ordering(self, other)
+    }
+}
+
+impl<const N: usize> Zeroize for Signed<N> {
+    fn zeroize(&mut self) {
+        *self = Self::ZERO;
+        zeroize::optimization_barrier(self);
+    }
+}
+
+/// Prints decimal, in **variable time**: the value is public.
+impl<const N: usize> fmt::Display for Signed<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.magnitude.write_decimal(f, self.is_negative().into())
+    }
+}
+
+/// Prints as `Display` does.
+impl<const N: usize> fmt::Debug for Signed<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

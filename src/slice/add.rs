@@ -1,0 +1,130 @@
+//! Adding, subtracting and comparing, plain and modular.
+
+use crate::word::{self, Bit, Word};
+
+/// Applies `step` to each pair of words, passing a carry along. Within a run of eight the
+/// compiler keeps the carry in the CPU's flag; between runs it has to save it.
+#[inline(always)]
+fn chain(
+    x: &mut [Word],
+    y: &[Word],
+    mut carry: Bit,
+    step: impl Fn(Word, Word, Bit) -> (Word, Bit),
+) -> Bit {
+    debug_assert_eq!(x.len(), y.len());
+    let (x_runs, x_rest) = x.as_chunks_mut::<8>();
+    let (y_runs, y_rest) = y.as_chunks::<8>();
+    for (x, y) in x_runs.iter_mut().zip(y_runs) {
+        for (x, &y) in x.iter_mut().zip(y) {
+            (*x, carry) = step(*x, y, carry);
+        }
+    }
+    for (x, &y) in x_rest.iter_mut().zip(y_rest) {
+        (*x, carry) = step(*x, y, carry);
+    }
+    carry
+}
+
+/// x += y + carry. Returns the carry out.
+#[inline]
+pub(crate) fn add(x: &mut [Word], y: &[Word], carry: Bit) -> Bit {
+    chain(x, y, carry, word::carrying_add)
+}
+
+/// x −= y + borrow. Returns the borrow out.
+#[inline]
+pub(crate) fn sub(x: &mut [Word], y: &[Word], borrow: Bit) -> Bit {
+    chain(x, y, borrow, word::borrowing_sub)
+}
+
+/// x += y if `choice` is 1. Returns the carry out.
+#[inline]
+pub(crate) fn add_if(x: &mut [Word], y: &[Word], choice: Bit) -> Bit {
+    let mask = choice.mask();
+    chain(x, y, Bit::ZERO, |x, y, carry| word::carrying_add(x, y & mask, carry))
+}
+
+/// x += y for a single word. Returns what is carried out.
+#[inline]
+pub(crate) fn add_word(x: &mut [Word], mut y: Word) -> Word {
+    for x in x {
+        let (sum, carry) = word::carrying_add(*x, y, Bit::ZERO);
+        (*x, y) = (sum, carry.word());
+    }
+    y
+}
+
+/// x += y·factor. Returns the word carried out.
+#[inline]
+pub(crate) fn add_mul_word(x: &mut [Word], y: &[Word], factor: Word) -> Word {
+    debug_assert_eq!(x.len(), y.len());
+    let mut carry = 0;
+    for (x, &y) in x.iter_mut().zip(y) {
+        (*x, carry) = word::mul_add(y, factor, *x, carry);
+    }
+    carry
+}
+
+/// x = −x mod β^n if `choice` is 1, as !x + 1. Returns the carry, which is 1 on negating 0.
+#[inline]
+pub(crate) fn negate_if(x: &mut [Word], choice: Bit) -> Bit {
+    let mask = choice.mask();
+    x.iter_mut().for_each(|x| *x ^= mask);
+    Bit::low(add_word(x, choice.word()))
+}
+
+/// z = |x − y|. Returns whether x < y.
+#[inline]
+pub(crate) fn abs_diff(z: &mut [Word], x: &[Word], y: &[Word]) -> Bit {
+    z.copy_from_slice(x);
+    let borrow = sub(z, y, Bit::ZERO);
+    negate_if(z, borrow);
+    borrow
+}
+
+/// Whether x < y.
+#[inline]
+pub(crate) fn less(x: &[Word], y: &[Word]) -> Bit {
+    debug_assert_eq!(x.len(), y.len());
+    x.iter().zip(y).fold(Bit::ZERO, |borrow, (&x, &y)| word::borrowing_sub(x, y, borrow).1)
+}
+
+/// Whether x = y.
+#[inline]
+pub(crate) fn equal(x: &[Word], y: &[Word]) -> Bit {
+    debug_assert_eq!(x.len(), y.len());
+    Bit::is_zero(x.iter().zip(y).fold(0, |differences, (x, y)| differences | (x ^ y)))
+}
+
+/// Whether x = 0.
+#[inline]
+pub(crate) fn is_zero(x: &[Word]) -> Bit {
+    Bit::is_zero(x.iter().fold(0, |ones, x| ones | x))
+}
+
+/// Whether x = 1.
+#[inline]
+pub(crate) fn is_one(x: &[Word]) -> Bit {
+    Bit::is_zero(x[0] ^ 1) & is_zero(&x[1..])
+}
+
+/// Subtracts `m` from x + β^n·carry unless that would go below 0.
+#[inline]
+pub(crate) fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]) {
+    let borrow = sub(x, m, Bit::ZERO);
+    add_if(x, m, borrow & !carry);
+}
+
+/// x = x + y mod m, for x, y < m.
+#[inline]
+pub(crate) fn add_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
+    let carry = add(x, y, Bit::ZERO);
+    reduce_once(x, carry, m);
+}
+
+/// x = x − y mod m, for x, y < m.
+#[inline]
+pub(crate) fn sub_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
+    let borrow = sub(x, y, Bit::ZERO);
+    add_if(x, m, borrow);
+}

@@ -1,0 +1,44 @@
+//! Numbers as slices of words, least significant first. Lengths are public; contents are secret.
+
+mod add;
+mod bits;
+pub(crate) mod comba;
+pub(crate) mod div;
+pub(crate) mod karatsuba;
+pub(crate) mod scratch;
+mod select;
+
+pub(crate) use add::*;
+pub(crate) use bits::*;
+pub(crate) use select::*;
+
+use crate::word::{Bit, Word};
+
+/// Quadratic multiplication: Karatsuba's base case, and the inside of Montgomery's product.
+/// Operands have one length, n.
+pub(crate) trait Schoolbook: Copy {
+    /// The length from which Karatsuba's multiply is faster.
+    fn mul_threshold(self) -> usize;
+
+    /// The length from which Karatsuba's square is faster.
+    fn square_threshold(self) -> usize;
+
+    /// z = x·y mod β^len(z), where `z` has n or 2n words.
+    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]);
+
+    /// z = x², in 2n words.
+    fn square(self, z: &mut [Word], x: &[Word]);
+
+    /// z = x·y, or x² without `y`.
+    #[inline(always)]
+    fn schoolbook(self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
+        match y {
+            Some(y) => self.mul(z, x, y),
+            None => self.square(z, x),
+        }
+    }
+
+    /// Montgomery's reduction. With k = −m⁻¹ mod β, adds to the 2n words of `t` the multiple
+    /// of `m` that clears their lower half. Leaves the upper half, and returns the carry.
+    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit;
+}

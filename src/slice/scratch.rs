@@ -1,0 +1,97 @@
+//! Working memory on the stack, sized at run time and wiped afterwards.
+//!
+//! It lets the arithmetic work on slices: one compiled copy serves every width, and a number
+//! pays for its announced length rather than for the type that holds it.
+
+use crate::word::Word;
+use zeroize::optimization_barrier;
+
+/// The words in a cache line, and in the widest vector.
+pub(crate) const LINE: usize = 8;
+
+/// How much stack is cleared below each buffer: more than the frames that use it take.
+const FRAME_WORDS: usize = 512;
+
+#[repr(align(64))]
+struct Aligned<const WORDS: usize>([Word; WORDS]);
+
+/// Runs `work` on zeroed buffers of the given lengths, each aligned to a cache line.
+#[inline(always)]
+pub(crate) fn with<const K: usize, R>(
+    lens: [usize; K],
+    work: impl FnOnce([&mut [Word]; K]) -> R,
+) -> R {
+    let total = lens.iter().map(|len| len.next_multiple_of(LINE)).sum();
+    let (mut work, mut result) = (Some(work), None);
+    lend(total, &mut |mut rest: &mut [Word]| {
+        let buffers = lens.map(|len| {
+            let (buffer, after) =
+                core::mem::take(&mut rest).split_at_mut(len.next_multiple_of(LINE));
+            rest = after;
+            &mut buffer[..len]
+        });
+        result = work.take().map(|work| work(buffers));
+    });
+    result.expect("`lend` runs its work once")
+}
+
+/// Picks the smallest frame that holds `len` words.
+fn lend(len: usize, work: &mut dyn FnMut(&mut [Word])) {
+    macro_rules! smallest_of {
+        ($($words:literal)*) => {
+            $(if len <= $words { return lend_from::<$words>(len, work); })*
+        };
+    }
+    smallest_of!(32 64 128 256 512 1024 2048 4096 6144 8192 16384 24576 32768 49152 65536);
+    unreachable!("no operation on 65,536 bits needs {len} words");
+}
+
+#[inline(never)]
+fn lend_from<const WORDS: usize>(len: usize, work: &mut dyn FnMut(&mut [Word])) {
+    let mut frame = Aligned([0; WORDS]);
+    in_own_frame(|| work(&mut frame.0[..len]));
+    wipe(&mut frame.0[..len]);
+    // The compiler may have spilled registers in the frames that `work` used.
+    in_own_frame(|| wipe(&mut [0; FRAME_WORDS]));
+}
+
+#[inline(never)]
+fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
+    work()
+}
+
+/// Zeroes `x` in a way that the optimiser may not remove.
+#[inline]
+pub(crate) fn wipe(x: &mut [Word]) {
+    x.fill(0);
+    optimization_barrier(x);
+}
+
+/// Runs `work`, then clears `words` words of the stack that it used. This is for code that
+/// handles secrets by value, and so leaves copies that have no name to wipe them by.
+pub(crate) fn then_wipe_stack<R>(words: usize, work: impl FnOnce() -> R) -> R {
+    let result = in_own_frame(work);
+    lend(words, &mut |_| ());
+    result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn buffers_are_zeroed_aligned_and_of_the_length_asked() {
+        with([3, 0, 700], |buffers| {
+            assert_eq!(buffers.each_ref().map(|buffer| buffer.len()), [3, 0, 700]);
+            assert!(buffers.iter().all(|buffer| buffer.as_ptr().addr() % 64 == 0));
+            assert!(buffers.concat().iter().all(|&word| word == 0));
+        });
+    }
+
+    #[test]
+    fn wipe_leaves_zeros() {
+        let mut words = [7; 5];
+        wipe(&mut words);
+        assert_eq!(words, [0; 5]);
+    }
+}

@@ -1,0 +1,123 @@
+//! Square roots modulo a public prime, by Tonelli and Shanks's method.
+//!
+//! Write p − 1 = 2^s·q with q odd. For a square x, r = x^((q + 1)/2) has r² = x·t, where t = x^q
+//! lies in the cyclic group of order 2^s that g = z^q generates for any non-square z. If
+//! t·g^e = 1, then e is even and r·g^(e/2) is a root.
+
+use crate::modular::Exponent;
+use crate::slice::{div, scratch};
+use crate::word::{Bit, WORD_BITS, Word};
+use crate::{FZ, OddModulus, Residue};
+use subtle::{ConditionallySelectable, ConstantTimeEq, ConstantTimeLess, CtOption};
+use zeroize::Zeroizing;
+
+impl<const N: usize> Residue<'_, N> {
+    /// The smaller of the two square roots modulo an odd prime, or none if there is none.
+    /// Under a composite modulus the result is a true root or none.
+    ///
+    /// The **modulus is public** here. The value, and whether it has a root, stay secret.
+    ///
+    /// ```
+    /// use ffa::{FZ256, OddModulus};
+    /// let field = OddModulus::new(&FZ256::from(97)).unwrap();
+    /// let root = field.residue(&FZ256::from(2)).sqrt().unwrap();
+    /// assert_eq!(root.value(), FZ256::from(14));
+    /// assert!(bool::from(field.residue(&FZ256::from(5)).sqrt().is_none()));
+    /// ```
+    pub fn sqrt(&self) -> CtOption<Self> {
+        scratch::then_wipe_stack(32 * N, || {
+            let p = self.modulus();
+            let s = (p.get() ^ FZ::ONE).trailing_zeros();
+            let q = p.get() >> s;
+            let almost = self.pow_vartime(&(q >> 1));
+            let mut root = self * almost;
+            if s > 1
+                && let Some(z) = non_square(p)
+            {
+                let (g, mut e) = (p.residue(&z.into()).pow_vartime(&q), FZ::<N>::ZERO);
+                cancel(&(root * almost), &g, s, &mut e, 0);
+                root *= g.raise(Exponent::secret(&(e >> 1).0, s as usize - 1));
+            }
+            root.conditional_assign(&-root, (-root).value().ct_lt(&root.value()));
+            CtOption::new(root, root.square().ct_eq(self))
+        })
+    }
+}
+
+/// Finds the x < 2^bits for which t·g^x = 1, where `g` has order 2^bits, and puts it in `e`
+/// from bit `at` up. Finding the low half first, then the high, takes O(bits·log bits) products.
+fn cancel<const N: usize>(
+    t: &Residue<'_, N>,
+    g: &Residue<'_, N>,
+    bits: u32,
+    e: &mut FZ<N>,
+    at: u32,
+) {
+    if bits == 1 {
+        // Here g = −1, and t = ±1.
+        e.0[at as usize / WORD_BITS] |= Bit::from(t.ct_eq(g)).word() << (at as usize % WORD_BITS);
+        return;
+    }
+    let (low, high) = (bits / 2, bits - bits / 2);
+    let mut next = Zeroizing::new([*t, *g]);
+    next.iter_mut().for_each(|x| square_repeatedly(x, high));
+    cancel(&next[0], &next[1], low, e, at);
+    remove_low_half(&mut next, [t, g], low, e, at);
+    cancel(&next[0], &next[1], high, e, at + low);
+}
+
+/// next = (t·g^x, g^(2^bits)), where x is the `bits` bits of `e` from `at` up. It has a frame of
+/// its own to keep the recursion's frames small.
+#[inline(never)]
+fn remove_low_half<'m, const N: usize>(
+    next: &mut [Residue<'m, N>; 2],
+    [t, g]: [&Residue<'m, N>; 2],
+    bits: u32,
+    e: &FZ<N>,
+    at: u32,
+) {
+    *next = [*t, *g];
+    for i in at..at + bits {
+        next[0] = Residue::conditional_select(&next[0], &(next[0] * next[1]), e.bit(i));
+        next[1] = next[1].square();
+    }
+}
+
+#[inline(never)]
+fn square_repeatedly<const N: usize>(x: &mut Residue<'_, N>, times: u32) {
+    (0..times).for_each(|_| *x = x.square());
+}
+
+/// The least non-square modulo p ≡ 1 (mod 4), or none if `p` turns out not to be prime.
+///
+/// A square modulus has no z with Jacobi symbol −1, so the search is bounded. At least
+/// 4·BITS primes lie below the bound, each a square for half of all p, so the chance that any
+/// prime of this width is wrongly given up on is heuristically below 2^(−3·BITS).
+fn non_square<const N: usize>(p: &OddModulus<N>) -> Option<Word> {
+    let p = p.montgomery().m;
+    if p[0] % 8 == 5 {
+        return Some(2);
+    }
+    scratch::with([p.len()], |[quotient]| {
+        // The least non-square is prime; by reciprocity, (z/p) = (p/z) for odd z.
+        let mut symbols = (3..(64 * WORD_BITS * p.len()) as Word).step_by(2).map(|z| {
+            quotient.copy_from_slice(p);
+            (z, jacobi(div::div_word_vartime(quotient, z), z))
+        });
+        symbols.find(|&(_, symbol)| symbol != 1).and_then(|(z, symbol)| (symbol == -1).then_some(z))
+    })
+}
+
+/// The Jacobi symbol (a/n) of public numbers, for odd `n`.
+fn jacobi(mut a: Word, mut n: Word) -> i8 {
+    let mut symbol = 1;
+    while a != 0 {
+        let twos = a.trailing_zeros();
+        a >>= twos;
+        if (twos % 2 == 1 && matches!(n % 8, 3 | 5)) != (a % 4 == 3 && n % 4 == 3) {
+            symbol = -symbol;
+        }
+        (a, n) = (n % a, a);
+    }
+    if n == 1 { symbol } else { 0 }
+}

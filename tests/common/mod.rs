@@ -1,0 +1,45 @@
+//! What the test programs share: the oracle's numbers, and reruns on other back ends.
+
+use ffa::{Backend, FZ};
+use num_bigint::BigUint;
+use rand::{SeedableRng, rngs::StdRng};
+use std::process::Command;
+
+pub fn big<const N: usize>(x: &FZ<N>) -> BigUint {
+    BigUint::from_bytes_le(
+        &x.as_words().iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>(),
+    )
+}
+
+pub fn wide<const N: usize>((low, high): (FZ<N>, FZ<N>)) -> BigUint {
+    big(&low) + (big(&high) << (64 * N))
+}
+
+/// Panics if `x` does not fit.
+pub fn fz<const N: usize>(x: &BigUint) -> FZ<N> {
+    let mut words = [0; N];
+    x.iter_u64_digits().enumerate().for_each(|(i, digit)| words[i] = digit);
+    FZ::from_words(words)
+}
+
+pub fn rng(seed: u64) -> StdRng {
+    StdRng::seed_from_u64(seed)
+}
+
+/// Runs this test program again, with `args`, on each back end but the one in use. With
+/// `FFA_BACKEND` set, only the named back end is wanted, and this checks that it caps the choice.
+pub fn rerun_on_other_back_ends(args: &[&str]) {
+    if let Ok(name) = std::env::var("FFA_BACKEND") {
+        let wanted: Backend = name.parse().unwrap();
+        assert_eq!(ffa::backend() == wanted, wanted.is_available());
+        return;
+    }
+    for backend in Backend::ALL.iter().filter(|&&b| b.is_available() && b != ffa::backend()) {
+        let mut command = Command::new(std::env::current_exe().unwrap());
+        let output = command.args(args).env("FFA_BACKEND", backend.to_string()).output().unwrap();
+        let (stdout, stderr) =
+            (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
+        assert!(output.status.success(), "on {backend}:\n{stdout}\n{stderr}");
+        assert!(!stdout.contains(" 0 passed"), "no test ran on {backend}");
+    }
+}

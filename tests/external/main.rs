@@ -1,0 +1,71 @@
+//! Tests against material from outside the project: public vectors, in the folder named by
+//! `FFA_VECTORS`, and the `openssl` program. Where that is missing, they are reported as ignored.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+/// Calls `$check::<N>` at the smallest width that holds `$bits`, and at the next one up.
+macro_rules! at_two_widths {
+    ($bits:expr, $check:ident $arguments:tt) => {
+        let words = ($bits as usize).div_ceil(64).next_power_of_two();
+        for n in [words, 2 * words] {
+            at_two_widths!(@match n, $check $arguments, 1 2 4 8 16 32 64 128 256);
+        }
+    };
+    (@match $n:ident, $check:ident $arguments:tt, $($width:literal)+) => {
+        match $n {
+            $($width => $check::<$width> $arguments,)+
+            _ => panic!("no width of {} words", $n),
+        }
+    };
+}
+
+mod boringssl;
+mod openssl;
+mod wycheproof;
+
+use libtest_mimic::{Arguments, Trial};
+
+fn read_vectors(name: &str) -> String {
+    let folder =
+        std::env::var("FFA_VECTORS").expect("FFA_VECTORS names the folder of test vectors");
+    std::fs::read_to_string(format!("{folder}/{name}"))
+        .unwrap_or_else(|error| panic!("{folder}/{name}: {error}"))
+}
+
+fn trial(name: &str, available: bool, test: impl FnOnce() + Send + 'static) -> Trial {
+    let test = || {
+        test();
+        Ok(())
+    };
+    Trial::test(name, test).with_ignored_flag(!available)
+}
+
+fn main() {
+    let vectors = std::env::var_os("FFA_VECTORS").is_some();
+    let openssl = std::process::Command::new("openssl")
+        .args(["list", "-providers"])
+        .output()
+        .is_ok_and(|output| output.status.success());
+    let mut trials = vec![
+        trial("wycheproof::primality", vectors, wycheproof::primality),
+        trial(
+            "openssl::gives_the_same_bytes_on_fresh_keys",
+            openssl,
+            openssl::gives_the_same_bytes_on_fresh_keys,
+        ),
+        trial("openssl::accepts_our_keys", openssl, openssl::accepts_our_keys),
+        trial("every_other_back_end_passes_too", vectors, || {
+            common::rerun_on_other_back_ends(&["--skip", "openssl", "--skip", "primality"])
+        }),
+    ];
+    trials.extend(
+        boringssl::FILES
+            .map(|file| trial(&format!("boringssl::{file}"), vectors, || boringssl::run(file))),
+    );
+    trials.extend(
+        wycheproof::RSA_FILES
+            .map(|file| trial(&format!("wycheproof::{file}"), vectors, || wycheproof::rsa(file))),
+    );
+    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+}

@@ -1,0 +1,125 @@
+use crate::common::{big, fz};
+use crate::operands::{for_operands, ones};
+use ffa::subtle::ConditionallySelectable;
+use ffa::zeroize::Zeroize;
+use ffa::{Error, FZ, FZ64, OddModulus, Residue};
+use num_bigint::BigUint;
+use std::panic::catch_unwind;
+
+fn two_to(bits: usize) -> BigUint {
+    ones(bits) + 1u8
+}
+
+fn check_field<const N: usize>(p: BigUint, budget: usize) {
+    let field = OddModulus::<N>::with_bits(&fz(&p), p.bits() as usize).unwrap();
+    let (zero, one) = (field.residue(&FZ::ZERO), field.residue(&FZ::ONE));
+    for_operands::<N, 3>(budget, |operands| {
+        let [a, b, c] = operands.map(|x| field.residue(&x));
+        let [x, y, _] = operands.map(|x| big(&x) % &p);
+        let results = [
+            a,
+            a + b,
+            a - b,
+            a * b,
+            -a,
+            a.square(),
+            a.pow(&operands[2]),
+            a.pow_vartime(&operands[2]),
+        ];
+        let power = x.modpow(&big(&operands[2]), &p);
+        let expected =
+            [x.clone(), &x + &y, &x + &p - &y, &x * &y, &p - &x, &x * &x, power.clone(), power];
+        assert_eq!(results.map(|r| big(&r.value())), expected.map(|r| r % &p));
+
+        assert_eq!(
+            [(a + b) + c, (a * b) * c, a * (b + c)],
+            [a + (b + c), a * (b * c), a * b + a * c]
+        );
+        assert_eq!([a + b, a * b, a + zero, a * one, a + -a], [b + a, b * a, a, a, zero]);
+        assert_eq!((a == b, a.is_zero().into()), (x == y, x == BigUint::ZERO));
+        assert_eq!(a.invert().into_option().map(|inverse| inverse * a), (a != zero).then_some(one));
+        assert_eq!(a.square().sqrt().unwrap().value(), a.value().min((-a).value()));
+        assert_eq!(bool::from(a.sqrt().is_none()), x.modpow(&(&p >> 1), &p) == &p - 1u8);
+        assert_eq!([0, 1].map(|choice| Residue::conditional_select(&a, &b, choice.into())), [a, b]);
+    });
+}
+
+#[test]
+fn the_field_laws_hold_at_p256() {
+    check_field::<4>(two_to(256) - two_to(224) + two_to(192) + ones(96), 400);
+}
+
+#[test]
+fn the_field_laws_hold_at_curve25519() {
+    check_field::<4>(two_to(255) - 19u8, 400);
+}
+
+#[test]
+fn the_field_laws_hold_at_p384() {
+    check_field::<8>(two_to(384) - two_to(128) - two_to(96) + ones(32), 400);
+}
+
+#[test]
+fn the_field_laws_hold_at_p521() {
+    check_field::<16>(ones(521), 400);
+}
+
+#[test]
+fn square_roots_work_with_many_factors_of_two() {
+    check_field::<4>(two_to(224) - ones(96), 200); // P-224
+    check_field::<1>(two_to(64) - ones(32), 100);
+    check_field::<4>(two_to(64) - ones(32), 100);
+    check_field::<8>(two_to(438) * 3u8 + 1u8, 24);
+}
+
+#[test]
+fn small_moduli_give_a_true_root_or_none_and_primes_miss_none() {
+    for m in (1..330u64).step_by(2).chain([561, 1729]) {
+        let (modulus, is_prime) =
+            (OddModulus::new(&FZ64::from(m)).unwrap(), (2..m).all(|d| m % d != 0));
+        for x in 0..m.min(60) {
+            match modulus.residue(&FZ::from(x)).sqrt().into_option() {
+                Some(root) => assert_eq!(root.value().as_words()[0].pow(2) % m, x),
+                None => {
+                    assert!(!is_prime || (0..m).all(|root| root * root % m != x), "{x} mod {m}")
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_square_modulus_does_not_hang_the_root() {
+    let modulus = OddModulus::<4>::new(&fz(&ones(127).pow(2))).unwrap();
+    let four = modulus.residue(&FZ::from(4));
+    assert!(four.sqrt().into_option().is_none_or(|root| root.square() == four));
+}
+
+#[test]
+fn mixing_two_moduli_is_refused() {
+    let [seven, eleven, seven_again] =
+        [7, 11, 7].map(|m| OddModulus::<2>::new(&FZ::from(m)).unwrap());
+    let short_seven = OddModulus::with_bits(&FZ::from(7), 3).unwrap();
+    let a = seven.residue(&FZ::from(3));
+    assert_eq!((a + seven_again.residue(&FZ::ONE)).value(), FZ::from(4));
+    for b in [eleven.residue(&FZ::from(3)), short_seven.residue(&FZ::from(3))] {
+        assert_eq!([a.try_add(&b), a.try_sub(&b), a.try_mul(&b)], [Err(Error::MixedModuli); 3]);
+        assert!(catch_unwind(|| a * b).is_err());
+        assert!(catch_unwind(|| Residue::conditional_select(&a, &b, 0.into())).is_err());
+        assert_ne!(seven.residue(&FZ::ZERO), b.modulus().residue(&FZ::ZERO));
+    }
+}
+
+#[test]
+fn zeroize_clears_a_residue_and_debug_hides_a_modulus() {
+    let m = FZ64::from(0xabcdef);
+    let field = OddModulus::new(&m).unwrap();
+    let mut x = field.residue(&FZ::from(5));
+    assert_eq!(format!("{x:?}"), "Residue(0x0000000000000005)");
+    x.zeroize();
+    assert_eq!(x.value(), FZ::ZERO);
+    assert_eq!(
+        format!("{field:?} {:?}", ffa::Modulus::new(&m).unwrap()),
+        "OddModulus { words: 1, .. } Modulus { .. }"
+    );
+}

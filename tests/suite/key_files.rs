@@ -1,0 +1,147 @@
+use crate::operands::for_all;
+use ffa::rsa::{Format, KeyError, MAX_FILE_BYTES, PrivateKey, PublicKey};
+use ffa::{Error, FZ};
+use proptest::prelude::*;
+
+macro_rules! data {
+    ($name:literal) => {
+        include_str!(concat!("../data/", $name, ".pem"))
+    };
+}
+
+fn read(file: impl AsRef<[u8]>) -> Result<PrivateKey<32>, Error> {
+    PrivateKey::decode(file.as_ref())
+}
+
+#[test]
+fn every_format_reads_and_is_written_as_openssl_wrote_it() {
+    let key = read(data!("rsa2048")).unwrap();
+    for (format, private, public) in [
+        (Format::Pkcs8, data!("rsa2048"), data!("rsa2048.public")),
+        (Format::Pkcs1, data!("rsa2048.pkcs1"), data!("rsa2048.public.pkcs1")),
+    ] {
+        assert_eq!(*key.to_pem(format).unwrap(), private);
+        assert_eq!(key.public_key().to_pem(format), public);
+        let der = key.to_der(format).unwrap();
+        for file in [private.as_bytes(), &der, &[&der[..], b"\r\n"].concat()] {
+            assert_eq!(read(file).unwrap().to_der(format).unwrap(), der);
+            assert_eq!(&PublicKey::decode(file).unwrap(), key.public_key());
+        }
+        for file in [public.as_bytes(), &key.public_key().to_der(format)] {
+            assert_eq!(&PublicKey::decode(file).unwrap(), key.public_key());
+            assert_eq!(read(file).unwrap_err(), KeyError::NotPrivate.into());
+        }
+    }
+}
+
+#[test]
+fn a_file_reads_the_same_however_it_was_saved() {
+    let (pem, certificate) = (data!("rsa512"), data!("certificate"));
+    let lines: Vec<&str> = pem.lines().collect();
+    let body = lines[1..lines.len() - 1].concat();
+    let rewrapped = |width| {
+        let body: Vec<&str> =
+            body.as_bytes().chunks(width).map(|line| str::from_utf8(line).unwrap()).collect();
+        format!("{}\n{}\n{}\n", lines[0], body.join("\n"), lines[lines.len() - 1])
+    };
+    let texts = [
+        pem.replace('\n', "\r\n"),
+        pem.replace('\n', "\r"),
+        pem.replace('\n', "\n\n"),
+        pem.replace('\n', " \t\n    "),
+        pem.replace('\n', "\n\u{a0}\u{a0}"),
+        pem.replace('\n', " "),
+        pem.trim_end().to_owned(),
+        rewrapped(76),
+        rewrapped(7),
+        rewrapped(9999),
+        format!("Private-Key: (512 bit, 2 primes)\nmodulus:\n    00:c3:5f:\n{pem}"),
+        format!("Bag Attributes\n    friendlyName: clé\nKey Attributes: <No Attributes>\n{pem}"),
+        format!("0 comes first\n{pem}"),
+        format!("{certificate}{pem}"),
+        format!("{pem}{certificate}"),
+        format!("{}{pem}", data!("rsa2048.public")),
+    ];
+    for text in texts {
+        let marked = format!("\u{feff}{text}");
+        let utf16 =
+            |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        for file in [
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(&text, u16::to_le_bytes),
+            marked.into_bytes(),
+            text.clone().into_bytes(),
+        ] {
+            assert_eq!(&*read(file).expect(&text).to_pem(Format::Pkcs8).unwrap(), pem);
+        }
+    }
+}
+
+#[test]
+fn each_refusal_names_its_cause_and_the_way_out() {
+    let pem = data!("rsa2048");
+    let der = read(pem).unwrap().to_der(Format::Pkcs1).unwrap();
+    let mut disagreeing = der.to_vec();
+    disagreeing[400] ^= 1;
+    let cases: [(&[u8], &str, &str); _] = [
+        (data!("encrypted").as_bytes(), "encrypted", "openssl pkey"),
+        (data!("encrypted.pkcs1").as_bytes(), "encrypted", "openssl pkey"),
+        (b"-----BEGIN OPENSSH PRIVATE KEY-----\nb3BlbnNzaC1rZXktdjEA\n-----END OPENSSH PRIVATE KEY-----", "OpenSSH", "ssh-keygen"),
+        (b"ssh-ed25519 AAAAC3NzaC1lZDI1NTE5", "OpenSSH", "ssh-keygen"),
+        (data!("ec").as_bytes(), "is EC", "openssl genpkey"),
+        (data!("ed25519").as_bytes(), "is Ed25519", "openssl genpkey"),
+        (data!("rsa2048.public").as_bytes(), "public key", "private key's file"),
+        (data!("certificate").as_bytes(), "certificate", "openssl x509"),
+        (&pem.as_bytes()[..700], "truncated", "copy the whole"),
+        (&pem.as_bytes()[..20], "truncated", "copy the whole"),
+        (&pem.as_bytes()[700..], "truncated", "copy the whole"),
+        (&der[..700], "truncated", "copy the whole"),
+        (&[&der[..], b"x"].concat(), "damaged", "good copy"),
+        (&pem.replacen("MII", "M*I", 1).into_bytes(), "damaged", "good copy"),
+        (&disagreeing, "parts disagree", "good copy"),
+        (&vec![b' '; MAX_FILE_BYTES + 1], "1 MiB", "right file"),
+        (&vec![b'-'; MAX_FILE_BYTES], "no key", "PKCS#8"),
+        (b"", "no key", "PKCS#8"),
+    ];
+    for (file, cause, way_out) in cases {
+        let message = read(file).unwrap_err().to_string();
+        assert!(message.contains(cause) && message.contains(way_out), "{cause}: {message}");
+    }
+    assert_eq!(
+        PrivateKey::<16>::decode(pem.as_bytes()).unwrap_err(),
+        KeyError::TooWide { bits: 2048, max: 1024 }.into()
+    );
+}
+
+#[test]
+fn a_three_prime_key_works_but_is_not_written() {
+    let key = read(data!("three_primes")).unwrap();
+    assert_eq!(key.public_key().apply(&key.apply(&FZ::from(7)).unwrap()), Ok(FZ::from(7)));
+    assert_eq!(key.to_pem(Format::Pkcs8).unwrap_err(), KeyError::NotTwoPrimes.into());
+}
+
+#[test]
+fn a_damaged_file_is_refused_or_still_computes_the_right_value() {
+    let der = read(data!("rsa512")).unwrap().to_der(Format::Pkcs8).unwrap().to_vec();
+    for original in [der, data!("rsa512").into(), data!("three_primes").into()] {
+        let expected = read(&original).unwrap().apply(&FZ::from(1234));
+        let edit = (0..4u8, any::<prop::sample::Index>(), any::<u8>());
+        for_all(700, prop::collection::vec(edit, 1..3), |edits| {
+            let mut file = original.clone();
+            for (kind, at, byte) in edits {
+                let at = at.index(file.len());
+                match kind {
+                    0 => file[at] ^= 1 << (byte % 8),
+                    1 => file.insert(at, byte),
+                    2 => _ = file.drain(at + 1..file.len().min(at + 1 + usize::from(byte))),
+                    _ => file.truncate(at + 1),
+                }
+            }
+            _ = PublicKey::<32>::decode(&file);
+            if let Ok(key) = read(&file) {
+                assert_eq!(key.apply(&FZ::from(1234)), expected);
+            }
+        });
+    }
+}

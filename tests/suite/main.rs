@@ -1,0 +1,24 @@
+//! The library through its public interface, against `num-bigint`, on every back end.
+
+#[path = "../common/mod.rs"]
+mod common;
+#[macro_use]
+mod operands;
+
+mod arithmetic;
+mod field;
+#[cfg(feature = "pem")]
+mod key_files;
+mod mod_exp;
+#[cfg(feature = "rand")]
+mod primes;
+mod resources;
+mod rsa;
+mod signed;
+mod text;
+mod theory;
+
+#[test]
+fn every_other_back_end_passes_too() {
+    common::rerun_on_other_back_ends(&[]);
+}

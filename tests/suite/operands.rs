@@ -1,0 +1,73 @@
+//! Operands that carry far, and a seeded `proptest` runner for them.
+
+use crate::common::{fz, rng};
+use ffa::FZ;
+use num_bigint::BigUint;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use rand::{Rng, RngExt};
+
+/// Calls a function that is generic over the width, at each width given.
+macro_rules! at_widths {
+    ($check:ident: $($n:literal)+) => { $($check::<$n>();)+ };
+}
+
+pub fn ones(bits: usize) -> BigUint {
+    (BigUint::from(1u8) << bits) - 1u8
+}
+
+/// A uniform number below 2^bits.
+pub fn uniform(bits: usize, seed: u64) -> BigUint {
+    let mut bytes = vec![0; bits.div_ceil(8)];
+    rng(seed).fill_bytes(&mut bytes);
+    BigUint::from_bytes_le(&bytes) & ones(bits)
+}
+
+/// Runs of ones, zeros and noise that start and end at or beside the edges of digits.
+pub fn runs(bits: usize, digit_bits: usize, seed: u64) -> BigUint {
+    let (mut rng, mut x) = (rng(seed), BigUint::ZERO);
+    let (digits, mut at) = (bits.div_ceil(digit_bits), 0);
+    while at < bits {
+        let edge = (at / digit_bits + rng.random_range(1..=digits.div_ceil(2))) * digit_bits;
+        let len = (edge + [0, 0, 0, 1, digit_bits - 1][rng.random_range(..5usize)]) - at;
+        x |= match rng.random_range(0..5) {
+            0 | 1 => ones(len),
+            2 => uniform(len, rng.next_u64()),
+            _ => BigUint::ZERO,
+        } << at;
+        at += len;
+    }
+    x & ones(bits)
+}
+
+pub fn operand<const N: usize>() -> impl Strategy<Value = FZ<N>> {
+    let bits = prop_oneof![3 => Just(64 * N), 1 => 0..=64 * N];
+    let digit_bits = prop_oneof![3 => Just(64), 3 => Just(52), 1 => Just(28), 1 => Just(0)];
+    (bits, digit_bits, any::<u64>()).prop_map(|(bits, digit_bits, seed)| match digit_bits {
+        0 => fz(&uniform(bits, seed)),
+        _ => fz(&runs(bits, digit_bits, seed)),
+    })
+}
+
+pub fn for_all<S: Strategy>(cases: usize, strategy: S, check: impl Fn(S::Value)) {
+    let config = Config {
+        cases: cases as u32,
+        rng_seed: RngSeed::Fixed(0xffa),
+        failure_persistence: None,
+        max_shrink_iters: 32,
+        ..Config::default()
+    };
+    let outcome = TestRunner::new(config).run(&strategy, |value| {
+        check(value);
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+/// Runs `check` on about `budget`/N sets of `K` operands.
+pub fn for_operands<const N: usize, const K: usize>(budget: usize, check: impl Fn([FZ<N>; K])) {
+    // On the heap, since proptest moves its values through many frames.
+    for_all(budget.div_ceil(N), proptest::collection::vec(operand::<N>(), K), |operands| {
+        check(operands.try_into().unwrap())
+    });
+}

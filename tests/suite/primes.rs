@@ -1,0 +1,158 @@
+use crate::common::{big, fz, rng};
+use crate::operands::ones;
+use ffa::rand_core::{Infallible, TryCryptoRng, TryRng};
+use ffa::rsa::{KeyError, PrivateKey};
+use ffa::{Backend, Error, FZ, FZ64, FZ256};
+use num_bigint::BigUint;
+use num_integer::Integer;
+use std::collections::BTreeSet;
+
+fn is_prime(n: u64) -> bool {
+    n > 1 && (2..=n.isqrt()).all(|d| !n.is_multiple_of(d))
+}
+
+fn passes_fermat(n: &BigUint) -> bool {
+    [3u8, 5, 7].iter().all(|&base| BigUint::from(base).modpow(&(n - 1u8), n) == ones(1))
+}
+
+#[test]
+fn small_numbers_carmichael_numbers_and_strong_pseudoprimes_are_judged_right() {
+    for n in (0..150).chain([
+        561,
+        1105,
+        1729,
+        2047,
+        65_537,
+        3_215_031_751,
+        4_294_967_297,
+        3_825_123_056_546_413_051,
+    ]) {
+        assert_eq!(bool::from(FZ64::from(n).is_prime(&mut rng(n))), is_prime(n), "{n}");
+    }
+}
+
+#[test]
+fn large_numbers_are_judged_right() {
+    let verdict = |n: BigUint, bits| bool::from(fz::<4>(&n).is_prime_bits(bits, &mut rng(1)));
+    assert!(verdict(ones(127), 127) && verdict(ones(224) - ones(96) + 1u8, 256));
+    assert!(
+        !verdict(ones(127), 126)
+            && !verdict(ones(127) - 1u8, 127)
+            && !verdict(ones(127) * ones(89), 256)
+    );
+    assert!(!verdict(ones(64) + 3u8, 256) && !verdict(ones(64) + 4u8, 64));
+}
+
+#[test]
+fn every_small_prime_and_safe_prime_can_come_up_and_nothing_else() {
+    let rng = &mut rng(2);
+    for bits in 2..=6 {
+        let primes: BTreeSet<u64> = (1 << (bits - 1)..1 << bits).filter(|&n| is_prime(n)).collect();
+        assert_eq!(
+            (0..60)
+                .map(|_| FZ64::random_prime(bits, rng).unwrap().as_words()[0])
+                .collect::<BTreeSet<_>>(),
+            primes
+        );
+        if bits > 2 {
+            let safe: BTreeSet<u64> = primes.into_iter().filter(|p| is_prime(p / 2)).collect();
+            assert_eq!(
+                (0..20)
+                    .map(|_| FZ64::random_safe_prime(bits, rng).unwrap().as_words()[0])
+                    .collect::<BTreeSet<_>>(),
+                safe
+            );
+        }
+    }
+}
+
+#[test]
+fn random_primes_have_the_length_asked() {
+    for bits in [16, 17, 63, 64, 65, 129] {
+        let p = big(&FZ256::random_prime(bits, &mut rng(3)).unwrap());
+        let safe = big(&FZ256::random_safe_prime(bits, &mut rng(4)).unwrap());
+        assert_eq!([p.bits(), safe.bits()], [bits as u64; 2]);
+        assert!(passes_fermat(&p) && passes_fermat(&safe) && passes_fermat(&(safe >> 1)));
+    }
+    assert_eq!(
+        FZ64::random_prime(1, &mut rng(0)),
+        Err(Error::BadSize { bits: 1, min: 2, max: 64 })
+    );
+    assert_eq!(
+        FZ64::random_safe_prime(65, &mut rng(0)),
+        Err(Error::BadSize { bits: 65, min: 3, max: 64 })
+    );
+}
+
+#[test]
+fn random_values_cover_their_range_evenly() {
+    let (rng, mut counts) = (&mut rng(5), [0; 3]);
+    let third = FZ256::ONE << 254;
+    for _ in 0..3000 {
+        counts[(FZ::random_below(&(third * FZ::from(3)), rng).unwrap() >> 254).as_words()[0]
+            as usize] += 1;
+    }
+    assert!(counts.iter().all(|count| (900..1100).contains(count)), "{counts:?}");
+    let draws: Vec<FZ<32>> = (0..40).map(|_| FZ::random(rng)).collect();
+    assert_eq!(
+        draws.iter().fold((FZ::ZERO, FZ::MAX), |(any, all), x| (any | x, all & x)),
+        (FZ::MAX, FZ::ZERO)
+    );
+    assert_eq!(FZ64::random_below(&FZ::ONE, rng).unwrap(), FZ::ZERO);
+    assert!(bool::from(FZ64::random_below(&FZ::ZERO, rng).is_none()));
+}
+
+struct Stuck;
+
+impl TryRng for Stuck {
+    type Error = Infallible;
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok(0)
+    }
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        Ok(0)
+    }
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        bytes.fill(0);
+        Ok(())
+    }
+}
+
+impl TryCryptoRng for Stuck {}
+
+#[test]
+fn a_stuck_generator_is_an_error_and_not_a_hang() {
+    assert_eq!(FZ256::random_prime(256, &mut Stuck), Err(Error::BadGenerator));
+    assert_eq!(FZ64::random_safe_prime(64, &mut Stuck), Err(Error::BadGenerator));
+}
+
+#[test]
+fn generated_keys_meet_the_fips_conditions() {
+    let sizes = if ffa::backend() == Backend::Model { &[2048][..] } else { &[2048, 2050] };
+    for &bits in sizes {
+        let parts = PrivateKey::<64>::generate(bits, &mut rng(6)).unwrap().components().unwrap();
+        let ([n, e, d, p, q], half) =
+            ([&parts.n, &parts.e, &parts.d, &parts.p, &parts.q].map(big), bits / 2);
+        assert_eq!((n.bits(), &n, &e), (bits as u64, &(&p * &q), &BigUint::from(65_537u32)));
+        for prime in [&p, &q] {
+            assert!(
+                passes_fermat(prime)
+                    && prime.bits() == half as u64
+                    && prime.pow(2) > ones(bits - 1)
+            );
+        }
+        let lambda = (&p - 1u8).lcm(&(&q - 1u8));
+        assert!(
+            &p - &q > ones(half - 100) + 1u8
+                && d > ones(half) + 1u8
+                && d < lambda
+                && e * d % lambda == ones(1)
+        );
+    }
+    let refusal = |bits| PrivateKey::<64>::generate(bits, &mut rng(0)).unwrap_err();
+    assert_eq!(
+        [2046, 4098].map(refusal),
+        [2046, 4098].map(|bits| Error::BadSize { bits, min: 2048, max: 4096 })
+    );
+    assert_eq!(refusal(2049), KeyError::OddSize.into());
+}

@@ -1,0 +1,84 @@
+//! Stack and heap. `.ci/run` runs these in an unoptimised build too.
+
+use crate::common::fz;
+use crate::operands::ones;
+use ffa::rsa::PrivateKey;
+use ffa::{FZ, FZ64, FZ4096, Modulus, OddModulus};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::hint::black_box;
+use std::thread::Builder;
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: every call goes on to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's promises carry over.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promises carry over.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// Runs `work` on a thread with this much stack, and checks that it never allocates.
+fn within(stack: usize, work: impl FnOnce() + Send + 'static) {
+    ffa::backend();
+    let thread = Builder::new().stack_size(stack).spawn(|| {
+        let before = ALLOCATIONS.get();
+        work();
+        ALLOCATIONS.get() - before
+    });
+    assert_eq!(thread.unwrap().join().unwrap(), 0);
+}
+
+#[test]
+fn the_widest_operations_fit_a_default_thread_with_no_heap() {
+    let (m, two) = (FZ::<1024>::MAX, FZ::from(2));
+    within(2 << 20, move || assert_eq!(two.mod_exp(&FZ64::from(65_537), &m).unwrap(), two));
+    within(2 << 20, move || {
+        assert_eq!(Modulus::new(&m).unwrap().mul(&(m >> 1), &two), m - FZ::ONE)
+    });
+    within(2 << 20, move || assert_eq!(two.mod_inverse(&m).unwrap(), !(m >> 1)));
+}
+
+#[test]
+fn the_largest_table_fits_a_default_thread() {
+    // 769 bits is the shortest exponent that takes the widest window.
+    within(2 << 20, || {
+        let m = OddModulus::new(&FZ::<1024>::MAX).unwrap();
+        assert_eq!(m.pow_bits(&FZ::from(2), &FZ::<16>::from(65_537), 769), FZ::from(2));
+    });
+}
+
+#[test]
+fn a_key_in_the_widest_type_fits_a_default_thread_with_no_heap() {
+    let (p, q) = (fz::<1024>(&ones(521)), fz(&ones(127)));
+    within(2 << 20, move || {
+        let key = PrivateKey::from_primes(&p, &q, &FZ::from(65_537)).unwrap();
+        assert_eq!(key.apply(&FZ::ONE), Ok(FZ::ONE));
+    });
+    within(2 << 20, move || {
+        let field =
+            OddModulus::with_bits(&((FZ::<1024>::ONE << 224) - (FZ::ONE << 96) + FZ::ONE), 224)
+                .unwrap();
+        assert_eq!(field.residue(&FZ::from(9)).sqrt().unwrap().value(), FZ::from(3));
+    });
+}
+
+#[test]
+fn a_4096_bit_mod_exp_fits_64_kib_of_stack() {
+    within(64 << 10, || {
+        let minus_one = black_box(FZ4096::MAX << 1);
+        assert_eq!(minus_one.mod_exp(&FZ4096::MAX, &FZ4096::MAX).unwrap(), minus_one);
+    });
+}

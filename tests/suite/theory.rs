@@ -1,0 +1,75 @@
+use crate::common::{big, fz};
+use crate::operands::{for_operands, ones};
+use ffa::{FZ, FZ64, OddModulus};
+use num_bigint::BigUint;
+use num_integer::Integer;
+
+fn check_pair<const N: usize>(x: FZ<N>, m: FZ<N>) {
+    let (a, b) = (big(&x), big(&m));
+    let gcd = a.gcd(&b);
+    assert_eq!(big(&x.gcd(&m)), gcd);
+    let lcm = if gcd == BigUint::ZERO { gcd.clone() } else { &a * &b / &gcd };
+    assert_eq!(x.lcm(&m).into_option(), (lcm <= ones(64 * N)).then(|| fz(&lcm)));
+
+    let inverse = x.mod_inverse(&m).into_option();
+    assert_eq!(inverse.is_some(), gcd == ones(1) && m != FZ::ZERO);
+    if let Some(y) = inverse {
+        assert!(y < m && (&a * big(&y)) % &b == ones(1) % &b, "{x:?} mod {m:?} gave {y:?}");
+    }
+    if let Some(odd) = OddModulus::with_bits(&m, m.bit_len() as usize).into_option() {
+        assert_eq!(odd.residue(&x).invert().into_option().map(|y| y.value()), inverse);
+    }
+}
+
+#[test]
+fn gcd_lcm_and_inverse_match_the_oracle() {
+    fn check<const N: usize>() {
+        for_operands::<N, 2>(1000, |[x, m]| {
+            check_pair(x, m);
+            check_pair(x | FZ::ONE, m);
+            check_pair(x, m | FZ::ONE);
+        });
+    }
+    at_widths!(check: 1 2 4 8 32 64 256);
+}
+
+#[test]
+fn every_small_pair_is_right() {
+    (0..128).for_each(|x| (0..128).for_each(|m| check_pair(FZ64::from(x), FZ64::from(m))));
+}
+
+#[test]
+fn full_width_moduli_keep_their_top_carry() {
+    fn check<const N: usize>() {
+        let edges = [
+            FZ::<N>::ZERO,
+            FZ::ONE,
+            FZ::from(2),
+            FZ::MAX >> 1,
+            !(FZ::MAX >> 1),
+            !(FZ::MAX >> 1) | FZ::ONE,
+            FZ::MAX << 1,
+            FZ::MAX,
+        ];
+        edges.iter().for_each(|&x| edges.iter().for_each(|&m| check_pair(x, m)));
+    }
+    at_widths!(check: 1 4 32);
+}
+
+#[test]
+fn the_inverse_of_zero_is_none_except_modulo_one_where_every_inverse_is_zero() {
+    assert!(bool::from(FZ64::ZERO.mod_inverse(&FZ::from(7)).is_none()));
+    assert_eq!(
+        [FZ64::ZERO, FZ::ONE, FZ::MAX].map(|x| x.mod_inverse(&FZ::ONE).unwrap()),
+        [FZ::ZERO; 3]
+    );
+}
+
+#[test]
+fn fibonacci_neighbours_converge() {
+    let (mut x, mut y) = (FZ::<4>::ONE, FZ::ONE);
+    while let Some(next) = x.checked_add(&y).into_option() {
+        (x, y) = (y, next);
+        check_pair(x, y);
+    }
+}
