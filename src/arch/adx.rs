@@ -17,7 +17,7 @@ use core::arch::asm;
 const MUL_THRESHOLD: usize = 48;
 
 /// The length in words from which Karatsuba's square beats these rows.
-const SQUARE_THRESHOLD: usize = 96;
+const SQUARE_THRESHOLD: usize = 64;
 
 const BLOCK: usize = 8;
 type Block = [Word; BLOCK];
@@ -26,18 +26,17 @@ type Block = [Word; BLOCK];
 #[derive(Clone, Copy)]
 pub(crate) struct Adx;
 
-/// One step, over as many words of `y` as it is given registers: rdx is the multiplier, rdi
-/// points into `t` and rcx at `y`. Each high word lands in the register just vacated, which
-/// is how the window slides without moves.
+/// One step, over as many words of `y` as it is given registers: rdx is the multiplier, the word
+/// of `t` is at rdi + `$at`, and rcx points at `y`. Each high word lands in the register just
+/// vacated, which is how the window slides without moves.
 macro_rules! step {
-    ($($window:ident)+) => {
+    ($at:literal: $($window:ident)+) => {
         concat!(
             "xor eax, eax\n", // clears both carries
             "mov rbx, r8\n",
-            "adox rbx, [rdi]\n",
+            "adox rbx, [rdi + ", $at, "]\n",
             step!(@products 0, rbx $($window)+),
-            "mov [rdi], rbx\n",
-            "add rdi, 8\n",
+            "mov [rdi + ", $at, "], rbx\n",
         )
     };
     (@products $i:expr, $low:ident $high:ident $($above:ident)*) => {
@@ -55,9 +54,9 @@ macro_rules! step {
     };
     (@above $i:expr, $top:ident) => {
         concat!(
-            "mov eax, 0\n",
+            "mov eax, 0\n", // unlike XOR, keeps the carries
             "adox ", stringify!($top), ", rax\n",
-            "adcx ", stringify!($top), ", rax\n",
+            "adc ", stringify!($top), ", rax\n",
         )
     };
 }
@@ -65,9 +64,11 @@ macro_rules! step {
 /// Runs steps on a window, with rdi at `$t`, rcx at `$y`, and the given rsi and rbp.
 /// The compiler reserves rbx and rbp, so they are saved by hand.
 macro_rules! on_window {
-    ($window:ident, $t:expr, $y:expr, rsi = $rsi:expr, rbp = $rbp:expr; $($line:expr),+ $(,)?) => {
+    ($window:ident, $t:expr, $y:expr, rsi = $rsi:expr, rbp = $rbp:expr $(, turn = const $turn:expr)?;
+     $($line:expr),+ $(,)?) => {
         asm!(
             "push rbx", "push rbp", "mov rbp, rax", $($line),+, "pop rbp", "pop rbx",
+            $(turn = const $turn,)?
             inout("rdi") $t.as_mut_ptr() => _, in("rcx") $y.as_ptr(),
             inout("rsi") $rsi => _, inout("rax") $rbp => _, out("rdx") _,
             inout("r8") $window[0], inout("r9") $window[1],
@@ -78,22 +79,46 @@ macro_rules! on_window {
     };
 }
 
+#[inline]
+#[target_feature(enable = "bmi2")]
+fn with_mulx<R>(code: impl FnOnce() -> R) -> R {
+    code()
+}
+
 impl Adx {
+    /// Runs portable code, inlined into `code`, with MULX for its multiplications.
+    #[inline(always)]
+    pub(super) fn run<R>(self, code: impl FnOnce() -> R) -> R {
+        // SAFETY: the token proves the instructions.
+        unsafe { with_mulx(code) }
+    }
+
     /// t += window + x·y. Returns the eight words that lie above `t`.
     #[inline(always)]
-    fn rows(self, mut window: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {
-        let t = &mut t[..x.len()];
+    fn rows(self, window: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {
+        let (blocks, rest) = x.as_chunks::<BLOCK>();
+        let window = self.steps(window, t, blocks, y);
+        self.steps(window, &mut t[x.len() - rest.len()..], rest.as_chunks::<1>().0, y)
+    }
+
+    /// [`Self::rows`], with `K` steps to a turn of the loop.
+    #[inline(always)]
+    fn steps<const K: usize>(self, mut window: Block, t: &mut [Word], x: &[[Word; K]], y: &Block) -> Block {
+        let t = &mut t[..K * x.len()];
         if !x.is_empty() {
             let x = x.as_ptr_range();
             // SAFETY: the token proves the instructions. The loop touches one word of `t`
             // for each word of `x`, which is not empty, and reads the eight of `y`.
             unsafe {
-                on_window!(window, t, y, rsi = x.start, rbp = x.end;
-                    ".p2align 5",
+                on_window!(window, t, y, rsi = x.start, rbp = x.end, turn = const 8 * K;
                     "2:",
-                    "mov rdx, [rsi]",
-                    step!(r8 r9 r10 r11 r12 r13 r14 r15),
-                    "add rsi, 8",
+                    ".irp at, 0, 8, 16, 24, 32, 40, 48, 56",
+                    ".if \\at < {turn}",
+                    "mov rdx, [rsi + \\at]",
+                    step!("\\at": r8 r9 r10 r11 r12 r13 r14 r15),
+                    ".endif",
+                    ".endr",
+                    "add rdi, {turn}", "add rsi, {turn}",
                     "cmp rsi, rbp",
                     "jne 2b",
                 );
@@ -102,21 +127,21 @@ impl Adx {
         window
     }
 
-    /// Adds the products y[i]·y[j] with j < i to words 1 to 7 of a block of `t`, by seven
-    /// steps of growing width. Returns the words above the block.
+    /// Adds the products y[i]·y[j] with j < i to a block of `t`, by seven steps of growing
+    /// width. Returns the words above the block.
     #[inline(always)]
     fn triangle(self, t: &mut [Word], y: &Block) -> Block {
-        let (t, mut window) = (&mut t[1..BLOCK], [0; BLOCK]);
-        // SAFETY: the token proves the instructions; `t` has a word for each step.
+        let (t, mut window) = (&mut t[..BLOCK], [0; BLOCK]);
+        // SAFETY: the token proves the instructions; `t` and `y` are a block long.
         unsafe {
             on_window!(window, t, y, rsi = 0usize, rbp = 0usize;
-                "mov rdx, [rcx + 8*1]", step!(r8),
-                "mov rdx, [rcx + 8*2]", step!(r8 r9),
-                "mov rdx, [rcx + 8*3]", step!(r8 r9 r10),
-                "mov rdx, [rcx + 8*4]", step!(r8 r9 r10 r11),
-                "mov rdx, [rcx + 8*5]", step!(r8 r9 r10 r11 r12),
-                "mov rdx, [rcx + 8*6]", step!(r8 r9 r10 r11 r12 r13),
-                "mov rdx, [rcx + 8*7]", step!(r8 r9 r10 r11 r12 r13 r14),
+                "mov rdx, [rcx + 8]", step!(8: r8),
+                "mov rdx, [rcx + 16]", step!(16: r8 r9),
+                "mov rdx, [rcx + 24]", step!(24: r8 r9 r10),
+                "mov rdx, [rcx + 32]", step!(32: r8 r9 r10 r11),
+                "mov rdx, [rcx + 40]", step!(40: r8 r9 r10 r11 r12),
+                "mov rdx, [rcx + 48]", step!(48: r8 r9 r10 r11 r12 r13),
+                "mov rdx, [rcx + 56]", step!(56: r8 r9 r10 r11 r12 r13 r14),
             );
         }
         window
@@ -126,44 +151,51 @@ impl Adx {
     /// its place. Returns the eight words above it.
     #[inline(always)]
     fn quotient(self, t: &mut Block, m: &Block, k: Word) -> Block {
-        let mut window = [0; BLOCK];
-        // SAFETY: the token proves the instructions; `t` has a word for each step.
+        let mut window = *t;
+        // SAFETY: the token proves the instructions; `t` and `m` are a block long.
         unsafe {
-            on_window!(window, t, m, rsi = BLOCK, rbp = k;
-                "2:",
-                "mov rdx, [rdi]",
-                "add rdx, r8",
+            on_window!(window, t, m, rsi = 0usize, rbp = k;
+                ".irp at, 0, 8, 16, 24, 32, 40, 48, 56",
+                "mov rdx, r8",
                 "imul rdx, rbp",
-                step!(r8 r9 r10 r11 r12 r13 r14 r15),
-                "mov [rdi - 8], rdx",
-                "dec rsi",
-                "jnz 2b",
+                "mov [rdi + \\at], rdx",
+                "xor eax, eax",
+                "mov rbx, r8",
+                step!(@products 0, rbx r8 r9 r10 r11 r12 r13 r14 r15),
+                ".endr",
             );
         }
         window
     }
 
-    /// z = 2z + Σ x[i]²·β²ⁱ: one chain doubles, and the other adds the diagonal.
+    /// z = 2z + Σ x[i]²·β²ⁱ, `K` words of `x` to a turn: one chain doubles, and the other adds
+    /// the diagonal.
     #[inline(always)]
-    fn double_and_add_diagonal(self, z: &mut [Word], x: &[Word]) {
-        assert!(z.len() == 2 * x.len() && !x.is_empty());
+    fn double_and_add_diagonal<const K: usize>(self, z: &mut [Word], x: &[Word]) {
+        assert!(z.len() == 2 * x.len() && x.len().is_multiple_of(K) && !x.is_empty());
         // SAFETY: the token proves the instructions; `z` has two words for each of `x`.
         unsafe {
             asm!(
                 "xor edx, edx",
                 "2:",
-                "mov rdx, [{x}]",
+                ".irp at, 0, 8, 16, 24, 32, 40, 48, 56",
+                ".if \\at < {turn}",
+                "mov rdx, [{x} + \\at]",
                 "mulx {high}, {low}, rdx",
-                "mov rdx, [{z}]", "adcx rdx, rdx", "adox rdx, {low}", "mov [{z}], rdx",
-                "mov rdx, [{z} + 8]", "adcx rdx, rdx", "adox rdx, {high}", "mov [{z} + 8], rdx",
+                "mov rdx, [{z} + 2*\\at]", "adcx rdx, rdx", "adox rdx, {low}",
+                "mov [{z} + 2*\\at], rdx",
+                "mov rdx, [{z} + 2*\\at + 8]", "adcx rdx, rdx", "adox rdx, {high}",
+                "mov [{z} + 2*\\at + 8], rdx",
+                ".endif",
+                ".endr",
                 // LEA and JRCXZ count without touching either carry.
-                "lea {x}, [{x} + 8]", "lea {z}, [{z} + 16]", "lea rcx, [rcx - 1]",
+                "lea {x}, [{x} + {turn}]", "lea {z}, [{z} + 2*{turn}]", "lea rcx, [rcx - 1]",
                 "jrcxz 3f",
                 "jmp 2b",
                 "3:",
                 x = inout(reg) x.as_ptr() => _, z = inout(reg) z.as_mut_ptr() => _,
-                low = out(reg) _, high = out(reg) _,
-                inout("rcx") x.len() => _, out("rdx") _,
+                low = out(reg) _, high = out(reg) _, turn = const 8 * K,
+                inout("rcx") x.len() / K => _, out("rdx") _,
                 options(nostack),
             );
         }
@@ -179,7 +211,7 @@ impl Schoolbook for Adx {
         SQUARE_THRESHOLD
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
         let n = x.len();
         z[..n].fill(0);
@@ -201,9 +233,9 @@ impl Schoolbook for Adx {
     }
 
     /// The row-wise square: sum the cross products, double the sum once, add the diagonal.
-    #[inline(never)]
+    #[inline(always)]
     fn square(self, z: &mut [Word], x: &[Word]) {
-        let n = x.len();
+        let (n, z) = (x.len(), &mut z[..2 * x.len()]);
         z[..n].fill(0);
         let (blocks, rest) = x.as_chunks::<BLOCK>();
         for (y, at) in blocks.iter().zip((0..).step_by(BLOCK)) {
@@ -214,12 +246,15 @@ impl Schoolbook for Adx {
         for (&y, at) in rest.iter().zip(n - rest.len()..) {
             z[at + n] = slice::add_mul_word(&mut z[2 * at + 1..at + n], &x[at + 1..], y);
         }
-        self.double_and_add_diagonal(z, x);
+        match rest {
+            [] => self.double_and_add_diagonal::<BLOCK>(z, x),
+            _ => self.double_and_add_diagonal::<1>(z, x),
+        }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
-        let n = m.len();
+        let (n, t) = (m.len(), &mut t[..2 * m.len()]);
         let mut carry = Bit::ZERO;
         if let Some((m_low, m_high)) = m.split_first_chunk::<BLOCK>() {
             for at in (0..n / BLOCK).map(|block| block * BLOCK) {

@@ -2,7 +2,7 @@
 
 use super::lanes::{Lanes, intrinsics};
 use crate::word::Word;
-use core::arch::x86_64::*;
+use core::arch::{asm, x86_64::*};
 use core::mem::transmute;
 
 const BITS: usize = 28;
@@ -17,9 +17,23 @@ pub(crate) struct Avx2;
 
 type V = __m256i;
 
+#[inline]
 #[target_feature(enable = "avx2")]
 fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
+}
+
+/// The products of the lanes' low halves. The compiler turns the intrinsic for this into three
+/// multiplications when it has lost track of a digit's width.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn mul_32(x: V, y: V) -> V {
+    let z;
+    // SAFETY: the instruction is AVX2's, and touches only its registers.
+    unsafe {
+        asm!("vpmuludq {}, {}, {}", lateout(ymm_reg) z, in(ymm_reg) x, in(ymm_reg) y, options(pure, nomem, nostack, preserves_flags));
+    }
+    z
 }
 
 impl Lanes<4> for Avx2 {
@@ -27,6 +41,7 @@ impl Lanes<4> for Avx2 {
     const DIGIT_BITS: usize = BITS;
     const MAX_DIGITS: usize = MAX_DIGITS;
 
+    #[inline(always)]
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
         // SAFETY: the token proves the instructions.
         unsafe { with_avx2(kernel) }
@@ -39,7 +54,9 @@ impl Lanes<4> for Avx2 {
         fn add(x: V, y: V) -> V = _mm256_add_epi64(x, y);
         fn digit(x: V) -> V = _mm256_and_si256(x, _mm256_set1_epi64x((1 << BITS) - 1));
         fn carry(x: V) -> V = _mm256_srli_epi64::<{ BITS as i32 }>(x);
-        fn mul_low(sum: V, x: V, y: V) -> V = _mm256_add_epi64(sum, _mm256_mul_epu32(x, y));
+        fn or_masked(found: V, x: V, mask: V) -> V =
+            _mm256_or_si256(found, _mm256_and_si256(x, mask));
+        fn mul_low(sum: V, x: V, y: V) -> V = _mm256_add_epi64(sum, mul_32(x, y));
     }
 
     #[inline(always)]

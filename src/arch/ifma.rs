@@ -11,6 +11,7 @@ pub(crate) struct Ifma;
 
 type V = __m512i;
 
+#[inline]
 #[target_feature(enable = "avx512f,avx512ifma")]
 fn with_ifma<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
@@ -21,6 +22,7 @@ impl Lanes<8> for Ifma {
     const DIGIT_BITS: usize = IFMA_BITS;
     const MAX_DIGITS: usize = IFMA_MAX_DIGITS;
 
+    #[inline(always)]
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
         // SAFETY: the token proves the instructions.
         unsafe { with_ifma(kernel) }
@@ -33,6 +35,8 @@ impl Lanes<8> for Ifma {
         fn add(x: V, y: V) -> V = _mm512_add_epi64(x, y);
         fn digit(x: V) -> V = _mm512_and_si512(x, _mm512_set1_epi64(IFMA_MASK as i64));
         fn carry(x: V) -> V = _mm512_srli_epi64::<{ IFMA_BITS as u32 }>(x);
+        fn or_masked(found: V, x: V, mask: V) -> V =
+            _mm512_or_si512(found, _mm512_and_si512(x, mask));
         fn mul_low(sum: V, x: V, y: V) -> V = _mm512_madd52lo_epu64(sum, x, y);
         fn mul_high(sum: V, x: V, y: V) -> V = _mm512_madd52hi_epu64(sum, x, y);
     }

@@ -38,13 +38,51 @@ pub(crate) trait Lanes<const W: usize>: Copy {
     /// sum + the rest of x·y, which belongs in the next column.
     fn mul_high(self, sum: Self::Vector, x: Self::Vector, y: Self::Vector) -> Self::Vector;
 
-    /// [`slice::look_up`] on these lanes.
+    /// found | (x & mask).
+    fn or_masked(self, found: Self::Vector, x: Self::Vector, mask: Self::Vector) -> Self::Vector;
+
+    /// [`slice::look_up`] on these lanes, for lengths that are whole vectors.
     fn look_up(self, out: &mut [Word], table: &[Word], stride: usize, index: Word) {
         self.run(
             #[inline(always)]
-            || slice::look_up(out, table, stride, index),
+            || {
+                let masks = &slice::entry_masks(index)[..table.len().div_ceil(stride)];
+                let (mut out, mut table) = (out.as_chunks_mut::<W>().0, table.as_chunks::<W>().0);
+                while !out.is_empty() {
+                    let done = match out.len() {
+                        1 => scan::<W, 1, _>(self, out, table, stride / W, masks),
+                        2 => scan::<W, 2, _>(self, out, table, stride / W, masks),
+                        3 | 6 => scan::<W, 3, _>(self, out, table, stride / W, masks),
+                        4 | 8 => scan::<W, 4, _>(self, out, table, stride / W, masks),
+                        _ => scan::<W, 5, _>(self, out, table, stride / W, masks),
+                    };
+                    (out, table) = (&mut out[done..], &table[done..]);
+                }
+            },
         );
     }
+}
+
+/// Looks up the first `STRIP` vectors of an entry, which stay in registers. Returns `STRIP`.
+#[inline(always)]
+fn scan<const W: usize, const STRIP: usize, L: Lanes<W>>(
+    l: L,
+    out: &mut [[Word; W]],
+    table: &[[Word; W]],
+    stride: usize,
+    masks: &[Word],
+) -> usize {
+    let mut found = [l.splat(0); STRIP];
+    for i in 0..masks.len() {
+        let (entry, mask) = (&table[i * stride..][..STRIP], l.splat(masks[i]));
+        for j in 0..STRIP {
+            found[j] = l.or_masked(found[j], l.load(&entry[j]), mask);
+        }
+    }
+    for j in 0..STRIP {
+        out[j] = l.store(found[j]);
+    }
+    STRIP
 }
 
 /// The width of an IFMA digit.

@@ -3,6 +3,9 @@
 //! A kernel is reached only through a token, and only this file makes tokens, after checking
 //! the CPU. The crate's `unsafe` is all in the three modules that define them.
 
+// Counted loops unroll reliably; through iterator adaptors, vectors end up in memory.
+#![allow(clippy::needless_range_loop)]
+
 mod backend;
 pub(crate) mod batch;
 pub(crate) mod lanes;
@@ -11,7 +14,8 @@ pub(crate) mod spread;
 
 pub use backend::{Backend, backend};
 
-use crate::slice::{self, Schoolbook, comba::Comba, karatsuba, scratch};
+use crate::slice::scratch::{self, in_own_frame};
+use crate::slice::{self, Schoolbook, comba::Comba, karatsuba};
 use crate::word::{Bit, Word};
 use lanes::Lanes;
 use model::Model;
@@ -27,9 +31,15 @@ core::cfg_select! {
         mod ifma;
         use {adx::Adx, avx2::Avx2, ifma::Ifma};
 
-        cpufeatures::new!(cpu_adx, "adx", "bmi2", "avx2");
+        // Asked apart, so that a build can vouch for ADX alone, which Valgrind hides.
+        cpufeatures::new!(cpu_adx, "adx", "bmi2");
+        cpufeatures::new!(cpu_avx2, "avx2");
         cpufeatures::new!(cpu_ifma, "avx512f", "avx512ifma");
-        use {cpu_adx::get as has_adx, cpu_ifma::get as has_ifma};
+        use cpu_ifma::get as has_ifma;
+
+        fn has_adx() -> bool {
+            cpu_adx::get() && cpu_avx2::get()
+        }
     }
     _ => {
         // Stand-ins, never handed out, that spare the callers any `cfg`.
@@ -71,8 +81,18 @@ impl Scalar {
         Self(runs_adx().then_some(Adx))
     }
 
+    /// Runs portable code, inlined into `code`, with the back end's word product.
+    #[inline(always)]
+    pub(crate) fn run<R>(self, code: impl FnOnce() -> R) -> R {
+        match self.0 {
+            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Some(adx) => adx.run(code),
+            _ => in_own_frame(code),
+        }
+    }
+
     /// z = x·y, or x² without `y`, by the fastest method for the length.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn product(self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
         let threshold = if y.is_some() { self.mul_threshold() } else { self.square_threshold() };
         if karatsuba::splits(x.len(), threshold) {
@@ -93,24 +113,47 @@ pub(crate) fn look_up(out: &mut [Word], table: &[Word], stride: usize, index: Wo
     }
 }
 
+/// Evaluates `$call` with `$base` as the back end's schoolbook. It is compiled apart for `$n`
+/// of 8 and of 16 words, at which the cost of loops and bounds checks would show.
 macro_rules! forward {
-    ($(fn $method:ident($($name:ident: $type:ty),*) -> $result:ty;)*) => {$(
-        #[inline]
-        fn $method(self, $($name: $type),*) -> $result {
-            match self.0 {
-                Some(adx) => adx.$method($($name),*),
-                None => Comba.$method($($name),*),
+    ($scalar:expr, $length:expr, |$base:ident, $n:ident| $call:expr) => {
+        match $scalar.0 {
+            Some($base) => forward!(@lengths $length, $n, $call),
+            None => {
+                let $base = Comba;
+                forward!(@lengths $length, $n, $call)
             }
         }
-    )*};
+    };
+    (@lengths $length:expr, $n:ident, $call:expr) => {
+        match $length {
+            8 => in_own_frame(#[inline(always)] move || { let $n = 8; $call }),
+            16 => in_own_frame(#[inline(always)] move || { let $n = 16; $call }),
+            $n => in_own_frame(#[inline(always)] move || $call),
+        }
+    };
 }
 
 impl Schoolbook for Scalar {
-    forward! {
-        fn mul_threshold() -> usize;
-        fn square_threshold() -> usize;
-        fn mul(z: &mut [Word], x: &[Word], y: &[Word]) -> ();
-        fn square(z: &mut [Word], x: &[Word]) -> ();
-        fn reduce(t: &mut [Word], m: &[Word], k: Word) -> Bit;
+    #[inline]
+    fn mul_threshold(self) -> usize {
+        self.0.map_or(Comba.mul_threshold(), Adx::mul_threshold)
+    }
+
+    #[inline]
+    fn square_threshold(self) -> usize {
+        self.0.map_or(Comba.square_threshold(), Adx::square_threshold)
+    }
+
+    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
+        forward!(self, x.len(), |base, n| base.mul(z, &x[..n], &y[..n]));
+    }
+
+    fn square(self, z: &mut [Word], x: &[Word]) {
+        forward!(self, x.len(), |base, n| base.square(z, &x[..n]));
+    }
+
+    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
+        forward!(self, m.len(), |base, n| base.reduce(t, &m[..n], k))
     }
 }

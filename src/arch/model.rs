@@ -48,6 +48,10 @@ impl Lanes<8> for Model {
         x.map(|x| x >> IFMA_BITS)
     }
 
+    fn or_masked(self, found: V, x: V, mask: V) -> V {
+        from_fn(|i| found[i] | x[i] & mask[i])
+    }
+
     #[inline(never)]
     fn mul_low(self, sum: V, x: V, y: V) -> V {
         from_fn(|i| sum[i].wrapping_add(product(x[i], y[i]) as Word & IFMA_MASK))

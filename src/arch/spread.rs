@@ -48,7 +48,7 @@ pub(crate) fn mul<L: CrossLanes, const K: usize>(
     macro_rules! by_length {
         ($($lines:literal)*) => {
             match moduli.digits.div_ceil(8) {
-                $($lines => lanes.run(#[inline(always)] || {
+                $($lines if K == 1 || $lines <= 5 => lanes.run(#[inline(always)] || {
                     mul_in(lanes, moduli, x, y, [[[0; 8]; $lines]; K].as_flattened_mut());
                 }),)*
                 _ => lanes.run(#[inline(always)] || {
@@ -57,7 +57,7 @@ pub(crate) fn mul<L: CrossLanes, const K: usize>(
             }
         };
     }
-    by_length!(2 3 4 5 6 8 10);
+    by_length!(1 2 3 4 5 6 7 8 9 10 15 20);
 }
 
 /// [`mul`], with the running sum in `t`.
@@ -75,15 +75,17 @@ fn mul_in<L: CrossLanes, const K: usize>(
     let (m, scaled) =
         (&moduli.m.as_chunks::<8>().0[..t.len()], &moduli.scaled.as_chunks::<8>().0[..t.len()]);
 
-    for (j, t) in t.iter_mut().enumerate() {
-        *t = l.store(l.mul_low(zero, l.load(&a[j]), l.splat(b[j / lines * lines * 8])));
+    for way in 0..K {
+        for j in way * lines..(way + 1) * lines {
+            t[j] = l.store(l.mul_low(zero, l.load(&a[j]), l.splat(b[8 * way * lines])));
+        }
     }
 
     // The high half of a product belongs one column up, so it is added one step late, once
     // the sum has moved down.
     let mut late_q = [zero; K];
     for i in 1..n {
-        for (way, late_q) in late_q.iter_mut().enumerate() {
+        for way in 0..K {
             let at = way * lines;
             let (late_b, b, q) =
                 (l.splat(b[8 * at + i - 1]), l.splat(b[8 * at + i]), l.splat_first(l.load(&t[at])));
@@ -94,20 +96,20 @@ fn mul_in<L: CrossLanes, const K: usize>(
                 |j| {
                     let (a, scaled) = (l.load(&a[at + j]), l.load(&scaled[at + j]));
                     let sum = l.mul_low(l.mul_high(zero, a, late_b), a, b);
-                    l.mul_low(l.mul_high(sum, scaled, *late_q), scaled, q)
+                    l.mul_low(l.mul_high(sum, scaled, late_q[way]), scaled, q)
                 },
             );
-            *late_q = q;
+            late_q[way] = q;
         }
     }
 
-    for (way, late_q) in late_q.into_iter().enumerate() {
+    for way in 0..K {
         let at = way * lines;
         let t = &mut t[at..][..lines];
         let late_b = l.splat(b[8 * at + n - 1]);
         let q = l.mul_low(zero, l.splat_first(l.load(&t[0])), l.splat(moduli.k[way]));
-        for (j, t) in t.iter_mut().enumerate() {
-            *t = l.store(l.mul_low(l.load(t), l.load(&m[at + j]), q));
+        for j in 0..lines {
+            t[j] = l.store(l.mul_low(l.load(&t[j]), l.load(&m[at + j]), q));
         }
         shift_and_add(
             l,
@@ -115,7 +117,11 @@ fn mul_in<L: CrossLanes, const K: usize>(
             #[inline(always)]
             |j| {
                 let sum = l.mul_high(zero, l.load(&a[at + j]), late_b);
-                l.mul_high(l.mul_high(sum, l.load(&scaled[at + j]), late_q), l.load(&m[at + j]), q)
+                l.mul_high(
+                    l.mul_high(sum, l.load(&scaled[at + j]), late_q[way]),
+                    l.load(&m[at + j]),
+                    q,
+                )
             },
         );
     }
@@ -144,13 +150,13 @@ fn shift_and_add<L: CrossLanes>(l: L, t: &mut [Line], terms: impl Fn(usize) -> L
 #[inline(always)]
 fn settle<L: CrossLanes>(l: L, x: &mut [Line], t: &[Line]) {
     let (mut excess_below, mut ripple): (L::Vector, u32) = (l.splat(0), 0);
-    for (x, t) in x.iter_mut().zip(t) {
-        let excess = l.carry(l.load(t));
-        let line = l.add(l.digit(l.load(t)), l.up(excess, excess_below));
+    for j in 0..t.len() {
+        let excess = l.carry(l.load(&t[j]));
+        let line = l.add(l.digit(l.load(&t[j])), l.up(excess, excess_below));
         let starts = u32::from(l.greater(line, l.splat(IFMA_MASK)));
         let starts_or_passes = u32::from(l.greater(line, l.splat(IFMA_MASK - 1)));
         let sum = starts.wrapping_add(starts_or_passes).wrapping_add(ripple);
-        *x = l.store(l.digit(l.increment(line, (sum ^ starts ^ starts_or_passes) as u8)));
+        x[j] = l.store(l.digit(l.increment(line, (sum ^ starts ^ starts_or_passes) as u8)));
         (excess_below, ripple) = (excess, sum >> 8);
     }
 }

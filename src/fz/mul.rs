@@ -31,7 +31,7 @@ fn halves<const N: usize>(fill: impl FnOnce(&mut [Word])) -> (FZ<N>, FZ<N>) {
 }
 
 /// x·y by Comba's columns, in portable code. Only the width is public.
-#[inline]
+#[inline(always)]
 pub fn comba_mul<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> (FZ<N>, FZ<N>) {
     halves(
         #[inline(always)]
@@ -40,7 +40,7 @@ pub fn comba_mul<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> (FZ<N>, FZ<N>) {
 }
 
 /// x² by Comba's columns, each cross product computed once. Only the width is public.
-#[inline]
+#[inline(always)]
 pub fn comba_square<const N: usize>(x: &FZ<N>) -> (FZ<N>, FZ<N>) {
     halves(
         #[inline(always)]
@@ -87,7 +87,10 @@ impl<const N: usize> FZ<N> {
     #[inline]
     pub fn widening_mul(&self, other: &Self) -> (Self, Self) {
         if N <= UNROLLED_WORDS {
-            return comba_mul(self, other);
+            return Scalar::get().run(
+                #[inline(always)]
+                || comba_mul(self, other),
+            );
         }
         halves(|z| Scalar::get().product(z, &self.0, Some(&other.0)))
     }
@@ -96,7 +99,10 @@ impl<const N: usize> FZ<N> {
     #[inline]
     pub fn widening_square(&self) -> (Self, Self) {
         if N <= UNROLLED_WORDS {
-            return comba_square(self);
+            return Scalar::get().run(
+                #[inline(always)]
+                || comba_square(self),
+            );
         }
         halves(|z| Scalar::get().product(z, &self.0, None))
     }

@@ -9,6 +9,9 @@ use crate::word::{WORD_BITS, Word};
 
 /// What the ladder needs of a representation. An element is a multiple of eight words long.
 pub(super) trait Ring {
+    /// The exponent length from which 5-bit windows beat 4-bit ones.
+    const WIDEST_FROM: usize = 769;
+
     /// x = x·y, or x² without `y`.
     fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>);
 
@@ -52,14 +55,14 @@ impl<'a> Exponent<'a> {
 
     /// The window width. A wider one takes fewer multiplications, but doubles both the table
     /// to be built and the cost of each look-up.
-    fn width(self) -> usize {
+    fn width<R: Ring>(self) -> usize {
         let ones = || -> usize { self.words.iter().map(|word| word.count_ones() as usize).sum() };
         match self.bits {
             bits if self.public && ones() <= 2 + bits / 4 => 1,
             0..=4 => 1,
             5..=32 => 2,
             33..=128 => 3,
-            129..=768 => 4,
+            bits if bits < R::WIDEST_FROM => 4,
             _ => 5,
         }
     }
@@ -74,7 +77,7 @@ pub(super) fn pow<R: Ring, const K: usize>(
     set_one: impl FnOnce(&mut R, &mut [Word]),
 ) {
     let longest = exponents.into_iter().max_by_key(|e| e.bits).expect("K is not 0");
-    let (len, width, public) = (x.len(), longest.width(), longest.public);
+    let (len, width, public) = (x.len(), longest.width::<R>(), longest.public);
     if longest.bits == 0 {
         return set_one(ring, x);
     }

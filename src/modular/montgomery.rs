@@ -134,11 +134,7 @@ impl Ring for WordRing<'_> {
         karatsuba::product(self.base, self.t, x, y, self.scratch);
         // The result is below R + m, so one subtraction on a carry brings it below R.
         let mask = self.base.reduce(self.t, m, k).mask();
-        let (low, high) = self.t.split_at_mut(m.len());
-        for (low, m) in low.iter_mut().zip(m) {
-            *low = m & mask;
-        }
-        slice::sub(high, low, Bit::ZERO);
-        x.copy_from_slice(high);
+        x.iter_mut().zip(m).for_each(|(x, m)| *x = m & mask);
+        slice::sub_from(x, &self.t[m.len()..]);
     }
 }

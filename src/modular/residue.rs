@@ -141,16 +141,27 @@ impl<'m, const N: usize> Residue<'m, N> {
     /// self·y, or self² without `y`.
     #[inline(always)]
     fn product(&self, y: Option<&[Word; N]>) -> Self {
-        let (mut result, mut t, n) = (*self, [[0; N]; 2], self.modulus.len());
+        let (n, base) = (self.modulus.len(), Scalar::get());
         if N <= UNROLLED_WORDS && n == N {
-            Comba.schoolbook(t.as_flattened_mut(), &self.form.0, y.map(|y| &y[..]));
-            self.modulus.montgomery_at(N).reduce(Comba, &mut result.form.0, t.as_flattened_mut());
-        } else {
-            let t = &mut t.as_flattened_mut()[..2 * n];
-            Scalar::get().product(t, &self.form.0[..n], y.map(|y| &y[..n]));
-            self.modulus.montgomery().reduce(Scalar::get(), result.words(), t);
-            scratch::wipe(t);
+            return base.run(
+                #[inline(always)]
+                || {
+                    let (mut result, mut t) = (*self, [[0; N]; 2]);
+                    Comba.schoolbook(t.as_flattened_mut(), &self.form.0, y.map(|y| &y[..]));
+                    self.modulus.montgomery_at(N).reduce(
+                        Comba,
+                        &mut result.form.0,
+                        t.as_flattened_mut(),
+                    );
+                    result
+                },
+            );
         }
+        let (mut result, mut t) = (*self, [[0; N]; 2]);
+        let t = &mut t.as_flattened_mut()[..2 * n];
+        base.product(t, &self.form.0[..n], y.map(|y| &y[..n]));
+        self.modulus.montgomery().reduce(base, result.words(), t);
+        scratch::wipe(t);
         result
     }
 }

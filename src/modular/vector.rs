@@ -12,7 +12,7 @@ use crate::word::{Bit, WORD_BITS, Word};
 pub(crate) const GROUP: usize = 8;
 
 /// The length in words from which the `spread` kernel beats whole words.
-const SPREAD_MIN_WORDS: usize = 7;
+const SPREAD_MIN_WORDS: usize = 4;
 
 /// The length in words up to which two interleaved products beat one after the other.
 const PAIR_MAX_WORDS: usize = 32;
@@ -133,6 +133,9 @@ struct BatchRing<'a, const W: usize, L> {
 }
 
 impl<const W: usize, L: Lanes<W>> Ring for BatchRing<'_, W, L> {
+    /// Entries hold `W` numbers, so a larger table leaves the first-level cache.
+    const WIDEST_FROM: usize = 2049;
+
     fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
         batch::mul(self.lanes, self.m, self.k, x, y, self.scratch);
     }
@@ -156,31 +159,23 @@ fn batch_pow<const W: usize, L: Lanes<W>>(
         return 0;
     }
     let len = W * digits;
-    scratch::with(
-        [len, len, len, 2 * len, digits, n + 1],
-        |[power, rr, unit, scratch, m, wide]| {
-            slice::to_digits(&mut *m, modulus.m, bits);
-            div::shl_mod(
-                &mut wide[..n],
-                modulus.rr,
-                2 * (digits * bits - n * WORD_BITS),
-                modulus.m,
-            );
-            for lane in 0..W {
-                slice::to_digits(rr[lane..].iter_mut().step_by(W), &wide[..n], bits);
-                unit[lane] = 1;
+    scratch::with([len, len, len, 2 * len, len, n + 1], |[power, rr, unit, scratch, m, wide]| {
+        div::shl_mod(&mut wide[..n], modulus.rr, 2 * (digits * bits - n * WORD_BITS), modulus.m);
+        for lane in 0..W {
+            slice::to_digits(m[lane..].iter_mut().step_by(W), modulus.m, bits);
+            slice::to_digits(rr[lane..].iter_mut().step_by(W), &wide[..n], bits);
+            unit[lane] = 1;
+        }
+        let mut ring = BatchRing { lanes, m, k: modulus.k, scratch };
+        for group in xs[..done * n].chunks_mut(W * n) {
+            for (lane, x) in group.chunks(n).enumerate() {
+                slice::to_digits(power[lane..].iter_mut().step_by(W), x, bits);
             }
-            let mut ring = BatchRing { lanes, m, k: modulus.k, scratch };
-            for group in xs[..done * n].chunks_mut(W * n) {
-                for (lane, x) in group.chunks(n).enumerate() {
-                    slice::to_digits(power[lane..].iter_mut().step_by(W), x, bits);
-                }
-                ladder::montgomery_pow(&mut ring, power, [e], rr, unit);
-                for (lane, x) in group.chunks_mut(n).enumerate() {
-                    modulus.finish(x, power[lane..].iter().step_by(W), bits, wide);
-                }
+            ladder::montgomery_pow(&mut ring, power, [e], rr, unit);
+            for (lane, x) in group.chunks_mut(n).enumerate() {
+                modulus.finish(x, power[lane..].iter().step_by(W), bits, wide);
             }
-        },
-    );
+        }
+    });
     done
 }

@@ -44,6 +44,12 @@ pub(crate) fn add_if(x: &mut [Word], y: &[Word], choice: Bit) -> Bit {
     chain(x, y, Bit::ZERO, |x, y, carry| word::carrying_add(x, y & mask, carry))
 }
 
+/// x = y − x. Returns the borrow out.
+#[inline]
+pub(crate) fn sub_from(x: &mut [Word], y: &[Word]) -> Bit {
+    chain(x, y, Bit::ZERO, |x, y, borrow| word::borrowing_sub(y, x, borrow))
+}
+
 /// x += y for a single word. Returns what is carried out.
 #[inline]
 pub(crate) fn add_word(x: &mut [Word], mut y: Word) -> Word {
@@ -76,8 +82,8 @@ pub(crate) fn negate_if(x: &mut [Word], choice: Bit) -> Bit {
 /// z = |x − y|. Returns whether x < y.
 #[inline]
 pub(crate) fn abs_diff(z: &mut [Word], x: &[Word], y: &[Word]) -> Bit {
-    z.copy_from_slice(x);
-    let borrow = sub(z, y, Bit::ZERO);
+    z.copy_from_slice(y);
+    let borrow = sub_from(z, x);
     negate_if(z, borrow);
     borrow
 }

@@ -4,46 +4,82 @@ use super::Schoolbook;
 use crate::word::{self, Bit, Word};
 
 /// The length in words from which Karatsuba's multiply beats Comba's.
-const MUL_THRESHOLD: usize = 48;
+const MUL_THRESHOLD: usize = 32;
 
 /// The length in words from which Karatsuba's square beats Comba's.
-const SQUARE_THRESHOLD: usize = 96;
+const SQUARE_THRESHOLD: usize = 32;
 
 /// A three-word sum. A column holds at most n products, each below β², and a carry below
 /// β² from the column before, so it stays below (n + 1)β² < β³.
 #[derive(Clone, Copy, Default)]
-struct Column {
-    low: u128,
-    top: Word,
-}
+struct Column([Word; 3]);
 
 impl Column {
     #[inline(always)]
     fn add(&mut self, term: u128) {
-        let (low, carry) = self.low.overflowing_add(term);
-        *self = Self { low, top: self.top.wrapping_add(carry.into()) };
+        let (low, high) = word::split(term);
+        self.add_words([low, high, 0]);
     }
 
-    /// Adds the products of `x`, read upwards, and `y`, read downwards.
+    #[inline(always)]
+    fn add_words(&mut self, term: [Word; 3]) {
+        let mut carry = Bit::ZERO;
+        (self.0[0], carry) = word::carrying_add(self.0[0], term[0], carry);
+        (self.0[1], carry) = word::carrying_add(self.0[1], term[1], carry);
+        (self.0[2], _) = word::carrying_add(self.0[2], term[2], carry);
+    }
+
+    /// Adds the products of `x`, read upwards, and `y`, read downwards, four to a turn.
     #[inline(always)]
     fn add_products(&mut self, x: &[Word], y: &[Word]) {
-        for (&x, &y) in x.iter().zip(y.iter().rev()) {
-            self.add(word::mul(x, y));
+        let ((x_fours, x_rest), (y_rest, y_fours)) = (x.as_chunks::<4>(), y.as_rchunks::<4>());
+        for (x, y) in x_fours.iter().zip(y_fours.iter().rev()) {
+            (0..4).for_each(|i| self.add(word::mul(x[i], y[3 - i])));
+        }
+        for i in 0..3 {
+            if i < x_rest.len() {
+                self.add(word::mul(x_rest[i], y_rest[x_rest.len() - 1 - i]));
+            }
         }
     }
 
+    /// Finishes a column of a square, given the words `x` that meet in it. Each cross product
+    /// is computed once and doubled, and a word left over in the middle is squared.
     #[inline(always)]
-    fn add_twice(&mut self, other: Self) {
-        self.add(other.low << 1);
-        self.top = self.top.wrapping_add(other.top << 1 | (other.low >> 127) as Word);
+    fn finish_square(&mut self, x: &[Word]) -> Word {
+        let (pairs, mut cross) = (x.len() / 2, Self::default());
+        cross.add_products(&x[..pairs], &x[x.len() - pairs..]);
+        self.add_words(cross.0);
+        self.add_words(cross.0);
+        // The branch is on the column's number, which is public.
+        if x.len() % 2 == 1 {
+            self.add(word::square(x[pairs]));
+        }
+        self.finish()
     }
 
     /// Takes out the finished word, and leaves the carry into the next column.
     #[inline(always)]
     fn finish(&mut self) -> Word {
-        let (done, middle) = word::split(self.low);
-        *self = Self { low: word::join(middle, self.top), top: 0 };
+        let [done, middle, top] = self.0;
+        self.0 = [middle, top, 0];
         done
+    }
+}
+
+/// Calls `column` for 0, 1, … n − 1. Up to sixteen calls are written out, so that a short
+/// product compiles to straight-line code.
+#[inline(always)]
+fn for_columns(n: usize, mut column: impl FnMut(usize)) {
+    macro_rules! written_out {
+        ($($c:literal)*) => { $(if $c < n { column($c) })* };
+    }
+    if n <= 16 {
+        written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+    } else {
+        for c in 0..n {
+            column(c);
+        }
     }
 }
 
@@ -64,60 +100,71 @@ impl Schoolbook for Comba {
     /// Column c is Σ x[i]·y[c − i].
     #[inline(always)]
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
-        let (low, high) = z.split_at_mut(x.len());
+        let ((low, high), y) = (z.split_at_mut(x.len()), &y[..x.len()]);
         let mut column = Column::default();
-        for (c, z) in low.iter_mut().enumerate() {
-            column.add_products(&x[..=c], &y[..=c]);
-            *z = column.finish();
+        for_columns(
+            x.len(),
+            #[inline(always)]
+            |c| {
+                column.add_products(&x[..=c], &y[..=c]);
+                low[c] = column.finish();
+            },
+        );
+        if high.is_empty() {
+            return;
         }
-        for (c, z) in high.iter_mut().enumerate() {
-            column.add_products(&x[c + 1..], &y[c + 1..]);
-            *z = column.finish();
-        }
+        for_columns(
+            x.len(),
+            #[inline(always)]
+            |c| {
+                column.add_products(&x[c + 1..], &y[c + 1..]);
+                high[c] = column.finish();
+            },
+        );
     }
 
-    /// Column c is 2·Σ x[i]·x[c − i] over i < c − i, plus x[c/2]² if c is even.
     #[inline(always)]
     fn square(self, z: &mut [Word], x: &[Word]) {
+        let (low, high) = z[..2 * x.len()].split_at_mut(x.len());
         let mut column = Column::default();
-        let mut next = |x: &[Word]| -> Word {
-            let pairs = x.len() / 2;
-            let mut cross = Column::default();
-            cross.add_products(&x[..pairs], &x[x.len() - pairs..]);
-            column.add_twice(cross);
-            // The branch is on the column's number, which is public.
-            if x.len() % 2 == 1 {
-                column.add(word::square(x[pairs]));
-            }
-            column.finish()
-        };
-        let (low, high) = z.split_at_mut(x.len());
-        for (c, z) in low.iter_mut().enumerate() {
-            *z = next(&x[..=c]);
-        }
-        for (c, z) in high.iter_mut().enumerate() {
-            *z = next(&x[c + 1..]);
-        }
+        for_columns(
+            x.len(),
+            #[inline(always)]
+            |c| low[c] = column.finish_square(&x[..=c]),
+        );
+        for_columns(
+            x.len(),
+            #[inline(always)]
+            |c| high[c] = column.finish_square(&x[c + 1..]),
+        );
     }
 
     /// The columns of t + q·m. Each of the lower n picks the word of q that clears it, and
     /// stores it in the word of `t` that it used up.
     #[inline(always)]
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
-        let (q, high) = t.split_at_mut(m.len());
+        let (q, high) = t[..2 * m.len()].split_at_mut(m.len());
         let mut column = Column::default();
-        for c in 0..m.len() {
-            column.add(q[c].into());
-            column.add_products(&q[..c], &m[1..=c]);
-            q[c] = (column.low as Word).wrapping_mul(k);
-            column.add(word::mul(q[c], m[0]));
-            column.finish();
-        }
-        for (c, t) in high.iter_mut().enumerate() {
-            column.add((*t).into());
-            column.add_products(&q[c + 1..], &m[c + 1..]);
-            *t = column.finish();
-        }
+        for_columns(
+            m.len(),
+            #[inline(always)]
+            |c| {
+                column.add(q[c].into());
+                column.add_products(&q[..c], &m[1..=c]);
+                q[c] = column.0[0].wrapping_mul(k);
+                column.add(word::mul(q[c], m[0]));
+                column.finish();
+            },
+        );
+        for_columns(
+            m.len(),
+            #[inline(always)]
+            |c| {
+                column.add(high[c].into());
+                column.add_products(&q[c + 1..], &m[c + 1..]);
+                high[c] = column.finish();
+            },
+        );
         Bit::low(column.finish())
     }
 }

@@ -55,8 +55,9 @@ fn lend_from<const WORDS: usize>(len: usize, work: &mut dyn FnMut(&mut [Word])) 
     in_own_frame(|| wipe(&mut [0; FRAME_WORDS]));
 }
 
+/// Runs `work` without inlining it into the caller.
 #[inline(never)]
-fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
+pub(crate) fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 

@@ -34,36 +34,17 @@ pub(crate) fn swap_if(x: &mut [Word], y: &mut [Word], choice: Bit) {
     }
 }
 
-/// Copies entry `index` of a table to `out`, reading every entry. Entries start `stride`
-/// words apart, and `out` is a multiple of eight words long.
-///
-/// Always inlined, so that each back end compiles it with its widest vectors.
+/// A mask for each entry of a table: all ones for entry `index`, and zero for the others.
 #[inline(always)]
-pub(crate) fn look_up(out: &mut [Word], table: &[Word], stride: usize, index: Word) {
-    let mut masks = [0; MAX_ENTRIES];
-    let masks = &mut masks[..table.len().div_ceil(stride)];
-    for (mask, i) in masks.iter_mut().zip(0..) {
-        *mask = Bit::is_zero(index ^ i).word().wrapping_neg();
-    }
-    let masks: &[Word] = word::barrier(masks);
-    for (out, at) in out.chunks_mut(32).zip((0..).step_by(32)) {
-        match out.len() {
-            8 => scan::<8>(out, &table[at..], stride, masks),
-            16 => scan::<16>(out, &table[at..], stride, masks),
-            24 => scan::<24>(out, &table[at..], stride, masks),
-            _ => scan::<32>(out, &table[at..], stride, masks),
-        }
-    }
+pub(crate) fn entry_masks(index: Word) -> [Word; MAX_ENTRIES] {
+    word::barrier(core::array::from_fn(|i| Bit::is_zero(index ^ i as Word).word().wrapping_neg()))
 }
 
-/// Scans a strip of the table that is narrow enough for its result to stay in registers.
-#[inline(always)]
-fn scan<const STRIP: usize>(out: &mut [Word], table: &[Word], stride: usize, masks: &[Word]) {
-    let mut found = [0; STRIP];
-    for (i, mask) in masks.iter().enumerate() {
-        for (found, word) in found.iter_mut().zip(&table[i * stride..][..STRIP]) {
-            *found |= word & mask;
-        }
+/// Copies entry `index` of a table to `out`, reading every entry. Entries start `stride`
+/// words apart.
+pub(crate) fn look_up(out: &mut [Word], table: &[Word], stride: usize, index: Word) {
+    out.fill(0);
+    for (entry, mask) in table.chunks(stride).zip(&entry_masks(index)) {
+        out.iter_mut().zip(entry).for_each(|(out, word)| *out |= word & mask);
     }
-    out.copy_from_slice(&found);
 }

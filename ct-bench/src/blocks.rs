@@ -1,0 +1,121 @@
+//! A check for other CPUs: QEMU's log of executed blocks must be the same for every class.
+//!
+//! It sees branches, but not addresses or time. The program runs twice over: under QEMU it runs
+//! the cases and writes marks into the log, and on the host it starts QEMU and reads that log.
+
+use crate::classes::{Class, Generator, Pattern};
+use crate::controls::controls;
+use crate::{Audit, Case, arena};
+use std::collections::BTreeSet;
+use std::io::{self, BufRead, BufReader, Write};
+use std::process::{Command, ExitCode, Stdio};
+
+const CONTROL: &str = "control: ";
+
+/// With arguments, which are the command that runs this program under QEMU, checks `cases` there.
+/// Exits with 0 for no leak found, 1 for a leak, and 2 if the check did not run or missed a control.
+pub fn main(cases: Vec<Case>) -> ExitCode {
+    let command: Vec<String> = std::env::args().skip(1).collect();
+    if command == ["--guest"] {
+        run_cases(cases);
+        return ExitCode::SUCCESS;
+    }
+    check(&command).unwrap_or_else(|error| {
+        eprintln!("blocks: {error}");
+        ExitCode::from(2)
+    })
+}
+
+fn run_cases(cases: Vec<Case>) {
+    // The first call chooses the back end, and must not fall inside a trace.
+    ffa::backend();
+    let controls = controls().into_iter().filter(|case| case.audits.contains(&Audit::Dudect));
+    let controls = controls.map(|case| Case { name: format!("{CONTROL}{}", case.name), ..case });
+    // Everything is logged, preparation too, so the longest cases are left out.
+    let affordable = |case: &Case| {
+        case.bits
+            <= if case.name.contains("Key")
+                || case.name.contains("pow")
+                || case.name.contains("exp")
+            {
+                512
+            } else {
+                2048
+            }
+    };
+    for mut case in
+        controls.chain(cases).filter(|case| case.audits.contains(&Audit::Trace) && affordable(case))
+    {
+        let rng = &mut Generator(1);
+        let base = rng.operands(case.shape);
+        mark(&format!("@case {} {}\n", case.name, case.bits));
+        for pattern in [Pattern::Random, Pattern::Zero, Pattern::AllOnes, Pattern::Sparse] {
+            case.subject.load(&Class { operand: None, pattern }.apply(&base, rng));
+            mark("@begin\n");
+            arena::allocating(|| case.subject.run());
+            mark("@end\n");
+        }
+        case.subject.clear();
+    }
+}
+
+/// Writes a line into QEMU's log, in one piece.
+fn mark(line: &str) {
+    io::stderr().write_all(line.as_bytes()).expect("the host reads the log");
+}
+
+fn check(command: &[String]) -> io::Result<ExitCode> {
+    let (qemu, arguments) = command
+        .split_first()
+        .ok_or_else(|| io::Error::other("give the command that runs this program under QEMU"))?;
+    let mut child = Command::new(qemu)
+        .args(["-d", "exec,nochain"])
+        .args(arguments)
+        .arg("--guest")
+        .stderr(Stdio::piped())
+        .spawn()?;
+    let mut log = BufReader::with_capacity(1 << 20, child.stderr.take().expect("it is piped"));
+    let (mut line, mut case) = (String::new(), String::new());
+    let (mut first, mut current): (Option<Vec<u64>>, Option<Vec<u64>>) = (None, None);
+    let (mut seen, mut differing, mut blocks) = (BTreeSet::new(), BTreeSet::new(), 0);
+    while log.read_line(&mut line)? > 0 {
+        // A block's line is `Trace 0: HOST [BASE/ADDRESS/FLAGS/FLAGS] SYMBOL`.
+        if let Some(hex) = line.strip_prefix("Trace ").and_then(|rest| rest.split('/').nth(1)) {
+            if let Some(current) = &mut current {
+                current.push(u64::from_str_radix(hex, 16).map_err(io::Error::other)?);
+            }
+        } else if let Some(name) = line.strip_prefix("@case ") {
+            (case, first) = (name.trim().into(), None);
+        } else if line == "@begin\n" {
+            current = Some(Vec::new());
+        } else if let Some(trace) = current.take_if(|_| line == "@end\n") {
+            blocks += trace.len();
+            seen.insert(case.clone());
+            if *first.get_or_insert_with(|| trace.clone()) != trace {
+                differing.insert(case.clone());
+            }
+        } else {
+            eprint!("{line}");
+        }
+        line.clear();
+    }
+    if !child.wait()?.success() {
+        return Err(io::Error::other("the program failed under QEMU"));
+    }
+    let (controls, cases): (Vec<&String>, Vec<&String>) =
+        seen.iter().partition(|case| case.starts_with(CONTROL));
+    let leaks: Vec<&String> =
+        cases.iter().copied().filter(|&case| differing.contains(case)).collect();
+    leaks.iter().for_each(|case| println!("LEAK: {case}"));
+    let caught = controls.iter().filter(|&&case| differing.contains(case)).count();
+    println!(
+        "{qemu}: {} cases, {blocks} blocks, {} leaks, {caught} of {} controls caught",
+        cases.len(),
+        leaks.len(),
+        controls.len()
+    );
+    if leaks.is_empty() && (caught == 0 || caught < controls.len()) {
+        return Err(io::Error::other("a leaky control was missed, so the check is void"));
+    }
+    Ok(ExitCode::from(u8::from(!leaks.is_empty())))
+}

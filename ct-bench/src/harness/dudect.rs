@@ -1,0 +1,213 @@
+//! The dudect audit: Welch's t-test on the times of a fixed class of operands and a random one.
+//!
+//! `dudect-bencher` takes the timings. It keeps its statistics to itself, so the verdict is made
+//! here from its CSV, whose rows alternate between the two classes.
+
+use super::worker::{Finding, TemporaryFile};
+use crate::Case;
+use crate::classes::{Class, Generator, Pattern};
+use dudect_bencher::ctbench::{BenchMetadata, BenchName, BenchOpts, run_benches_console};
+use dudect_bencher::rand::{RngExt, seq::SliceRandom};
+use dudect_bencher::{BenchRng, Class as Side, CtRunner};
+use ffa::FZ64;
+use std::cell::RefCell;
+use std::hint::black_box;
+use std::sync::atomic::{Ordering::SeqCst, fence};
+use std::time::Instant;
+
+/// A class fails if |t| passes this, and does so again in every retrial.
+pub(super) const THRESHOLD: f64 = 5.0;
+
+/// Each retrial has fresh operands, and twice the samples of the trial before.
+const RETRIALS: u32 = 3;
+
+/// Seconds for a case, and the most samples for a class: by default, and with `--long`.
+const BUDGETS: [(f64, usize); 2] = [(0.12, 4000), (1.5, 50_000)];
+
+/// Fewer samples than this tell nothing, so a slow case drops classes instead.
+const MIN_SAMPLES: usize = 200;
+
+/// A shorter operation is repeated within a sample, up to about this many seconds.
+const SAMPLE_TIME: f64 = 1e-6;
+
+/// What recording and staging add to each sample, in seconds.
+const OVERHEAD: f64 = 3e-6;
+
+/// The name of the row that [`sensitivity`] gives.
+pub(super) const PLANTED: &str = "smallest planted difference";
+
+/// What the bench function, which can capture nothing, is to do. In the pool, even inputs are
+/// fixed and odd ones random.
+struct Trial {
+    case: Case,
+    /// The inputs on each side.
+    pool: usize,
+    repeats: usize,
+    samples: usize,
+}
+
+thread_local!(static TRIAL: RefCell<Option<Trial>> = const { RefCell::new(None) });
+
+fn bench(runner: &mut CtRunner, rng: &mut BenchRng) {
+    TRIAL.with_borrow_mut(|trial| {
+        let Trial { case, pool, repeats, samples } = trial.as_mut().expect("a trial is set");
+        let mut sides: Vec<usize> = (0..*samples).map(|i| i % 2).collect();
+        sides.shuffle(rng);
+        let mut inputs = vec![0; *repeats];
+        for side in sides {
+            inputs.fill_with(|| 2 * rng.random_range(0..*pool) + side);
+            case.subject.stage(&inputs);
+            fence(SeqCst);
+            runner.run_one([Side::Left, Side::Right][side], || case.subject.run());
+        }
+    });
+}
+
+/// The largest |t| in one trial of `class`.
+fn measure(class: Class, samples: usize, rng: &mut Generator) -> f64 {
+    TRIAL.with_borrow_mut(|trial| {
+        let trial = trial.as_mut().expect("a trial is set");
+        let base = rng.operands(trial.case.shape);
+        let fixed = class.apply(&base, rng);
+        trial.samples = samples;
+        trial.case.subject.clear();
+        for _ in 0..trial.pool {
+            trial.case.subject.prepare(&fixed);
+            trial
+                .case
+                .subject
+                .prepare(&Class { pattern: Pattern::Random, ..class }.apply(&base, rng));
+        }
+    });
+    let file = TemporaryFile::new("").expect("the temporary folder is writable");
+    let options = BenchOpts { file_out: Some(file.path().into()), ..BenchOpts::default() };
+    let bench = BenchMetadata { name: BenchName(""), seed: Some(rng.word()), benchfn: bench };
+    let csv = run_benches_console(options, vec![bench])
+        .and_then(|()| std::fs::read_to_string(file.path()))
+        .expect("the timings are written");
+    let times: Vec<f64> =
+        csv.lines().skip(1).filter_map(|row| row.rsplit(',').next()?.parse().ok()).collect();
+    assert_eq!(times.len(), samples / 2 * 2, "dudect-bencher's CSV has changed");
+    largest_t(times.as_chunks().0)
+}
+
+/// Noise only adds time, so the test is repeated on the faster samples alone.
+fn largest_t(pairs: &[[f64; 2]]) -> f64 {
+    let mut sorted = pairs.as_flattened().to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let cropped_t = |percent: usize| {
+        let limit = sorted[(sorted.len() - 1) * percent / 100];
+        let [left, right] = [0, 1].map(|side| {
+            pairs.iter().map(|pair| pair[side]).filter(|&time| time <= limit).collect::<Vec<f64>>()
+        });
+        welch(&left, &right)
+    };
+    [50, 75, 90, 99, 100].map(cropped_t).into_iter().fold(0.0, f64::max)
+}
+
+/// |t|, or 0 if a side has too few samples.
+fn welch(left: &[f64], right: &[f64]) -> f64 {
+    if left.len().min(right.len()) < 10 {
+        return 0.0;
+    }
+    let [(left_mean, left_error), (right_mean, right_error)] = [left, right].map(|times| {
+        let n = times.len() as f64;
+        let mean = times.iter().sum::<f64>() / n;
+        // The clock counts whole nanoseconds, which puts a floor under the variance.
+        let variance = (times.iter().map(|time| (time - mean).powi(2)).sum::<f64>() / (n - 1.0))
+            .max(1.0 / 12.0);
+        (mean, variance / n)
+    });
+    (left_mean - right_mean).abs() / (left_error + right_error).sqrt()
+}
+
+pub(super) fn audit(mut case: Case, rng: &mut Generator, long: bool) -> Finding {
+    let (seconds, max_samples) = BUDGETS[usize::from(long)];
+    let (operands, mut classes) = (rng.operands(case.shape), Class::all(case.shape.0));
+    let prepare_time = fastest(|| case.subject.load(&operands));
+    case.subject.stage(&[0; 4]);
+    let run_time = fastest(|| case.subject.run()) / 4.0;
+    let repeats = ((SAMPLE_TIME / run_time) as usize).clamp(1, 32);
+    let affordable = (seconds / (repeats as f64 * run_time + OVERHEAD)) as usize;
+    // Another seed drops other classes.
+    while classes.len() > (affordable / MIN_SAMPLES).max(2) {
+        classes.remove(rng.below(classes.len()));
+    }
+    let samples = (affordable / classes.len()).clamp(MIN_SAMPLES, max_samples);
+    let pool = ((seconds / 8.0 / classes.len() as f64 / prepare_time) as usize).clamp(8, 64);
+    TRIAL.set(Some(Trial { case, pool, repeats, samples }));
+
+    let mut finding = Finding { t: Some(0.0), ..Finding::default() };
+    for class in classes {
+        // A class is judged by its last trial: the first that passes, or the last retrial.
+        let (mut t, mut trials) = (f64::INFINITY, 0);
+        while t > THRESHOLD && trials <= RETRIALS {
+            t = measure(class, samples << trials, rng);
+            finding.samples += samples << trials;
+            trials += 1;
+        }
+        finding.classes += 1;
+        finding.t = finding.t.map(|largest| largest.max(t));
+        if t > THRESHOLD {
+            (finding.leak, finding.detail) =
+                (true, format!("the time differs for {class}: |t| = {t:.1}"));
+            break;
+        }
+    }
+    TRIAL.set(None);
+    finding
+}
+
+fn fastest(mut work: impl FnMut()) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        work();
+        start.elapsed().as_secs_f64()
+    };
+    (0..3).map(once).fold(f64::INFINITY, f64::min)
+}
+
+/// Plants ever longer delays, for a zero operand, in an operation of about a microsecond, until
+/// the audit notices one.
+pub(super) fn sensitivity(rng: &mut Generator, long: bool) -> Finding {
+    const BASE: u64 = 1000;
+    let chain = |steps: u64| (0..steps).fold(black_box(3u64), |x, _| x.wrapping_mul(x) | 1);
+    let step_time = fastest(|| _ = black_box(chain(black_box(100 * BASE)))) / (100 * BASE) as f64;
+    for extra in (0..10).map(|i| 1 << i) {
+        let case = Case::new(PLANTED, move |[x]: &[FZ64; 1]| {
+            chain(BASE + extra * u64::from(x.is_zero().unwrap_u8()))
+        });
+        let finding = audit(case, rng, long);
+        if finding.leak {
+            let [extra, base] = [extra, BASE].map(|steps| 1e9 * step_time * steps as f64);
+            return Finding { detail: format!("{extra:.1} ns in {base:.0} ns"), ..finding };
+        }
+    }
+    Finding::default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn welch_matches_a_worked_example() {
+        // Means 5.5 and 8.5, each of ten values with variance 55/6.
+        let [left, right] =
+            [1, 4].map(|first| (first..first + 10).map(f64::from).collect::<Vec<f64>>());
+        assert!((welch(&left, &right) - 2.215_647).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_shift_shows_through_outliers_and_no_shift_does_not() {
+        let rng = &mut Generator(1);
+        let mut pairs = |shift: f64| -> Vec<[f64; 2]> {
+            let mut time =
+                || (1000 + rng.below(40) + if rng.below(50) == 0 { 1_000_000 } else { 0 }) as f64;
+            (0..2000).map(|_| [time(), time() + shift]).collect()
+        };
+        assert!(largest_t(&pairs(0.0)) < THRESHOLD);
+        assert!(largest_t(&pairs(4.0)) > THRESHOLD);
+        assert!(largest_t(&[[10.0, 20.0]; 100]) > THRESHOLD);
+    }
+}
