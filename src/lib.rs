@@ -1,4 +1,45 @@
-#![doc = include_str!("../README.md")]
+//! Constant-time big-number and finite-field arithmetic, small enough to read.
+//!
+//! ```
+//! use ffa::{FZ256, OddModulus};
+//!
+//! let p = FZ256::hex("7fffffff ffffffff ffffffff ffffffff ffffffff ffffffff ffffffff ffffffed");
+//! let field = OddModulus::new(&p).unwrap();
+//! assert_eq!(field.pow(&FZ256::from(9), &(p - FZ256::ONE)), FZ256::ONE);
+//! ```
+//!
+//! | For | Use |
+//! |---|---|
+//! | integers of 64 to 65,536 bits | [`FZ`], [`Signed`], [`mul`] |
+//! | powers and products modulo a number | [`FZ::mod_exp`], [`OddModulus`], [`Modulus`] |
+//! | finite fields | [`Residue`] |
+//! | raw RSA | [`rsa`] |
+//! | learning how it works | [`tutorial`] |
+//!
+//! # The promise
+//!
+//! In an optimised build, time, branches and memory addresses depend only on **public sizes**:
+//! the width `N`, a bit length that the caller announces, a slice's length, a plain shift count,
+//! and the CPU. Every operand's value is secret, the modulus included. Each item says what is
+//! public about it, and so names any exception.
+//!
+//! An operation that can fail on a secret returns a [`CtOption`], which keeps even the failure
+//! secret until you unwrap it. A `Result` is a public verdict.
+//!
+//! The compiled code is audited, but an audit is evidence, not proof, and the crate has had no
+//! outside review. Power, radiation and transient-execution attacks, and CPUs whose multiplier
+//! ends early, are outside the promise.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | none | all arithmetic, without `std` or a heap |
+//! | `std` (default) | the `FFA_BACKEND` variable: see [`backend`] |
+//! | `rand` | random values, primes and key generation |
+//! | `pem` | key files; it needs `alloc` |
+//! | `cli` | the `ffacalc` program |
+
 #![cfg_attr(not(test), no_std)]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(unsafe_code)]
@@ -19,6 +60,7 @@ mod modular;
 pub mod rsa;
 mod slice;
 mod theory;
+pub mod tutorial;
 mod word;
 
 pub use arch::{Backend, backend};
@@ -33,3 +75,7 @@ pub use rand_core;
 #[doc(no_inline)]
 pub use subtle::{self, Choice, CtOption};
 pub use zeroize;
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -71,20 +71,29 @@ impl Bit {
     }
 }
 
+/// An `and` or an `or` of two values known to be bits invites the optimiser to test one and
+/// skip the other, so both pass through the barrier.
 macro_rules! bit_operator {
     ($trait:ident, $method:ident) => {
         impl $trait for Bit {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0.$method(other.0))
+                Self(barrier(self.0).$method(barrier(other.0)))
             }
         }
     };
 }
 bit_operator!(BitAnd, bitand);
 bit_operator!(BitOr, bitor);
-bit_operator!(BitXor, bitxor);
+
+impl BitXor for Bit {
+    type Output = Self;
+    #[inline(always)]
+    fn bitxor(self, other: Self) -> Self {
+        Self(self.0 ^ other.0)
+    }
+}
 
 impl Not for Bit {
     type Output = Self;

@@ -114,11 +114,11 @@ pub(crate) fn is_one(x: &[Word]) -> Bit {
     Bit::is_zero(x[0] ^ 1) & is_zero(&x[1..])
 }
 
-/// Subtracts `m` from x + β^n·carry unless that would go below 0.
+/// Subtracts `m` from x + β^n·carry unless that would go below 0. With a carry, x < m.
 #[inline]
 pub(crate) fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]) {
     let borrow = sub(x, m, Bit::ZERO);
-    add_if(x, m, borrow & !carry);
+    add_if(x, m, borrow ^ carry);
 }
 
 /// x = x + y mod m, for x, y < m.

@@ -5,6 +5,16 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Mutex;
 
+const HARNESS_OPT_LEVELS: [(&str, u8); 7] = [
+    ("iced-x86", 1),
+    ("clap_builder", 0),
+    ("plotters", 0),
+    ("serde_json", 0),
+    ("backtrace", 0),
+    ("gimli", 0),
+    ("object", 0),
+];
+
 /// Compiler settings.
 #[derive(Clone, Copy)]
 pub(super) struct Build {
@@ -51,12 +61,8 @@ impl Build {
         let folder = running.parent().expect("a program is in a folder");
         let is_example = folder.ends_with("examples");
         let label = format!("{}{}", self.name, if vouch_for_adx { "+adx" } else { "" });
-        let target = folder
-            .ancestors()
-            .nth(1 + usize::from(is_example))
-            .unwrap_or(folder)
-            .join("ct-bench")
-            .join(&label);
+        let target =
+            folder.ancestors().nth(1 + usize::from(is_example)).unwrap_or(folder).join("ct-bench");
 
         eprintln!("building for {label}");
         let adx = if vouch_for_adx { "-C target-feature=+adx,+bmi2" } else { "" };
@@ -76,10 +82,21 @@ impl Build {
         for (setting, value) in self.profile.iter().chain(&[("DEBUG", "line-tables-only")]) {
             cargo.env(format!("CARGO_PROFILE_RELEASE_{setting}"), value);
         }
+        // The harness's largest dependencies are not under audit, so all builds can share them.
+        for (package, level) in HARNESS_OPT_LEVELS {
+            cargo
+                .arg("--config")
+                .arg(format!("profile.release.package.{package}.opt-level={level}"));
+        }
         let output = cargo.output().map_err(|error| format!("cannot start Cargo: {error}"))?;
         if !output.status.success() {
             return Err(format!("the rebuild failed: {}", String::from_utf8_lossy(&output.stderr)));
         }
-        Ok(target.join(if is_example { "release/examples" } else { "release" }).join(name))
+        // The next build will overwrite this one.
+        let built = target.join(if is_example { "release/examples" } else { "release" }).join(name);
+        let kept = target.join(format!("{}-{label}", name.display()));
+        std::fs::copy(built, &kept)
+            .map_err(|error| format!("cannot write {}: {error}", kept.display()))?;
+        Ok(kept)
     }
 }

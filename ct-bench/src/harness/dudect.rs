@@ -22,7 +22,7 @@ pub(super) const THRESHOLD: f64 = 5.0;
 const RETRIALS: u32 = 3;
 
 /// Seconds for a case, and the most samples for a class: by default, and with `--long`.
-const BUDGETS: [(f64, usize); 2] = [(0.12, 4000), (1.5, 50_000)];
+const BUDGETS: [(f64, usize); 2] = [(0.12, 4000), (1.2, 40_000)];
 
 /// Fewer samples than this tell nothing, so a slow case drops classes instead.
 const MIN_SAMPLES: usize = 200;

@@ -70,6 +70,9 @@ impl Pass {
         }
         let clear = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
         eprintln!("{clear}{self}: done in {:.0?}", start.elapsed());
+        if let Some(row) = rows.iter().find(|row| row.leak && !row.control) {
+            eprintln!("  first leak: {} at {} bits: {}", row.case, row.bits, row.detail);
+        }
         Ok(rows)
     }
 }

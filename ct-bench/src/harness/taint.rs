@@ -83,7 +83,12 @@ pub(super) fn first_finding(log: &[String]) -> String {
         Some(_) => "an address",
         None => return "in a place already reported for another case".into(),
     };
-    let frames: Vec<&str> =
-        lines.filter_map(|frame| Some(frame.split_once(": ")?.1)).take(5).collect();
+    // A frame is `at ADDRESS: NAME<TYPES> (FILE:LINE)`. Those in the standard library say little.
+    let frame = |line: &str| -> Option<String> {
+        let (name, place) = line.split_once(": ")?.1.rsplit_once(" (")?;
+        let name = name.split('<').next().filter(|bare| !bare.is_empty()).unwrap_or(name);
+        (!place.starts_with("library/")).then(|| format!("{name} ({place}"))
+    };
+    let frames: Vec<String> = lines.filter_map(frame).take(4).collect();
     format!("{what} depends on a secret in {}", frames.join(", from "))
 }

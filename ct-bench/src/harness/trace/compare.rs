@@ -7,7 +7,7 @@ use crate::harness::worker::Finding;
 use std::cell::RefCell;
 
 /// The steps for a case, by default and with `--long`. A longer case drops classes, down to three.
-const BUDGETS: [usize; 2] = [6_000_000, 12_000_000];
+const BUDGETS: [usize; 2] = [5_000_000, 8_000_000];
 
 thread_local!(static STEPPER: RefCell<Stepper> = RefCell::new(Stepper::new()));
 

@@ -1,0 +1,53 @@
+//! Reading input, within a limit, and text in the encodings that people save it in.
+
+use crate::{Stop, about};
+use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE};
+use ffa::zeroize::Zeroizing;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+/// The most that is read at once: far more than any key or number needs.
+const LIMIT: usize = ffa::rsa::MAX_FILE_BYTES;
+
+pub fn open(path: &Path) -> Result<File, Stop> {
+    File::open(path).map_err(about(path.display()))
+}
+
+/// All of `source`, which `name` describes.
+pub fn read_all(
+    source: impl Read,
+    name: impl std::fmt::Display,
+) -> Result<Zeroizing<Vec<u8>>, Stop> {
+    // Room for all of it, since a buffer that grows leaves copies behind.
+    let mut bytes = Zeroizing::new(Vec::with_capacity(LIMIT + 2));
+    source.take(LIMIT as u64 + 1).read_to_end(&mut bytes).map_err(about(&name))?;
+    if bytes.len() > LIMIT {
+        return Err(about(name)("it is too large, over 1 MiB; check that it is the right file"));
+    }
+    Ok(bytes)
+}
+
+/// The whole of a text.
+pub fn text(bytes: &[u8]) -> Zeroizing<String> {
+    TextDecoder::default().decode(bytes, true)
+}
+
+/// Decodes UTF-8 or UTF-16, piece by piece, and drops a byte-order mark at the start.
+#[derive(Default)]
+pub struct TextDecoder(Option<Decoder>);
+
+impl TextDecoder {
+    pub fn decode(&mut self, bytes: &[u8], last: bool) -> Zeroizing<String> {
+        // A mark overrides this. Without one, UTF-16 shows by the zero in its first character.
+        let decoder = self.0.get_or_insert_with(|| match bytes {
+            [0, ..] => UTF_16BE.new_decoder(),
+            [_, 0, ..] => UTF_16LE.new_decoder(),
+            _ => UTF_8.new_decoder(),
+        });
+        let room = decoder.max_utf8_buffer_length(bytes.len()).expect("the piece is in memory");
+        let mut text = Zeroizing::new(String::with_capacity(room));
+        _ = decoder.decode_to_string(bytes, &mut text, last);
+        text
+    }
+}

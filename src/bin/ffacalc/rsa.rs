@@ -1,0 +1,88 @@
+//! `ffacalc rsa`.
+
+use crate::arguments::{Block, Rsa};
+use crate::{Stop, about, input, system_rng};
+use ffa::rsa::{Format, PrivateKey, PublicKey};
+use ffa::zeroize::Zeroizing;
+use ffa::{Error, FZ};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::fs::{self, OpenOptions};
+use std::io::{self, Write};
+use std::path::Path;
+use std::time::Duration;
+
+/// 16,384 bits. A shorter key runs at its own size.
+const N: usize = 256;
+
+pub fn run(command: &Rsa) -> Result<(), Stop> {
+    match command {
+        Rsa::Private(block) => {
+            let key = load(&block.key, PrivateKey::<N>::decode)?;
+            transform(block, key.public_key().byte_len(), |x| key.apply(x))
+        }
+        Rsa::Public(block) => {
+            let key = load(&block.key, PublicKey::<N>::decode)?;
+            transform(block, key.byte_len(), |x| key.apply(x))
+        }
+        Rsa::Keygen { bits, out } => keygen(*bits, out.as_deref()),
+    }
+}
+
+fn load<K>(path: &Path, decode: fn(&[u8]) -> Result<K, Error>) -> Result<K, Stop> {
+    decode(&input::read_all(input::open(path)?, path.display())?).map_err(about(path.display()))
+}
+
+/// Passes one block of `len` bytes from standard input through `operation` to standard output.
+fn transform(
+    block: &Block,
+    len: usize,
+    operation: impl Fn(&FZ<N>) -> Result<FZ<N>, Error>,
+) -> Result<(), Stop> {
+    const NAME: &str = "standard input";
+    let mut bytes = input::read_all(io::stdin(), NAME)?;
+    let x = match bytes.len() {
+        _ if block.hex => FZ::from_hex(&input::text(&bytes)),
+        given if given == len => FZ::from_be_slice(&bytes),
+        given => {
+            return Err(about(NAME)(format!(
+                "a block for this key has exactly {len} bytes, not {given}; pad it, or use --hex for text"
+            )));
+        }
+    };
+    let y = Zeroizing::new(x.and_then(|x| operation(&x)).map_err(about(NAME))?);
+    if block.hex {
+        let hex = Zeroizing::new(format!("{:x}", *y));
+        return Ok(writeln!(io::stdout(), "{}", &hex[hex.len() - 2 * len..])?);
+    }
+    y.write_be_slice(&mut bytes).map_err(about("the result"))?;
+    Ok(io::stdout().write_all(&bytes)?)
+}
+
+fn keygen(bits: usize, out: Option<&Path>) -> Result<(), Stop> {
+    // Said before the wait. What keeps the file safe is `create_new`, below.
+    if let Some(path) = out.filter(|path| path.symlink_metadata().is_ok()) {
+        return Err(about(path.display())("the file already exists; choose another name"));
+    }
+    // The bar draws only on a terminal.
+    let style =
+        ProgressStyle::with_template("{spinner} {msg} {elapsed}").expect("the template is valid");
+    let progress = ProgressBar::new_spinner()
+        .with_style(style)
+        .with_message(format!("searching for two {}-bit primes", bits / 2));
+    progress.enable_steady_tick(Duration::from_millis(100));
+    let pem = PrivateKey::<N>::generate(bits, &mut system_rng()?)
+        .and_then(|key| key.to_pem(Format::Pkcs8));
+    progress.finish_and_clear();
+    let pem = pem.map_err(about("key generation"))?;
+
+    let Some(path) = out else {
+        return Ok(io::stdout().write_all(pem.as_bytes())?);
+    };
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let mut file =
+        options.write(true).create_new(true).open(path).map_err(about(path.display()))?;
+    let written = file.write_all(pem.as_bytes()).and_then(|()| file.sync_all());
+    written.inspect_err(|_| _ = fs::remove_file(path)).map_err(about(path.display()))
+}
