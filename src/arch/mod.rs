@@ -76,6 +76,8 @@ pub(crate) fn model() -> Option<Model> {
 pub(crate) struct Scalar(Option<Adx>);
 
 impl Scalar {
+    pub(crate) const PORTABLE: Self = Self(None);
+
     #[inline]
     pub(crate) fn get() -> Self {
         Self(runs_adx().then_some(Adx))

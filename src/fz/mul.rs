@@ -31,27 +31,19 @@ fn halves<const N: usize>(fill: impl FnOnce(&mut [Word])) -> (FZ<N>, FZ<N>) {
 }
 
 /// x·y by Comba's columns, in portable code. Only the width is public.
-#[inline(always)]
 pub fn comba_mul<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    halves(
-        #[inline(always)]
-        |z| Comba.mul(z, &x.0, &y.0),
-    )
+    halves(|z| Scalar::PORTABLE.mul(z, &x.0, &y.0))
 }
 
 /// x² by Comba's columns, each cross product computed once. Only the width is public.
-#[inline(always)]
 pub fn comba_square<const N: usize>(x: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    halves(
-        #[inline(always)]
-        |z| Comba.square(z, &x.0),
-    )
+    halves(|z| Scalar::PORTABLE.square(z, &x.0))
 }
 
 /// x·y from three products of half the width, which the back end computes as it finds
 /// fastest. A single word is not split. Only the width is public.
 pub fn karatsuba_mul<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    if N == 1 {
+    if const { N == 1 } {
         return comba_mul(x, y);
     }
     halves(|z| {
@@ -64,7 +56,7 @@ pub fn karatsuba_mul<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> (FZ<N>, FZ<N>) {
 /// x² from three squares of half the width, which the back end computes as it finds fastest.
 /// A single word is not split. Only the width is public.
 pub fn karatsuba_square<const N: usize>(x: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    if N == 1 {
+    if const { N == 1 } {
         return comba_square(x);
     }
     halves(|z| {
@@ -86,10 +78,15 @@ impl<const N: usize> FZ<N> {
     /// ```
     #[inline]
     pub fn widening_mul(&self, other: &Self) -> (Self, Self) {
-        if N <= UNROLLED_WORDS {
+        if const { N <= UNROLLED_WORDS } {
             return Scalar::get().run(
                 #[inline(always)]
-                || comba_mul(self, other),
+                || {
+                    halves(
+                        #[inline(always)]
+                        |z| Comba.mul(z, &self.0, &other.0),
+                    )
+                },
             );
         }
         halves(|z| Scalar::get().product(z, &self.0, Some(&other.0)))
@@ -98,10 +95,15 @@ impl<const N: usize> FZ<N> {
     /// The (low, high) halves of self². Only the width is public.
     #[inline]
     pub fn widening_square(&self) -> (Self, Self) {
-        if N <= UNROLLED_WORDS {
+        if const { N <= UNROLLED_WORDS } {
             return Scalar::get().run(
                 #[inline(always)]
-                || comba_square(self),
+                || {
+                    halves(
+                        #[inline(always)]
+                        |z| Comba.square(z, &self.0),
+                    )
+                },
             );
         }
         halves(|z| Scalar::get().product(z, &self.0, None))

@@ -142,7 +142,7 @@ impl<'m, const N: usize> Residue<'m, N> {
     #[inline(always)]
     fn product(&self, y: Option<&[Word; N]>) -> Self {
         let (n, base) = (self.modulus.len(), Scalar::get());
-        if N <= UNROLLED_WORDS && n == N {
+        if const { N <= UNROLLED_WORDS } && n == N {
             return base.run(
                 #[inline(always)]
                 || {

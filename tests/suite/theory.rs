@@ -73,3 +73,18 @@ fn fibonacci_neighbours_converge() {
         check_pair(x, y);
     }
 }
+
+/// Found by a beam search that ran divsteps backwards. They take 144, 287 and 573 steps, where the
+/// bounds are 148, 296 and 591.
+#[test]
+fn nearly_worst_cases_converge() {
+    check_pair(FZ64::hex("faaa395a6df29fac"), FZ::hex("1c1361e4e297f65"));
+    check_pair(
+        FZ::<2>::hex("f17d7a18262bf5bb0af37b28b96672c7"),
+        FZ::hex("f5e1db18c290311b282c34c81774ba19"),
+    );
+    check_pair(
+        FZ::<4>::hex("fe94b536a505800efe1329481dddc8145094575d6a173683569aed996bfe9d1c"),
+        FZ::hex("21fba34d786a4ad4c46a495aef8d260e0dc61f3fa04f8f3e64746b433ba19f49"),
+    );
+}

@@ -32,9 +32,6 @@ pub(super) fn cases() -> Vec<Case> {
             |[pick]: &[FZ512; 1]| parts(pick),
             |key| PrivateKey::from_components(&key.n, &key.e, &key.d),
         ),
-        random_search(Case::new("PrivateKey::generate", |[seed]: &[FZ2048; 1]| {
-            PrivateKey::<32>::generate(2048, &mut secret_rng(seed))
-        })),
         // DER's integers have no leading zeros, so its code looks at the first byte of each part,
         // and taint would say so. The stored keys' parts agree in length, which is public.
         Case::prepared(
@@ -50,6 +47,12 @@ pub(super) fn cases() -> Vec<Case> {
         )
         .except(Audit::Taint),
     ];
+    // Under Valgrind the model would take minutes over this, and the other cases cover its kernels.
+    if ffa::backend() != ffa::Backend::Model {
+        cases.push(random_search(Case::new("PrivateKey::generate", |[seed]: &[FZ2048; 1]| {
+            PrivateKey::<32>::generate(2048, &mut secret_rng(seed))
+        })));
+    }
     cases.extend(operations::<8>().into_iter().chain(operations::<32>()));
     cases
 }
