@@ -14,14 +14,15 @@ const SQUARE_THRESHOLD: usize = 32;
 #[derive(Clone, Copy, Default)]
 struct Column([Word; 3]);
 
+// Inlined without optimisation, sixteen times over, these would make huge stack frames.
 impl Column {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, term: u128) {
         let (low, high) = word::split(term);
         self.add_words([low, high, 0]);
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_words(&mut self, term: [Word; 3]) {
         let mut carry = Bit::ZERO;
         (self.0[0], carry) = word::carrying_add(self.0[0], term[0], carry);
@@ -30,7 +31,7 @@ impl Column {
     }
 
     /// Adds the products of `x`, read upwards, and `y`, read downwards, four to a turn.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_products(&mut self, x: &[Word], y: &[Word]) {
         let ((x_fours, x_rest), (y_rest, y_fours)) = (x.as_chunks::<4>(), y.as_rchunks::<4>());
         for (x, y) in x_fours.iter().zip(y_fours.iter().rev()) {
@@ -45,7 +46,7 @@ impl Column {
 
     /// Finishes a column of a square, given the words `x` that meet in it. Each cross product
     /// is computed once and doubled, and a word left over in the middle is squared.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish_square(&mut self, x: &[Word]) -> Word {
         let (pairs, mut cross) = (x.len() / 2, Self::default());
         cross.add_products(&x[..pairs], &x[x.len() - pairs..]);
@@ -59,7 +60,7 @@ impl Column {
     }
 
     /// Takes out the finished word, and leaves the carry into the next column.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(&mut self) -> Word {
         let [done, middle, top] = self.0;
         self.0 = [middle, top, 0];

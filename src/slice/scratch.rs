@@ -42,13 +42,14 @@ fn lend(len: usize, work: &mut dyn FnMut(&mut [Word])) {
             $(if len <= $words { return lend_from::<$words>(len, work); })*
         };
     }
-    smallest_of!(32 64 128 256 512 1024 2048 4096 6144 8192 16384 24576 32768 49152 65536);
+    smallest_of!(32 64 128 256 512 768 1024 1536 2048 3072 4096 6144 8192 16384 24576 32768 49152 65536);
     unreachable!("no operation on 65,536 bits needs {len} words");
 }
 
 #[inline(never)]
 fn lend_from<const WORDS: usize>(len: usize, work: &mut dyn FnMut(&mut [Word])) {
-    let mut frame = Aligned([0; WORDS]);
+    // As a constant, it is built in place even in an unoptimised build.
+    let mut frame = const { Aligned([0; WORDS]) };
     in_own_frame(|| work(&mut frame.0[..len]));
     wipe(&mut frame.0[..len]);
     // The compiler may have spilled registers in the frames that `work` used.

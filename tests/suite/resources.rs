@@ -1,4 +1,4 @@
-//! Stack and heap. `.ci/run` runs these in an unoptimised build too.
+//! Stack and heap. `.ci/run` runs the `widest` ones in an unoptimised build too.
 
 use crate::common::fz;
 use crate::operands::ones;
@@ -43,12 +43,12 @@ fn within(stack: usize, work: impl FnOnce() + Send + 'static) {
 
 #[test]
 fn the_widest_operations_fit_a_default_thread_with_no_heap() {
+    // Room is left for the largest table, which is too slow to fill without optimisation.
+    let stack = (2 << 20) - (400 << 10);
     let (m, two) = (FZ::<1024>::MAX, FZ::from(2));
-    within(2 << 20, move || assert_eq!(two.mod_exp(&FZ64::from(65_537), &m).unwrap(), two));
-    within(2 << 20, move || {
-        assert_eq!(Modulus::new(&m).unwrap().mul(&(m >> 1), &two), m - FZ::ONE)
-    });
-    within(2 << 20, move || assert_eq!(two.mod_inverse(&m).unwrap(), !(m >> 1)));
+    within(stack, move || assert_eq!(two.mod_exp(&FZ64::from(65_537), &m).unwrap(), two));
+    within(stack, move || assert_eq!(Modulus::new(&m).unwrap().mul(&(m >> 1), &two), m - FZ::ONE));
+    within(stack, move || assert_eq!(two.mod_inverse(&m).unwrap(), !(m >> 1)));
 }
 
 #[test]
