@@ -13,6 +13,7 @@ mod arena;
 pub mod blocks;
 mod case;
 mod cases;
+#[cfg_attr(not(feature = "harness"), allow(dead_code))]
 mod classes;
 mod controls;
 #[cfg(feature = "harness")]

@@ -86,7 +86,7 @@ fn time(entrants: &mut [Entrant<'_>], method: Method) -> Vec<f64> {
                     .map(|i| 1 << i)
                     .find(|&n| entrant.seconds_each(n) * f64::from(n) > TURN.as_secs_f64())
             };
-            (31, entrants.iter_mut().map(|entrant| fills_turn(entrant).unwrap_or(1)).collect())
+            (21, entrants.iter_mut().map(|entrant| fills_turn(entrant).unwrap_or(1)).collect())
         }
     };
     let mut samples = vec![Vec::new(); entrants.len()];
