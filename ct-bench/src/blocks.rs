@@ -6,7 +6,7 @@
 use crate::classes::{Class, Generator, Pattern};
 use crate::controls::controls;
 use crate::{Audit, Case, arena};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, BufRead, BufReader, Write};
 use std::process::{Command, ExitCode, Stdio};
 
@@ -51,12 +51,18 @@ fn run_cases(cases: Vec<Case>) {
         mark(&format!("@case {} {}\n", case.name, case.bits));
         for pattern in [Pattern::Random, Pattern::Zero, Pattern::AllOnes, Pattern::Sparse] {
             case.subject.load(&Class { operand: None, pattern }.apply(&base, rng));
-            mark("@begin\n");
-            arena::allocating(|| case.subject.run());
-            mark("@end\n");
+            run_between_marks(&case);
         }
         case.subject.clear();
     }
+}
+
+/// One copy of this code must serve every class, however the loop that calls it is unrolled.
+#[inline(never)]
+fn run_between_marks(case: &Case) {
+    mark("@begin\n");
+    arena::allocating(|| case.subject.run());
+    mark("@end\n");
 }
 
 /// Writes a line into QEMU's log, in one piece.
@@ -77,7 +83,7 @@ fn check(command: &[String]) -> io::Result<ExitCode> {
     let mut log = BufReader::with_capacity(1 << 20, child.stderr.take().expect("it is piped"));
     let (mut line, mut case) = (String::new(), String::new());
     let (mut first, mut current): (Option<Vec<u64>>, Option<Vec<u64>>) = (None, None);
-    let (mut seen, mut differing, mut blocks) = (BTreeSet::new(), BTreeSet::new(), 0);
+    let (mut seen, mut differing, mut blocks) = (BTreeSet::new(), BTreeMap::new(), 0);
     while log.read_line(&mut line)? > 0 {
         // A block's line is `Trace 0: HOST [BASE/ADDRESS/FLAGS/FLAGS] SYMBOL`.
         if let Some(hex) = line.strip_prefix("Trace ").and_then(|rest| rest.split('/').nth(1)) {
@@ -91,8 +97,10 @@ fn check(command: &[String]) -> io::Result<ExitCode> {
         } else if let Some(trace) = current.take_if(|_| line == "@end\n") {
             blocks += trace.len();
             seen.insert(case.clone());
-            if *first.get_or_insert_with(|| trace.clone()) != trace {
-                differing.insert(case.clone());
+            let first = first.get_or_insert_with(|| trace.clone());
+            if *first != trace {
+                let agreeing = first.iter().zip(&trace).take_while(|(a, b)| a == b);
+                differing.insert(case.clone(), agreeing.last().map_or(0, |(&address, _)| address));
             }
         } else {
             eprint!("{line}");
@@ -105,9 +113,11 @@ fn check(command: &[String]) -> io::Result<ExitCode> {
     let (controls, cases): (Vec<&String>, Vec<&String>) =
         seen.iter().partition(|case| case.starts_with(CONTROL));
     let leaks: Vec<&String> =
-        cases.iter().copied().filter(|&case| differing.contains(case)).collect();
-    leaks.iter().for_each(|case| println!("LEAK: {case}"));
-    let caught = controls.iter().filter(|&&case| differing.contains(case)).count();
+        cases.iter().copied().filter(|&case| differing.contains_key(case)).collect();
+    leaks
+        .iter()
+        .for_each(|case| println!("LEAK: {case}, after the block at {:#x}", differing[*case]));
+    let caught = controls.iter().filter(|&&case| differing.contains_key(case)).count();
     println!(
         "{qemu}: {} cases, {blocks} blocks, {} leaks, {caught} of {} controls caught",
         cases.len(),

@@ -76,7 +76,7 @@ fn a_is_q_times_b_plus_r() {
 fn comparison_and_selection_match_the_oracle() {
     fn check<const N: usize>() {
         for_operands::<N, 2>(2000, |[x, y]| {
-            for y in [y, x, x ^ FZ::ONE, x ^ !(FZ::MAX >> 1)] {
+            for y in [y, x, !x, x ^ FZ::ONE, x ^ !(FZ::MAX >> 1)] {
                 let order = big(&x).cmp(&big(&y));
                 assert_eq!(
                     (x.cmp(&y), x.partial_cmp(&y), x == y),

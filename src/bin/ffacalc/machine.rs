@@ -64,7 +64,9 @@ impl<const N: usize> Stack<N> {
     fn top<const K: usize>(&self) -> Result<&[FZ<N>; K], Fault> {
         self.stack.last_chunk().ok_or_else(|| match self.stack.len() {
             0 => "the stack is empty".into(),
-            len => format!("the op needs {K} values, but the stack would be empty first: it has {len}"),
+            len => {
+                format!("the op needs {K} values, but the stack would be empty first: it has {len}")
+            }
         })
     }
 
