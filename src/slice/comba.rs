@@ -12,22 +12,18 @@ const SQUARE_THRESHOLD: usize = 32;
 /// A three-word sum. A column holds at most n products, each below β², and a carry below
 /// β² from the column before, so it stays below (n + 1)β² < β³.
 #[derive(Clone, Copy, Default)]
-struct Column([Word; 3]);
+struct Column {
+    low: Word,
+    upper: u128,
+}
 
 // Inlined without optimisation, sixteen times over, these would make huge stack frames.
 impl Column {
+    /// Adds a word, or a product of two, which leaves room for one more word.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, term: u128) {
-        let (low, high) = word::split(term);
-        self.add_words([low, high, 0]);
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add_words(&mut self, term: [Word; 3]) {
-        let mut carry = Bit::ZERO;
-        (self.0[0], carry) = word::carrying_add(self.0[0], term[0], carry);
-        (self.0[1], carry) = word::carrying_add(self.0[1], term[1], carry);
-        (self.0[2], _) = word::carrying_add(self.0[2], term[2], carry);
+        let (low, high) = word::split(term.wrapping_add(self.low.into()));
+        *self = Self { low, upper: self.upper.wrapping_add(high.into()) };
     }
 
     /// Adds the products of `x`, read upwards, and `y`, read downwards, four to a turn.
@@ -44,14 +40,21 @@ impl Column {
         }
     }
 
+    /// Finishes a column of a product, given the words `x` and `y` that meet in it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn finish_product(&mut self, x: &[Word], y: &[Word]) -> Word {
+        self.add_products(x, y);
+        self.finish()
+    }
+
     /// Finishes a column of a square, given the words `x` that meet in it. Each cross product
     /// is computed once and doubled, and a word left over in the middle is squared.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish_square(&mut self, x: &[Word]) -> Word {
         let (pairs, mut cross) = (x.len() / 2, Self::default());
         cross.add_products(&x[..pairs], &x[x.len() - pairs..]);
-        self.add_words(cross.0);
-        self.add_words(cross.0);
+        self.add(u128::from(cross.low) << 1);
+        self.upper = self.upper.wrapping_add(cross.upper << 1);
         // The branch is on the column's number, which is public.
         if x.len() % 2 == 1 {
             self.add(word::square(x[pairs]));
@@ -62,8 +65,8 @@ impl Column {
     /// Takes out the finished word, and leaves the carry into the next column.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(&mut self) -> Word {
-        let [done, middle, top] = self.0;
-        self.0 = [middle, top, 0];
+        let (done, (middle, top)) = (self.low, word::split(self.upper));
+        *self = Self { low: middle, upper: top.into() };
         done
     }
 }
@@ -103,24 +106,20 @@ impl Schoolbook for Comba {
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
         let ((low, high), y) = (z.split_at_mut(x.len()), &y[..x.len()]);
         let mut column = Column::default();
-        for_columns(
-            x.len(),
-            #[inline(always)]
-            |c| {
-                column.add_products(&x[..=c], &y[..=c]);
-                low[c] = column.finish();
-            },
-        );
+        // Decided first: a way out between the halves would spoil the code for both.
         if high.is_empty() {
-            return;
+            return (0..x.len()).for_each(|c| low[c] = column.finish_product(&x[..=c], &y[..=c]));
         }
+        let high = &mut high[..x.len()];
         for_columns(
             x.len(),
             #[inline(always)]
-            |c| {
-                column.add_products(&x[c + 1..], &y[c + 1..]);
-                high[c] = column.finish();
-            },
+            |c| low[c] = column.finish_product(&x[..=c], &y[..=c]),
+        );
+        for_columns(
+            x.len(),
+            #[inline(always)]
+            |c| high[c] = column.finish_product(&x[c + 1..], &y[c + 1..]),
         );
     }
 
@@ -152,7 +151,7 @@ impl Schoolbook for Comba {
             |c| {
                 column.add(q[c].into());
                 column.add_products(&q[..c], &m[1..=c]);
-                q[c] = column.0[0].wrapping_mul(k);
+                q[c] = column.low.wrapping_mul(k);
                 column.add(word::mul(q[c], m[0]));
                 column.finish();
             },
