@@ -20,6 +20,10 @@ pub(crate) const fn barrier<T>(value: T) -> T {
     black_box(value)
 }
 
+/// Whether the optimiser may know that a number being added is 0 or 1. On x86-64 it then uses
+/// the carry flag. On aarch64 it branches around an increment, so no other target is trusted.
+const ADDS_BITS_SAFELY: bool = cfg!(target_arch = "x86_64");
+
 /// A secret 0 or 1.
 #[derive(Clone, Copy)]
 pub(crate) struct Bit(Word);
@@ -55,7 +59,7 @@ impl Bit {
     /// The bit as a number, for adding.
     #[inline(always)]
     pub(crate) const fn word(self) -> Word {
-        self.0
+        if ADDS_BITS_SAFELY { self.0 } else { barrier(self.0) }
     }
 
     /// All ones for 1, all zeros for 0.
@@ -140,15 +144,24 @@ pub(crate) fn zero_or_die(x: Word) {
 /// x + y + carry, and the carry out.
 #[inline(always)]
 pub(crate) fn carrying_add(x: Word, y: Word, carry: Bit) -> (Word, Bit) {
-    let (sum, carry) = x.carrying_add(y, carry.0 != 0);
-    (sum, Bit(carry.into()))
+    if ADDS_BITS_SAFELY {
+        let (sum, carry) = x.carrying_add(y, carry.0 != 0);
+        return (sum, Bit(carry.into()));
+    }
+    let (sum, high) = split(u128::from(x).wrapping_add(y.into()).wrapping_add(carry.word().into()));
+    (sum, Bit::low(high))
 }
 
 /// x − y − borrow, and the borrow out.
 #[inline(always)]
 pub(crate) fn borrowing_sub(x: Word, y: Word, borrow: Bit) -> (Word, Bit) {
-    let (difference, borrow) = x.borrowing_sub(y, borrow.0 != 0);
-    (difference, Bit(borrow.into()))
+    if ADDS_BITS_SAFELY {
+        let (difference, borrow) = x.borrowing_sub(y, borrow.0 != 0);
+        return (difference, Bit(borrow.into()));
+    }
+    let (difference, high) =
+        split(u128::from(x).wrapping_sub(y.into()).wrapping_sub(borrow.word().into()));
+    (difference, Bit::low(high))
 }
 
 /// The low and high words of `x`.
