@@ -4,6 +4,7 @@ use crate::secret::mark_secret;
 use ffa::FZ;
 use std::fmt;
 use std::hint::black_box;
+use std::ops::Range;
 
 /// A way of looking for a leak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,8 +63,8 @@ impl Case {
             operands.iter_mut().for_each(mark_secret);
             prepare(&operands)
         };
-        let subject =
-            Box::new(Prepared { prepare, operation, pool: Vec::new(), stage: Vec::new() });
+        let (pool, queue, stage) = Default::default();
+        let subject = Box::new(Prepared { prepare, operation, pool, queue, stage });
         Self {
             name: name.into(),
             bits: 64 * N,
@@ -91,14 +92,18 @@ impl Case {
     }
 }
 
-/// A case with its types erased. Inputs are prepared into a pool, and copied from there to the
-/// stage, so that every class runs from the same addresses.
+/// A case with its types erased. Inputs are prepared into a pool, lined up in a queue, and copied
+/// from there to the stage. So every class runs from the same addresses, and what was read just
+/// before a run, which sets the state of the caches, does not depend on the class either.
 pub(crate) trait Subject {
     /// Adds an input to the pool.
     fn prepare(&mut self, operands: &[Vec<u64>]);
 
-    /// Replaces what is on the stage with these inputs from the pool.
-    fn stage(&mut self, inputs: &[usize]);
+    /// Replaces the queue with these inputs from the pool.
+    fn queue(&mut self, inputs: &[usize]);
+
+    /// Replaces what is on the stage with this part of the queue.
+    fn stage(&mut self, part: Range<usize>);
 
     /// Runs the operation on each input on the stage.
     fn run(&self);
@@ -110,7 +115,8 @@ pub(crate) trait Subject {
     fn load(&mut self, operands: &[Vec<u64>]) {
         self.clear();
         self.prepare(operands);
-        self.stage(&[0]);
+        self.queue(&[0]);
+        self.stage(0..1);
     }
 }
 
@@ -118,6 +124,7 @@ struct Prepared<S, P, O> {
     prepare: P,
     operation: O,
     pool: Vec<S>,
+    queue: Vec<S>,
     stage: Vec<S>,
 }
 
@@ -126,14 +133,17 @@ impl<S: Clone, T, P: Fn(&[Vec<u64>]) -> S, O: Fn(&S) -> T> Subject for Prepared<
         self.pool.push((self.prepare)(operands));
     }
 
-    fn stage(&mut self, inputs: &[usize]) {
+    fn queue(&mut self, inputs: &[usize]) {
+        self.queue.clear();
+        self.queue.extend(inputs.iter().map(|&i| self.pool[i].clone()));
+    }
+
+    fn stage(&mut self, part: Range<usize>) {
         self.stage.clear();
         // What an input keeps on the heap must have a fixed address too.
-        self.stage.reserve(inputs.len());
+        self.stage.reserve(part.len());
         crate::arena::reset();
-        crate::arena::allocating(|| {
-            self.stage.extend(inputs.iter().map(|&i| self.pool[i].clone()))
-        });
+        crate::arena::allocating(|| self.stage.extend_from_slice(&self.queue[part]));
     }
 
     fn run(&self) {

@@ -1,14 +1,17 @@
 //! The dudect audit: Welch's t-test on the times of a fixed class of operands and a random one.
 //!
 //! `dudect-bencher` takes the timings. It keeps its statistics to itself, so the verdict is made
-//! here from its CSV, whose rows alternate between the two classes.
+//! here from its CSV.
+//!
+//! Near a timing, nothing but the operands' values may depend on the class: a branch on it, or a
+//! read from an address that follows it, shifts the time by enough to pass for a leak.
 
 use super::worker::{Finding, TemporaryFile};
 use crate::Case;
 use crate::classes::{Class, Generator, Pattern};
 use dudect_bencher::ctbench::{BenchMetadata, BenchName, BenchOpts, run_benches_console};
 use dudect_bencher::rand::{RngExt, seq::SliceRandom};
-use dudect_bencher::{BenchRng, Class as Side, CtRunner};
+use dudect_bencher::{BenchRng, Class as Label, CtRunner};
 use ffa::FZ64;
 use std::cell::RefCell;
 use std::hint::black_box;
@@ -30,6 +33,9 @@ const MIN_SAMPLES: usize = 200;
 /// A shorter operation is repeated within a sample, up to about this many seconds.
 const SAMPLE_TIME: f64 = 1e-6;
 
+/// The samples whose inputs are lined up at once.
+const ROUND: usize = 32;
+
 /// What recording and staging add to each sample, in seconds.
 const OVERHEAD: f64 = 3e-6;
 
@@ -43,22 +49,28 @@ struct Trial {
     /// The inputs on each side.
     pool: usize,
     repeats: usize,
-    samples: usize,
+    /// The side of each sample: 0 for fixed, 1 for random.
+    sides: Vec<usize>,
 }
 
 thread_local!(static TRIAL: RefCell<Option<Trial>> = const { RefCell::new(None) });
 
 fn bench(runner: &mut CtRunner, rng: &mut BenchRng) {
     TRIAL.with_borrow_mut(|trial| {
-        let Trial { case, pool, repeats, samples } = trial.as_mut().expect("a trial is set");
-        let mut sides: Vec<usize> = (0..*samples).map(|i| i % 2).collect();
+        let Trial { case, pool, repeats, sides } = trial.as_mut().expect("a trial is set");
         sides.shuffle(rng);
-        let mut inputs = vec![0; *repeats];
-        for side in sides {
-            inputs.fill_with(|| 2 * rng.random_range(0..*pool) + side);
-            case.subject.stage(&inputs);
-            fence(SeqCst);
-            runner.run_one([Side::Left, Side::Right][side], || case.subject.run());
+        for round in sides.chunks(ROUND) {
+            let repeated = round.iter().flat_map(|side| std::iter::repeat_n(side, *repeats));
+            let inputs: Vec<usize> =
+                repeated.map(|side| 2 * rng.random_range(0..*pool) + side).collect();
+            case.subject.queue(&inputs);
+            for i in 0..round.len() {
+                case.subject.stage(i * *repeats..(i + 1) * *repeats);
+                fence(SeqCst);
+                // The runner branches on its label, so it is not told the side. Its CSV takes
+                // from each label in turn, and so lists these samples in order.
+                runner.run_one([Label::Left, Label::Right][i % 2], || case.subject.run());
+            }
         }
     });
 }
@@ -69,7 +81,7 @@ fn measure(class: Class, samples: usize, rng: &mut Generator) -> f64 {
         let trial = trial.as_mut().expect("a trial is set");
         let base = rng.operands(trial.case.shape);
         let fixed = class.apply(&base, rng);
-        trial.samples = samples;
+        trial.sides = [0, 1].repeat(samples / 2);
         trial.case.subject.clear();
         for _ in 0..trial.pool {
             trial.case.subject.prepare(&fixed);
@@ -87,20 +99,24 @@ fn measure(class: Class, samples: usize, rng: &mut Generator) -> f64 {
         .expect("the timings are written");
     let times: Vec<f64> =
         csv.lines().skip(1).filter_map(|row| row.rsplit(',').next()?.parse().ok()).collect();
-    assert_eq!(times.len(), samples / 2 * 2, "dudect-bencher's CSV has changed");
-    largest_t(times.as_chunks().0)
+    TRIAL.with_borrow(|trial| {
+        let sides = &trial.as_ref().expect("a trial is set").sides;
+        assert_eq!(times.len(), sides.len(), "dudect-bencher's CSV has changed");
+        largest_t(&times, sides)
+    })
 }
 
 /// Noise only adds time, so the test is repeated on the faster samples alone.
-fn largest_t(pairs: &[[f64; 2]]) -> f64 {
-    let mut sorted = pairs.as_flattened().to_vec();
+fn largest_t(times: &[f64], sides: &[usize]) -> f64 {
+    let mut sorted = times.to_vec();
     sorted.sort_by(f64::total_cmp);
     let cropped_t = |percent: usize| {
         let limit = sorted[(sorted.len() - 1) * percent / 100];
-        let [left, right] = [0, 1].map(|side| {
-            pairs.iter().map(|pair| pair[side]).filter(|&time| time <= limit).collect::<Vec<f64>>()
-        });
-        welch(&left, &right)
+        let mut kept = [Vec::new(), Vec::new()];
+        for (&time, &side) in times.iter().zip(sides).filter(|&(&time, _)| time <= limit) {
+            kept[side].push(time);
+        }
+        welch(&kept[0], &kept[1])
     };
     [50, 75, 90, 99, 100].map(cropped_t).into_iter().fold(0.0, f64::max)
 }
@@ -125,7 +141,8 @@ pub(super) fn audit(mut case: Case, rng: &mut Generator, long: bool) -> Finding 
     let (seconds, max_samples) = BUDGETS[usize::from(long)];
     let (operands, mut classes) = (rng.operands(case.shape), Class::all(case.shape.0));
     let prepare_time = fastest(|| case.subject.load(&operands));
-    case.subject.stage(&[0; 4]);
+    case.subject.queue(&[0; 4]);
+    case.subject.stage(0..4);
     let run_time = fastest(|| case.subject.run()) / 4.0;
     let repeats = ((SAMPLE_TIME / run_time) as usize).clamp(1, 32);
     let affordable = (seconds / (repeats as f64 * run_time + OVERHEAD)) as usize;
@@ -135,7 +152,7 @@ pub(super) fn audit(mut case: Case, rng: &mut Generator, long: bool) -> Finding 
     }
     let samples = (affordable / classes.len()).clamp(MIN_SAMPLES, max_samples);
     let pool = ((seconds / 8.0 / classes.len() as f64 / prepare_time) as usize).clamp(8, 64);
-    TRIAL.set(Some(Trial { case, pool, repeats, samples }));
+    TRIAL.set(Some(Trial { case, pool, repeats, sides: Vec::new() }));
 
     let mut finding = Finding { t: Some(0.0), ..Finding::default() };
     for class in classes {
@@ -189,6 +206,7 @@ pub(super) fn sensitivity(rng: &mut Generator, long: bool) -> Finding {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::collections::BTreeSet;
 
     #[test]
     fn welch_matches_a_worked_example() {
@@ -206,8 +224,32 @@ mod tests {
                 || (1000 + rng.below(40) + if rng.below(50) == 0 { 1_000_000 } else { 0 }) as f64;
             (0..2000).map(|_| [time(), time() + shift]).collect()
         };
-        assert!(largest_t(&pairs(0.0)) < THRESHOLD);
-        assert!(largest_t(&pairs(4.0)) > THRESHOLD);
-        assert!(largest_t(&[[10.0, 20.0]; 100]) > THRESHOLD);
+        let t = |pairs: &[[f64; 2]]| largest_t(pairs.as_flattened(), &[0, 1].repeat(pairs.len()));
+        assert!(t(&pairs(0.0)) < THRESHOLD);
+        assert!(t(&pairs(4.0)) > THRESHOLD);
+        assert!(t(&[[10.0, 20.0]; 100]) > THRESHOLD);
+    }
+
+    #[test]
+    fn the_address_read_before_a_timing_does_not_tell_the_side() {
+        struct Input {
+            is_fixed: bool,
+            copied_from: usize,
+        }
+        impl Clone for Input {
+            fn clone(&self) -> Self {
+                Self { copied_from: std::ptr::from_ref(self).addr(), ..*self }
+            }
+        }
+        thread_local!(static SOURCES: RefCell<[BTreeSet<usize>; 2]> = RefCell::default());
+        let case = Case::prepared(
+            "",
+            |[x]: &[FZ64; 1]| Input { is_fixed: *x == FZ64::ZERO, copied_from: 0 },
+            |x| SOURCES.with_borrow_mut(|all| all[usize::from(x.is_fixed)].insert(x.copied_from)),
+        );
+        TRIAL.set(Some(Trial { case, pool: 8, repeats: 2, sides: Vec::new() }));
+        measure(Class { operand: None, pattern: Pattern::Zero }, 2000, &mut Generator(1));
+        let [random, fixed] = SOURCES.take();
+        assert!(!fixed.is_empty() && fixed == random);
     }
 }
