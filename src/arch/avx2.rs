@@ -1,15 +1,9 @@
-//! AVX2: four lanes that multiply 28-bit digits, whose whole product fits a lane.
+//! AVX2: four lanes that multiply 29-bit digits, whose whole product fits a lane.
 
-use super::lanes::{Lanes, intrinsics};
+use super::lanes::{AVX2_BITS, AVX2_CAPACITY, Lanes, intrinsics};
 use crate::word::Word;
 use core::arch::{asm, x86_64::*};
 use core::mem::transmute;
-
-const BITS: usize = 28;
-
-/// A column takes 2n products and one carry.
-const MAX_DIGITS: usize = 124;
-const _: () = assert!(2 * MAX_DIGITS < 1 << (64 - 2 * BITS));
 
 /// Proof that the CPU has AVX2.
 #[derive(Clone, Copy)]
@@ -38,8 +32,8 @@ fn mul_32(x: V, y: V) -> V {
 
 impl Lanes<4> for Avx2 {
     type Vector = V;
-    const DIGIT_BITS: usize = BITS;
-    const MAX_DIGITS: usize = MAX_DIGITS;
+    const DIGIT_BITS: usize = AVX2_BITS;
+    const CAPACITY: usize = AVX2_CAPACITY;
 
     #[inline(always)]
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
@@ -52,8 +46,8 @@ impl Lanes<4> for Avx2 {
         fn store(x: V) -> [Word; 4] = transmute::<V, [Word; 4]>(x);
         fn splat(word: Word) -> V = _mm256_set1_epi64x(word as i64);
         fn add(x: V, y: V) -> V = _mm256_add_epi64(x, y);
-        fn digit(x: V) -> V = _mm256_and_si256(x, _mm256_set1_epi64x((1 << BITS) - 1));
-        fn carry(x: V) -> V = _mm256_srli_epi64::<{ BITS as i32 }>(x);
+        fn digit(x: V) -> V = _mm256_and_si256(x, _mm256_set1_epi64x((1 << AVX2_BITS) - 1));
+        fn carry(x: V) -> V = _mm256_srli_epi64::<{ AVX2_BITS as i32 }>(x);
         fn or_masked(found: V, x: V, mask: V) -> V =
             _mm256_or_si256(found, _mm256_and_si256(x, mask));
         fn mul_low(sum: V, x: V, y: V) -> V = _mm256_add_epi64(sum, mul_32(x, y));

@@ -2,32 +2,49 @@
 //!
 //! Lanes never talk to each other, so this is the scalar algorithm on vectors of digits: it has
 //! a true square, and its shape is that of the `adx` kernel. A window of the sum stays in
-//! registers while a block of rows is added to it. With R = βⁿ ≥ 4m, numbers below 2m stay
-//! below 2m.
+//! registers while a block of `ROWS` rows is added to it.
+//!
+//! The reduction is that of [`spread`](super::spread), a block at a time. With B = β^ROWS and
+//! M = 1/B mod m, every block but the last takes no search for a quotient:
+//!
+//! ```text
+//! t/B ≡ ⌊t/B⌋ + (t mod B)·M
+//! ```
+//!
+//! With R = βⁿ ≥ 16m, numbers below 3m stay below 3m.
 
 use super::lanes::Lanes;
 use crate::word::{WORD_BITS, Word};
 
-/// The rows in a block. Five divides the digit counts of the usual key sizes.
-const ROWS: usize = 5;
+/// The rows in a block. These fit the registers, and divide the digit counts of the usual primes:
+/// 20, 30 and 40 for IFMA, and 36, 54 and 72 for AVX2.
+pub(crate) const IFMA_ROWS: usize = 5;
+pub(crate) const AVX2_ROWS: usize = 6;
 
-/// The digits n for a modulus of `words` words: at least two whole blocks, and R ≥ 4m.
-pub(crate) fn digits(words: usize, digit_bits: usize) -> usize {
-    (words * WORD_BITS + 2).div_ceil(digit_bits).next_multiple_of(ROWS).max(2 * ROWS)
+/// The digits n for a modulus of `words` words: whole blocks, and R ≥ 16m.
+pub(crate) fn digits(words: usize, digit_bits: usize, rows: usize) -> usize {
+    (words * WORD_BITS + 4).div_ceil(digit_bits).next_multiple_of(rows)
 }
 
-/// x = x·y/R mod m, or x²/R without `y`. In each of these, and in `m`, digit i of every number
-/// is in the `W` words from i·W on. k = −m⁻¹ mod β. `t` is scratch for 2n digits, which must
-/// be 0, and is left 0.
-pub(crate) fn mul<const W: usize, L: Lanes<W>>(
+/// Here and in the operands, digit i of every number is in the `W` words from i·W on.
+pub(crate) struct Modulus<'a> {
+    pub(crate) m: &'a [Word],
+    /// M = 1/B mod m.
+    pub(crate) scaled: &'a [Word],
+    /// k = −m⁻¹ mod β.
+    pub(crate) k: Word,
+}
+
+/// x = x·y/R mod m, or x²/R without `y`. `t` is scratch for 2n digits, which must be 0, and is
+/// left 0.
+pub(crate) fn mul<const W: usize, const ROWS: usize, L: Lanes<W>>(
     l: L,
-    m: &[Word],
-    k: Word,
+    modulus: &Modulus<'_>,
     x: &mut [Word],
     y: Option<&[Word]>,
     t: &mut [Word],
 ) {
-    let (x, t) = (blocks_mut::<W>(x), blocks_mut::<W>(t));
+    let (x, t) = (blocks_mut::<W, ROWS>(x), blocks_mut(t));
     match y {
         Some(y) => l.run(
             #[inline(always)]
@@ -40,94 +57,128 @@ pub(crate) fn mul<const W: usize, L: Lanes<W>>(
     }
     l.run(
         #[inline(always)]
-        || reduce(l, x, t, blocks(m), k),
+        || reduce(l, x, t, modulus),
     );
 }
 
-/// [`ROWS`] digits of `W` numbers.
-type Block<const W: usize> = [[Word; W]; ROWS];
+/// `ROWS` digits of `W` numbers.
+type Block<const W: usize, const ROWS: usize> = [[Word; W]; ROWS];
 
 #[inline(always)]
-fn blocks<const W: usize>(x: &[Word]) -> &[Block<W>] {
+fn blocks<const W: usize, const ROWS: usize>(x: &[Word]) -> &[Block<W, ROWS>] {
     x.as_chunks().0.as_chunks().0
 }
 
 #[inline(always)]
-fn blocks_mut<const W: usize>(x: &mut [Word]) -> &mut [Block<W>] {
+fn blocks_mut<const W: usize, const ROWS: usize>(x: &mut [Word]) -> &mut [Block<W, ROWS>] {
     x.as_chunks_mut().0.as_chunks_mut().0
 }
 
 #[inline(always)]
-fn load<const W: usize, L: Lanes<W>>(l: L, x: &Block<W>) -> [L::Vector; ROWS] {
-    [l.load(&x[0]), l.load(&x[1]), l.load(&x[2]), l.load(&x[3]), l.load(&x[4])]
-}
-
-/// The columns of the sum that a block of rows is working on. The halves of the products go to
-/// separate sums, so that no multiplication in a step waits for another.
-struct Window<const W: usize, L: Lanes<W>> {
+fn load<const W: usize, const ROWS: usize, L: Lanes<W>>(
     l: L,
-    low: [L::Vector; ROWS],
-    high: [L::Vector; ROWS],
+    x: &Block<W, ROWS>,
+) -> [L::Vector; ROWS] {
+    let mut vectors = [l.splat(0); ROWS];
+    for j in 0..ROWS {
+        vectors[j] = l.load(&x[j]);
+    }
+    vectors
 }
 
-impl<const W: usize, L: Lanes<W>> Window<W, L> {
+/// The columns of the sum that a block of rows is working on.
+struct Window<const W: usize, const ROWS: usize, L: Lanes<W>> {
+    l: L,
+    columns: [L::Vector; ROWS],
+}
+
+impl<const W: usize, const ROWS: usize, L: Lanes<W>> Window<W, ROWS, L> {
     #[inline(always)]
-    fn new(l: L, columns: &Block<W>) -> Self {
-        Self { l, low: load(l, columns), high: [l.splat(0); ROWS] }
+    fn new(l: L) -> Self {
+        Self { l, columns: [l.splat(0); ROWS] }
     }
 
-    /// Adds x·y to the window, takes out its lowest column, and slides `entering` in on top.
+    /// Adds x·y to the window, and slides its lowest column out, adding it to `below`.
     #[inline(always)]
-    fn step(&mut self, x: L::Vector, y: &[L::Vector], entering: &[Word; W]) -> L::Vector {
-        let Self { l, mut low, mut high } = *self;
-        for row in 0..y.len() {
-            low[row] = l.mul_low(low[row], x, y[row]);
-            high[row] = l.mul_high(high[row], x, y[row]);
+    fn step(&mut self, below: &mut [Word; W], x: L::Vector, y: &[L::Vector]) {
+        let (l, columns) = (self.l, &mut self.columns);
+        for j in 0..y.len() {
+            columns[j] = l.mul_low(columns[j], x, y[j]);
         }
-        self.low = [l.add(low[1], high[0]), low[2], low[3], low[4], l.load(entering)];
-        self.high = [high[1], high[2], high[3], high[4], l.splat(0)];
-        low[0]
-    }
-
-    #[inline(always)]
-    fn store(self, columns: &mut Block<W>) {
-        columns[0] = self.l.store(self.low[0]);
-        for j in 1..ROWS {
-            columns[j] = self.l.store(self.l.add(self.low[j], self.high[j - 1]));
+        *below = l.store(l.add(columns[0], l.load(below)));
+        for j in 0..ROWS {
+            columns[j] = if j + 1 < ROWS { columns[j + 1] } else { l.splat(0) };
+        }
+        for j in 0..y.len() {
+            columns[j] = l.mul_high(columns[j], x, y[j]);
         }
     }
 
-    /// t += x·y, from a window on the first block of `t`.
+    /// t += window + x·y.
     #[inline(always)]
-    fn rows(mut self, t: &mut [Block<W>], x: &[Block<W>], y: &[L::Vector; ROWS]) {
+    fn rows(mut self, t: &mut [Block<W, ROWS>], x: &[Block<W, ROWS>], y: &[L::Vector; ROWS]) {
         let (l, t) = (self.l, &mut t[..=x.len()]);
         for i in 0..x.len() {
             for j in 0..ROWS {
-                t[i][j] = l.store(self.step(l.load(&x[i][j]), y, &t[i + 1][j]));
+                self.step(&mut t[i][j], l.load(&x[i][j]), y);
             }
         }
-        self.store(&mut t[x.len()]);
+        for j in 0..ROWS {
+            self.step(&mut t[x.len()][j], l.splat(0), &[]);
+        }
+    }
+}
+
+/// Moves each column's excess up, if the `done` blocks of rows have filled the columns, or if
+/// `anyway`. Those near either end take too few products ever to fill.
+#[inline(always)]
+fn make_room<const W: usize, const ROWS: usize, L: Lanes<W>>(
+    l: L,
+    t: &mut [Block<W, ROWS>],
+    done: usize,
+    anyway: bool,
+) {
+    let edge = L::CAPACITY / ROWS / 2 - 1;
+    if t.len() > 2 * edge && (anyway || done.is_multiple_of(L::CAPACITY / ROWS)) {
+        let (end, mut excess) = (t.len() - edge, l.splat(0));
+        for block in &mut t[edge..end] {
+            for j in 0..ROWS {
+                let column = l.load(&block[j]);
+                (block[j], excess) = (l.store(l.add(l.digit(column), excess)), l.carry(column));
+            }
+        }
+        t[end][0] = l.store(l.add(l.load(&t[end][0]), excess));
     }
 }
 
 /// t += x·y.
 #[inline(always)]
-fn product<const W: usize, L: Lanes<W>>(l: L, t: &mut [Block<W>], x: &[Block<W>], y: &[Block<W>]) {
+fn product<const W: usize, const ROWS: usize, L: Lanes<W>>(
+    l: L,
+    t: &mut [Block<W, ROWS>],
+    x: &[Block<W, ROWS>],
+    y: &[Block<W, ROWS>],
+) {
     for i in 0..y.len() {
-        Window::new(l, &t[i]).rows(&mut t[i..], x, &load(l, &y[i]));
+        Window::new(l).rows(&mut t[i..], x, &load(l, &y[i]));
+        make_room(l, t, i + 1, i + 1 == y.len());
     }
 }
 
 /// t = x², from t = 0: the cross products by rows, doubled, plus the diagonal.
 #[inline(always)]
-fn square<const W: usize, L: Lanes<W>>(l: L, t: &mut [Block<W>], x: &[Block<W>]) {
+fn square<const W: usize, const ROWS: usize, L: Lanes<W>>(
+    l: L,
+    t: &mut [Block<W, ROWS>],
+    x: &[Block<W, ROWS>],
+) {
     for i in 0..x.len() {
-        let (t, y) = (&mut t[2 * i..], load(l, &x[i]));
-        let mut window = Window::new(l, &t[0]);
+        let (mut window, y) = (Window::new(l), load(l, &x[i]));
         for j in 0..ROWS {
-            t[0][j] = l.store(window.step(y[j], &y[..j], &t[1][j]));
+            window.step(&mut t[2 * i][j], y[j], &y[..j]);
         }
-        window.rows(&mut t[1..], &x[i + 1..], &y);
+        window.rows(&mut t[2 * i + 1..], &x[i + 1..], &y);
+        make_room(l, t, i + 1, i + 1 == x.len());
     }
     for ([low, high], x) in t.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(x.as_flattened())
     {
@@ -137,50 +188,126 @@ fn square<const W: usize, L: Lanes<W>>(l: L, t: &mut [Block<W>], x: &[Block<W>])
     }
 }
 
-/// Finds the digits q for which t + q·m clears the first block of `t`, where `m` is the
-/// modulus's first block, and adds that product.
+/// Empties a block of columns, and returns it as digits. `carry` comes in below and leaves above.
 #[inline(always)]
-fn quotient<const W: usize, L: Lanes<W>>(
+fn take_digits<const W: usize, const ROWS: usize, L: Lanes<W>>(
     l: L,
-    t: &mut [Block<W>],
-    m: &Block<W>,
-    k: Word,
+    columns: &mut Block<W, ROWS>,
+    carry: &mut L::Vector,
 ) -> [L::Vector; ROWS] {
-    let (zero, m, t) = (l.splat(0), load(l, m), &mut t[..2]);
-    let (mut window, mut q) = (Window::new(l, &t[0]), [zero; ROWS]);
+    let mut digits = load(l, columns);
     for j in 0..ROWS {
-        q[j] = l.digit(l.mul_low(zero, window.low[0], l.splat(k)));
-        let cleared = window.step(q[j], &m, &t[1][j]);
-        window.low[0] = l.add(window.low[0], l.carry(cleared));
-        t[0][j] = [0; W];
+        let column = l.add(digits[j], *carry);
+        (digits[j], *carry, columns[j]) = (l.digit(column), l.carry(column), [0; W]);
     }
-    window.store(&mut t[1]);
-    q
+    digits
 }
 
 /// x = t/R mod m, and t = 0.
 #[inline(always)]
-fn reduce<const W: usize, L: Lanes<W>>(
+fn reduce<const W: usize, const ROWS: usize, L: Lanes<W>>(
     l: L,
-    x: &mut [Block<W>],
-    t: &mut [Block<W>],
-    m: &[Block<W>],
-    k: Word,
+    x: &mut [Block<W, ROWS>],
+    t: &mut [Block<W, ROWS>],
+    modulus: &Modulus<'_>,
 ) {
-    let mut next = quotient(l, t, &m[0], k);
-    for i in 1..=m.len() {
-        // Each digit of q waits for the one before. So the next block's are started as soon as
-        // its columns are ready, and the rest of these rows fill the waits.
-        let (t, q) = (&mut t[i..], next);
-        Window::new(l, &t[0]).rows(t, &m[1..2], &q);
-        if i < m.len() {
-            next = quotient(l, t, &m[0], k);
-        }
-        Window::new(l, &t[1]).rows(&mut t[1..], &m[2..], &q);
+    let (m, scaled) = (blocks::<W, ROWS>(modulus.m), blocks(modulus.scaled));
+    let (zero, mut carry) = (l.splat(0), l.splat(0));
+    for i in 1..m.len() {
+        let q = take_digits(l, &mut t[i - 1], &mut carry);
+        Window::new(l).rows(&mut t[i..], scaled, &q);
+        make_room(l, t, i, false);
     }
-    let mut carry = l.splat(0);
-    for (x, t) in x.as_flattened_mut().iter_mut().zip(t[m.len()..].as_flattened_mut()) {
-        let column = l.add(l.load(t), carry);
-        (*x, *t, carry) = (l.store(l.digit(column)), [0; W], l.carry(column));
+
+    // The last block finds, one after the other, the digits q for which t + q·m clears it.
+    let t = &mut t[m.len() - 1..];
+    let (mut window, m_low, mut q) = (Window::new(l), load(l, &m[0]), [zero; ROWS]);
+    for j in 0..ROWS {
+        let mut column = l.store(l.add(l.load(&t[0][j]), carry));
+        q[j] =
+            l.digit(l.mul_low(zero, l.add(window.columns[0], l.load(&column)), l.splat(modulus.k)));
+        window.step(&mut column, q[j], &m_low);
+        (carry, t[0][j]) = (l.carry(l.load(&column)), [0; W]);
+    }
+    window.rows(&mut t[1..], &m[1..], &q);
+
+    for i in 0..x.len() {
+        let digits = take_digits(l, &mut t[i + 1], &mut carry);
+        for j in 0..ROWS {
+            x[i][j] = l.store(digits[j]);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arch::lanes::{AVX2_BITS, AVX2_CAPACITY};
+
+    /// Lanes that hold the most that a real one could, and panic if that does not fit.
+    #[derive(Clone, Copy)]
+    struct Bounds<const CAPACITY: usize>;
+
+    const MASK: Word = (1 << AVX2_BITS) - 1;
+
+    impl<const CAPACITY: usize> Lanes<1> for Bounds<CAPACITY> {
+        type Vector = Word;
+        const DIGIT_BITS: usize = AVX2_BITS;
+        const CAPACITY: usize = CAPACITY;
+
+        fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        fn load(self, words: &[Word; 1]) -> Word {
+            words[0]
+        }
+        fn store(self, x: Word) -> [Word; 1] {
+            [x]
+        }
+        fn splat(self, word: Word) -> Word {
+            word
+        }
+        fn add(self, x: Word, y: Word) -> Word {
+            x.checked_add(y).expect("a lane could overflow")
+        }
+        fn digit(self, x: Word) -> Word {
+            x.min(MASK)
+        }
+        fn carry(self, x: Word) -> Word {
+            x >> AVX2_BITS
+        }
+        fn mul_low(self, sum: Word, x: Word, y: Word) -> Word {
+            self.add(sum, x.min(u32::MAX.into()) * y)
+        }
+        fn mul_high(self, sum: Word, _: Word, _: Word) -> Word {
+            sum
+        }
+        fn or_masked(self, found: Word, x: Word, mask: Word) -> Word {
+            found | x & mask
+        }
+    }
+
+    /// Real operands cannot make every digit of the quotient full, so bounds stand in for them.
+    fn fill_every_column(lanes: impl Lanes<1>) {
+        for n in (1..40).map(|blocks| blocks * AVX2_ROWS) {
+            let full = vec![MASK; n];
+            let modulus = Modulus { m: &full, scaled: &full, k: MASK };
+            for y in [None, Some(&full[..])] {
+                let mut t = vec![0; 2 * n];
+                mul::<1, AVX2_ROWS, _>(lanes, &modulus, &mut full.clone(), y, &mut t);
+                assert!(t.iter().all(|&column| column == 0));
+            }
+        }
+    }
+
+    #[test]
+    fn no_column_of_narrow_digits_can_overflow() {
+        fill_every_column(Bounds::<AVX2_CAPACITY>);
+    }
+
+    #[test]
+    #[should_panic = "a lane could overflow"]
+    fn one_more_block_between_carries_could() {
+        fill_every_column(Bounds::<{ AVX2_CAPACITY + AVX2_ROWS }>);
     }
 }

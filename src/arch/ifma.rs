@@ -1,6 +1,6 @@
 //! AVX-512 IFMA: eight lanes that multiply 52-bit digits and add either half of the product.
 
-use super::lanes::{CrossLanes, IFMA_BITS, IFMA_MASK, IFMA_MAX_DIGITS, Lanes, intrinsics};
+use super::lanes::{CrossLanes, IFMA_BITS, IFMA_MASK, IFMA_CAPACITY, Lanes, intrinsics};
 use crate::word::Word;
 use core::arch::x86_64::*;
 use core::mem::transmute;
@@ -20,7 +20,7 @@ fn with_ifma<R>(kernel: impl FnOnce() -> R) -> R {
 impl Lanes<8> for Ifma {
     type Vector = V;
     const DIGIT_BITS: usize = IFMA_BITS;
-    const MAX_DIGITS: usize = IFMA_MAX_DIGITS;
+    const CAPACITY: usize = IFMA_CAPACITY;
 
     #[inline(always)]
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R {

@@ -13,9 +13,9 @@ pub(crate) trait Lanes<const W: usize>: Copy {
     /// The width of a digit.
     const DIGIT_BITS: usize;
 
-    /// The most digits that a number may have. Each implementation asserts that a column of
-    /// a Montgomery product that long still fits a lane.
-    const MAX_DIGITS: usize;
+    /// How many products of digits a column may take before it must carry. Each implementation
+    /// asserts that a lane holds these, and two more for a diagonal square and for carries.
+    const CAPACITY: usize;
 
     /// Runs `kernel` in a function compiled for these lanes. The other methods turn into
     /// single instructions only when inlined into it.
@@ -85,15 +85,21 @@ fn scan<const W: usize, const STRIP: usize, L: Lanes<W>>(
     STRIP
 }
 
+/// The width of an AVX2 digit.
+pub(crate) const AVX2_BITS: usize = 29;
+
+pub(crate) const AVX2_CAPACITY: usize = 60;
+const _: () = assert!(AVX2_CAPACITY + 2 <= 1 << (64 - 2 * AVX2_BITS));
+
 /// The width of an IFMA digit.
 pub(crate) const IFMA_BITS: usize = 52;
 
 /// The largest IFMA digit.
 pub(crate) const IFMA_MASK: Word = (1 << IFMA_BITS) - 1;
 
-/// A column takes a low and a high half from each of 2n products, and one carry.
-pub(crate) const IFMA_MAX_DIGITS: usize = 1016;
-const _: () = assert!(4 * IFMA_MAX_DIGITS < 1 << (64 - IFMA_BITS));
+/// A product counts twice in a column: for its low half, and for a neighbour's high half.
+pub(crate) const IFMA_CAPACITY: usize = 2032;
+const _: () = assert!(2 * (IFMA_CAPACITY + 2) <= 1 << (64 - IFMA_BITS));
 
 /// Eight 52-bit lanes that can also pass values to each other. Their products ignore all but
 /// the low digit of each operand.

@@ -1,7 +1,7 @@
 //! The IFMA instructions on plain arrays: their definition, and a way to run the vector
 //! kernels on any CPU and under Valgrind.
 
-use super::lanes::{CrossLanes, IFMA_BITS, IFMA_MASK, IFMA_MAX_DIGITS, Lanes};
+use super::lanes::{CrossLanes, IFMA_BITS, IFMA_CAPACITY, IFMA_MASK, Lanes};
 use crate::word::{self, Bit, Word};
 use core::array::from_fn;
 
@@ -17,7 +17,7 @@ fn product(x: Word, y: Word) -> u128 {
 impl Lanes<8> for Model {
     type Vector = V;
     const DIGIT_BITS: usize = IFMA_BITS;
-    const MAX_DIGITS: usize = IFMA_MAX_DIGITS;
+    const CAPACITY: usize = IFMA_CAPACITY;
 
     #[inline(never)]
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R {

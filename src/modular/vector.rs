@@ -2,10 +2,11 @@
 
 use super::ladder::{self, Exponent, Ring};
 use super::montgomery::Montgomery;
+use crate::arch::batch::{AVX2_ROWS, IFMA_ROWS};
 use crate::arch::lanes::{CrossLanes, IFMA_BITS, IFMA_MASK, Lanes};
 use crate::arch::{self, batch, spread};
+use crate::slice;
 use crate::slice::scratch::{self, LINE};
-use crate::slice::{self, div};
 use crate::word::{Bit, WORD_BITS, Word};
 
 /// How many numbers are worth gathering for one call: the most lanes that any kernel has.
@@ -46,11 +47,32 @@ impl Montgomery<'_> {
     pub(crate) fn pow_lanes(self, xs: &mut [Word], e: Exponent<'_>) -> usize {
         match (arch::ifma(), arch::model(), arch::avx2()) {
             _ if self.m.len() > BATCH_MAX_WORDS || e.bits() < BATCH_MIN_BITS => 0,
-            (Some(lanes), ..) => batch_pow(lanes, self, xs, e),
-            (_, Some(lanes), _) => batch_pow(lanes, self, xs, e),
-            (.., Some(lanes)) => batch_pow(lanes, self, xs, e),
+            (Some(lanes), ..) => batch_pow::<_, IFMA_ROWS, _>(lanes, self, xs, e),
+            (_, Some(lanes), _) => batch_pow::<_, IFMA_ROWS, _>(lanes, self, xs, e),
+            (.., Some(lanes)) => batch_pow::<_, AVX2_ROWS, _>(lanes, self, xs, e),
             _ => 0,
         }
+    }
+
+    /// x = 2^(−bits·count) mod m, perhaps m for 0. `wide` is scratch, a word longer than `x`.
+    fn inverse_power(self, x: &mut [Word], bits: usize, count: usize, wide: &mut [Word]) {
+        slice::assign(x, &[1]);
+        for _ in 0..count {
+            let (n, q) = (x.len(), x[0].wrapping_mul(self.k) & ((1 << bits) - 1));
+            wide[..n].copy_from_slice(x);
+            wide[n] = slice::add_mul_word(&mut wide[..n], self.m, q);
+            slice::shr(x, wide, bits);
+        }
+    }
+
+    /// x = R²·2^count mod m.
+    fn shifted_rr(self, x: &mut [Word], count: usize) {
+        scratch::with([count / WORD_BITS + 1], |[power]| {
+            slice::shl(power, &[1], count);
+            self.fold(x, power);
+        });
+        self.enter(x);
+        self.enter(x);
     }
 
     /// Sets `x` from digits whose value is below 2m. `wide` is scratch, a word longer than `x`.
@@ -91,7 +113,8 @@ fn spread_pow<L: CrossLanes, const K: usize>(
 ) -> bool {
     let n = moduli[0].m.len();
     let digits = spread::digits(n);
-    if digits > L::MAX_DIGITS {
+    // A column takes up to n products from x·y, and n from the reduction.
+    if 2 * digits > L::CAPACITY {
         return false;
     }
     let part = digits.next_multiple_of(LINE);
@@ -108,10 +131,7 @@ fn spread_pow<L: CrossLanes, const K: usize>(
                 convert(m, modulus.m);
                 convert(rr, modulus.rr_spread);
                 unit[way * part] = 1;
-
-                slice::assign(wide, &[1]);
-                wide[n] = slice::add_mul_word(&mut wide[..n], modulus.m, k[way]);
-                slice::shr(&mut scratch[..n], wide, IFMA_BITS);
+                modulus.inverse_power(&mut scratch[..n], IFMA_BITS, 1, wide);
                 convert(scaled, &scratch[..n]);
             }
             let mut ring =
@@ -125,19 +145,18 @@ fn spread_pow<L: CrossLanes, const K: usize>(
     true
 }
 
-struct BatchRing<'a, const W: usize, L> {
+struct BatchRing<'a, const W: usize, const ROWS: usize, L> {
     lanes: L,
-    m: &'a [Word],
-    k: Word,
+    modulus: batch::Modulus<'a>,
     scratch: &'a mut [Word],
 }
 
-impl<const W: usize, L: Lanes<W>> Ring for BatchRing<'_, W, L> {
+impl<const W: usize, const ROWS: usize, L: Lanes<W>> Ring for BatchRing<'_, W, ROWS, L> {
     /// Entries hold `W` numbers, so a larger table leaves the first-level cache.
     const WIDEST_FROM: usize = 2049;
 
     fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
-        batch::mul(self.lanes, self.m, self.k, x, y, self.scratch);
+        batch::mul::<W, ROWS, L>(self.lanes, &self.modulus, x, y, self.scratch);
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], stride: usize, index: Word) {
@@ -145,28 +164,35 @@ impl<const W: usize, L: Lanes<W>> Ring for BatchRing<'_, W, L> {
     }
 }
 
-fn batch_pow<const W: usize, L: Lanes<W>>(
+fn batch_pow<const W: usize, const ROWS: usize, L: Lanes<W>>(
     lanes: L,
     modulus: Montgomery<'_>,
     xs: &mut [Word],
     e: Exponent<'_>,
 ) -> usize {
     let (n, bits) = (modulus.m.len(), L::DIGIT_BITS);
-    let (digits, count) = (batch::digits(n, bits), xs.len() / n);
+    let (digits, count) = (batch::digits(n, bits, ROWS), xs.len() / n);
     // Idle lanes cost as much as busy ones, so a last, partial group must be nearly full.
     let done = if count % W > W * 3 / 4 { count } else { count - count % W };
-    if digits > L::MAX_DIGITS || done == 0 {
+    if done == 0 {
         return 0;
     }
     let len = W * digits;
-    scratch::with([len, len, len, 2 * len, len, n + 1], |[power, rr, unit, scratch, m, wide]| {
-        div::shl_mod(&mut wide[..n], modulus.rr, 2 * (digits * bits - n * WORD_BITS), modulus.m);
-        for lane in 0..W {
-            slice::to_digits(m[lane..].iter_mut().step_by(W), modulus.m, bits);
-            slice::to_digits(rr[lane..].iter_mut().step_by(W), &wide[..n], bits);
-            unit[lane] = 1;
-        }
-        let mut ring = BatchRing { lanes, m, k: modulus.k, scratch };
+    let lens = [len, 2 * len, len, len, len, len, n, n + 1];
+    scratch::with(lens, |[power, scratch, m, scaled, rr, unit, words, wide]| {
+        let to_every_lane = |to: &mut [Word], from: &[Word]| {
+            slice::to_digits(to.iter_mut().step_by(W), from, bits);
+            to.as_chunks_mut::<W>().0.iter_mut().for_each(|digit| *digit = [digit[0]; W]);
+        };
+        to_every_lane(m, modulus.m);
+        modulus.inverse_power(words, bits, ROWS, wide);
+        to_every_lane(scaled, words);
+        modulus.shifted_rr(words, 2 * (digits * bits - n * WORD_BITS));
+        to_every_lane(rr, words);
+        unit[..W].fill(1);
+
+        let constants = batch::Modulus { m, scaled, k: modulus.k };
+        let mut ring = BatchRing::<W, ROWS, L> { lanes, modulus: constants, scratch };
         for group in xs[..done * n].chunks_mut(W * n) {
             for (lane, x) in group.chunks(n).enumerate() {
                 slice::to_digits(power[lane..].iter_mut().step_by(W), x, bits);

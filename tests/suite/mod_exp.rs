@@ -62,7 +62,7 @@ fn every_announced_length_works_alone_in_pairs_and_in_lanes() {
             .unwrap();
             let mut bases = vec![FZ::MAX, fz(&(&m - 1u8)), fz(&m)];
             bases.extend(
-                (0..8).map(|i| fz(&runs(64 * words, [52, 28, 64][i % 3], seed << 8 | i as u64))),
+                (0..8).map(|i| fz(&runs(64 * words, [52, 29, 64][i % 3], seed << 8 | i as u64))),
             );
             let (e, mut powers) = (noise::<1>(seed), bases.clone());
             odd.pow_batch(&bases, &e, &mut powers).unwrap();

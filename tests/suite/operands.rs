@@ -42,7 +42,7 @@ pub fn runs(bits: usize, digit_bits: usize, seed: u64) -> BigUint {
 
 pub fn operand<const N: usize>() -> impl Strategy<Value = FZ<N>> {
     let bits = prop_oneof![3 => Just(64 * N), 1 => 0..=64 * N];
-    let digit_bits = prop_oneof![3 => Just(64), 3 => Just(52), 1 => Just(28), 1 => Just(0)];
+    let digit_bits = prop_oneof![3 => Just(64), 3 => Just(52), 1 => Just(29), 1 => Just(0)];
     (bits, digit_bits, any::<u64>()).prop_map(|(bits, digit_bits, seed)| match digit_bits {
         0 => fz(&uniform(bits, seed)),
         _ => fz(&runs(bits, digit_bits, seed)),

@@ -129,7 +129,7 @@ fn shares<const N: usize>() -> Cells {
     };
     let (single, lanes) = match backend {
         Backend::Ifma => (needed(52, 2.0), needed(52, 1.5)),
-        Backend::Adx if N < 64 => (needed(64, 1.5), needed(28, 1.5)),
+        Backend::Adx => (needed(64, 1.5), needed(29, 1.5)),
         _ => (needed(64, 1.5), f64::NAN),
     };
     let shares = [
