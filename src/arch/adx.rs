@@ -79,20 +79,7 @@ macro_rules! on_window {
     };
 }
 
-#[inline]
-#[target_feature(enable = "bmi2")]
-fn with_mulx<R>(code: impl FnOnce() -> R) -> R {
-    code()
-}
-
 impl Adx {
-    /// Runs portable code, inlined into `code`, with MULX for its multiplications.
-    #[inline(always)]
-    pub(super) fn run<R>(self, code: impl FnOnce() -> R) -> R {
-        // SAFETY: the token proves the instructions.
-        unsafe { with_mulx(code) }
-    }
-
     /// t += window + x·y. Returns the eight words that lie above `t`.
     #[inline(always)]
     fn rows(self, window: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {

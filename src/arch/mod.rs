@@ -1,7 +1,7 @@
 //! CPU detection and the tuned kernels.
 //!
 //! A kernel is reached only through a token, and only this file makes tokens, after checking
-//! the CPU. The crate's `unsafe` is all in the three modules that define them.
+//! the CPU. The crate's `unsafe` is all in the four modules that use them.
 
 // Counted loops unroll reliably; through iterator adaptors, vectors end up in memory.
 #![allow(clippy::needless_range_loop)]
@@ -29,7 +29,9 @@ core::cfg_select! {
         mod avx2;
         #[allow(unsafe_code)]
         mod ifma;
-        use {adx::Adx, avx2::Avx2, ifma::Ifma};
+        #[allow(unsafe_code)]
+        mod short;
+        use {adx::Adx, avx2::Avx2, ifma::Ifma, short::short};
 
         // Asked apart, so that a build can vouch for ADX alone, which Valgrind hides.
         cpufeatures::new!(cpu_adx, "adx", "bmi2");
@@ -47,6 +49,10 @@ core::cfg_select! {
 
         fn absent() -> bool {
             false
+        }
+
+        fn short<const N: usize>(_: Adx) -> Option<Comba> {
+            None
         }
     }
 }
@@ -83,14 +89,10 @@ impl Scalar {
         Self(runs_adx().then_some(Adx))
     }
 
-    /// Runs portable code, inlined into `code`, with the back end's word product.
-    #[inline(always)]
-    pub(crate) fn run<R>(self, code: impl FnOnce() -> R) -> R {
-        match self.0 {
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-            Some(adx) => adx.run(code),
-            _ => in_own_frame(code),
-        }
+    /// The back end's kernel for exactly `N` words, if it has one. It is inlined whole.
+    #[inline]
+    pub(crate) fn short<const N: usize>(self) -> Option<impl Schoolbook> {
+        self.0.and_then(short::<N>)
     }
 
     /// z = x·y, or x² without `y`, by the fastest method for the length.
@@ -116,22 +118,20 @@ pub(crate) fn look_up(out: &mut [Word], table: &[Word], stride: usize, index: Wo
 }
 
 /// Evaluates `$call` with `$base` as the back end's schoolbook. It is compiled apart for `$n`
-/// of 8 and of 16 words, at which the cost of loops and bounds checks would show.
+/// of 4, 8 and 16 words, at which the cost of loops and bounds checks would show.
 macro_rules! forward {
     ($scalar:expr, $length:expr, |$base:ident, $n:ident| $call:expr) => {
-        match $scalar.0 {
-            Some($base) => forward!(@lengths $length, $n, $call),
-            None => {
-                let $base = Comba;
-                forward!(@lengths $length, $n, $call)
-            }
+        match $length {
+            4 => forward!(@on $scalar.short::<4>(), 4, $base, $n, $call),
+            8 => forward!(@on $scalar.short::<8>(), 8, $base, $n, $call),
+            16 => forward!(@on $scalar.0, 16, $base, $n, $call),
+            length => forward!(@on $scalar.0, length, $base, $n, $call),
         }
     };
-    (@lengths $length:expr, $n:ident, $call:expr) => {
-        match $length {
-            8 => in_own_frame(#[inline(always)] move || { let $n = 8; $call }),
-            16 => in_own_frame(#[inline(always)] move || { let $n = 16; $call }),
-            $n => in_own_frame(#[inline(always)] move || $call),
+    (@on $kernel:expr, $length:expr, $base:ident, $n:ident, $call:expr) => {
+        match $kernel {
+            Some($base) => in_own_frame(#[inline(always)] move || { let $n = $length; $call }),
+            None => in_own_frame(#[inline(always)] move || { let ($base, $n) = (Comba, $length); $call }),
         }
     };
 }

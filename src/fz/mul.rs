@@ -19,7 +19,7 @@ use crate::word::Word;
 use core::ops::{Mul, MulAssign};
 use subtle::{Choice, CtOption};
 
-/// The width in words up to which Comba, unrolled in place, beats a call to any kernel.
+/// The width in words up to which Comba, unrolled in place, beats a call to it.
 pub(crate) const UNROLLED_WORDS: usize = 4;
 
 /// The halves of the 2N words that `fill` writes.
@@ -78,35 +78,35 @@ impl<const N: usize> FZ<N> {
     /// ```
     #[inline]
     pub fn widening_mul(&self, other: &Self) -> (Self, Self) {
-        if const { N <= UNROLLED_WORDS } {
-            return Scalar::get().run(
-                #[inline(always)]
-                || {
-                    halves(
-                        #[inline(always)]
-                        |z| Comba.mul(z, &self.0, &other.0),
-                    )
-                },
-            );
-        }
-        halves(|z| Scalar::get().product(z, &self.0, Some(&other.0)))
+        self.product(Some(&other.0))
     }
 
     /// The (low, high) halves of self². Only the width is public.
     #[inline]
     pub fn widening_square(&self) -> (Self, Self) {
-        if const { N <= UNROLLED_WORDS } {
-            return Scalar::get().run(
-                #[inline(always)]
-                || {
-                    halves(
-                        #[inline(always)]
-                        |z| Comba.square(z, &self.0),
-                    )
-                },
-            );
+        self.product(None)
+    }
+
+    /// self·y, or self² without `y`.
+    #[inline(always)]
+    fn product(&self, y: Option<&[Word]>) -> (Self, Self) {
+        let base = Scalar::get();
+        if const { N <= 8 }
+            && let Some(short) = base.short::<N>()
+        {
+            self.product_inlined(short, y)
+        } else if const { N <= UNROLLED_WORDS } {
+            self.product_inlined(Comba, y)
+        } else {
+            halves(|z| base.product(z, &self.0, y))
         }
-        halves(|z| Scalar::get().product(z, &self.0, None))
+    }
+
+    #[inline(always)]
+    fn product_inlined(&self, base: impl Schoolbook, y: Option<&[Word]>) -> (Self, Self) {
+        let mut z = [[0; N]; 2];
+        base.schoolbook(z.as_flattened_mut(), &self.0, y);
+        (Self(z[0]), Self(z[1]))
     }
 
     /// self·other mod 2^BITS, and whether it overflowed. Only the width is public.

@@ -140,28 +140,28 @@ impl<'m, const N: usize> Residue<'m, N> {
 
     /// self·y, or self² without `y`.
     #[inline(always)]
-    fn product(&self, y: Option<&[Word; N]>) -> Self {
+    fn product(&self, y: Option<&[Word]>) -> Self {
         let (n, base) = (self.modulus.len(), Scalar::get());
         if const { N <= UNROLLED_WORDS } && n == N {
-            return base.run(
-                #[inline(always)]
-                || {
-                    let (mut result, mut t) = (*self, [[0; N]; 2]);
-                    Comba.schoolbook(t.as_flattened_mut(), &self.form.0, y.map(|y| &y[..]));
-                    self.modulus.montgomery_at(N).reduce(
-                        Comba,
-                        &mut result.form.0,
-                        t.as_flattened_mut(),
-                    );
-                    result
-                },
-            );
+            return match base.short::<N>() {
+                Some(short) => self.product_inlined(short, y),
+                None => self.product_inlined(Comba, y),
+            };
         }
         let (mut result, mut t) = (*self, [[0; N]; 2]);
         let t = &mut t.as_flattened_mut()[..2 * n];
         base.product(t, &self.form.0[..n], y.map(|y| &y[..n]));
         self.modulus.montgomery().reduce(base, result.words(), t);
         scratch::wipe(t);
+        result
+    }
+
+    /// [`Self::product`] for a modulus of the full width.
+    #[inline(always)]
+    fn product_inlined(&self, base: impl Schoolbook, y: Option<&[Word]>) -> Self {
+        let (mut result, mut t) = (*self, [[0; N]; 2]);
+        base.schoolbook(t.as_flattened_mut(), &self.form.0, y);
+        self.modulus.montgomery_at(N).reduce(base, &mut result.form.0, t.as_flattened_mut());
         result
     }
 }

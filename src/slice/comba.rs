@@ -1,6 +1,6 @@
 //! Comba's method: a product formed column by column, each word of it written once.
 
-use super::Schoolbook;
+use super::{Schoolbook, unrolled};
 use crate::word::{self, Bit, Word};
 
 /// The length in words from which Karatsuba's multiply beats Comba's.
@@ -71,22 +71,6 @@ impl Column {
     }
 }
 
-/// Calls `column` for 0, 1, … n − 1. Up to sixteen calls are written out, so that a short
-/// product compiles to straight-line code.
-#[inline(always)]
-fn for_columns(n: usize, mut column: impl FnMut(usize)) {
-    macro_rules! written_out {
-        ($($c:literal)*) => { $(if $c < n { column($c) })* };
-    }
-    if n <= 16 {
-        written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
-    } else {
-        for c in 0..n {
-            column(c);
-        }
-    }
-}
-
 /// The portable schoolbook. Its methods are always inlined, so that they unroll where the
 /// length is a small constant.
 #[derive(Clone, Copy)]
@@ -111,12 +95,12 @@ impl Schoolbook for Comba {
             return (0..x.len()).for_each(|c| low[c] = column.finish_product(&x[..=c], &y[..=c]));
         }
         let high = &mut high[..x.len()];
-        for_columns(
+        unrolled(
             x.len(),
             #[inline(always)]
             |c| low[c] = column.finish_product(&x[..=c], &y[..=c]),
         );
-        for_columns(
+        unrolled(
             x.len(),
             #[inline(always)]
             |c| high[c] = column.finish_product(&x[c + 1..], &y[c + 1..]),
@@ -127,12 +111,12 @@ impl Schoolbook for Comba {
     fn square(self, z: &mut [Word], x: &[Word]) {
         let (low, high) = z[..2 * x.len()].split_at_mut(x.len());
         let mut column = Column::default();
-        for_columns(
+        unrolled(
             x.len(),
             #[inline(always)]
             |c| low[c] = column.finish_square(&x[..=c]),
         );
-        for_columns(
+        unrolled(
             x.len(),
             #[inline(always)]
             |c| high[c] = column.finish_square(&x[c + 1..]),
@@ -145,7 +129,7 @@ impl Schoolbook for Comba {
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
         let (q, high) = t[..2 * m.len()].split_at_mut(m.len());
         let mut column = Column::default();
-        for_columns(
+        unrolled(
             m.len(),
             #[inline(always)]
             |c| {
@@ -156,7 +140,7 @@ impl Schoolbook for Comba {
                 column.finish();
             },
         );
-        for_columns(
+        unrolled(
             m.len(),
             #[inline(always)]
             |c| {

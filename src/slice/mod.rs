@@ -42,3 +42,19 @@ pub(crate) trait Schoolbook: Copy {
     /// of `m` that clears their lower half. Leaves the upper half, and returns the carry.
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit;
 }
+
+/// Calls `turn` for 0, 1, … n − 1. Up to sixteen calls are written out, so that a short product
+/// compiles to straight-line code.
+#[inline(always)]
+pub(crate) fn unrolled(n: usize, mut turn: impl FnMut(usize)) {
+    macro_rules! written_out {
+        ($($i:literal)*) => { $(if $i < n { turn($i) })* };
+    }
+    if n <= 16 {
+        written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
+    } else {
+        for i in 0..n {
+            turn(i);
+        }
+    }
+}
