@@ -80,11 +80,17 @@ impl FromStr for Backend {
 #[inline]
 pub fn backend() -> Backend {
     static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
-    Backend::ALL.get(usize::from(CHOSEN.load(Relaxed))).copied().unwrap_or_else(|| {
-        let backend = choose();
-        CHOSEN.store(backend as u8, Relaxed);
-        backend
-    })
+    match CHOSEN.load(Relaxed) {
+        0 => Backend::Portable,
+        1 => Backend::Adx,
+        2 => Backend::Ifma,
+        3 => Backend::Model,
+        _ => {
+            let backend = choose();
+            CHOSEN.store(backend as u8, Relaxed);
+            backend
+        }
+    }
 }
 
 #[cold]

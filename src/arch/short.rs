@@ -6,7 +6,7 @@
 
 use super::adx::Adx;
 use crate::slice::{self, Schoolbook};
-use crate::word::{Bit, Word};
+use crate::word::{self, Bit, Word};
 use core::arch::asm;
 
 /// The schoolbook for exactly `N` words.
@@ -48,7 +48,6 @@ impl<const N: usize> Short<N> {
             };
         }
         match x.len() {
-            1 => over!(0),
             2 => over!(0 1),
             3 => over!(0 1 2),
             4 => over!(0 1 2 3),
@@ -56,13 +55,13 @@ impl<const N: usize> Short<N> {
             6 => over!(0 1 2 3 4 5),
             7 => over!(0 1 2 3 4 5 6),
             8 => over!(0 1 2 3 4 5 6 7),
-            _ => unreachable!("a row has from one to N words"),
+            _ => unreachable!("a row has from two to N words"),
         }
         high
     }
 
-    /// z = 2z + Σ x[i]²·β²ⁱ + carry. Returns the carry out, which is at most 2. The carry in
-    /// fits beside the low word of x[0]², because a square is 0, 1 or 4 mod 8.
+    /// z = 2z + Σ x[i]²·β²ⁱ + carry. Returns the carry out, at most 2, if `N` has room for one.
+    /// The carry in fits beside the low word of x[0]², because a square is 0, 1 or 4 mod 8.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn double_and_add_diagonal(self, z: &mut [Word; 8], x: &[Word; 4], mut carry: Word) -> Word {
         macro_rules! over {
@@ -77,11 +76,9 @@ impl<const N: usize> Short<N> {
                             concat!("adcx {", $even, "}, {", $even, "}; adox {", $even, "}, rdx"),
                             concat!("adcx {", $odd, "}, {", $odd, "}; adox {", $odd, "}, {high}"),
                         )*
-                        "mov {carry:e}, 0",
-                        "adox {carry}, {carry}",
-                        "adc {carry}, 0",
+                        ".if {n} > 4; mov {carry:e}, 0; adox {carry}, {carry}; adc {carry}, 0; .endif",
                         $(inout(reg) z[$even], inout(reg) z[$odd],)*
-                        high = out(reg) _, carry = inout(reg) carry,
+                        high = out(reg) _, carry = inout(reg) carry, n = const N,
                         x = in(reg) x.as_ptr(), out("rdx") _,
                         options(pure, readonly, nostack),
                     )
@@ -120,8 +117,9 @@ impl<const N: usize> Schoolbook for Short<N> {
     fn square(self, z: &mut [Word], x: &[Word]) {
         let (mut sum, x) = ([[0; N]; 2], &x[..N]);
         let (t, mut carry) = (sum.as_flattened_mut(), 0);
+        (t[1], t[2]) = word::split(word::mul(x[0], x[1]));
         // The rows differ in length, and left to itself the compiler would not unroll them.
-        slice::unrolled(N - 1, #[inline(always)] |i| t[2 * i + 2] = self.row(&mut t[i + 1..], &x[..=i], x[i + 1]));
+        slice::unrolled(N - 2, #[inline(always)] |i| t[2 * i + 4] = self.row(&mut t[i + 2..], &x[..i + 2], x[i + 2]));
         for i in 0..N / 4 {
             let (t, x) = (&mut t.as_chunks_mut().0[i], &x.as_chunks().0[i]);
             carry = self.double_and_add_diagonal(t, x, carry);

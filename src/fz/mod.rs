@@ -10,7 +10,6 @@ mod hex;
 pub mod mul;
 mod signed;
 
-pub(crate) use mul::UNROLLED_WORDS;
 pub use signed::Signed;
 
 use crate::slice::{self, scratch};

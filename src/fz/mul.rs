@@ -19,8 +19,9 @@ use crate::word::Word;
 use core::ops::{Mul, MulAssign};
 use subtle::{Choice, CtOption};
 
-/// The width in words up to which Comba, unrolled in place, beats a call to it.
-pub(crate) const UNROLLED_WORDS: usize = 4;
+/// The width in words up to which Comba is inlined. On x86-64, a longer one beside the `short`
+/// kernel would keep both out of the caller.
+const INLINED_WORDS: usize = if cfg!(target_arch = "x86_64") { 2 } else { 4 };
 
 /// The halves of the 2N words that `fill` writes.
 #[inline(always)]
@@ -87,7 +88,7 @@ impl<const N: usize> FZ<N> {
         self.product(None)
     }
 
-    /// self·y, or self² without `y`.
+    /// self·y, or self² without `y`. For the shortest, a call would cost as much as the work.
     #[inline(always)]
     fn product(&self, y: Option<&[Word]>) -> (Self, Self) {
         let base = Scalar::get();
@@ -95,7 +96,7 @@ impl<const N: usize> FZ<N> {
             && let Some(short) = base.short::<N>()
         {
             self.product_inlined(short, y)
-        } else if const { N <= UNROLLED_WORDS } {
+        } else if const { N <= INLINED_WORDS } {
             self.product_inlined(Comba, y)
         } else {
             halves(|z| base.product(z, &self.0, y))

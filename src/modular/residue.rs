@@ -2,7 +2,6 @@
 
 use super::{Exponent, OddModulus};
 use crate::arch::Scalar;
-use crate::fz::UNROLLED_WORDS;
 use crate::slice::{self, Schoolbook, comba::Comba, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, FZ};
@@ -10,6 +9,9 @@ use core::fmt;
 use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 use subtle::{Choice, ConditionallySelectable, ConstantTimeEq};
 use zeroize::Zeroize;
+
+/// The width in words up to which a product, unrolled in place, beats calls to the kernels.
+const UNROLLED_WORDS: usize = 4;
 
 /// An element of the integers modulo an odd m, which form a field if m is prime.
 ///
