@@ -13,7 +13,8 @@ pub(super) fn cases() -> Vec<Case> {
         linear::<1>,
         linear::<4>,
         linear::<32>,
-        // Unrolled, compiled apart twice, and both sides of each back end's thresholds.
+        // Inlined, compiled apart three times, and both sides of each back end's thresholds.
+        products::<2>,
         products::<4>,
         products::<8>,
         products::<16>,

@@ -14,8 +14,11 @@ const COLOURS: [(&str, RGBColor); 3] = [
 ];
 
 pub(super) fn draw(path: &Path, report: &Report) -> Result<(), Box<dyn Error>> {
-    let rows: Vec<(&Row, f64)> =
-        report.rows.iter().filter_map(|row| Some((row, row.t?.clamp(0.5, 1000.0)))).collect();
+    let rows: Vec<(&Row, f64)> = report
+        .rows
+        .iter()
+        .filter_map(|row| Some((row, row.finding.t?.clamp(0.5, 1000.0))))
+        .collect();
     let label = |row: &Row| {
         if row.control {
             format!("CONTROL: {}", row.case)

@@ -6,7 +6,8 @@
 //! Near a timing, nothing but the operands' values may depend on the class: a branch on it, or a
 //! read from an address that follows it, shifts the time by enough to pass for a leak.
 
-use super::worker::{Finding, TemporaryFile};
+use super::report::Finding;
+use super::worker::TemporaryFile;
 use crate::Case;
 use crate::classes::{Class, Generator, Pattern};
 use dudect_bencher::ctbench::{BenchMetadata, BenchName, BenchOpts, run_benches_console};

@@ -52,8 +52,8 @@ impl Pass {
                 log.push(line);
                 continue;
             };
-            if is_taint && row.leak {
-                row.detail = taint::first_finding(&log);
+            if is_taint && row.finding.leak {
+                row.finding.detail = taint::first_finding(&log);
             }
             log.clear();
             if std::io::stderr().is_terminal() {
@@ -70,8 +70,8 @@ impl Pass {
         }
         let clear = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
         eprintln!("{clear}{self}: done in {:.0?}", start.elapsed());
-        if let Some(row) = rows.iter().find(|row| row.leak && !row.control) {
-            eprintln!("  first leak: {} at {} bits: {}", row.case, row.bits, row.detail);
+        if let Some(row) = rows.iter().find(|row| row.finding.leak && !row.control) {
+            eprintln!("  first leak: {} at {} bits: {}", row.case, row.bits, row.finding.detail);
         }
         Ok(rows)
     }

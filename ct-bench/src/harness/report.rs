@@ -19,8 +19,16 @@ pub(super) struct Row {
     pub(super) case: String,
     pub(super) bits: usize,
     pub(super) control: bool,
+    #[serde(flatten)]
+    pub(super) finding: Finding,
+}
+
+/// What an audit makes of a case.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Finding {
     pub(super) leak: bool,
     pub(super) classes: usize,
+    /// Timings taken, or instructions stepped.
     pub(super) samples: usize,
     pub(super) t: Option<f64>,
     pub(super) detail: String,
@@ -78,9 +86,11 @@ impl Report {
         self.rows.sort_by_key(|row| {
             (row.audit, row.build != "release", row.build.clone(), row.backend.clone())
         });
-        if self.rows.iter().any(|row| row.leak && !row.control) {
+        if self.rows.iter().any(|row| row.finding.leak && !row.control) {
             self.verdict = Verdict::Leak;
-        } else if self.rows.is_empty() || self.rows.iter().any(|row| row.control && !row.leak) {
+        } else if self.rows.is_empty()
+            || self.rows.iter().any(|row| row.control && !row.finding.leak)
+        {
             self.verdict = Verdict::Void;
         }
     }
@@ -127,27 +137,32 @@ impl Report {
             };
             let t = cases
                 .iter()
-                .filter_map(|row| row.t)
+                .filter_map(|row| row.finding.t)
                 .reduce(f64::max)
                 .map_or(String::new(), |t| format!("{t:.1} of {}", self.threshold));
-            let caught =
-                format!("{} of {}", controls.iter().filter(|row| row.leak).count(), controls.len());
-            let (Row { audit, backend, build, .. }, samples) = (&pass[0], sum(|row| row.samples));
+            let caught = format!(
+                "{} of {}",
+                controls.iter().filter(|row| row.finding.leak).count(),
+                controls.len()
+            );
+            let (Row { audit, backend, build, .. }, samples) =
+                (&pass[0], sum(|row| row.finding.samples));
             let samples = if samples == "0" { "" } else { &samples };
             text += &line([
                 &audit.to_string(),
                 backend,
                 build,
                 &sum(|_| 1),
-                &sum(|row| row.classes),
+                &sum(|row| row.finding.classes),
                 samples,
                 &t,
                 &caught,
-                &sum(|row| row.leak.into()),
+                &sum(|row| row.finding.leak.into()),
             ]);
         }
         text += "\n";
-        for Row { audit, backend, build, case, bits, control, leak, detail, .. } in &self.rows {
+        for Row { audit, backend, build, case, bits, control, finding } in &self.rows {
+            let Finding { leak, detail, .. } = finding;
             let pass = format!("{audit} on {backend} ({build})");
             text += &match (control, leak) {
                 (false, true) => {
@@ -218,20 +233,9 @@ mod tests {
     fn verdict(rows: &[(bool, bool)]) -> Verdict {
         let mut report = Report::new(0, false);
         for &(control, leak) in rows {
-            let [backend, build, case, detail] = Default::default();
-            report.rows.push(Row {
-                audit: Audit::Trace,
-                backend,
-                build,
-                case,
-                bits: 64,
-                control,
-                leak,
-                classes: 1,
-                samples: 1,
-                t: None,
-                detail,
-            });
+            let [backend, build, case] = Default::default();
+            let (audit, finding) = (Audit::Trace, Finding { leak, ..Finding::default() });
+            report.rows.push(Row { audit, backend, build, case, bits: 64, control, finding });
         }
         report.finish();
         report.verdict

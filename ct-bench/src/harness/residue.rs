@@ -1,7 +1,7 @@
 //! The residue check: after an operation returns, the stack that it used must hold no two
 //! neighbouring words or digits of a secret.
 
-use super::worker::Finding;
+use super::report::Finding;
 use crate::Case;
 use crate::classes::Generator;
 use crate::secret::MARKED;

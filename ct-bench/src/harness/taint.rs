@@ -1,7 +1,8 @@
 //! The taint audit. Secrets are marked as undefined memory, and Valgrind's memcheck reports each
 //! branch or address that depends on one.
 
-use super::worker::{Finding, TemporaryFile};
+use super::report::Finding;
+use super::worker::TemporaryFile;
 use crate::Case;
 use crate::classes::Generator;
 use crate::secret::valgrind;

@@ -1,6 +1,6 @@
 //! The process that runs one pass. The back end is chosen once in a process, so each needs its own.
 
-use super::report::Row;
+use super::report::{Finding, Row};
 use super::{dudect, residue, taint, trace};
 use crate::classes::Generator;
 use crate::controls::controls;
@@ -31,17 +31,6 @@ impl Task {
     pub(super) fn pass_to(&self, command: &mut Command) {
         command.env(VARIABLE, serde_json::to_string(self).expect("a task is plain data"));
     }
-}
-
-/// What an audit makes of a case.
-#[derive(Default)]
-pub(super) struct Finding {
-    pub(super) leak: bool,
-    pub(super) classes: usize,
-    /// Timings taken, or instructions stepped.
-    pub(super) samples: usize,
-    pub(super) t: Option<f64>,
-    pub(super) detail: String,
 }
 
 /// Prints a row for each control and each case.
@@ -77,20 +66,8 @@ pub(super) fn run(task: &Task, cases: Vec<Case>) {
 }
 
 fn print_row(audit: Audit, case: String, bits: usize, control: bool, finding: Finding) {
-    let Finding { leak, classes, samples, t, detail } = finding;
-    let row = Row {
-        audit,
-        backend: ffa::backend().to_string(),
-        build: String::new(),
-        case,
-        bits,
-        control,
-        leak,
-        classes,
-        samples,
-        t,
-        detail,
-    };
+    let (backend, build) = (ffa::backend().to_string(), String::new());
+    let row = Row { audit, backend, build, case, bits, control, finding };
     println!("{MARK}{}", serde_json::to_string(&row).expect("a row is plain data"));
 }
 

@@ -3,7 +3,7 @@
 use super::stepper::{Step, Stepper};
 use crate::Case;
 use crate::classes::{Class, Generator};
-use crate::harness::worker::Finding;
+use crate::harness::report::Finding;
 use std::cell::RefCell;
 
 /// The steps for a case, by default and with `--long`. A longer case drops classes, down to three.

@@ -18,7 +18,7 @@ core::cfg_select! {
             Err("it needs x86-64 Linux".into())
         }
 
-        pub(super) fn audit(_: &mut crate::Case, _: &mut crate::classes::Generator, _: bool) -> super::worker::Finding {
+        pub(super) fn audit(_: &mut crate::Case, _: &mut crate::classes::Generator, _: bool) -> super::report::Finding {
             unreachable!("the audit is planned only where it is available")
         }
     }
