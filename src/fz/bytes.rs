@@ -52,13 +52,16 @@ impl<const N: usize> FZ<N> {
     }
 
     /// `bytes` come least significant first.
-    fn from_bytes<'a>(bytes: impl Iterator<Item = &'a u8> + Clone) -> Result<Self, Error> {
+    fn from_bytes<'a>(
+        bytes: impl DoubleEndedIterator<Item = &'a u8> + ExactSizeIterator + Clone,
+    ) -> Result<Self, Error> {
         let excess = bytes.clone().skip(8 * N).fold(0, |ones, byte| ones | byte);
         if !word::reveal(Bit::is_zero(excess.into())) {
-            let ends = bytes.enumerate().filter_map(|(i, byte)| {
+            // From the top, so that nothing below the first byte that is not 0 is tested.
+            let bits = bytes.enumerate().rev().find_map(|(i, byte)| {
                 Some(i.saturating_mul(8) + byte.checked_ilog2()? as usize + 1)
             });
-            return Err(Error::TooWide { bits: ends.last().unwrap_or(0), max: 64 * N });
+            return Err(Error::TooWide { bits: bits.unwrap_or(0), max: 64 * N });
         }
         let mut x = Self::ZERO;
         for (i, &byte) in bytes.take(8 * N).enumerate() {

@@ -1,6 +1,6 @@
 //! Comparison and selection.
 
-use super::FZ;
+use super::{FZ, Signed, or_panic};
 use crate::slice;
 use core::cmp::Ordering;
 use subtle::{
@@ -52,36 +52,46 @@ impl<const N: usize> ConditionallySelectable for FZ<N> {
     }
 }
 
-impl<const N: usize> PartialEq for FZ<N> {
-    fn eq(&self, other: &Self) -> bool {
-        self.ct_eq(other).into()
-    }
+/// Gives a type the standard comparisons, from those of `subtle`. The provided `min`, `max` and
+/// `clamp` would branch.
+macro_rules! ordered {
+    ($type:ident) => {
+        impl<const N: usize> PartialEq for $type<N> {
+            fn eq(&self, other: &Self) -> bool {
+                self.ct_eq(other).into()
+            }
+        }
+
+        impl<const N: usize> Eq for $type<N> {}
+
+        impl<const N: usize> PartialOrd for $type<N> {
+            fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+                Some(self.cmp(other))
+            }
+        }
+
+        impl<const N: usize> Ord for $type<N> {
+            fn cmp(&self, other: &Self) -> Ordering {
+                let mut order = Ordering::Equal;
+                order.conditional_assign(&Ordering::Less, self.ct_lt(other));
+                order.conditional_assign(&Ordering::Greater, self.ct_gt(other));
+                order
+            }
+
+            fn max(self, other: Self) -> Self {
+                Self::conditional_select(&self, &other, self.ct_lt(&other))
+            }
+
+            fn min(self, other: Self) -> Self {
+                Self::conditional_select(&self, &other, self.ct_gt(&other))
+            }
+
+            /// Panics if `min` is above `max`, which makes that one verdict public.
+            fn clamp(self, min: Self, max: Self) -> Self {
+                or_panic((self.max(min).min(max), min.ct_gt(&max)), "clamp: min is above max")
+            }
+        }
+    };
 }
-
-impl<const N: usize> Eq for FZ<N> {}
-
-impl<const N: usize> PartialOrd for FZ<N> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<const N: usize> Ord for FZ<N> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        ordering(self, other)
-    }
-
-    fn max(self, other: Self) -> Self {
-        Self::conditional_select(&self, &other, self.ct_lt(&other))
-    }
-
-    fn min(self, other: Self) -> Self {
-        Self::conditional_select(&self, &other, self.ct_gt(&other))
-    }
-}
-
-/// The order of `x` and `y`, found without a branch.
-pub(super) fn ordering<T: ConstantTimeLess>(x: &T, y: &T) -> Ordering {
-    let at_most = Ordering::conditional_select(&Ordering::Equal, &Ordering::Less, x.ct_lt(y));
-    Ordering::conditional_select(&at_most, &Ordering::Greater, x.ct_gt(y))
-}
+ordered!(FZ);
+ordered!(Signed);

@@ -1,9 +1,8 @@
 //! [`Signed`]: a magnitude and a secret sign.
 
-use super::{FZ, compare, or_panic};
+use super::{FZ, or_panic};
 use crate::slice;
 use crate::word::Bit;
-use core::cmp::Ordering;
 use core::fmt;
 use core::ops::{Add, AddAssign, Neg, Sub, SubAssign};
 use subtle::{
@@ -143,26 +142,6 @@ impl<const N: usize> ConditionallySelectable for Signed<N> {
     fn conditional_select(a: &Self, b: &Self, choice: Choice) -> Self {
         let negative = Bit::low(Bit::from(choice).select(a.negative.word(), b.negative.word()));
         Self { magnitude: FZ::conditional_select(&a.magnitude, &b.magnitude, choice), negative }
-    }
-}
-
-impl<const N: usize> PartialEq for Signed<N> {
-    fn eq(&self, other: &Self) -> bool {
-        self.ct_eq(other).into()
-    }
-}
-
-impl<const N: usize> Eq for Signed<N> {}
-
-impl<const N: usize> PartialOrd for Signed<N> {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl<const N: usize> Ord for Signed<N> {
-    fn cmp(&self, other: &Self) -> Ordering {
-        compare::ordering(self, other)
     }
 }
 

@@ -85,6 +85,8 @@ fn comparison_and_selection_match_the_oracle() {
                 let verdicts = [x.ct_lt(&y), x.ct_eq(&y), x.ct_gt(&y)].map(bool::from);
                 assert_eq!(verdicts, [order.is_lt(), order.is_eq(), order.is_gt()]);
                 assert_eq!([x.min(y), x.max(y)], if order.is_lt() { [x, y] } else { [y, x] });
+                let (low, high) = (y >> 1, y);
+                assert_eq!(big(&x.clamp(low, high)), big(&x).clamp(big(&low), big(&high)));
             }
             assert_eq!(bool::from(x.is_zero()), big(&x) == BigUint::ZERO);
             for (choice, expected) in [(0, [x, y]), (1, [y, x])] {
@@ -159,6 +161,7 @@ fn operators_never_overflow_silently() {
     assert!(catch_unwind(|| max + FZ::ONE).is_err());
     assert!(catch_unwind(|| FZ::ONE - two).is_err());
     assert!(catch_unwind(|| max * two).is_err());
+    assert!(catch_unwind(|| two.clamp(max, two)).is_err());
     assert!(catch_unwind(|| max / FZ::ZERO).is_err());
     assert!(catch_unwind(|| max % FZ::ZERO).is_err());
 }

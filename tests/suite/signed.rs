@@ -36,6 +36,9 @@ fn signed_arithmetic_matches_the_oracle() {
                     [0, 1].map(|choice| Signed::conditional_select(&x, &y, choice.into())),
                     [x, y]
                 );
+                assert_eq!([&int(x.min(y)), &int(x.max(y))], [(&a).min(&b), (&a).max(&b)]);
+                let (low, high) = (y.min(-y), y.max(-y));
+                assert_eq!(int(x.clamp(low, high)), int(x).clamp(int(low), int(high)));
                 assert_eq!(format!("{x} {y:?}"), format!("{a} {b}"));
             }
         });

@@ -48,8 +48,8 @@ fn linear<const N: usize>() -> Vec<Case> {
         Case::new("ct_eq, ct_lt, ct_gt, is_zero", |[x, y]: &[FZ<N>; 2]| {
             (x.ct_eq(y), x.ct_lt(y), x.ct_gt(y), x.is_zero())
         }),
-        Case::new("eq, lt, cmp, min, max", |[x, y]: &[FZ<N>; 2]| {
-            (x == y, x < y, x.cmp(y), FZ::min(*x, *y), FZ::max(*x, *y))
+        Case::new("eq, lt, cmp, min, max, clamp", |[x, y]: &[FZ<N>; 2]| {
+            (x == y, x < y, x.cmp(y), FZ::min(*x, *y), FZ::max(*x, *y), FZ::clamp(*x, y >> 1, *y))
         }),
         Case::new("conditional_select, conditional_swap", |&[mut x, mut y]: &[FZ<N>; 2]| {
             let (choice, selected) = (x.is_odd(), FZ::conditional_select(&x, &y, y.is_odd()));
@@ -149,6 +149,9 @@ fn signed<const N: usize>() -> Vec<Case> {
         ),
         Case::prepared("Signed::widening_mul, div_rem", signed, |[x, y]| {
             (x.widening_mul(y), x.div_rem(y))
+        }),
+        Case::prepared("Signed::eq, lt, min, max, clamp", signed, |&[x, y]| {
+            (x == y, x < y, x.min(y), x.max(y), x.clamp(y.min(-y), y.max(-y)))
         }),
         Case::prepared("Signed::cmp, conditional_select", signed, |[x, y]| {
             (x.cmp(y), x.ct_eq(y), x.ct_lt(y), Signed::conditional_select(x, y, x.is_negative()))
