@@ -121,3 +121,23 @@ fn jacobi(mut a: Word, mut n: Word) -> i8 {
     }
     if n == 1 { symbol } else { 0 }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_jacobi_symbol_is_the_product_of_legendre_symbols() {
+        let legendre = |a: Word, p: Word| match (0..p).filter(|x| x * x % p == a % p).count() {
+            0 => -1,
+            roots => roots as i8 - 1,
+        };
+        let primes = [3, 5, 7, 11, 13, 17, 23];
+        for (p, q) in primes.into_iter().flat_map(|p| primes.map(|q| (p, q))) {
+            for a in 0..p * q {
+                assert_eq!(jacobi(a % p, p), legendre(a, p));
+                assert_eq!(jacobi(a, p * q), legendre(a, p) * legendre(a, q), "{a}, {p}·{q}");
+            }
+        }
+    }
+}

@@ -65,6 +65,20 @@ fn the_field_laws_hold_at_p521() {
 }
 
 #[test]
+fn the_field_laws_hold_at_a_short_announced_length() {
+    check_field::<4>(ones(127), 100);
+}
+
+#[test]
+fn square_roots_work_where_every_small_number_is_a_square() {
+    // By reciprocity, a prime that is 1 modulo 8 and modulo q has q as a square.
+    let odd_primes = (3..170u32).filter(|&q| (2..q).all(|d| q % d != 0));
+    let step = odd_primes.map(BigUint::from).product::<BigUint>() * 8u8;
+    let passes_fermat = |p: &BigUint| two_to(1).modpow(p, p) == two_to(1);
+    check_field::<4>((1u32..).map(|k| &step * k + 1u8).find(passes_fermat).unwrap(), 40);
+}
+
+#[test]
 fn square_roots_work_with_many_factors_of_two() {
     check_field::<4>(two_to(224) - ones(96), 200); // P-224
     check_field::<1>(two_to(64) - ones(32), 100);

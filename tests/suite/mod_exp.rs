@@ -76,7 +76,7 @@ fn every_announced_length_works_alone_in_pairs_and_in_lanes() {
 #[test]
 fn a_batch_of_any_length_equals_a_loop() {
     let odd = OddModulus::new(&(noise::<8>(1) | FZ::ONE)).unwrap();
-    let (bases, e) = ((0..20).map(noise).collect::<Vec<_>>(), noise::<1>(2));
+    let (bases, e) = ((0..20).map(noise).collect::<Vec<_>>(), noise::<2>(2));
     let expected: Vec<_> = bases.iter().map(|base| odd.pow(base, &e)).collect();
     for len in 0..=20 {
         let mut powers = vec![FZ::MAX; len];

@@ -1,4 +1,4 @@
-//! Stack and heap. `.ci/run` runs the `widest` ones in an unoptimised build too.
+//! Stack, heap and wiping. `.ci/run` runs the `widest` ones in an unoptimised build too.
 
 use crate::common::fz;
 use crate::operands::ones;
@@ -81,4 +81,34 @@ fn a_4096_bit_mod_exp_fits_64_kib_of_stack() {
         let minus_one = black_box(FZ4096::MAX << 1);
         assert_eq!(minus_one.mod_exp(&FZ4096::MAX, &FZ4096::MAX).unwrap(), minus_one);
     });
+}
+
+#[test]
+#[cfg(target_pointer_width = "64")] // elsewhere the types may have padding
+fn moduli_and_key_parts_are_wiped_on_drop() {
+    use std::mem::MaybeUninit;
+
+    /// Whether `secret` still lies among the words of `value` before it is dropped, and after.
+    fn holds_before_and_after_drop<T>(value: T, secret: u64) -> [bool; 2] {
+        let mut place = MaybeUninit::new(value);
+        let holds = |place: &MaybeUninit<T>| {
+            let words = black_box(place).as_ptr().cast::<u64>();
+            // SAFETY: the words lie inside `place`, and the types tested are words throughout.
+            (0..size_of::<T>() / 8).any(|i| unsafe { words.add(i).read_unaligned() } == secret)
+        };
+        let before = holds(&place);
+        // SAFETY: the value is there, and is dropped once.
+        unsafe { place.assume_init_drop() };
+        [before, holds(&place)]
+    }
+
+    let p = fz::<16>(&ones(521));
+    let key = PrivateKey::from_primes(&p, &fz(&ones(127)), &FZ::from(65_537)).unwrap();
+    let top = p.as_words()[8];
+    let found = [
+        holds_before_and_after_drop(Modulus::new(&p).unwrap(), top),
+        holds_before_and_after_drop(OddModulus::new(&p).unwrap(), top),
+        holds_before_and_after_drop(key.components().unwrap(), top),
+    ];
+    assert_eq!(found, [[true, false]; 3]);
 }

@@ -80,15 +80,15 @@ fn empty_bad_and_wide_text_are_distinct_errors() {
         assert_eq!(FZ64::from_hex(text), Err(Error::BadCharacter { position }), "{text}");
     }
     assert_eq!("ff".parse::<FZ64>(), Err(Error::BadCharacter { position: 0 }));
-    for bits in [65, 66, 68, 69, 72, 127] {
+    for bits in [129, 130, 132, 133, 136, 144, 191] {
         for x in [ones(bits), ones(bits - 1) + 1u8] {
             let errors = [
-                FZ64::from_hex(&format!("00{x:x}")),
+                FZ::<2>::from_hex(&format!("00{x:x}")),
                 x.to_string().parse(),
                 FZ::from_be_slice(&x.to_bytes_be()),
                 FZ::from_le_slice(&x.to_bytes_le()),
             ];
-            assert_eq!(errors, [Err(Error::TooWide { bits, max: 64 }); 4]);
+            assert_eq!(errors, [Err(Error::TooWide { bits, max: 128 }); 4]);
         }
     }
     assert!(matches!(
