@@ -131,7 +131,10 @@ macro_rules! forward {
     (@on $kernel:expr, $length:expr, $base:ident, $n:ident, $call:expr) => {
         match $kernel {
             Some($base) => in_own_frame(#[inline(always)] move || { let $n = $length; $call }),
-            None => in_own_frame(#[inline(always)] move || { let ($base, $n) = (Comba, $length); $call }),
+            None => in_own_frame(#[inline(always)] move || {
+                let ($base, $n) = (Comba, $length);
+                $call
+            }),
         }
     };
 }

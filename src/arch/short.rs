@@ -60,7 +60,7 @@ impl<const N: usize> Short<N> {
         high
     }
 
-    /// z = 2z + Σ x[i]²·β²ⁱ + carry. Returns the carry out, at most 2, if `N` has room for one.
+    /// z = 2z + Σ x[i]²·β²ⁱ + carry. Returns the carry out, at most 2; four words have none.
     /// The carry in fits beside the low word of x[0]², because a square is 0, 1 or 4 mod 8.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn double_and_add_diagonal(self, z: &mut [Word; 8], x: &[Word; 4], mut carry: Word) -> Word {
@@ -76,7 +76,9 @@ impl<const N: usize> Short<N> {
                             concat!("adcx {", $even, "}, {", $even, "}; adox {", $even, "}, rdx"),
                             concat!("adcx {", $odd, "}, {", $odd, "}; adox {", $odd, "}, {high}"),
                         )*
-                        ".if {n} > 4; mov {carry:e}, 0; adox {carry}, {carry}; adc {carry}, 0; .endif",
+                        ".if {n} > 4",
+                        "mov {carry:e}, 0; adox {carry}, {carry}; adc {carry}, 0",
+                        ".endif",
                         $(inout(reg) z[$even], inout(reg) z[$odd],)*
                         high = out(reg) _, carry = inout(reg) carry, n = const N,
                         x = in(reg) x.as_ptr(), out("rdx") _,
@@ -119,7 +121,14 @@ impl<const N: usize> Schoolbook for Short<N> {
         let (t, mut carry) = (sum.as_flattened_mut(), 0);
         (t[1], t[2]) = word::split(word::mul(x[0], x[1]));
         // The rows differ in length, and left to itself the compiler would not unroll them.
-        slice::unrolled(N - 2, #[inline(always)] |i| t[2 * i + 4] = self.row(&mut t[i + 2..], &x[..i + 2], x[i + 2]));
+        slice::unrolled(
+            N - 2,
+            #[inline(always)]
+            |turn| {
+                let i = turn + 2;
+                t[2 * i] = self.row(&mut t[i..], &x[..i], x[i]);
+            },
+        );
         for i in 0..N / 4 {
             let (t, x) = (&mut t.as_chunks_mut().0[i], &x.as_chunks().0[i]);
             carry = self.double_and_add_diagonal(t, x, carry);
