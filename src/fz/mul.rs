@@ -103,6 +103,7 @@ impl<const N: usize> FZ<N> {
         }
     }
 
+    /// [`halves`] without its closure, so that the kernel is always inlined.
     #[inline(always)]
     fn product_inlined(&self, base: impl Schoolbook, y: Option<&[Word]>) -> (Self, Self) {
         let mut z = [[0; N]; 2];

@@ -65,7 +65,7 @@ impl Montgomery<'_> {
         }
     }
 
-    /// x = R²·2^count mod m.
+    /// x = R²·2^count mod m. It runs for every group, so it avoids the long division of `shl_mod`.
     fn shifted_rr(self, x: &mut [Word], count: usize) {
         scratch::with([count / WORD_BITS + 1], |[power]| {
             slice::shl(power, &[1], count);
