@@ -7,15 +7,16 @@ permissions:
 
 jobs:
   ci:
-    runs-on: ubuntu-latest
+    # Pinned: the checks run this system's C library as a Nehalem CPU, which x86-64-v3 rules out.
+    runs-on: ubuntu-24.04
     timeout-minutes: 40
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - run: bash .ci/run
       - name: Summarise the audit
         if: always()
         run: if [ -f target/audit/report.md ]; then cat target/audit/report.md >> "$GITHUB_STEP_SUMMARY"; fi
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: always()
         with:
           name: audit

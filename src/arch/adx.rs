@@ -33,23 +33,23 @@ macro_rules! step {
     ($at:literal: $($window:ident)+) => {
         concat!(
             "xor eax, eax\n", // clears both carries
-            "mov rbx, r8\n",
-            "adox rbx, [rdi + ", $at, "]\n",
-            step!(@products 0, rbx $($window)+),
-            "mov [rdi + ", $at, "], rbx\n",
+            "mov {low}, r8\n",
+            "adox {low}, [rdi + ", $at, "]\n",
+            step!(@products 0, "{low}", $($window)+),
+            "mov [rdi + ", $at, "], {low}\n",
         )
     };
-    (@products $i:expr, $low:ident $high:ident $($above:ident)*) => {
+    (@products $i:expr, $low:expr, $high:ident $($above:ident)*) => {
         concat!(
             "mulx ", stringify!($high), ", rax, [rcx + 8*(", $i, ")]\n",
-            "adcx ", stringify!($low), ", rax\n",
+            "adcx ", $low, ", rax\n",
             step!(@above $i, $high $($above)*),
         )
     };
     (@above $i:expr, $high:ident $next:ident $($above:ident)*) => {
         concat!(
             "adox ", stringify!($high), ", ", stringify!($next), "\n",
-            step!(@products concat!($i, "+1"), $high $next $($above)*),
+            step!(@products concat!($i, "+1"), stringify!($high), $next $($above)*),
         )
     };
     (@above $i:expr, $top:ident) => {
@@ -61,20 +61,21 @@ macro_rules! step {
     };
 }
 
-/// Runs steps on a window, with rdi at `$t`, rcx at `$y`, and the given rsi and rbp.
-/// The compiler reserves rbx and rbp, so they are saved by hand.
+/// Runs steps on a window, with rdi at `$t`, rcx at `$y`, the given rsi, and any more operands.
+///
+/// That is every register but rsp and rbp, which stay as they are, so that a profiler can unwind
+/// from any instruction. The compiler allots `low`: it can only be rbx, which may not be named.
 macro_rules! on_window {
-    ($window:ident, $t:expr, $y:expr, rsi = $rsi:expr, rbp = $rbp:expr $(, turn = const $turn:expr)?;
-     $($line:expr),+ $(,)?) => {
+    ($window:ident, $t:expr, $y:expr, rsi = $rsi:expr, [$($operands:tt)*]; $($line:expr),+ $(,)?) => {
         asm!(
-            "push rbx", "push rbp", "mov rbp, rax", $($line),+, "pop rbp", "pop rbx",
-            $(turn = const $turn,)?
+            $($line),+, $($operands)* low = out(reg) _,
             inout("rdi") $t.as_mut_ptr() => _, in("rcx") $y.as_ptr(),
-            inout("rsi") $rsi => _, inout("rax") $rbp => _, out("rdx") _,
+            inout("rsi") $rsi => _, out("rax") _, out("rdx") _,
             inout("r8") $window[0], inout("r9") $window[1],
             inout("r10") $window[2], inout("r11") $window[3],
             inout("r12") $window[4], inout("r13") $window[5],
             inout("r14") $window[6], inout("r15") $window[7],
+            options(nostack),
         )
     };
 }
@@ -97,7 +98,7 @@ impl Adx {
             // SAFETY: the token proves the instructions. The loop touches one word of `t`
             // for each word of `x`, which is not empty, and reads the eight of `y`.
             unsafe {
-                on_window!(window, t, y, rsi = x.start, rbp = x.end, turn = const 8 * K;
+                on_window!(window, t, y, rsi = x.start, [end = in(xmm_reg) x.end, turn = const 8 * K,];
                     "2:",
                     ".irp at, 0, 8, 16, 24, 32, 40, 48, 56",
                     ".if \\at < {turn}",
@@ -106,7 +107,7 @@ impl Adx {
                     ".endif",
                     ".endr",
                     "add rdi, {turn}", "add rsi, {turn}",
-                    "cmp rsi, rbp",
+                    "movq rax, {end}", "cmp rsi, rax",
                     "jne 2b",
                 );
             }
@@ -121,7 +122,7 @@ impl Adx {
         let (t, mut window) = (&mut t[..BLOCK], [0; BLOCK]);
         // SAFETY: the token proves the instructions; `t` and `y` are a block long.
         unsafe {
-            on_window!(window, t, y, rsi = 0usize, rbp = 0usize;
+            on_window!(window, t, y, rsi = 0usize, [];
                 "mov rdx, [rcx + 8]", step!(8: r8),
                 "mov rdx, [rcx + 16]", step!(16: r8 r9),
                 "mov rdx, [rcx + 24]", step!(24: r8 r9 r10),
@@ -141,14 +142,14 @@ impl Adx {
         let mut window = *t;
         // SAFETY: the token proves the instructions; `t` and `m` are a block long.
         unsafe {
-            on_window!(window, t, m, rsi = 0usize, rbp = k;
+            on_window!(window, t, m, rsi = k, [];
                 ".irp at, 0, 8, 16, 24, 32, 40, 48, 56",
                 "mov rdx, r8",
-                "imul rdx, rbp",
+                "imul rdx, rsi",
                 "mov [rdi + \\at], rdx",
                 "xor eax, eax",
-                "mov rbx, r8",
-                step!(@products 0, rbx r8 r9 r10 r11 r12 r13 r14 r15),
+                "mov {low}, r8",
+                step!(@products 0, "{low}", r8 r9 r10 r11 r12 r13 r14 r15),
                 ".endr",
             );
         }

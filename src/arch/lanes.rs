@@ -124,7 +124,7 @@ pub(crate) trait CrossLanes: Lanes<8> {
 }
 
 /// Defines methods that are each one expression of intrinsics, on a token's word.
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
 macro_rules! intrinsics {
     ($(fn $method:ident($($name:ident: $type:ty),*) -> $result:ty = $body:expr;)*) => {$(
         #[inline(always)]
@@ -135,5 +135,5 @@ macro_rules! intrinsics {
         }
     )*};
 }
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
 pub(super) use intrinsics;

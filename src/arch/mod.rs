@@ -21,8 +21,9 @@ use lanes::Lanes;
 use model::Model;
 
 core::cfg_select! {
-    // Targets without SSE2, such as kernels, must not touch vector registers.
-    all(target_arch = "x86_64", target_feature = "sse2") => {
+    // Targets without SSE2, such as kernels, must not touch vector registers. On x32, a pointer
+    // fills half a register, and the assembly would use the other half too.
+    all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2") => {
         #[allow(unsafe_code)]
         mod adx;
         #[allow(unsafe_code)]

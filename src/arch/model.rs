@@ -11,7 +11,8 @@ pub(crate) struct Model;
 type V = [Word; 8];
 
 fn product(x: Word, y: Word) -> u128 {
-    word::mul(x & IFMA_MASK, y & IFMA_MASK)
+    let (low, high) = word::mul_add(x & IFMA_MASK, y & IFMA_MASK, 0, 0);
+    word::join(low, high)
 }
 
 impl Lanes<8> for Model {

@@ -119,7 +119,7 @@ impl<const N: usize> Schoolbook for Short<N> {
     fn square(self, z: &mut [Word], x: &[Word]) {
         let (mut sum, x) = ([[0; N]; 2], &x[..N]);
         let (t, mut carry) = (sum.as_flattened_mut(), 0);
-        (t[1], t[2]) = word::split(word::mul(x[0], x[1]));
+        (t[1], t[2]) = word::mul_add(x[0], x[1], 0, 0);
         // The rows differ in length, and left to itself the compiler would not unroll them.
         slice::unrolled(
             N - 2,

@@ -1,7 +1,7 @@
 //! Decimal, in and out, nineteen digits to a word.
 
 use super::FZ;
-use super::hex::{after_prefix, count_digits, digit};
+use super::hex::{after_prefix, after_sign, count_digits, digit};
 use crate::Error;
 use crate::slice::{self, div, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
@@ -16,7 +16,7 @@ const DIGITS: usize = 19;
 const BASE: Word = Word::pow(10, DIGITS as u32);
 
 impl<const N: usize> FZ<N> {
-    /// Reads decimal digits. White space and `_` are skipped.
+    /// Reads decimal digits, with or without `+`. White space and `_` are skipped.
     ///
     /// The text's length, the places of everything but digits, and the verdict are public.
     ///
@@ -29,12 +29,24 @@ impl<const N: usize> FZ<N> {
     /// assert_eq!("1000".parse::<FZ256>(), "0x3e8".parse());
     /// ```
     pub fn from_decimal(text: &str) -> Result<Self, Error> {
-        let mut left = count_digits(text.as_bytes(), 0, false)?;
+        Self::decimal_from(text.as_bytes(), after_sign(text.as_bytes()))
+    }
+
+    /// Reads hex or decimal from `start` on, as the prefix says.
+    pub(super) fn parse_from(text: &[u8], start: usize) -> Result<Self, Error> {
+        match after_prefix(text, start) {
+            Some(_) => Self::hex_from(text, start),
+            None => Self::decimal_from(text, start),
+        }
+    }
+
+    fn decimal_from(text: &[u8], start: usize) -> Result<Self, Error> {
+        let mut left = count_digits(text, start, false)?;
         let mut result = Self::ZERO;
         // The spare word catches an overflow, and lets its size be told.
         scratch::with([N + 1], |[x]| {
             let mut group: Word = 0;
-            for digit in text.bytes().filter_map(|byte| digit(byte, false)) {
+            for digit in text[start..].iter().filter_map(|&byte| digit(byte, false)) {
                 group = group.wrapping_mul(10).wrapping_add(digit);
                 left -= 1;
                 if left % DIGITS == 0 {
@@ -76,10 +88,7 @@ impl<const N: usize> FromStr for FZ<N> {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        match after_prefix(text.as_bytes()) {
-            Some(_) => Self::from_hex(text),
-            None => Self::from_decimal(text),
-        }
+        Self::parse_from(text.as_bytes(), after_sign(text.as_bytes()))
     }
 }
 

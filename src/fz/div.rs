@@ -3,7 +3,7 @@
 use super::{FZ, or_panic};
 use crate::slice::{self, div, scratch};
 use core::ops::{Div, DivAssign, Rem, RemAssign};
-use subtle::CtOption;
+use subtle::{Choice, CtOption};
 
 impl<const N: usize> FZ<N> {
     /// The quotient and the remainder, or none for a divisor of 0. Only the width is public.
@@ -15,6 +15,29 @@ impl<const N: usize> FZ<N> {
     /// ```
     pub fn div_rem(&self, divisor: &Self) -> CtOption<(Self, Self)> {
         CtOption::new(self.div_rem_or_self(divisor), !divisor.is_zero())
+    }
+
+    /// [`div_rem`](Self::div_rem) as a value and whether it is valid, since `subtle` cannot
+    /// select between pairs. A divisor of 0 counts as 1. Only the width is public.
+    pub fn div_rem_flagged(&self, divisor: &Self) -> ((Self, Self), Choice) {
+        (self.div_rem_or_self(divisor), !divisor.is_zero())
+    }
+
+    /// The quotient, or none for a divisor of 0. Only the width is public.
+    ///
+    /// ```
+    /// use ffa::FZ256;
+    /// let x = FZ256::from(100);
+    /// assert_eq!(x.checked_div(&FZ256::ZERO).unwrap_or(FZ256::MAX), FZ256::MAX);
+    /// assert_eq!(x.checked_rem(&FZ256::from(7)).unwrap_or(x), FZ256::from(2));
+    /// ```
+    pub fn checked_div(&self, divisor: &Self) -> CtOption<Self> {
+        CtOption::new(self.div_rem_or_self(divisor).0, !divisor.is_zero())
+    }
+
+    /// The remainder, or none for a divisor of 0. Only the width is public.
+    pub fn checked_rem(&self, divisor: &Self) -> CtOption<Self> {
+        CtOption::new(self.div_rem_or_self(divisor).1, !divisor.is_zero())
     }
 
     /// The quotient and the remainder, taking a divisor of 0 as 1.

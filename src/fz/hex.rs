@@ -4,18 +4,22 @@ use super::FZ;
 use crate::Error;
 use crate::word::{self, Bit, Word};
 use core::fmt;
+use core::hint::black_box;
 use zeroize::Zeroize;
+
+/// All ones if `byte` is one of the `count` from `first` on. Assembly cannot stand in a `const fn`,
+/// so the barrier here is `black_box`.
+const fn in_range(byte: u8, first: u8, count: u8) -> u8 {
+    let offset = black_box(byte.wrapping_sub(first) as u16).wrapping_sub(count as u16);
+    black_box((offset >> 8) as u8)
+}
 
 /// The value of `byte` as a digit in base 10 or 16. Whether it is one becomes public.
 pub(super) const fn digit(byte: u8, hex: bool) -> Option<Word> {
-    let (decimal, letter) = (
-        (byte as Word).wrapping_sub(b'0' as Word),
-        ((byte | 0x20) as Word).wrapping_sub(b'a' as Word),
-    );
     let (is_decimal, is_letter) =
-        (Bit::less(decimal, 10).mask(), Bit::less(letter, 6 * hex as Word).mask());
-    if word::reveal(Bit::low(is_decimal | is_letter)) {
-        Some(is_decimal & decimal | is_letter & letter.wrapping_add(10))
+        (in_range(byte, b'0', 10), in_range(byte | 0x20, b'a', 6 * hex as u8));
+    if word::reveal(Bit::low((is_decimal | is_letter) as Word)) {
+        Some((byte & 15).wrapping_add(is_letter & 9) as Word)
     } else {
         None
     }
@@ -26,12 +30,21 @@ pub(super) const fn is_separator(byte: u8, hex: bool) -> bool {
     byte.is_ascii_whitespace() || byte == b'_' || hex && byte == b':'
 }
 
-/// Where the digits start after a leading `0x`, if there is one.
-pub(super) const fn after_prefix(text: &[u8]) -> Option<usize> {
+/// Where the number starts, after any white space and a `+`.
+pub(super) const fn after_sign(text: &[u8]) -> usize {
     let mut at = 0;
-    while at < text.len() && digit(text[at], true).is_none() && text[at].is_ascii_whitespace() {
-        at += 1;
+    while at < text.len() && digit(text[at], true).is_none() {
+        match text[at] {
+            b'+' => return at + 1,
+            byte if byte.is_ascii_whitespace() => at += 1,
+            _ => break,
+        }
     }
+    at
+}
+
+/// Where the digits start, if `0x` stands at `at`.
+pub(super) const fn after_prefix(text: &[u8], at: usize) -> Option<usize> {
     let marked =
         at + 1 < text.len() && digit(text[at + 1], true).is_none() && text[at + 1] | 0x20 == b'x';
     if marked && text[at] == b'0' { Some(at + 2) } else { None }
@@ -52,7 +65,7 @@ pub(super) const fn count_digits(text: &[u8], start: usize, hex: bool) -> Result
 }
 
 impl<const N: usize> FZ<N> {
-    /// Reads hex in either case, with or without `0x`. White space, `_` and `:` are skipped.
+    /// Reads hex in either case, with or without `+` and `0x`. White space, `_` and `:` are skipped.
     ///
     /// The text's length, the places of everything but digits, and the verdict are public.
     ///
@@ -66,10 +79,14 @@ impl<const N: usize> FZ<N> {
     /// assert_eq!(format!("{:#X}", FZ64::from(0xc0ffee)), "0x0000000000C0FFEE");
     /// ```
     pub const fn from_hex(text: &str) -> Result<Self, Error> {
-        let text = text.as_bytes();
-        let mut at = match after_prefix(text) {
+        Self::hex_from(text.as_bytes(), after_sign(text.as_bytes()))
+    }
+
+    /// Reads the hex from `start` on.
+    pub(super) const fn hex_from(text: &[u8], start: usize) -> Result<Self, Error> {
+        let mut at = match after_prefix(text, start) {
             Some(at) => at,
-            None => 0,
+            None => start,
         };
         let mut place = match count_digits(text, at, true) {
             Ok(count) => count,
@@ -81,9 +98,8 @@ impl<const N: usize> FZ<N> {
                 place -= 1;
                 if place < 16 * N {
                     x.0[place / 16] |= digit << (place % 16 * 4);
-                } else if !word::reveal(Bit::is_zero(digit)) {
-                    let bits =
-                        place.saturating_mul(4).saturating_add(word::bit_len(digit) as usize);
+                } else if word::reveal(Bit::low(digit.wrapping_add(15) >> 4)) {
+                    let bits = place.saturating_mul(4).saturating_add(digit.ilog2() as usize + 1);
                     return Err(Error::TooWide { bits, max: 64 * N });
                 }
             }
@@ -134,7 +150,7 @@ impl<const N: usize> Hex<'_, N> {
         let mut buffer = [[0; 16]; N];
         let text = &mut buffer.as_flattened_mut()[..self.digits];
         // The digits are ASCII; the mask shows it to the taint audit, before UTF-8 is checked.
-        let ascii: u8 = word::barrier(0x7f);
+        let ascii: u8 = word::barrier(0x7f) as u8;
         for (place, byte) in text.iter_mut().rev().enumerate() {
             let digit = self.value.0[place / 16] >> (place % 16 * 4) & 15;
             let offset = Bit::less(digit, 10).select((ten - 10).into(), b'0'.into());
@@ -165,9 +181,21 @@ macro_rules! hex_format {
 hex_format!(LowerHex, b'a');
 hex_format!(UpperHex, b'A');
 
-/// Prints the value, in full-width hex.
+/// Prints the value, in full-width hex after `0x`.
 impl<const N: usize> fmt::Debug for FZ<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{self:#x}")
+        let padding = f.width().unwrap_or(0).saturating_sub(2 + 16 * N);
+        if f.sign_aware_zero_pad() {
+            return write!(f, "{self:#0width$x}", width = 2 + 16 * N + padding);
+        }
+        let before = match f.align() {
+            Some(fmt::Alignment::Left) => 0,
+            Some(fmt::Alignment::Center) => padding / 2,
+            Some(fmt::Alignment::Right) | None => padding,
+        };
+        let fill = f.fill();
+        (0..before).try_for_each(|_| write!(f, "{fill}"))?;
+        write!(f, "{self:#x}")?;
+        (before..padding).try_for_each(|_| write!(f, "{fill}"))
     }
 }

@@ -95,12 +95,31 @@ impl<const N: usize> Signed<N> {
     /// The quotient, rounded towards 0, and the remainder; or none for a divisor of 0. Only the
     /// width is public.
     pub fn div_rem(&self, divisor: &Self) -> CtOption<(Self, Self)> {
+        let (both, valid) = self.div_rem_flagged(divisor);
+        CtOption::new(both, valid)
+    }
+
+    /// The quotient, rounded towards 0; or none for a divisor of 0. Only the width is public.
+    pub fn checked_div(&self, divisor: &Self) -> CtOption<Self> {
+        let ((quotient, _), valid) = self.div_rem_flagged(divisor);
+        CtOption::new(quotient, valid)
+    }
+
+    /// The remainder, with the sign of `self`; or none for a divisor of 0. Only the width is public.
+    pub fn checked_rem(&self, divisor: &Self) -> CtOption<Self> {
+        let ((_, remainder), valid) = self.div_rem_flagged(divisor);
+        CtOption::new(remainder, valid)
+    }
+
+    /// [`div_rem`](Self::div_rem) as a value and whether it is valid, since `subtle` cannot
+    /// select between pairs. Only the width is public.
+    pub fn div_rem_flagged(&self, divisor: &Self) -> ((Self, Self), Choice) {
         let (q, r) = self.magnitude.div_rem_or_self(&divisor.magnitude);
         let both = (
             Self::with_sign(q, self.negative ^ divisor.negative),
             Self::with_sign(r, self.negative),
         );
-        CtOption::new(both, !divisor.magnitude.is_zero())
+        (both, !divisor.magnitude.is_zero())
     }
 }
 

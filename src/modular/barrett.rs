@@ -10,7 +10,7 @@ use crate::arch::Scalar;
 use crate::slice::{self, div, scratch};
 use crate::word::{Bit, Word};
 use core::fmt;
-use subtle::CtOption;
+use subtle::{Choice, CtOption};
 use zeroize::ZeroizeOnDrop;
 
 /// Any modulus but 0, prepared for repeated use. Operands need not be reduced; results are.
@@ -40,6 +40,12 @@ impl<const N: usize> Modulus<N> {
     /// Prepares `m`, or gives none for 0. Only the width is public.
     pub fn new(m: &FZ<N>) -> CtOption<Self> {
         CtOption::new(Self::assume_nonzero(m), !m.is_zero())
+    }
+
+    /// [`new`](Self::new) as a value and whether it is valid, for a caller who must not branch
+    /// on that. A modulus of 0 counts as 1. Only the width is public.
+    pub fn new_flagged(m: &FZ<N>) -> (Self, Choice) {
+        (Self::assume_nonzero(m), !m.is_zero())
     }
 
     /// Prepares `m`, taking 0 as 1.

@@ -19,11 +19,11 @@ struct Column {
 
 // Inlined without optimisation, sixteen times over, these would make huge stack frames.
 impl Column {
-    /// Adds a word, or a product of two, which leaves room for one more word.
+    /// Adds x·y + z.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add(&mut self, term: u128) {
-        let (low, high) = word::split(term.wrapping_add(self.low.into()));
-        *self = Self { low, upper: self.upper.wrapping_add(high.into()) };
+    fn add(&mut self, x: Word, y: Word, z: Word) {
+        let (low, high) = word::mul_add(x, y, z, self.low);
+        *self = Self { low, upper: word::add_wide(self.upper, high.into()) };
     }
 
     /// Adds the products of `x`, read upwards, and `y`, read downwards, four to a turn.
@@ -31,11 +31,11 @@ impl Column {
     fn add_products(&mut self, x: &[Word], y: &[Word]) {
         let ((x_fours, x_rest), (y_rest, y_fours)) = (x.as_chunks::<4>(), y.as_rchunks::<4>());
         for (x, y) in x_fours.iter().zip(y_fours.iter().rev()) {
-            (0..4).for_each(|i| self.add(word::mul(x[i], y[3 - i])));
+            (0..4).for_each(|i| self.add(x[i], y[3 - i], 0));
         }
         for i in 0..3 {
             if i < x_rest.len() {
-                self.add(word::mul(x_rest[i], y_rest[x_rest.len() - 1 - i]));
+                self.add(x_rest[i], y_rest[x_rest.len() - 1 - i], 0);
             }
         }
     }
@@ -53,11 +53,11 @@ impl Column {
     fn finish_square(&mut self, x: &[Word]) -> Word {
         let (pairs, mut cross) = (x.len() / 2, Self::default());
         cross.add_products(&x[..pairs], &x[x.len() - pairs..]);
-        self.add(u128::from(cross.low) << 1);
-        self.upper = self.upper.wrapping_add(cross.upper << 1);
+        self.add(cross.low, 2, 0);
+        self.upper = word::add_wide(self.upper, cross.upper << 1);
         // The branch is on the column's number, which is public.
         if x.len() % 2 == 1 {
-            self.add(word::square(x[pairs]));
+            self.add(x[pairs], x[pairs], 0);
         }
         self.finish()
     }
@@ -133,10 +133,10 @@ impl Schoolbook for Comba {
             m.len(),
             #[inline(always)]
             |c| {
-                column.add(q[c].into());
+                column.add(0, 0, q[c]);
                 column.add_products(&q[..c], &m[1..=c]);
                 q[c] = column.low.wrapping_mul(k);
-                column.add(word::mul(q[c], m[0]));
+                column.add(q[c], m[0], 0);
                 column.finish();
             },
         );
@@ -144,7 +144,7 @@ impl Schoolbook for Comba {
             m.len(),
             #[inline(always)]
             |c| {
-                column.add(high[c].into());
+                column.add(0, 0, high[c]);
                 column.add_products(&q[c + 1..], &m[c + 1..]);
                 high[c] = column.finish();
             },

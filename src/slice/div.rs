@@ -27,8 +27,8 @@ impl Reciprocal {
     /// Granlund's "Improved division by invariant integers", with masks for its two branches.
     fn divide(self, low: Word, high: Word) -> Word {
         let Self { d, v } = self;
-        let (fraction, q) = word::split(word::mul(v, high).wrapping_add(word::join(low, high)));
-        let q = q.wrapping_add(1);
+        let (fraction, q) = word::mul_add(v, high, low, 0);
+        let q = q.wrapping_add(high).wrapping_add(1);
         let r = low.wrapping_sub(q.wrapping_mul(d));
         let over = Bit::less(fraction, r).mask();
         let (q, r) = (q.wrapping_add(over), r.wrapping_add(d & over));

@@ -1,6 +1,6 @@
 //! Choosing without a branch.
 
-use crate::word::{self, Bit, Word};
+use crate::word::{Bit, Word};
 
 /// The most entries that [`look_up`] can scan.
 const MAX_ENTRIES: usize = 32;
@@ -37,7 +37,7 @@ pub(crate) fn swap_if(x: &mut [Word], y: &mut [Word], choice: Bit) {
 /// A mask for each entry of a table: all ones for entry `index`, and zero for the others.
 #[inline(always)]
 pub(crate) fn entry_masks(index: Word) -> [Word; MAX_ENTRIES] {
-    word::barrier(core::array::from_fn(|i| Bit::is_zero(index ^ i as Word).word().wrapping_neg()))
+    core::array::from_fn(|i| Bit::is_zero(index ^ i as Word).mask())
 }
 
 /// Copies entry `index` of a table to `out`, reading every entry. Entries start `stride`

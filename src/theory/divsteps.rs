@@ -31,7 +31,7 @@ type Row = [Word; 2];
 #[inline]
 fn steps(count: usize, delta: &mut Word, f: Word, g: Word) -> [Row; 2] {
     // One pass through the barrier serves every mask: the optimiser cannot know these two.
-    let (one, ones): (Word, Word) = word::barrier((1, Word::MAX));
+    let (one, ones): (Word, Word) = (word::barrier(1), word::barrier(Word::MAX));
     let (mut f, mut g) = ([f, 1, 0], [g, 0, 1]);
     for _ in 0..count {
         let odd = (g[0] & one).wrapping_neg();
@@ -58,27 +58,21 @@ fn is_negative(x: &[Word]) -> Bit {
     Bit::top(x[x.len() - 1])
 }
 
-fn product(x: Word, y: Word) -> i128 {
-    i128::from(x as i64).wrapping_mul(i128::from(y as i64))
-}
-
 /// (x, y) = (rows·(x, y) + extra)/2⁶², where `extra(i)` gives limb i of two more terms that
 /// make the division exact.
 #[inline(always)]
-fn apply(rows: [Row; 2], x: &mut [Word], y: &mut [Word], extra: impl Fn(usize) -> [i128; 2]) {
-    let (n, mut sums): (usize, [i128; 2]) = (x.len(), [0; 2]);
+fn apply(rows: [Row; 2], x: &mut [Word], y: &mut [Word], extra: impl Fn(usize) -> [u128; 2]) {
+    let (n, mut sums): (usize, [u128; 2]) = (x.len(), [0; 2]);
     let y = &mut y[..n];
     for i in 0..n {
         for ((sum, [u, v]), extra) in sums.iter_mut().zip(rows).zip(extra(i)) {
-            *sum = sum
-                .wrapping_add(product(u, x[i]))
-                .wrapping_add(product(v, y[i]))
-                .wrapping_add(extra);
+            let terms = word::add_wide(word::mul_signed(u, x[i]), word::mul_signed(v, y[i]));
+            *sum = word::add_wide(*sum, word::add_wide(terms, extra));
         }
         if i > 0 {
             [x[i - 1], y[i - 1]] = sums.map(|sum| sum as Word & MASK);
         }
-        sums = sums.map(|sum| sum >> BITS);
+        sums = sums.map(|sum| (sum as i128 >> BITS) as u128);
     }
     [x[n - 1], y[n - 1]] = sums.map(|sum| sum as Word);
 }
@@ -93,7 +87,7 @@ fn apply_mod(rows: [Row; 2], d: &mut [Word], e: &mut [Word], m: &[Word], inverse
         lift.wrapping_sub(low.wrapping_mul(inverse).wrapping_add(lift) & MASK)
     });
     let m = &m[..d.len()];
-    apply(rows, d, e, |i| multiples.map(|multiple| product(multiple, m[i])));
+    apply(rows, d, e, |i| multiples.map(|multiple| word::mul_signed(multiple, m[i])));
 }
 
 /// Sets `gcd` to gcd(m, x) for odd `m`. If asked, also sets `inverse` to the y < m for which

@@ -158,29 +158,35 @@ fn passes_fermat(p: &[Word]) -> bool {
     })
 }
 
-/// Miller–Rabin with bases uniform in 1..n. `rounds` is a multiple of [`GROUP`].
+/// Miller–Rabin with bases uniform in 2..=n − 2. Each is offset by its round's number, so that a
+/// stuck generator still gives distinct ones. `rounds` is a multiple of [`GROUP`].
 fn is_prime(n: &[Word], rounds: usize, rng: &mut dyn CryptoRng) -> Bit {
     let len = n.len();
-    scratch::with([len, len, len, len, GROUP * len], |[odd, minus_one, rr, rr_spread, bases]| {
-        odd.copy_from_slice(n);
-        odd[0] |= 1;
-        minus_one.copy_from_slice(odd);
-        minus_one[0] ^= 1;
-        let modulus = Montgomery::prepare(odd, rr, rr_spread);
+    scratch::with(
+        [len, len, len, len, len, GROUP * len],
+        |[odd, minus_one, span, rr, rr_spread, bases]| {
+            odd.copy_from_slice(n);
+            odd[0] |= 1;
+            minus_one.copy_from_slice(odd);
+            minus_one[0] ^= 1;
+            let modulus = Montgomery::prepare(odd, rr, rr_spread);
 
-        let mut passed = Bit::low(n[0]) & !slice::is_one(n);
-        for _ in 0..rounds / GROUP {
-            for base in bases.chunks_mut(len) {
-                random::fill_below(base, minus_one, rng);
-                slice::add_word(base, 1);
+            let mut passed = Bit::low(n[0]) & !slice::is_one(n);
+            span[0] = 2;
+            slice::sub_from(span, minus_one);
+            for first in (0..rounds).step_by(GROUP) {
+                for (base, round) in bases.chunks_mut(len).zip(first..) {
+                    random::fill_below(base, span, round as Word, rng);
+                    slice::add_word(base, 2);
+                }
+                // A term of −1 at or past x^(n − 1) cannot occur: it would make every prime factor
+                // of n, and so n, 1 modulo 2^(s + 1).
+                last_before_one(modulus, bases, minus_one);
+                for root in bases.chunks(len) {
+                    passed = passed & (slice::is_one(root) | slice::equal(root, minus_one));
+                }
             }
-            // A term of −1 at or past x^(n − 1) cannot occur: it would make every prime factor
-            // of n, and so n, 1 modulo 2^(s + 1).
-            last_before_one(modulus, bases, minus_one);
-            for root in bases.chunks(len) {
-                passed = passed & (slice::is_one(root) | slice::equal(root, minus_one));
-            }
-        }
-        passed | Bit::is_zero(n[0] ^ 2) & slice::is_zero(&n[1..])
-    })
+            passed | Bit::is_zero(n[0] ^ 2) & slice::is_zero(&n[1..])
+        },
+    )
 }

@@ -22,11 +22,12 @@ pub(super) fn fill(x: &mut [Word], bits: usize, rng: &mut dyn CryptoRng) {
     x[n - 1] &= Word::MAX >> (n * WORD_BITS - bits);
 }
 
-/// Sets `x` below `bound`, taking 0 as 1. Reducing a number two words longer leaves a bias
-/// below 2⁻¹²⁸, and unlike retrying it tells nothing of the bound.
-pub(super) fn fill_below(x: &mut [Word], bound: &[Word], rng: &mut dyn CryptoRng) {
-    scratch::with([x.len() + 2, x.len()], |[wide, divisor]| {
-        fill(wide, wide.len() * WORD_BITS, rng);
+/// Sets `x` to a random number plus `offset`, modulo `bound`, taking 0 as 1. Reducing a number two
+/// words longer leaves a bias below 2⁻¹²⁸, and unlike retrying it tells nothing of the bound.
+pub(super) fn fill_below(x: &mut [Word], bound: &[Word], offset: Word, rng: &mut dyn CryptoRng) {
+    scratch::with([x.len() + 3, x.len()], |[wide, divisor]| {
+        fill(&mut wide[..x.len() + 2], (x.len() + 2) * WORD_BITS, rng);
+        slice::add_word(wide, offset);
         divisor.copy_from_slice(bound);
         divisor[0] |= slice::is_zero(bound).word();
         div::div_rem(&mut [], x, wide, divisor);
@@ -53,7 +54,7 @@ impl<const N: usize> FZ<N> {
     /// width is public.
     pub fn random_below<R: CryptoRng + ?Sized>(bound: &Self, mut rng: &mut R) -> CtOption<Self> {
         let mut x = Self::ZERO;
-        fill_below(&mut x.0, &bound.0, &mut rng);
+        fill_below(&mut x.0, &bound.0, 0, &mut rng);
         CtOption::new(x, !bound.is_zero())
     }
 }

@@ -22,7 +22,7 @@ macro_rules! at_two_widths {
 
 mod boringssl;
 mod openssl;
-mod wycheproof;
+mod rsa_labs;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -48,7 +48,6 @@ fn main() {
         .output()
         .is_ok_and(|output| output.status.success());
     let mut trials = vec![
-        trial("wycheproof::primality", vectors, wycheproof::primality),
         trial(
             "openssl::gives_the_same_bytes_on_fresh_keys",
             openssl,
@@ -56,7 +55,7 @@ fn main() {
         ),
         trial("openssl::accepts_our_keys", openssl, openssl::accepts_our_keys),
         trial("every_other_back_end_passes_too", vectors, || {
-            common::rerun_on_other_back_ends(&["--skip", "openssl", "--skip", "primality"])
+            common::rerun_on_other_back_ends(&["--skip", "openssl"])
         }),
     ];
     trials.extend(
@@ -64,8 +63,8 @@ fn main() {
             .map(|file| trial(&format!("boringssl::{file}"), vectors, || boringssl::run(file))),
     );
     trials.extend(
-        wycheproof::RSA_FILES
-            .map(|file| trial(&format!("wycheproof::{file}"), vectors, || wycheproof::rsa(file))),
+        rsa_labs::FILES
+            .map(|file| trial(&format!("rsa_labs::{file}"), vectors, || rsa_labs::run(file))),
     );
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

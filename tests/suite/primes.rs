@@ -43,6 +43,47 @@ fn large_numbers_are_judged_right() {
     assert!(!verdict(ones(64) + 3u8, 256) && !verdict(ones(64) + 4u8, 64));
 }
 
+/// Composites that most bases, or all the small ones, take for primes.
+fn hard_composites() -> Vec<BigUint> {
+    let product = |factors: &[u64]| factors.iter().map(|&p| BigUint::from(p)).product();
+    let all_prime = |factors: &Vec<u64>| factors.iter().all(|&p| is_prime(p));
+    let family = |start: u64, step: usize, factors: fn(u64) -> Vec<u64>| -> Vec<BigUint> {
+        let members = (start..).step_by(step).map(factors).filter(all_prime);
+        members.take(4).map(|factors| product(&factors)).collect()
+    };
+    // Each is the least strong pseudoprime to all of the first 8, 11, 12 or 13 prime bases.
+    let strong = [
+        &[10_670_053, 32_010_157][..],
+        &[149_491, 747_451, 34_233_211],
+        &[399_165_290_221, 798_330_580_441],
+        &[1_287_836_182_261, 2_575_672_364_521],
+    ];
+    [
+        // Chernick's Carmichael numbers. For odd k, every factor is 3 mod 4: the worst case.
+        family(1, 1, |k| vec![6 * k + 1, 12 * k + 1, 18 * k + 1]),
+        family(1 << 22 | 1, 2, |k| vec![6 * k + 1, 12 * k + 1, 18 * k + 1]),
+        // A quarter of all bases pass these.
+        family(3, 4, |p| vec![p, 2 * p - 1]),
+        family(1 << 33 | 3, 4, |p| vec![p, 2 * p - 1]),
+        family(3, 2, |p| vec![p, p]),
+        // Base 2 passes the squares of these two primes.
+        vec![product(&[1093; 2]), product(&[3511; 2]), ones(61).pow(2)],
+        strong.map(product).into(),
+    ]
+    .concat()
+}
+
+#[test]
+fn hard_composites_are_refused_even_with_a_stuck_generator() {
+    for n in hard_composites() {
+        assert!(!bool::from(fz::<2>(&n).is_prime(&mut rng(7))), "{n}");
+        assert!(!bool::from(fz::<2>(&n).is_prime(&mut Stuck)), "{n}");
+    }
+    for n in (0..40).chain([561, 65_537]) {
+        assert_eq!(bool::from(FZ64::from(n).is_prime(&mut Stuck)), is_prime(n), "{n}");
+    }
+}
+
 #[test]
 fn every_small_prime_and_safe_prime_can_come_up_and_nothing_else() {
     let rng = &mut rng(2);

@@ -108,3 +108,23 @@ fn back_ends_parse_from_their_names() {
     }
     assert_eq!("avx".parse::<Backend>(), Err(Error::UnknownBackend));
 }
+
+#[test]
+fn a_plus_sign_reads_as_it_does_for_u64() {
+    let ten = FZ::<1>::from(10);
+    for text in ["+10", " +10", "+0xa", &format!("{ten:+}"), &format!("{ten:+#x}")] {
+        assert_eq!(text.parse(), Ok(ten), "{text}");
+    }
+    assert_eq!([FZ::from_hex("+a"), FZ::from_decimal("+10")], [Ok(ten); 2]);
+    assert_eq!("+".parse::<FZ<1>>(), Err(Error::Empty));
+    for text in ["++1", "1+1", "+-1"] {
+        assert_eq!(text.parse::<FZ<1>>(), Err(Error::BadCharacter { position: 1 }));
+    }
+}
+
+#[test]
+fn debug_keeps_to_its_width() {
+    let (x, bare) = (FZ::<1>::from(10), "0x000000000000000a");
+    assert_eq!(format!("{x:24?}|{x:<20?}|{x:*^21?}"), format!("{bare:>24}|{bare:<20}|{bare:*^21}"));
+    assert_eq!(format!("{x:020?}|{x:3?}|{x:#?}"), format!("{:#020x}|{bare}|{bare}", 10));
+}

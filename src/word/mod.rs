@@ -1,7 +1,24 @@
 //! One word: carries, borrows, masks, the word product and the optimisation barrier.
 //!
 //! Arithmetic on secrets is spelled `wrapping_*` throughout the crate, even where it cannot
-//! wrap, so that a build with overflow checks gains no branch on a secret.
+//! wrap, so that a build with overflow checks gains no branch on a secret. Nothing outside this
+//! module compares secret words, or adds or multiplies a `u128`.
+
+#[allow(unsafe_code)]
+mod barrier;
+#[cfg(any(test, not(target_pointer_width = "64")))]
+#[allow(dead_code)] // Tests compile both.
+mod halves;
+#[cfg(any(test, target_pointer_width = "64"))]
+#[allow(dead_code)]
+mod whole;
+
+pub(crate) use barrier::barrier;
+pub(crate) use cpu::{add_wide, borrowing_sub, carrying_add, mul_add, mul_signed};
+#[cfg(not(target_pointer_width = "64"))]
+use halves as cpu;
+#[cfg(target_pointer_width = "64")]
+use whole as cpu;
 
 use core::hint::black_box;
 use core::ops::{BitAnd, BitOr, BitXor, Not};
@@ -12,17 +29,6 @@ pub(crate) type Word = u64;
 
 /// The bits in a [`Word`].
 pub(crate) const WORD_BITS: usize = 64;
-
-/// Hides a value from the optimiser, which could otherwise see that a mask has only two
-/// values and turn the arithmetic on it back into a branch.
-#[inline(always)]
-pub(crate) const fn barrier<T>(value: T) -> T {
-    black_box(value)
-}
-
-/// Whether the optimiser may know that a number being added is 0 or 1. On x86-64 it then uses
-/// the carry flag. On aarch64 it branches around an increment, so no other target is trusted.
-const ADDS_BITS_SAFELY: bool = cfg!(target_arch = "x86_64");
 
 /// A secret 0 or 1.
 #[derive(Clone, Copy)]
@@ -44,33 +50,33 @@ impl Bit {
         Self(x >> 63)
     }
 
-    /// Whether `x` is 0: only then does x − 1 have a top bit that `x` lacks.
+    /// Whether `x` is 0.
     #[inline(always)]
-    pub(crate) const fn is_zero(x: Word) -> Self {
-        Self::top(!x & x.wrapping_sub(1))
+    pub(crate) fn is_zero(x: Word) -> Self {
+        cpu::is_zero(x)
     }
 
     /// Whether x < y: the borrow out of x − y.
     #[inline(always)]
-    pub(crate) const fn less(x: Word, y: Word) -> Self {
-        Self(x.overflowing_sub(y).1 as Word)
+    pub(crate) fn less(x: Word, y: Word) -> Self {
+        cpu::less(x, y)
     }
 
     /// The bit as a number, for adding.
     #[inline(always)]
-    pub(crate) const fn word(self) -> Word {
-        if ADDS_BITS_SAFELY { self.0 } else { barrier(self.0) }
+    pub(crate) fn word(self) -> Word {
+        if cpu::ADDS_BITS_SAFELY { self.0 } else { barrier(self.0) }
     }
 
     /// All ones for 1, all zeros for 0.
     #[inline(always)]
-    pub(crate) const fn mask(self) -> Word {
+    pub(crate) fn mask(self) -> Word {
         barrier(self.0.wrapping_neg())
     }
 
     /// `zero` if the bit is 0, `one` if it is 1.
     #[inline(always)]
-    pub(crate) const fn select(self, zero: Word, one: Word) -> Word {
+    pub(crate) fn select(self, zero: Word, one: Word) -> Word {
         zero ^ (self.mask() & (zero ^ one))
     }
 }
@@ -126,7 +132,7 @@ impl From<Bit> for Choice {
 pub(crate) const fn reveal(verdict: Bit) -> bool {
     // The arms differ in type so that they cannot be merged: the result must come from a
     // branch taken here, or the taint audit would see every caller branch on a secret.
-    if verdict.0 == 0 { barrier(0u8) != 0 } else { barrier(1u32) != 0 }
+    if verdict.0 == 0 { black_box(0u8) != 0 } else { black_box(1u32) != 0 }
 }
 
 /// Makes a size public, one verdict per bit.
@@ -141,29 +147,6 @@ pub(crate) fn zero_or_die(x: Word) {
     assert!(x == 0, "ffa: an arithmetic invariant failed; the hardware may be faulty");
 }
 
-/// x + y + carry, and the carry out.
-#[inline(always)]
-pub(crate) fn carrying_add(x: Word, y: Word, carry: Bit) -> (Word, Bit) {
-    if ADDS_BITS_SAFELY {
-        let (sum, carry) = x.carrying_add(y, carry.0 != 0);
-        return (sum, Bit(carry.into()));
-    }
-    let (sum, high) = split(u128::from(x).wrapping_add(y.into()).wrapping_add(carry.word().into()));
-    (sum, Bit::low(high))
-}
-
-/// x − y − borrow, and the borrow out.
-#[inline(always)]
-pub(crate) fn borrowing_sub(x: Word, y: Word, borrow: Bit) -> (Word, Bit) {
-    if ADDS_BITS_SAFELY {
-        let (difference, borrow) = x.borrowing_sub(y, borrow.0 != 0);
-        return (difference, Bit(borrow.into()));
-    }
-    let (difference, high) =
-        split(u128::from(x).wrapping_sub(y.into()).wrapping_sub(borrow.word().into()));
-    (difference, Bit::low(high))
-}
-
 /// The low and high words of `x`.
 #[inline(always)]
 pub(crate) const fn split(x: u128) -> (Word, Word) {
@@ -176,54 +159,9 @@ pub(crate) const fn join(low: Word, high: Word) -> u128 {
     low as u128 | (high as u128) << 64
 }
 
-/// Whether the CPU multiplies whole words.
-const NATIVE: bool = cfg!(target_pointer_width = "64");
-
-/// x·y.
-#[inline(always)]
-pub(crate) fn mul(x: Word, y: Word) -> u128 {
-    if NATIVE { mul_native(x, y) } else { mul_halves(x, y) }
-}
-
-/// x².
-#[inline(always)]
-pub(crate) fn square(x: Word) -> u128 {
-    if NATIVE { mul_native(x, x) } else { square_halves(x) }
-}
-
-/// a·b + c + d as (low, high). It fits: (β − 1)² + 2(β − 1) = β² − 1.
-#[inline(always)]
-pub(crate) fn mul_add(a: Word, b: Word, c: Word, d: Word) -> (Word, Word) {
-    split(mul(a, b).wrapping_add(c.into()).wrapping_add(d.into()))
-}
-
-#[inline(always)]
-fn mul_native(x: Word, y: Word) -> u128 {
-    u128::from(x).wrapping_mul(y.into())
-}
-
-/// Half `i` of `x` times half `j` of `y`, at its weight 2^(32(i + j)).
-#[inline(always)]
-fn half_product(x: Word, i: u32, y: Word, j: u32) -> u128 {
-    let half = |word: Word, index: u32| -> Word { (word >> (32 * index)) & 0xffff_ffff };
-    u128::from(half(x, i).wrapping_mul(half(y, j))) << (32 * (i + j))
-}
-
-#[inline(always)]
-fn mul_halves(x: Word, y: Word) -> u128 {
-    let cross = half_product(x, 0, y, 1).wrapping_add(half_product(x, 1, y, 0));
-    cross.wrapping_add(half_product(x, 0, y, 0)).wrapping_add(half_product(x, 1, y, 1))
-}
-
-#[inline(always)]
-fn square_halves(x: Word) -> u128 {
-    let cross = half_product(x, 0, x, 1) << 1;
-    cross.wrapping_add(half_product(x, 0, x, 0)).wrapping_add(half_product(x, 1, x, 1))
-}
-
 /// The position of the highest 1, counted from 1; 0 for 0. It halves the word six times,
 /// since `leading_zeros` compiles to a branch on some targets.
-pub(crate) const fn bit_len(mut x: Word) -> Word {
+pub(crate) fn bit_len(mut x: Word) -> Word {
     let mut len: Word = 0;
     let mut step = 32;
     while step > 0 {
@@ -256,16 +194,40 @@ mod tests {
         halves.iter().flat_map(|high| halves.map(|low| high << 32 | low)).collect()
     }
 
-    #[test]
-    fn native_and_half_word_products_match_the_oracle() {
-        for x in edges() {
-            for y in edges() {
-                let product = num_bigint::BigUint::from(x) * y;
-                assert_eq!(product, mul_native(x, y).into());
-                assert_eq!(product, mul_halves(x, y).into());
+    macro_rules! matches_the_oracle {
+        ($cpu:ident) => {
+            for (x, y) in edges().into_iter().flat_map(|x| edges().into_iter().map(move |y| (x, y)))
+            {
+                for (c, d) in [(0, 0), (x, y), (!0, !0)] {
+                    let (low, high) = $cpu::mul_add(x, y, c, d);
+                    assert_eq!(num_bigint::BigUint::from(x) * y + c + d, join(low, high).into());
+                }
+                for carry in [false, true] {
+                    let plain = |(word, bit): (Word, Bit)| (word, bit.0 == 1);
+                    let bit = Bit(carry.into());
+                    assert_eq!(plain($cpu::carrying_add(x, y, bit)), x.carrying_add(y, carry));
+                    assert_eq!(plain($cpu::borrowing_sub(x, y, bit)), x.borrowing_sub(y, carry));
+                }
+                assert_eq!(
+                    [$cpu::less(x, y).0, $cpu::is_zero(x).0],
+                    [x < y, x == 0].map(Word::from)
+                );
+                assert_eq!(
+                    $cpu::mul_signed(x, y) as i128,
+                    i128::from(x as i64) * i128::from(y as i64)
+                );
+                assert_eq!(
+                    $cpu::add_wide(join(x, y), join(y, !x)),
+                    join(x, y).wrapping_add(join(y, !x))
+                );
             }
-            assert_eq!(square_halves(x), mul_native(x, x));
-        }
+        };
+    }
+
+    #[test]
+    fn whole_and_half_words_match_the_oracle() {
+        matches_the_oracle!(whole);
+        matches_the_oracle!(halves);
     }
 
     #[test]

@@ -1,0 +1,36 @@
+//! The optimisation barrier.
+
+use super::Word;
+
+/// Hides a value from the optimiser, which could otherwise see that a mask has only two
+/// values and turn the arithmetic on it back into a branch.
+///
+/// It is an empty piece of assembly on the value's registers, which costs no instruction. A
+/// target without inline assembly gets `black_box`, which promises only its best effort.
+#[inline(always)]
+pub(crate) fn barrier(x: Word) -> Word {
+    core::cfg_select! {
+        all(not(miri), any(
+            target_arch = "x86_64", target_arch = "aarch64", target_arch = "arm64ec",
+            target_arch = "riscv64", target_arch = "loongarch64", target_arch = "s390x",
+        )) => {
+            let mut x = x;
+            // SAFETY: there is no instruction.
+            unsafe {
+                core::arch::asm!("/* {} */", inout(reg) x, options(pure, nomem, nostack, preserves_flags));
+            }
+            x
+        }
+        all(not(miri), any(target_arch = "x86", target_arch = "arm", target_arch = "riscv32")) => {
+            let half = |mut half: u32| -> Word {
+                // SAFETY: there is no instruction.
+                unsafe {
+                    core::arch::asm!("/* {} */", inout(reg) half, options(pure, nomem, nostack, preserves_flags));
+                }
+                half.into()
+            };
+            half(x as u32) | half((x >> 32) as u32) << 32
+        }
+        _ => { core::hint::black_box(x) }
+    }
+}

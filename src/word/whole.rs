@@ -1,0 +1,60 @@
+//! Carries and products on a CPU whose registers hold a whole word.
+
+use super::{Bit, Word, split};
+
+/// Whether the optimiser may know that a number being added is 0 or 1. On x86-64 it then uses
+/// the carry flag. On aarch64 it branches around an increment, so no other target is trusted.
+pub(super) const ADDS_BITS_SAFELY: bool = cfg!(target_arch = "x86_64");
+
+/// Whether x = 0: only then does x − 1 have a top bit that `x` lacks.
+#[inline(always)]
+pub(super) fn is_zero(x: Word) -> Bit {
+    Bit::top(!x & x.wrapping_sub(1))
+}
+
+/// Whether x < y.
+#[inline(always)]
+pub(super) fn less(x: Word, y: Word) -> Bit {
+    Bit(x.overflowing_sub(y).1.into())
+}
+
+/// x + y + carry, and the carry out.
+#[inline(always)]
+pub(crate) fn carrying_add(x: Word, y: Word, carry: Bit) -> (Word, Bit) {
+    if ADDS_BITS_SAFELY {
+        let (sum, carry) = x.carrying_add(y, carry.0 != 0);
+        return (sum, Bit(carry.into()));
+    }
+    let (sum, high) = split(u128::from(x).wrapping_add(y.into()).wrapping_add(carry.word().into()));
+    (sum, Bit::low(high))
+}
+
+/// x − y − borrow, and the borrow out.
+#[inline(always)]
+pub(crate) fn borrowing_sub(x: Word, y: Word, borrow: Bit) -> (Word, Bit) {
+    if ADDS_BITS_SAFELY {
+        let (difference, borrow) = x.borrowing_sub(y, borrow.0 != 0);
+        return (difference, Bit(borrow.into()));
+    }
+    let (difference, high) =
+        split(u128::from(x).wrapping_sub(y.into()).wrapping_sub(borrow.word().into()));
+    (difference, Bit::low(high))
+}
+
+/// x + y mod β².
+#[inline(always)]
+pub(crate) fn add_wide(x: u128, y: u128) -> u128 {
+    x.wrapping_add(y)
+}
+
+/// a·b + c + d as (low, high). It fits: (β − 1)² + 2(β − 1) = β² − 1.
+#[inline(always)]
+pub(crate) fn mul_add(a: Word, b: Word, c: Word, d: Word) -> (Word, Word) {
+    split(u128::from(a).wrapping_mul(b.into()).wrapping_add(c.into()).wrapping_add(d.into()))
+}
+
+/// x·y mod β², with both read as signed.
+#[inline(always)]
+pub(crate) fn mul_signed(x: Word, y: Word) -> u128 {
+    i128::from(x as i64).wrapping_mul(i128::from(y as i64)) as u128
+}
