@@ -45,7 +45,7 @@
 #![deny(unsafe_code)]
 #![warn(unreachable_pub)]
 
-#[cfg(feature = "pem")]
+#[cfg(feature = "alloc")]
 extern crate alloc;
 #[cfg(all(feature = "std", not(test)))]
 extern crate std;
@@ -55,6 +55,7 @@ mod operators;
 
 mod arch;
 mod error;
+mod field;
 mod fz;
 mod modular;
 pub mod rsa;
@@ -65,16 +66,34 @@ mod word;
 
 pub use arch::{Backend, backend};
 pub use error::Error;
+#[cfg(feature = "ff")]
+pub use ff;
+pub use field::Residue;
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub use field::SharedResidue;
 pub use fz::{
-    FZ, FZ64, FZ128, FZ256, FZ512, FZ1024, FZ2048, FZ4096, FZ8192, FZ16384, FZ32768, FZ65536,
-    Signed, mul,
+    Bytes, FZ, FZ64, FZ128, FZ256, FZ512, FZ1024, FZ2048, FZ4096, FZ8192, FZ16384, FZ32768,
+    FZ65536, Signed, mul,
 };
-pub use modular::{Modulus, OddModulus, Residue};
+#[cfg(feature = "alloc")]
+pub use modular::FixedBase;
+pub use modular::{Modulus, OddModulus, pow_many};
 #[cfg(feature = "rand")]
 pub use rand_core;
 #[doc(no_inline)]
 pub use subtle::{self, Choice, CtOption};
 pub use zeroize;
+
+/// What [`prime_field!`] expands to needs these. They are not part of the interface.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::field::{Constant, Fixed};
+    #[cfg(feature = "ff")]
+    pub use crate::field::{hex_digits, hex_text};
+    pub use crate::theory::invert_many;
+    #[cfg(feature = "serde")]
+    pub use {crate::field::reduced, serde};
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

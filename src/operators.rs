@@ -1,14 +1,17 @@
-//! Macros that give an operator all its by-value, by-reference and assigning forms.
+//! Macros that give an operator all its by-value, by-reference and assigning forms. They are
+//! exported for `prime_field!` alone.
 
 /// The body sees both operands by reference.
-macro_rules! binary_operator {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __binary_operator {
     ([$($generics:tt)*] $type:ty, $trait:ident::$method:ident, $assign_trait:ident::$assign:ident, |$x:ident, $y:ident| $body:expr) => {
-        binary_operator!(@one [$($generics)*] $type, $trait::$method, $type, $type, |$x, $y| $body);
-        binary_operator!(@one [$($generics)*] $type, $trait::$method, $type, &$type, |$x, $y| $body);
-        binary_operator!(@one [$($generics)*] $type, $trait::$method, &$type, $type, |$x, $y| $body);
-        binary_operator!(@one [$($generics)*] $type, $trait::$method, &$type, &$type, |$x, $y| $body);
-        binary_operator!(@assign [$($generics)*] $type, $trait::$method, $assign_trait::$assign, $type);
-        binary_operator!(@assign [$($generics)*] $type, $trait::$method, $assign_trait::$assign, &$type);
+        $crate::__binary_operator!(@one [$($generics)*] $type, $trait::$method, $type, $type, |$x, $y| $body);
+        $crate::__binary_operator!(@one [$($generics)*] $type, $trait::$method, $type, &$type, |$x, $y| $body);
+        $crate::__binary_operator!(@one [$($generics)*] $type, $trait::$method, &$type, $type, |$x, $y| $body);
+        $crate::__binary_operator!(@one [$($generics)*] $type, $trait::$method, &$type, &$type, |$x, $y| $body);
+        $crate::__binary_operator!(@assign [$($generics)*] $type, $trait::$method, $assign_trait::$assign, $type);
+        $crate::__binary_operator!(@assign [$($generics)*] $type, $trait::$method, $assign_trait::$assign, &$type);
     };
     (@one [$($generics:tt)*] $type:ty, $trait:ident::$method:ident, $left:ty, $right:ty, |$x:ident, $y:ident| $body:expr) => {
         impl<$($generics)*> $trait<$right> for $left {
@@ -33,7 +36,9 @@ macro_rules! binary_operator {
 }
 
 /// The body sees the operand by reference.
-macro_rules! unary_operator {
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __unary_operator {
     ([$($generics:tt)*] $type:ty, $trait:ident::$method:ident, |$x:ident| $body:expr) => {
         impl<$($generics)*> $trait for &$type {
             type Output = $type;

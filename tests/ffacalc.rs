@@ -265,3 +265,50 @@ fn wrong_usage_exits_with_two_and_help_shows_the_way() {
     let help = output(&["--help"], "");
     assert!(help.contains("by the squaring routine") && help.contains("Examples:"));
 }
+
+#[test]
+fn a_bad_signature_or_ciphertext_exits_with_one() {
+    let (path, signature) =
+        (scratch_file("signature"), run(&["rsa", "sign", "--key", KEY], "text").out);
+    let verify = ["rsa", "verify", "--key", "tests/data/rsa2048.public.pem", "--signature", &path];
+    std::fs::write(&path, &signature).unwrap();
+    assert_eq!(output(&verify, "text"), "Verified OK\n");
+    assert_fails(&verify, "next", 1, "not valid");
+    std::fs::write(&path, [&[0], &signature[..]].concat()).unwrap();
+    assert_fails(&verify, "text", 1, "257 bytes");
+
+    let (encrypt, decrypt) = (["rsa", "encrypt", "--key", KEY], ["rsa", "decrypt", "--key", KEY]);
+    assert_eq!(output(&decrypt, run(&encrypt, "text").out), "text");
+    assert_fails(&decrypt, &signature, 1, "decryption failed");
+    assert_fails(&decrypt, "text", 1, "exactly 256");
+    assert_fails(&encrypt, [0; 191], 1, "at most 190");
+    assert_fails(&[&encrypt[..], &["--label", "abc"]].concat(), "", 2, "two hex digits");
+    assert_fails(
+        &[&encrypt[..], &["--label", "ab", "--scheme", "pkcs1"]].concat(),
+        "",
+        2,
+        "--scheme oaep",
+    );
+    assert_fails(&["rsa", "sign", "--key", KEY, "--salt-length", "3"], "", 2, "--scheme pss");
+}
+
+#[test]
+fn a_password_file_reads_the_same_however_it_was_saved() {
+    let path = scratch_file("password");
+    let sign = ["rsa", "sign", "--key", "tests/data/password.pem", "--password-file", &path];
+    assert_fails(&sign[..4], "", 1, "--password-file");
+    for saved in [
+        b"sesame".to_vec(),
+        b"sesame\r\nmore".to_vec(),
+        "\u{feff}sesame\n".into(),
+        utf16("\u{feff}sesame\r\n", u16::to_le_bytes),
+    ] {
+        std::fs::write(&path, saved).unwrap();
+        assert_eq!(
+            run(&sign, "").out,
+            run(&["rsa", "sign", "--key", "tests/data/rsa512.pem"], "").out
+        );
+    }
+    std::fs::write(&path, "sesame \n").unwrap();
+    assert_fails(&sign, "", 1, "password is wrong");
+}

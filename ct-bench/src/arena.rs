@@ -1,8 +1,8 @@
 //! An allocator that, on request, hands out the same addresses by the same instructions each
 //! time. The system's allocator does neither, which a comparison of traces would take for a leak.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::{Cell, UnsafeCell};
+use core::alloc::{GlobalAlloc, Layout};
+use core::cell::{Cell, UnsafeCell};
 
 const BYTES: usize = 16 << 20;
 
@@ -14,23 +14,45 @@ unsafe impl Sync for Arena {}
 
 static ARENA: Arena = Arena(UnsafeCell::new([0; BYTES]));
 
-thread_local! {
-    static ACTIVE: Cell<bool> = const { Cell::new(false) };
-    static USED: Cell<usize> = const { Cell::new(0) };
+struct State {
+    active: Cell<bool>,
+    used: Cell<usize>,
+}
+
+core::cfg_select! {
+    // A bare machine has one thread and no other allocator. Nothing is freed there.
+    target_os = "none" => {
+        // SAFETY: there is one thread.
+        unsafe impl Sync for State {}
+
+        fn state<R>(work: impl FnOnce(&State) -> R) -> R {
+            static STATE: State = State { active: Cell::new(false), used: Cell::new(0) };
+            work(&STATE)
+        }
+
+        pub(crate) fn reset() {}
+    }
+    _ => {
+        #[inline(always)]
+        fn state<R>(work: impl FnOnce(&State) -> R) -> R {
+            thread_local!(static STATE: State = const { State { active: Cell::new(false), used: Cell::new(0) } });
+            STATE.with(work)
+        }
+
+        /// Starts again from the first address.
+        pub(crate) fn reset() {
+            state(|state| state.used.set(0));
+        }
+    }
 }
 
 /// Runs `work` with its allocations in the arena. They are valid until the next [`reset`].
 #[inline]
 pub(crate) fn allocating<R>(work: impl FnOnce() -> R) -> R {
-    ACTIVE.set(true);
+    state(|state| state.active.set(true));
     let result = work();
-    ACTIVE.set(false);
+    state(|state| state.active.set(false));
     result
-}
-
-/// Starts again from the first address.
-pub(crate) fn reset() {
-    USED.set(0);
 }
 
 struct Allocator;
@@ -42,22 +64,26 @@ static ALLOCATOR: Allocator = Allocator;
 // system's.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        if !ACTIVE.get() {
+        #[cfg(not(target_os = "none"))]
+        if !state(|state| state.active.get()) {
             // SAFETY: the caller's promises carry over.
-            return unsafe { System.alloc(layout) };
+            return unsafe { std::alloc::System.alloc(layout) };
         }
-        let start = (USED.get() + layout.align() - 1) & !(layout.align() - 1);
-        if start + layout.size() > BYTES || layout.align() > align_of::<Arena>() {
-            return std::ptr::null_mut();
+        // Whole cache lines, so that the C library copies each block by the same path.
+        let align = layout.align().max(64);
+        let start = (state(|state| state.used.get()) + align - 1) & !(align - 1);
+        if start + layout.size() > BYTES || align > align_of::<Arena>() {
+            return core::ptr::null_mut();
         }
-        USED.set(start + layout.size());
+        state(|state| state.used.set(start + layout.size()));
         ARENA.0.get().cast::<u8>().wrapping_add(start)
     }
 
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        if block.addr().wrapping_sub(ARENA.0.get().addr()) >= BYTES {
+    unsafe fn dealloc(&self, _block: *mut u8, _layout: Layout) {
+        #[cfg(not(target_os = "none"))]
+        if _block.addr().wrapping_sub(ARENA.0.get().addr()) >= BYTES {
             // SAFETY: a block outside the arena came from the system.
-            unsafe { System.dealloc(block, layout) }
+            unsafe { std::alloc::System.dealloc(_block, _layout) }
         }
     }
 }

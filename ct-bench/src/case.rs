@@ -1,10 +1,14 @@
 //! A case: an operation and its secret operands.
 
-use crate::secret::mark_secret;
-use ffa::FZ;
-use std::fmt;
-use std::hint::black_box;
-use std::ops::Range;
+use crate::classes::{Input, Shape};
+use crate::prelude::*;
+use crate::secret::request;
+use core::fmt;
+use core::hint::black_box;
+use core::ops::Range;
+
+/// A request that tells `flow` when the operation starts, with 1, and when it has ended, with 0.
+pub(crate) const AUDITING: usize = 0x4354_0001;
 
 /// A way of looking for a leak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,6 +27,8 @@ pub enum Audit {
     Trace,
     /// Searches the dead stack for secrets
     Residue,
+    /// Single-steps the operation with a mark on every secret bit, and so judges all values at once
+    Flow,
 }
 
 impl fmt::Display for Audit {
@@ -35,45 +41,12 @@ impl fmt::Display for Audit {
 pub struct Case {
     pub(crate) name: String,
     pub(crate) bits: usize,
-    /// The number of operands, and the words in each.
-    pub(crate) shape: (usize, usize),
+    pub(crate) shape: Shape,
     pub(crate) audits: Vec<Audit>,
     pub(crate) subject: Box<dyn Subject>,
 }
 
 impl Case {
-    /// Audits `operation` on `K` secret operands of `N` words.
-    pub fn new<const N: usize, const K: usize, T: 'static>(
-        name: &str,
-        operation: impl Fn(&[FZ<N>; K]) -> T + 'static,
-    ) -> Self {
-        Self::prepared(name, |operands| *operands, operation)
-    }
-
-    /// Audits `operation` on what `prepare` makes of the operands. `prepare` is not audited, so
-    /// it may unwrap and branch; what it computes from the operands stays secret.
-    pub fn prepared<const N: usize, const K: usize, S: Clone + 'static, T: 'static>(
-        name: &str,
-        prepare: impl Fn(&[FZ<N>; K]) -> S + 'static,
-        operation: impl Fn(&S) -> T + 'static,
-    ) -> Self {
-        let prepare = move |operands: &[Vec<u64>]| {
-            let mut operands: [FZ<N>; K] =
-                std::array::from_fn(|i| FZ::from_words(std::array::from_fn(|j| operands[i][j])));
-            operands.iter_mut().for_each(mark_secret);
-            prepare(&operands)
-        };
-        let (pool, queue, stage) = Default::default();
-        let subject = Box::new(Prepared { prepare, operation, pool, queue, stage });
-        Self {
-            name: name.into(),
-            bits: 64 * N,
-            shape: (K, N),
-            audits: vec![Audit::Dudect, Audit::Taint, Audit::Trace],
-            subject,
-        }
-    }
-
     /// Reports the case under this width, where that is not its operands'.
     pub fn bits(self, bits: usize) -> Self {
         Self { bits, ..self }
@@ -85,9 +58,11 @@ impl Case {
         self
     }
 
-    /// Leaves the case out of an audit that cannot judge it.
+    /// Leaves the case out of an audit that cannot judge it. What taint cannot judge, because it
+    /// branches on something computed from a secret, flow cannot either, so that is left out too.
     pub fn except(mut self, audit: Audit) -> Self {
-        self.audits.retain(|&other| other != audit);
+        self.audits
+            .retain(|&other| other != audit && (audit, other) != (Audit::Taint, Audit::Flow));
         self
     }
 }
@@ -97,7 +72,7 @@ impl Case {
 /// before a run, which sets the state of the caches, does not depend on the class either.
 pub(crate) trait Subject {
     /// Adds an input to the pool.
-    fn prepare(&mut self, operands: &[Vec<u64>]);
+    fn prepare(&mut self, input: &Input);
 
     /// Replaces the queue with these inputs from the pool.
     fn queue(&mut self, inputs: &[usize]);
@@ -108,29 +83,58 @@ pub(crate) trait Subject {
     /// Runs the operation on each input on the stage.
     fn run(&self);
 
+    /// Prepares an input and runs the operation on it, and keeps nothing.
+    fn run_afresh(&self, input: &Input);
+
     /// Empties the pool.
     fn clear(&mut self);
 
     /// Puts one new input on the stage.
-    fn load(&mut self, operands: &[Vec<u64>]) {
+    fn load(&mut self, input: &Input) {
         self.clear();
-        self.prepare(operands);
+        self.prepare(input);
         self.queue(&[0]);
         self.stage(0..1);
     }
 }
 
-struct Prepared<S, P, O> {
-    prepare: P,
-    operation: O,
+/// The two functions are behind pointers, so that the user's code keeps a symbol of its own, and
+/// this code is compiled once for each type, not for each case.
+pub(crate) struct Prepared<S> {
+    prepare: Box<dyn Fn(&Input) -> S>,
+    operation: Box<dyn Fn(&S)>,
     pool: Vec<S>,
     queue: Vec<S>,
     stage: Vec<S>,
 }
 
-impl<S: Clone, T, P: Fn(&[Vec<u64>]) -> S, O: Fn(&S) -> T> Subject for Prepared<S, P, O> {
-    fn prepare(&mut self, operands: &[Vec<u64>]) {
-        self.pool.push((self.prepare)(operands));
+impl<S: Clone + 'static> Prepared<S> {
+    pub(crate) fn boxed<T: 'static>(
+        prepare: Box<dyn Fn(&Input) -> S>,
+        operation: Box<dyn Fn(&S) -> T>,
+    ) -> Box<dyn Subject> {
+        let operation = black_box(operation);
+        let operation = Box::new(move |input: &S| _ = black_box(&operation(black_box(input))));
+        Box::new(Self {
+            prepare,
+            operation,
+            pool: Vec::new(),
+            queue: Vec::new(),
+            stage: Vec::new(),
+        })
+    }
+}
+
+impl<S: Clone> Subject for Prepared<S> {
+    fn prepare(&mut self, input: &Input) {
+        self.pool.push((self.prepare)(input));
+    }
+
+    fn run_afresh(&self, input: &Input) {
+        let prepared = (self.prepare)(input);
+        request(AUDITING, 1, 0);
+        (self.operation)(&prepared);
+        request(AUDITING, 0, 0);
     }
 
     fn queue(&mut self, inputs: &[usize]) {
@@ -148,7 +152,7 @@ impl<S: Clone, T, P: Fn(&[Vec<u64>]) -> S, O: Fn(&S) -> T> Subject for Prepared<
 
     fn run(&self) {
         for input in &self.stage {
-            black_box(&(self.operation)(black_box(input)));
+            (self.operation)(input);
         }
     }
 

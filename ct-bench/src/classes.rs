@@ -1,6 +1,6 @@
 //! The classes of operands that the audits tell apart.
 
-use std::fmt;
+use crate::prelude::*;
 
 /// SplitMix64: small, seeded, and free of branches, so it may run on secrets.
 #[derive(Clone)]
@@ -17,10 +17,54 @@ impl Generator {
     pub(crate) fn below(&mut self, bound: usize) -> usize {
         (self.word() % bound as u64) as usize
     }
+}
 
-    /// Random operands of this number and length.
-    pub(crate) fn operands(&mut self, (count, words): (usize, usize)) -> Vec<Vec<u64>> {
-        (0..count).map(|_| (0..words).map(|_| self.word()).collect()).collect()
+/// What a case's operands are like.
+pub(crate) struct Shape {
+    /// The bits in each.
+    pub(crate) bits: Vec<usize>,
+    /// The names of the user's own classes.
+    pub(crate) classes: Vec<String>,
+}
+
+/// The words of each operand, and which of the user's classes they are to be made a member of.
+#[derive(Clone)]
+pub(crate) struct Input {
+    pub(crate) operands: Vec<Vec<u64>>,
+    pub(crate) class: usize,
+}
+
+impl Shape {
+    /// Random operands, of the user's first class if there is one.
+    pub(crate) fn random(&self, rng: &mut Generator) -> Input {
+        let operands = self
+            .bits
+            .iter()
+            .map(|bits| (0..bits.div_ceil(64).max(1)).map(|_| rng.word()).collect());
+        Input { operands: operands.collect(), class: 0 }
+    }
+
+    /// Random operands, once for each of the user's classes.
+    pub(crate) fn one_of_each(&self, rng: &mut Generator) -> Vec<Input> {
+        (0..self.classes.len().max(1)).map(|class| Input { class, ..self.random(rng) }).collect()
+    }
+
+    /// The user's classes, or else the patterns.
+    pub(crate) fn all_classes(&self) -> Vec<Class> {
+        match self.classes.len() {
+            0 => Class::all(self.bits.len()),
+            count => (0..count)
+                .map(|class| Class { operand: None, pattern: Pattern::Own(class) })
+                .collect(),
+        }
+    }
+
+    pub(crate) fn name(&self, Class { operand, pattern }: Class) -> String {
+        match (pattern, operand) {
+            (Pattern::Own(class), _) => format!("the class \"{}\"", self.classes[class]),
+            (_, Some(i)) => format!("operand {} {pattern:?}", i + 1),
+            (_, None) => format!("all operands {pattern:?}"),
+        }
     }
 }
 
@@ -37,6 +81,8 @@ pub(crate) enum Pattern {
     /// This and the next give Karatsuba's x₀ − x₁ opposite signs.
     LowHalfLarger,
     HighHalfLarger,
+    /// A random member of one of the user's classes.
+    Own(usize),
 }
 
 /// A pattern in one operand, or in all.
@@ -48,7 +94,7 @@ pub(crate) struct Class {
 
 impl Class {
     /// Every class for this many operands. Those that change all operands come first.
-    pub(crate) fn all(operands: usize) -> Vec<Self> {
+    fn all(operands: usize) -> Vec<Self> {
         use Pattern::*;
         let together = [Zero, AllOnes, Short].map(|pattern| Self { operand: None, pattern });
         let patterns =
@@ -63,8 +109,8 @@ impl Class {
     }
 
     /// `base` with this class's pattern put in.
-    pub(crate) fn apply(self, base: &[Vec<u64>], rng: &mut Generator) -> Vec<Vec<u64>> {
-        let (mut operands, n) = (base.to_vec(), base[0].len());
+    pub(crate) fn apply(self, base: &Input, rng: &mut Generator) -> Input {
+        let (base, mut operands) = (&base.operands, base.operands.clone());
         for (i, x) in operands
             .iter_mut()
             .enumerate()
@@ -72,35 +118,32 @@ impl Class {
         {
             let dense = matches!(
                 self.pattern,
-                Pattern::Random | Pattern::LowHalfLarger | Pattern::HighHalfLarger
+                Pattern::Random
+                    | Pattern::LowHalfLarger
+                    | Pattern::HighHalfLarger
+                    | Pattern::Own(_)
             );
+            let n = x.len();
             x.fill_with(|| if dense { rng.word() } else { 0 });
             let mut set_bit = |at: usize, value: bool| {
                 x[at / 64] = x[at / 64] & !(1 << (at % 64)) | u64::from(value) << (at % 64)
             };
             match self.pattern {
-                Pattern::Random | Pattern::Zero => {}
+                Pattern::Random | Pattern::Zero | Pattern::Own(_) => {}
                 Pattern::One => x[0] = 1,
                 Pattern::AllOnes => x.fill(u64::MAX),
                 Pattern::Sparse => (0..3).for_each(|_| set_bit(rng.below(64 * n), true)),
                 Pattern::Short => x[0] = rng.word() >> 44,
-                Pattern::Equal => x.copy_from_slice(&base[(i + 1) % base.len()]),
+                Pattern::Equal => {
+                    x.iter_mut().zip(&base[(i + 1) % base.len()]).for_each(|(x, y)| *x = *y)
+                }
                 Pattern::LowHalfLarger | Pattern::HighHalfLarger => {
                     set_bit(32 * n - 1, self.pattern == Pattern::LowHalfLarger);
                     set_bit(64 * n - 1, self.pattern == Pattern::HighHalfLarger);
                 }
             }
         }
-        operands
-    }
-}
-
-impl fmt::Display for Class {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.operand {
-            Some(i) => write!(f, "operand {} {:?}", i + 1, self.pattern),
-            None => write!(f, "all operands {:?}", self.pattern),
-        }
+        Input { operands, class: if let Pattern::Own(class) = self.pattern { class } else { 0 } }
     }
 }
 
@@ -111,12 +154,13 @@ mod tests {
     #[test]
     fn each_operand_is_varied_alone_through_distinct_values() {
         let rng = &mut Generator(1);
-        let base = rng.operands((3, 2));
+        let input = Shape { bits: vec![128; 3], classes: Vec::new() }.random(rng);
+        let base = &input.operands;
         for i in 0..3 {
             let classes = Class::all(3).into_iter().filter(|class| class.operand == Some(i));
             let mut values = std::collections::BTreeSet::from([base[i].clone()]);
             for class in classes {
-                let operands = class.apply(&base, rng);
+                let operands = class.apply(&input, rng).operands;
                 assert!((0..3).all(|j| j == i || operands[j] == base[j]));
                 match class.pattern {
                     Pattern::LowHalfLarger => assert!(operands[i][0] > operands[i][1]),

@@ -1,8 +1,17 @@
 //! Leaky code that every run must catch. An audit that misses one is void.
 
+use crate::prelude::*;
 use crate::{Audit, Case};
-use ffa::{FZ, FZ64, FZ256, FZ2048};
-use std::hint::black_box;
+use core::hint::black_box;
+use ffa::{FZ, FZ64, FZ256, FZ2048, OddModulus};
+
+const RARE: u64 = 0x0123_4567_89ab_cdef;
+
+fn branch_if_rare(x: u64) {
+    if x == RARE {
+        black_box([x; 9]);
+    }
+}
 
 pub(crate) fn controls() -> Vec<Case> {
     let only = |audits: &[Audit], case: Case| Case { audits: audits.to_vec(), ..case };
@@ -22,14 +31,35 @@ pub(crate) fn controls() -> Vec<Case> {
         }),
         // The table stays in the cache, so the clock cannot see this one.
         only(
-            &[Audit::Taint, Audit::Trace],
+            &[Audit::Taint, Audit::Trace, Audit::Flow],
             Case::new("secret table index", |[x]: &[FZ64; 1]| {
                 black_box(&[7u64; 256])[x.as_words()[0] as usize & 255]
             }),
         ),
         only(
-            &[Audit::Trace],
+            &[Audit::Trace, Audit::Flow],
             Case::new("secret division", |[x]: &[FZ64; 1]| (x.as_words()[0] as u32) / black_box(7)),
+        ),
+        // Each of these leaks on one value in 2⁶⁴, which no audit that tries values would find.
+        only(&[Audit::Flow], Case::of("rare branch", |&x: &u64| branch_if_rare(x))),
+        only(
+            &[Audit::Flow],
+            Case::of("rare address", |&x: &u64| black_box(&[7u64; 2])[usize::from(x == RARE)]),
+        ),
+        only(
+            &[Audit::Flow],
+            Case::of("rare division", |&x: &u64| {
+                black_box(7u32) / (black_box(u32::from(x == RARE) << 20) | 1)
+            }),
+        ),
+        only(
+            &[Audit::Flow],
+            Case::new("rare branch after the kernels", |[x]: &[FZ2048; 1]| {
+                // Only the base is secret, and it must pass through the lanes to reach the result.
+                let (m, mut powers) = (OddModulus::new(&FZ::MAX).unwrap(), [FZ::ZERO; 8]);
+                m.pow_batch(&[m.pow(x, &FZ64::MAX); 8], &FZ64::MAX, &mut powers)
+                    .map(|()| branch_if_rare(powers[7].as_words()[9]))
+            }),
         ),
         only(
             &[Audit::Residue],

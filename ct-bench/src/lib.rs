@@ -7,22 +7,54 @@
 #![doc = include_str!("../examples/own_function.rs")]
 //! ```
 //!
-//! An audit is evidence, not proof. `docs/constant-time.md` says what each can and cannot see.
+//! [`Operands`] takes bytes and integers, and classes of your own. An audit is evidence, not proof.
+//! `docs/audits.md` in ffa's repository says what each can and cannot see.
 
-mod arena;
-pub mod blocks;
-mod case;
-mod cases;
+// The cases also run on bare machines, under QEMU.
+#![cfg_attr(target_os = "none", no_std)]
+
+extern crate alloc;
+
+// From the bottom up: a module uses only those before it.
 #[cfg_attr(not(feature = "harness"), allow(dead_code))]
 mod classes;
-mod controls;
-#[cfg(feature = "harness")]
-mod harness;
+
+mod arena;
 mod secret;
+
+#[cfg_attr(
+    not(all(feature = "harness", target_arch = "x86_64", target_os = "linux")),
+    allow(dead_code)
+)]
+mod case;
+mod operands;
+
+mod cases;
+mod controls;
+
+pub mod blocks;
+
+#[cfg(feature = "harness")]
+mod shared;
+
+#[cfg(feature = "harness")]
+mod audits;
+
+#[cfg(feature = "harness")]
+mod report;
+
+#[cfg(feature = "harness")]
+mod runner;
 
 pub use case::{Audit, Case};
 pub use cases::ffa_cases;
 pub use ffa;
+pub use operands::Operands;
 #[cfg(feature = "harness")]
-pub use harness::main;
-pub use secret::mark_secret;
+pub use runner::main;
+pub use secret::{Secret, declassify, declassify_bytes, mark_secret, mark_secret_bytes};
+
+/// What the standard prelude has, and a bare machine's lacks.
+mod prelude {
+    pub(crate) use alloc::{boxed::Box, format, string::String, vec, vec::Vec};
+}

@@ -3,7 +3,7 @@
 //!     cargo run --release --features rand --example diffie_hellman
 
 use ffa::zeroize::Zeroizing;
-use ffa::{FZ, FZ256, FZ2048, OddModulus};
+use ffa::{FZ, FZ256, FZ2048, FixedBase, OddModulus};
 
 /// A safe prime, p = 2q + 1. The generator 2 has order q.
 const P: FZ2048 = FZ::hex(
@@ -18,9 +18,10 @@ const P: FZ2048 = FZ::hex(
 );
 const G: FZ2048 = FZ::from_u64(2);
 
-/// The shared secret, or none if the other side's number is not of order q.
+/// The shared secret, or none if the other side's number is not of order q. Those that are, are the
+/// squares but 1.
 fn agree(p: &OddModulus<32>, secret: &FZ256, theirs: &FZ2048) -> Option<Zeroizing<FZ2048>> {
-    let valid = FZ::ONE < *theirs && *theirs < P && p.pow_vartime(theirs, &(P >> 1)) == FZ::ONE;
+    let valid = FZ::ONE < *theirs && *theirs < P && p.jacobi(theirs) == 1;
     valid.then(|| Zeroizing::new(p.pow(theirs, secret)))
 }
 
@@ -29,7 +30,9 @@ fn main() {
 
     // The RFC asks for exponents of at least 225 bits in this group.
     let [a, b] = [(); 2].map(|()| Zeroizing::new(FZ256::random(&mut rand::rng())));
-    let (g_a, g_b) = (p.pow(&G, &a), p.pow(&G, &b));
+    // A server builds the table once, and uses it for every exchange.
+    let powers_of_g = FixedBase::new(&p, &G, 256);
+    let (g_a, g_b) = (powers_of_g.pow(&a), powers_of_g.pow(&b));
 
     let shared = agree(&p, &a, &g_b).expect("an honest number is valid");
     assert_eq!(agree(&p, &b, &g_a), Some(shared));

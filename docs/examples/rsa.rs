@@ -43,7 +43,8 @@ const OPENSSL_SIGNATURE: FZ2048 = FZ::hex(
 fn main() -> Result<(), Error> {
     let key = PrivateKey::from_primes(&P, &Q, &E)?;
 
-    // Padding is the caller's job. This is PKCS#1 v1.5's: 00 01 ff … ff 00, then the digest.
+    // PKCS#1 v1.5's padding, spelled out: 00 01 ff … ff 00, then the digest. Real code turns on
+    // the `padding` feature instead, as `jwt.rs` does.
     let padding = (FZ::MAX >> 15) & (FZ::MAX << (DIGEST_INFO_BITS + 8));
     let block = padding | DIGEST_INFO;
 

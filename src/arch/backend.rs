@@ -24,11 +24,14 @@ pub enum Backend {
     /// The IFMA kernels on plain arrays, so that any CPU can test and audit their logic.
     /// It is slow, and runs only when asked for.
     Model,
+    /// Any 64-bit ARM CPU.
+    Aarch64,
 }
 
 impl Backend {
     /// Every back end, whether or not this CPU has it.
-    pub const ALL: &'static [Self] = &[Self::Portable, Self::Adx, Self::Ifma, Self::Model];
+    pub const ALL: &'static [Self] =
+        &[Self::Portable, Self::Adx, Self::Ifma, Self::Model, Self::Aarch64];
 
     /// Whether this CPU can run the back end. No secret is involved.
     ///
@@ -38,8 +41,7 @@ impl Backend {
     pub fn is_available(self) -> bool {
         match self {
             Self::Portable | Self::Model => true,
-            Self::Adx => super::has_adx(),
-            Self::Ifma => super::has_adx() && super::has_ifma(),
+            _ => super::cpu::has(self),
         }
     }
 
@@ -49,6 +51,7 @@ impl Backend {
             Self::Adx => "adx",
             Self::Ifma => "ifma",
             Self::Model => "model",
+            Self::Aarch64 => "aarch64",
         }
     }
 }
@@ -70,8 +73,8 @@ impl FromStr for Backend {
 
 /// The back end in use, chosen at the first call. No secret is involved.
 ///
-/// With the `std` feature, the environment variable `FFA_BACKEND` caps it at `portable`, `adx`
-/// or `ifma`, or selects `model`. It never selects one that the CPU lacks, and any other
+/// With the `std` feature, the environment variable `FFA_BACKEND` caps it at `portable`, `adx`,
+/// `ifma` or `aarch64`, or selects `model`. It never selects one that the CPU lacks, and any other
 /// value is ignored.
 ///
 /// ```
@@ -85,6 +88,7 @@ pub fn backend() -> Backend {
         1 => Backend::Adx,
         2 => Backend::Ifma,
         3 => Backend::Model,
+        4 => Backend::Aarch64,
         _ => {
             let backend = choose();
             CHOSEN.store(backend as u8, Relaxed);
@@ -95,8 +99,14 @@ pub fn backend() -> Backend {
 
 #[cold]
 fn choose() -> Backend {
-    let up_to_cap = &Backend::ALL[..=cap().unwrap_or(Backend::Ifma) as usize];
-    up_to_cap.iter().copied().rfind(|backend| backend.is_available()).unwrap_or(Backend::Portable)
+    let best_first: &[Backend] = match cap() {
+        Some(Backend::Model) => &[Backend::Model],
+        Some(Backend::Portable) => &[],
+        Some(Backend::Adx) => &[Backend::Adx],
+        Some(Backend::Aarch64) => &[Backend::Aarch64],
+        Some(Backend::Ifma) | None => &[Backend::Ifma, Backend::Adx, Backend::Aarch64],
+    };
+    best_first.iter().copied().find(|backend| backend.is_available()).unwrap_or(Backend::Portable)
 }
 
 fn cap() -> Option<Backend> {

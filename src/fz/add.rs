@@ -109,5 +109,5 @@ impl<const N: usize> FZ<N> {
     }
 }
 
-binary_operator!([const N: usize] FZ<N>, Add::add, AddAssign::add_assign, |x, y| or_panic(x.overflowing_add(y), "attempt to add with overflow"));
-binary_operator!([const N: usize] FZ<N>, Sub::sub, SubAssign::sub_assign, |x, y| or_panic(x.overflowing_sub(y), "attempt to subtract with overflow"));
+__binary_operator!([const N: usize] FZ<N>, Add::add, AddAssign::add_assign, |x, y| or_panic(x.overflowing_add(y), super::ADD_OVERFLOW));
+__binary_operator!([const N: usize] FZ<N>, Sub::sub, SubAssign::sub_assign, |x, y| or_panic(x.overflowing_sub(y), super::SUB_OVERFLOW));

@@ -2,7 +2,7 @@
 
 use super::FZ;
 use crate::slice;
-use crate::word::{Bit, WORD_BITS, Word};
+use crate::word::{Bit, Word};
 use core::array::from_fn;
 use core::ops::{
     BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not, Shl, ShlAssign, Shr,
@@ -41,8 +41,7 @@ impl<const N: usize> FZ<N> {
 
     /// Whether self < 2^bits.
     pub(crate) fn fits(&self, bits: usize) -> Bit {
-        let above = (bits..N * WORD_BITS).step_by(WORD_BITS).map(|at| slice::word_at(&self.0, at));
-        Bit::is_zero(above.fold(0, |ones, word| ones | word))
+        slice::fits(&self.0, bits)
     }
 
     /// `self << count`, and whether any 1 was dropped. The count is public.
@@ -80,10 +79,10 @@ impl<const N: usize> FZ<N> {
     }
 }
 
-binary_operator!([const N: usize] FZ<N>, BitAnd::bitand, BitAndAssign::bitand_assign, |x, y| x.zip_words(y, Word::bitand));
-binary_operator!([const N: usize] FZ<N>, BitOr::bitor, BitOrAssign::bitor_assign, |x, y| x.zip_words(y, Word::bitor));
-binary_operator!([const N: usize] FZ<N>, BitXor::bitxor, BitXorAssign::bitxor_assign, |x, y| x.zip_words(y, Word::bitxor));
-unary_operator!([const N: usize] FZ<N>, Not::not, |x| x ^ FZ::MAX);
+__binary_operator!([const N: usize] FZ<N>, BitAnd::bitand, BitAndAssign::bitand_assign, |x, y| x.zip_words(y, Word::bitand));
+__binary_operator!([const N: usize] FZ<N>, BitOr::bitor, BitOrAssign::bitor_assign, |x, y| x.zip_words(y, Word::bitor));
+__binary_operator!([const N: usize] FZ<N>, BitXor::bitxor, BitXorAssign::bitxor_assign, |x, y| x.zip_words(y, Word::bitxor));
+__unary_operator!([const N: usize] FZ<N>, Not::not, |x| x ^ FZ::MAX);
 
 macro_rules! shift_operator {
     ($trait:ident::$method:ident, $assign_trait:ident::$assign:ident) => {

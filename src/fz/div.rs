@@ -52,5 +52,5 @@ impl<const N: usize> FZ<N> {
     }
 }
 
-binary_operator!([const N: usize] FZ<N>, Div::div, DivAssign::div_assign, |x, y| or_panic((x.div_rem_or_self(y).0, y.is_zero()), "attempt to divide by zero"));
-binary_operator!([const N: usize] FZ<N>, Rem::rem, RemAssign::rem_assign, |x, y| or_panic((x.div_rem_or_self(y).1, y.is_zero()), "attempt to divide by zero"));
+__binary_operator!([const N: usize] FZ<N>, Div::div, DivAssign::div_assign, |x, y| or_panic((x.div_rem_or_self(y).0, y.is_zero()), "attempt to divide by zero"));
+__binary_operator!([const N: usize] FZ<N>, Rem::rem, RemAssign::rem_assign, |x, y| or_panic((x.div_rem_or_self(y).1, y.is_zero()), "attempt to divide by zero"));

@@ -139,6 +139,18 @@ impl<const N: usize> FZ<N> {
     }
 }
 
+/// Fills `text` with the low digits of `x`, where `ten` is the digit after 9.
+pub(super) fn write_digits(text: &mut [u8], x: &[Word], ten: u8) {
+    for (place, byte) in text.iter_mut().rev().enumerate() {
+        let digit = x[place / 16] >> (place % 16 * 4) & 15;
+        let offset = Bit::less(digit, 10).select((ten - 10).into(), b'0'.into());
+        *byte = digit.wrapping_add(offset) as u8;
+    }
+    // The digits are ASCII; the mask shows it to the audits, before UTF-8 is checked.
+    let ascii = word::barrier(0x7f) as u8;
+    text.iter_mut().for_each(|byte| *byte &= ascii);
+}
+
 /// The low digits of a number.
 struct Hex<'a, const N: usize> {
     value: &'a FZ<N>,
@@ -149,13 +161,7 @@ impl<const N: usize> Hex<'_, N> {
     fn write(&self, f: &mut fmt::Formatter<'_>, ten: u8) -> fmt::Result {
         let mut buffer = [[0; 16]; N];
         let text = &mut buffer.as_flattened_mut()[..self.digits];
-        // The digits are ASCII; the mask shows it to the taint audit, before UTF-8 is checked.
-        let ascii: u8 = word::barrier(0x7f) as u8;
-        for (place, byte) in text.iter_mut().rev().enumerate() {
-            let digit = self.value.0[place / 16] >> (place % 16 * 4) & 15;
-            let offset = Bit::less(digit, 10).select((ten - 10).into(), b'0'.into());
-            *byte = digit.wrapping_add(offset) as u8 & ascii;
-        }
+        write_digits(text, &self.value.0, ten);
         let result = f.pad_integral(true, "0x", str::from_utf8(text).map_err(|_| fmt::Error)?);
         text.zeroize();
         result

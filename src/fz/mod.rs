@@ -8,12 +8,18 @@ mod decimal;
 mod div;
 mod hex;
 pub mod mul;
+#[cfg(feature = "rand")]
+mod random;
+#[cfg(feature = "serde")]
+mod serde;
 mod signed;
 
+pub use bytes::Bytes;
 pub use signed::Signed;
 
 use crate::slice::{self, scratch};
 use crate::word::{WORD_BITS, Word};
+use core::hash::{Hash, Hasher};
 use subtle::CtOption;
 use zeroize::Zeroize;
 
@@ -82,6 +88,53 @@ impl<const N: usize> FZ<N> {
         x
     }
 
+    /// A number from any of `u8` to `u128`, or none if it does not fit, as only a `u128` in an
+    /// [`FZ64`] can fail to. Only the width is public.
+    ///
+    /// `From` is for `u64` alone: with a second integer type, Rust would take the literal in
+    /// `FZ256::from(3)` for an `i32`, and refuse it.
+    ///
+    /// ```
+    /// use ffa::FZ256;
+    /// assert_eq!(FZ256::from_unsigned(7u8).unwrap(), FZ256::from_u32(7));
+    /// assert_eq!(FZ256::from_unsigned(u128::MAX).unwrap(), FZ256::from_u128(u128::MAX));
+    /// ```
+    pub fn from_unsigned(x: impl Into<u128>) -> CtOption<Self> {
+        FZ128::from_u128(x.into()).resize()
+    }
+
+    /// A number from a `u32`. Only the width is public.
+    pub const fn from_u32(x: u32) -> Self {
+        Self::from_u64(x as u64)
+    }
+
+    /// A number from a `u128`. It does not compile for [`FZ64`]. Only the width is public.
+    pub const fn from_u128(x: u128) -> Self {
+        const { assert!(N > 1, "a u128 does not fit an FZ64; use from_unsigned") };
+        let mut wide = Self::ZERO;
+        (wide.0[0], wide.0[1]) = crate::word::split(x);
+        wide
+    }
+
+    /// low + 2^(64·H)·high, for halves of exactly half this width. Only the width is public.
+    ///
+    /// ```
+    /// use ffa::{FZ256, FZ512};
+    /// let (low, high) = FZ256::MAX.widening_square();
+    /// let square = FZ512::from_halves(&low, &high);
+    /// assert_eq!((square.bit_len(), square.to_halves()), (512, (low, high)));
+    /// ```
+    pub fn from_halves<const H: usize>(low: &FZ<H>, high: &FZ<H>) -> Self {
+        const { assert!(N == 2 * H, "the halves must be half as wide as the whole") };
+        Self::from_words(core::array::from_fn(|i| if i < H { low.0[i] } else { high.0[i - H] }))
+    }
+
+    /// The reverse of [`from_halves`](Self::from_halves). Only the width is public.
+    pub fn to_halves<const H: usize>(&self) -> (FZ<H>, FZ<H>) {
+        const { assert!(N == 2 * H, "the halves must be half as wide as the whole") };
+        (self.wrapping_resize(), FZ::from_words(core::array::from_fn(|i| self.0[H + i])))
+    }
+
     /// The words, least significant first. Only the width is public.
     pub const fn as_words(&self) -> &[u64; N] {
         &self.0
@@ -119,11 +172,22 @@ impl<const N: usize> From<u64> for FZ<N> {
     }
 }
 
+/// A hash table's time depends on its keys, so those should be public.
+impl<const N: usize> Hash for FZ<N> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+
 impl<const N: usize> Zeroize for FZ<N> {
     fn zeroize(&mut self) {
         scratch::wipe(&mut self.0);
     }
 }
+
+const ADD_OVERFLOW: &str = "attempt to add with overflow; `resize` to a wider type first, or use `checked_add` or `wrapping_add`, or a `Residue` to work modulo a number";
+const SUB_OVERFLOW: &str = "attempt to subtract with overflow; use `Signed` or `abs_diff`, or `checked_sub` or `wrapping_sub`, or a `Residue` to work modulo a number";
+const MUL_OVERFLOW: &str = "attempt to multiply with overflow; `resize` to a wider type first, or use `widening_mul`, `checked_mul` or `wrapping_mul`, or a `Residue` to work modulo a number";
 
 /// The value of an operator, or a panic that makes its verdict public.
 #[track_caller]

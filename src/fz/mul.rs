@@ -95,20 +95,18 @@ impl<const N: usize> FZ<N> {
         if const { N <= 8 }
             && let Some(short) = base.short::<N>()
         {
-            self.product_inlined(short, y)
+            halves(
+                #[inline(always)]
+                |z| short.schoolbook(z, &self.0, y),
+            )
         } else if const { N <= INLINED_WORDS } {
-            self.product_inlined(Comba, y)
+            halves(
+                #[inline(always)]
+                |z| Comba.schoolbook(z, &self.0, y),
+            )
         } else {
             halves(|z| base.product(z, &self.0, y))
         }
-    }
-
-    /// [`halves`] without its closure, so that the kernel is always inlined.
-    #[inline(always)]
-    fn product_inlined(&self, base: impl Schoolbook, y: Option<&[Word]>) -> (Self, Self) {
-        let mut z = [[0; N]; 2];
-        base.schoolbook(z.as_flattened_mut(), &self.0, y);
-        (Self(z[0]), Self(z[1]))
     }
 
     /// self·other mod 2^BITS, and whether it overflowed. Only the width is public.
@@ -129,4 +127,4 @@ impl<const N: usize> FZ<N> {
     }
 }
 
-binary_operator!([const N: usize] FZ<N>, Mul::mul, MulAssign::mul_assign, |x, y| or_panic(x.overflowing_mul(y), "attempt to multiply with overflow"));
+__binary_operator!([const N: usize] FZ<N>, Mul::mul, MulAssign::mul_assign, |x, y| or_panic(x.overflowing_mul(y), super::MUL_OVERFLOW));

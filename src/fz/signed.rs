@@ -1,10 +1,12 @@
 //! [`Signed`]: a magnitude and a secret sign.
 
 use super::{FZ, or_panic};
-use crate::slice;
-use crate::word::Bit;
+use crate::word::{self, Bit, Word};
+use crate::{Error, slice};
 use core::fmt;
-use core::ops::{Add, AddAssign, Neg, Sub, SubAssign};
+use core::hash::{Hash, Hasher};
+use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+use core::str::FromStr;
 use subtle::{
     Choice, ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess,
     CtOption,
@@ -13,7 +15,7 @@ use zeroize::Zeroize;
 
 /// An integer from −(2^BITS − 1) to 2^BITS − 1, where BITS = 64·N. There is no negative zero.
 ///
-/// Only the width is public: the sign is as secret as the magnitude. As on [`FZ`], `+` and `-`
+/// Only the width is public: the sign is as secret as the magnitude. As on [`FZ`], `+`, `-` and `*`
 /// **panic** on overflow, and the methods report it instead.
 ///
 /// ```
@@ -92,6 +94,49 @@ impl<const N: usize> Signed<N> {
         (Self::with_sign(low, negative), Self::with_sign(high, negative))
     }
 
+    /// self·other with the magnitude taken modulo 2^BITS, and whether it overflowed. Only the
+    /// width is public.
+    pub fn overflowing_mul(&self, other: &Self) -> (Self, Choice) {
+        let (low, high) = self.widening_mul(other);
+        (low, !high.magnitude.is_zero())
+    }
+
+    /// self·other, or none on overflow. Only the width is public.
+    pub fn checked_mul(&self, other: &Self) -> CtOption<Self> {
+        let (product, overflow) = self.overflowing_mul(other);
+        CtOption::new(product, !overflow)
+    }
+
+    /// The same number at another width, or none if it does not fit. Only the widths are public.
+    ///
+    /// ```
+    /// use ffa::Signed;
+    /// let x: Signed<4> = "-0x10".parse()?;
+    /// assert_eq!((x * x * x).resize().unwrap(), Signed::<1>::from(-4096));
+    /// # Ok::<(), ffa::Error>(())
+    /// ```
+    pub fn resize<const M: usize>(&self) -> CtOption<Signed<M>> {
+        let resized = Signed::with_sign(self.magnitude.wrapping_resize(), self.negative);
+        CtOption::new(resized, self.magnitude.fits(M * word::WORD_BITS).into())
+    }
+
+    /// Reads any sign, and has `magnitude` read on from the place after it.
+    pub(super) fn parse_with(
+        text: &str,
+        magnitude: fn(&[u8], usize) -> Result<FZ<N>, Error>,
+    ) -> Result<Self, Error> {
+        let text = text.as_bytes();
+        let is = |at: usize, byte: u8| {
+            Bit::is_zero(text.get(at).map_or(1, |&found| Word::from(found ^ byte)))
+        };
+        let blank = |&at: &usize| {
+            word::reveal(b" \t\n\r\x0c".iter().fold(Bit::ZERO, |any, &byte| any | is(at, byte)))
+        };
+        let at = (0..text.len()).take_while(blank).count();
+        let has_sign = word::reveal(is(at, b'+') | is(at, b'-'));
+        Ok(Self::with_sign(magnitude(text, at + usize::from(has_sign))?, is(at, b'-')))
+    }
+
     /// The quotient, rounded towards 0, and the remainder; or none for a divisor of 0. Only the
     /// width is public.
     pub fn div_rem(&self, divisor: &Self) -> CtOption<(Self, Self)> {
@@ -123,13 +168,38 @@ impl<const N: usize> Signed<N> {
     }
 }
 
-unary_operator!([const N: usize] Signed<N>, Neg::neg, |x| Signed::with_sign(x.magnitude, !x.negative));
-binary_operator!([const N: usize] Signed<N>, Add::add, AddAssign::add_assign, |x, y| or_panic(x.overflowing_add(y), "attempt to add with overflow"));
-binary_operator!([const N: usize] Signed<N>, Sub::sub, SubAssign::sub_assign, |x, y| or_panic(x.overflowing_sub(y), "attempt to subtract with overflow"));
+__unary_operator!([const N: usize] Signed<N>, Neg::neg, |x| Signed::with_sign(x.magnitude, !x.negative));
+__binary_operator!([const N: usize] Signed<N>, Add::add, AddAssign::add_assign, |x, y| or_panic(x.overflowing_add(y), "attempt to add with overflow; `resize` to a wider type first, or use `checked_add`"));
+__binary_operator!([const N: usize] Signed<N>, Sub::sub, SubAssign::sub_assign, |x, y| or_panic(x.overflowing_sub(y), "attempt to subtract with overflow; `resize` to a wider type first, or use `checked_sub`"));
+__binary_operator!([const N: usize] Signed<N>, Mul::mul, MulAssign::mul_assign, |x, y| or_panic(x.overflowing_mul(y), "attempt to multiply with overflow; `resize` to a wider type first, or use `widening_mul` or `checked_mul`"));
 
 impl<const N: usize> From<FZ<N>> for Signed<N> {
     fn from(magnitude: FZ<N>) -> Self {
         Self { magnitude, negative: Bit::ZERO }
+    }
+}
+
+impl<const N: usize> From<i64> for Signed<N> {
+    fn from(x: i64) -> Self {
+        let (negative, mut magnitude) = (Bit::top(x as Word), FZ::from_u64(x as Word));
+        slice::negate_if(&mut magnitude.0[..1], negative);
+        Self { magnitude, negative }
+    }
+}
+
+/// Reads as [`FZ`] does, after any `+` or `-`. Whether there is a sign is public, but not which.
+impl<const N: usize> FromStr for Signed<N> {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        Self::parse_with(text, FZ::parse_from)
+    }
+}
+
+/// A hash table's time depends on its keys, so those should be public.
+impl<const N: usize> Hash for Signed<N> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.magnitude, self.negative.word()).hash(state);
     }
 }
 

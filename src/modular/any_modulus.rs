@@ -6,12 +6,12 @@
 //! x^e mod m = x₁ + odd·((x₂ − x₁)/odd mod 2^s)
 //! ```
 
-use super::ladder::{self, Exponent, Ring};
-use super::montgomery::Montgomery;
+use super::ladder::{self, Ring};
+use super::{Exponent, Montgomery};
 use crate::FZ;
-use crate::arch::Scalar;
+use crate::arch::{Kernel, Scalar, Steady, Words};
 use crate::slice::scratch::{self, LINE};
-use crate::slice::{self, Schoolbook, div};
+use crate::slice::{self, div};
 use crate::word::{Bit, WORD_BITS, Word};
 use subtle::CtOption;
 
@@ -35,24 +35,25 @@ impl<const N: usize> FZ<N> {
 
 /// z = x^e mod m. For m = 0 the result has no meaning.
 pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
-    let n = m.len();
-    scratch::with([n, n, n, n, n.next_multiple_of(LINE)], |[odd, rr, rr_spread, t, x2]| {
+    let (n, _steady) = (m.len(), Steady::begin());
+    let lens = [n, Montgomery::constants_len(n), n, n.next_multiple_of(LINE)];
+    scratch::with(lens, |[odd, constants, t, x2]| {
         let twos = slice::trailing_zeros(m);
         odd.copy_from_slice(m);
         slice::shift_secret(odd, twos, slice::shr);
         odd[0] |= 1;
         z.copy_from_slice(x);
-        Montgomery::prepare(odd, rr, rr_spread).pow(z, e);
+        Montgomery::prepare(odd, constants).pow(z, e);
 
         slice::assign(x2, x);
-        ladder::pow(&mut WrappingRing { t, live: n }, x2, [e], |_, one| slice::assign(one, &[1]));
+        ladder::pow(&mut WrappingRing { t, live: n }, x2, &[e]);
 
         let (h, above) = (&mut x2[..n], ((n * WORD_BITS) as u32).wrapping_sub(twos));
         slice::sub(h, z, Bit::ZERO);
         div::div_2adic(h, odd);
         slice::shift_secret(h, above, slice::shl);
         slice::shift_secret(h, above, slice::shr);
-        Scalar::get().mul(t, odd, h);
+        Scalar::get().low_product(t, odd, h);
         slice::add(z, t, Bit::ZERO);
     });
 }
@@ -65,9 +66,17 @@ struct WrappingRing<'a> {
 }
 
 impl Ring for WrappingRing<'_> {
+    fn set_one(&mut self, x: &mut [Word]) {
+        slice::assign(x, &[1]);
+    }
+
+    fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
+        Words.look_up(out, table, indices);
+    }
+
     fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
         let t = &mut self.t[..self.live];
-        Scalar::get().mul(t, &x[..t.len()], &y.unwrap_or(x)[..t.len()]);
+        Scalar::get().low_product(t, &x[..t.len()], &y.unwrap_or(x)[..t.len()]);
         x[..t.len()].copy_from_slice(t);
     }
 

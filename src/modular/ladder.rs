@@ -1,133 +1,116 @@
-//! The fixed-window ladder: every exponentiation in the crate runs through [`pow`].
+//! The ladder: every exponentiation in the crate runs through [`climb`].
 //!
-//! The exponent is read w bits at a time from the top. Each window costs w squarings and one
-//! multiplication by an entry of the table x⁰, x¹, …, whatever its bits are.
+//! It computes a product of powers. Their exponents are read in windows from the top, and share
+//! their squarings. Each window costs one multiplication by an entry of its term's table.
 
-use crate::arch;
-use crate::slice::{self, scratch};
-use crate::word::{WORD_BITS, Word};
+use super::exponent::{Exponent, Window, Windows};
+use crate::arch::MAX_WAYS;
+use crate::slice::scratch;
+use crate::word::Word;
 
-/// What the ladder needs of a representation. An element is a multiple of eight words long.
+/// What the ladder needs of a representation. An element may hold several numbers, its *ways*.
 pub(super) trait Ring {
-    /// The exponent length from which 5-bit windows beat 4-bit ones.
-    const WIDEST_FROM: usize = 769;
+    /// x = 1.
+    fn set_one(&mut self, x: &mut [Word]);
 
     /// x = x·y, or x² without `y`.
     fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>);
 
-    /// [`slice::look_up`], for a ring that has faster vectors.
-    fn look_up(&self, out: &mut [Word], table: &[Word], stride: usize, index: Word) {
-        arch::look_up(out, table, stride, index);
-    }
+    /// Gives way w of `out` its part of entry `indices[w]`, reading every entry of `table`.
+    fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]);
 
     /// Says that `squarings` more will follow the window that is about to start.
     fn start_window(&mut self, _squarings: usize) {}
 }
 
-/// The low `bits` bits of some words.
+/// One power in the product.
 #[derive(Clone, Copy)]
-pub(crate) struct Exponent<'a> {
-    words: &'a [Word],
-    bits: usize,
-    public: bool,
+pub(super) struct Term<'a> {
+    table: &'a [Word],
+    windows: Windows,
+    /// One for each way. They have one length, and public ones are all the same.
+    exponents: &'a [Exponent<'a>],
+    next: Option<Window>,
 }
 
-impl<'a> Exponent<'a> {
-    /// An exponent of which only the length is public.
-    pub(crate) fn secret(words: &'a [Word], bits: usize) -> Self {
-        Self { words, bits: bits.min(words.len() * WORD_BITS), public: false }
+impl<'a> Term<'a> {
+    /// A factor of 1, to fill an array.
+    pub(super) const ONE: Self =
+        Self { table: &[], windows: Windows::Fixed { width: 1 }, exponents: &[], next: None };
+
+    pub(super) fn new(table: &'a [Word], windows: Windows, exponents: &'a [Exponent<'a>]) -> Self {
+        Self { table, windows, exponents, next: windows.below(exponents[0], exponents[0].bits) }
     }
 
-    /// An exponent on whose value the time may depend.
-    pub(crate) fn public(words: &'a [Word]) -> Self {
-        let top = words.iter().rposition(|&word| word != 0);
-        let bits = top.map_or(0, |top| top * WORD_BITS + words[top].ilog2() as usize + 1);
-        Self { words, bits, public: true }
-    }
-
-    pub(super) fn bits(self) -> usize {
-        self.bits
-    }
-
-    fn window(self, at: usize, width: usize) -> Word {
-        slice::word_at(self.words, at) & ((1 << width.min(self.bits.saturating_sub(at))) - 1)
-    }
-
-    /// The window width. A wider one takes fewer multiplications, but doubles both the table
-    /// to be built and the cost of each look-up.
-    fn width<R: Ring>(self) -> usize {
-        let ones = || -> usize { self.words.iter().map(|word| word.count_ones() as usize).sum() };
-        match self.bits {
-            bits if self.public && ones() <= 2 + bits / 4 => 1,
-            0..=4 => 1,
-            5..=32 => 2,
-            33..=128 => 3,
-            bits if bits < R::WIDEST_FROM => 4,
-            _ => 5,
+    /// Copies out the entry for `window`, and moves on to the one below.
+    fn fetch(&mut self, ring: &dyn Ring, out: &mut [Word], window: Window) {
+        let mut indices = [0; MAX_WAYS];
+        for (index, &e) in indices.iter_mut().zip(self.exponents) {
+            *index = self.windows.index(e, window);
         }
+        if self.exponents[0].public {
+            out.copy_from_slice(&self.table[indices[0] as usize * out.len()..][..out.len()]);
+        } else {
+            ring.look_up(out, self.table, &indices[..self.exponents.len()]);
+        }
+        self.next = self.windows.below(self.exponents[0], window.at);
     }
 }
 
-/// Raises `x` to a power in place. `x` is `K` numbers side by side, each with an exponent of
-/// its own; public exponents are all the same. `set_one` writes the ring's 1.
-pub(super) fn pow<R: Ring, const K: usize>(
-    ring: &mut R,
+/// x = the product of the terms. `entry` is scratch.
+pub(super) fn climb(
+    ring: &mut dyn Ring,
     x: &mut [Word],
-    exponents: [Exponent<'_>; K],
-    set_one: impl FnOnce(&mut R, &mut [Word]),
+    entry: &mut [Word],
+    terms: &mut [Term<'_>],
 ) {
-    let longest = exponents.into_iter().max_by_key(|e| e.bits).expect("K is not 0");
-    let (len, width, public) = (x.len(), longest.width::<R>(), longest.public);
-    if longest.bits == 0 {
-        return set_one(ring, x);
-    }
-    scratch::with([len << width, len], |[table, entry]| {
-        if !public {
-            set_one(ring, &mut table[..len]);
-        }
-        table[len..2 * len].copy_from_slice(x);
-        for i in 2..1 << width {
-            // An even power is a square, which is cheaper.
-            let (from, factor) = if i % 2 == 0 { (i / 2, None) } else { (i - 1, Some(&*x)) };
-            table.copy_within(from * len..(from + 1) * len, i * len);
-            ring.mul(&mut table[i * len..][..len], factor);
-        }
-
-        let fetch = |ring: &R, out: &mut [Word], at: usize| {
-            if public {
-                return out
-                    .copy_from_slice(&table[longest.window(at, width) as usize * len..][..len]);
-            }
-            for (way, (out, e)) in out.chunks_mut(len / K).zip(exponents).enumerate() {
-                ring.look_up(out, &table[way * len / K..], len, e.window(at, width));
-            }
+    let mut reached: Option<usize> = None;
+    while let Some((window, term)) = terms
+        .iter_mut()
+        .filter_map(|term| Some((term.next?, term)))
+        .max_by_key(|(window, _)| window.at)
+    {
+        let Some(above) = reached.replace(window.at) else {
+            term.fetch(ring, x, window);
+            continue;
         };
-        let top = (longest.bits - 1) / width * width;
-        fetch(ring, x, top);
-        for at in (0..top).step_by(width).rev() {
-            ring.start_window(at);
-            (0..width).for_each(|_| ring.mul(x, None));
-            if !public || longest.window(at, width) != 0 {
-                fetch(ring, entry, at);
-                ring.mul(x, Some(entry));
-            }
-        }
-    });
+        ring.start_window(window.at);
+        // Fetched first, so that the look-up overlaps the squarings.
+        term.fetch(ring, entry, window);
+        (window.at..above).for_each(|_| ring.mul(x, None));
+        ring.mul(x, Some(entry));
+    }
+    match reached {
+        Some(squarings) => (0..squarings).for_each(|_| ring.mul(x, None)),
+        None => ring.set_one(x),
+    }
 }
 
-/// [`pow`] in a Montgomery ring, from and to plain numbers. `rr` is R² mod m, and `unit` is
-/// the plain number 1.
-pub(super) fn montgomery_pow<const K: usize>(
-    ring: &mut impl Ring,
-    x: &mut [Word],
-    exponents: [Exponent<'_>; K],
-    rr: &[Word],
-    unit: &[Word],
-) {
-    ring.mul(x, Some(rr));
-    pow(ring, x, exponents, |ring, one| {
-        one.copy_from_slice(rr);
-        ring.mul(one, Some(unit));
+/// Fills the table for fixed or sliding windows with the powers of `x`, which it spoils.
+pub(super) fn fill(ring: &mut dyn Ring, table: &mut [Word], windows: Windows, x: &mut [Word]) {
+    let (len, is_fixed) = (x.len(), matches!(windows, Windows::Fixed { .. }));
+    let first = usize::from(is_fixed);
+    table[first * len..][..len].copy_from_slice(x);
+    if is_fixed {
+        ring.set_one(&mut table[..len]);
+    } else if windows.entries() > 1 {
+        ring.mul(x, None);
+    }
+    for i in first + 1..windows.entries() {
+        // An even power is a square, which is cheaper.
+        let (from, factor) =
+            if is_fixed && i % 2 == 0 { (i / 2, None) } else { (i - 1, Some(&*x)) };
+        table.copy_within(from * len..(from + 1) * len, i * len);
+        ring.mul(&mut table[i * len..][..len], factor);
+    }
+}
+
+/// Raises each way of `x` to its exponent.
+pub(super) fn pow(ring: &mut dyn Ring, x: &mut [Word], exponents: &[Exponent<'_>]) {
+    // With many ways, a large table leaves the first-level cache.
+    let windows = Windows::suiting(exponents[0], exponents.len() > 2 && exponents[0].bits <= 2048);
+    scratch::with([windows.entries() * x.len(), x.len()], |[table, entry]| {
+        fill(ring, table, windows, x);
+        climb(ring, x, entry, &mut [Term::new(table, windows, exponents)]);
     });
-    ring.mul(x, Some(unit));
 }

@@ -2,15 +2,22 @@
 
 mod any_modulus;
 mod barrett;
+mod exponent;
+#[cfg(feature = "alloc")]
+mod fixed_base;
 mod ladder;
 mod montgomery;
 mod odd;
-mod residue;
-mod vector;
+mod powers;
+mod ring;
 
 pub use barrett::Modulus;
-pub(crate) use ladder::Exponent;
+pub(crate) use exponent::Exponent;
+#[cfg(feature = "alloc")]
+pub use fixed_base::FixedBase;
 pub(crate) use montgomery::Montgomery;
 pub use odd::OddModulus;
-pub use residue::Residue;
-pub(crate) use vector::GROUP;
+pub use powers::pow_many;
+#[cfg(feature = "rand")]
+pub(crate) use ring::ways;
+pub(crate) use ring::{GROUP, pow_all};

@@ -3,10 +3,9 @@
 //! The product of x and y is x·y/R mod m, which needs no division: adding the right multiple
 //! of m clears the low n words. Numbers are kept as x·R, so that the stray R cancels.
 
-use super::ladder::{self, Exponent, Ring};
-use crate::arch::{Scalar, lanes::IFMA_BITS, spread};
-use crate::slice::scratch::{self, LINE};
-use crate::slice::{self, Schoolbook, div, karatsuba};
+use super::{Exponent, pow_all};
+use crate::arch::{self, Scalar};
+use crate::slice::{self, Schoolbook, div, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 /// An odd modulus with its constants. Numbers passed with it have its length unless said
@@ -14,42 +13,107 @@ use crate::word::{self, Bit, WORD_BITS, Word};
 #[derive(Clone, Copy)]
 pub(crate) struct Montgomery<'a> {
     pub(crate) m: &'a [Word],
-    /// −m⁻¹ mod β.
-    pub(super) k: Word,
-    /// R² mod m.
-    pub(super) rr: &'a [Word],
-    /// The same for the R of the `spread` kernel.
-    pub(super) rr_spread: &'a [Word],
+    /// R² mod m; the same for the R of the `serial` kernel; and k.
+    pub(crate) constants: &'a [Word],
 }
 
 impl<'a> Montgomery<'a> {
-    /// Computes the constants of `m` into the two buffers.
-    pub(crate) fn prepare(m: &'a [Word], rr: &'a mut [Word], rr_spread: &'a mut [Word]) -> Self {
-        let r_bits = m.len() * WORD_BITS;
-        div::shl_mod(rr, &[1], 2 * r_bits, m);
-        div::shl_mod(rr_spread, rr, 2 * (spread::digits(m.len()) * IFMA_BITS - r_bits), m);
-        Self { m, k: word::inverse(m[0]).wrapping_neg(), rr, rr_spread }
+    /// The words of constants for a modulus of `n` words.
+    pub(crate) const fn constants_len(n: usize) -> usize {
+        2 * n + 1
+    }
+
+    /// Computes the constants of `m`.
+    pub(crate) fn prepare(m: &'a [Word], constants: &'a mut [Word]) -> Self {
+        let (n, constants) = (m.len(), &mut constants[..Self::constants_len(m.len())]);
+        div::shl_mod(&mut constants[..n], &[1], 2 * n * WORD_BITS, m);
+        constants[2 * n] = word::inverse(m[0]).wrapping_neg();
+        if arch::may_run_serial(n) {
+            scratch::with([n], |[rr]| {
+                Montgomery { m, constants }.shifted_rr(rr, arch::serial_r_bits(n));
+                constants[n..2 * n].copy_from_slice(rr);
+            });
+        }
+        Self { m, constants }
+    }
+
+    /// −m⁻¹ mod β.
+    #[inline(always)]
+    pub(super) fn k(self) -> Word {
+        self.constants[2 * self.m.len()]
+    }
+
+    /// x = (2^r_bits)² mod m, for a kernel whose R is that.
+    pub(super) fn rr_for(self, x: &mut [Word], r_bits: usize) {
+        let n = self.m.len();
+        if r_bits == n * WORD_BITS {
+            x.copy_from_slice(&self.constants[..n]);
+        } else if arch::may_run_serial(n) && r_bits == arch::serial_r_bits(n) {
+            x.copy_from_slice(&self.constants[n..2 * n]);
+        } else {
+            self.shifted_rr(x, r_bits);
+        }
+    }
+
+    /// The same, computed. Two products are several times faster than a long division.
+    fn shifted_rr(self, x: &mut [Word], r_bits: usize) {
+        let count = 2 * (r_bits - x.len() * WORD_BITS);
+        scratch::with([count / WORD_BITS + 1], |[power]| {
+            slice::shl(power, &[1], count);
+            self.fold(x, power);
+        });
+        self.enter(x);
+        self.enter(x);
+    }
+
+    /// x = 2^(−bits·count) mod m, perhaps m for 0. `wide` is scratch, a word longer than `x`.
+    pub(super) fn inverse_power(
+        self,
+        x: &mut [Word],
+        bits: usize,
+        count: usize,
+        wide: &mut [Word],
+    ) {
+        slice::assign(x, &[1]);
+        for _ in 0..count {
+            let (n, q) = (x.len(), x[0].wrapping_mul(self.k()) & ((1 << bits) - 1));
+            wide[..n].copy_from_slice(x);
+            wide[n] = slice::add_mul_word(&mut wide[..n], self.m, q);
+            slice::shr(x, wide, bits);
+        }
     }
 
     /// x = t/R mod m, fully reduced, for t < m·R.
     #[inline(always)]
-    pub(super) fn reduce(self, base: impl Schoolbook, x: &mut [Word], t: &mut [Word]) {
-        let carry = base.reduce(t, self.m, self.k);
+    pub(crate) fn reduce(self, base: impl Schoolbook, x: &mut [Word], t: &mut [Word]) {
+        let carry = base.reduce(t, self.m, self.k());
         x.copy_from_slice(&t[x.len()..]);
         slice::reduce_once(x, carry, self.m);
     }
 
+    /// x = x·y/R mod m, or x²/R without `y`, fully reduced. One factor is below m. `t` is scratch
+    /// for 2n words, and is wiped.
+    #[inline]
+    pub(crate) fn mul_in(self, x: &mut [Word], y: Option<&[Word]>, t: &mut [Word]) {
+        let (n, base) = (x.len(), Scalar::get());
+        match arch::wide(n) {
+            Some(wide) if arch::may_run_serial(n) => wide.montgomery(x, y, self.m, self.k()),
+            _ => {
+                base.product(t, x, y);
+                self.reduce(base, x, t);
+                scratch::wipe(t);
+            }
+        }
+    }
+
     /// x = x·y/R mod m, fully reduced, for y < m.
     pub(crate) fn mul(self, x: &mut [Word], y: &[Word]) {
-        scratch::with([2 * x.len()], |[t]| {
-            Scalar::get().product(t, x, Some(y));
-            self.reduce(Scalar::get(), x, t);
-        });
+        scratch::with([2 * x.len()], |[t]| self.mul_in(x, Some(y), t));
     }
 
     /// x = x·R mod m, fully reduced.
     pub(crate) fn enter(self, x: &mut [Word]) {
-        self.mul(x, self.rr);
+        self.mul(x, &self.constants[..x.len()]);
     }
 
     /// x = x/R mod m, fully reduced.
@@ -71,70 +135,8 @@ impl<'a> Montgomery<'a> {
         }
     }
 
-    /// x = x^e mod m, fully reduced, on the fastest kernel. `x` is a plain number.
-    pub(crate) fn pow(self, x: &mut [Word], e: Exponent<'_>) {
-        if !Self::pow_spread([self], &mut [&mut *x], [e]) {
-            self.pow_words(x, e);
-        }
-    }
-
-    /// Two calls of [`Self::pow`], interleaved where that is faster.
-    pub(crate) fn pow_pair(
-        moduli: [Self; 2],
-        mut xs: [&mut [Word]; 2],
-        exponents: [Exponent<'_>; 2],
-    ) {
-        if !Self::pow_spread(moduli, &mut xs, exponents) {
-            (0..2).for_each(|way| moduli[way].pow(xs[way], exponents[way]));
-        }
-    }
-
-    /// [`Self::pow`] on each of the numbers that lie end to end in `xs`.
-    pub(crate) fn pow_each(self, xs: &mut [Word], e: Exponent<'_>) {
-        let n = self.m.len();
-        let done = self.pow_lanes(xs, e);
-        for pair in xs[done * n..].chunks_mut(2 * n) {
-            match pair.split_at_mut(n) {
-                (x, []) => self.pow(x, e),
-                (x, y) => Self::pow_pair([self; 2], [x, y], [e; 2]),
-            }
-        }
-    }
-
-    fn pow_words(self, x: &mut [Word], e: Exponent<'_>) {
-        let (n, len) = (x.len(), x.len().next_multiple_of(LINE));
-        scratch::with(
-            [len, len, len, 2 * n, karatsuba::scratch_len(n)],
-            |[power, rr, unit, t, scratch]| {
-                slice::assign(power, x);
-                slice::assign(rr, self.rr);
-                unit[0] = 1;
-                let mut ring = WordRing { base: Scalar::get(), modulus: self, t, scratch };
-                ladder::montgomery_pow(&mut ring, power, [e], rr, unit);
-                x.copy_from_slice(&power[..n]);
-            },
-        );
-        // The last product was by 1, so x ≤ m.
-        slice::reduce_once(x, Bit::ZERO, self.m);
-    }
-}
-
-/// Elements are below R but not always below m, which saves a comparison in each product.
-struct WordRing<'a> {
-    base: Scalar,
-    modulus: Montgomery<'a>,
-    t: &'a mut [Word],
-    scratch: &'a mut [Word],
-}
-
-impl Ring for WordRing<'_> {
-    fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
-        let Montgomery { m, k, .. } = self.modulus;
-        let (x, y) = (&mut x[..m.len()], y.map(|y| &y[..m.len()]));
-        karatsuba::product(self.base, self.t, x, y, self.scratch);
-        // The result is below R + m, so one subtraction on a carry brings it below R.
-        let mask = self.base.reduce(self.t, m, k).mask();
-        x.iter_mut().zip(m).for_each(|(x, m)| *x = m & mask);
-        slice::sub_from(x, &self.t[m.len()..]);
+    /// x = x^e mod m, fully reduced, for each of the plain numbers that lie end to end in `xs`.
+    pub(crate) fn pow(self, xs: &mut [Word], e: Exponent<'_>) {
+        pow_all(xs, self.m.len(), &|_| (self, e));
     }
 }

@@ -1,12 +1,13 @@
 //! [`OddModulus`]: the public face of Montgomery's method.
 
-use super::{Exponent, GROUP, Montgomery};
+use super::{Exponent, Montgomery};
+use crate::FZ;
+use crate::arch::Steady;
 use crate::slice::{self, scratch};
-use crate::word::{Bit, WORD_BITS, Word};
-use crate::{Error, FZ};
+use crate::word::{self, Bit, WORD_BITS, Word};
 use core::fmt;
-use subtle::CtOption;
-use zeroize::{Zeroize, ZeroizeOnDrop};
+use subtle::{Choice, CtOption};
+use zeroize::ZeroizeOnDrop;
 
 /// An odd modulus, prepared for Montgomery's method. Operands need not be reduced; results are.
 ///
@@ -21,16 +22,17 @@ use zeroize::{Zeroize, ZeroizeOnDrop};
 /// ```
 #[derive(Clone)]
 pub struct OddModulus<const N: usize> {
-    m: FZ<N>,
-    k: Word,
-    rr: FZ<N>,
-    rr_spread: FZ<N>,
+    pub(crate) m: FZ<N>,
+    /// See [`Montgomery::constants`].
+    pub(crate) constants: [[Word; N]; 3],
     /// The announced length, in words.
-    len: usize,
+    pub(crate) len: usize,
+    pub(crate) placeholder: bool,
 }
 
 impl<const N: usize> OddModulus<N> {
-    /// Prepares `m`, or gives none if it is even. Only the width is public.
+    /// Prepares `m`, or gives none if it is even. Only the width is public, so the work costs
+    /// what the full width costs; see [`new_vartime`](Self::new_vartime).
     pub fn new(m: &FZ<N>) -> CtOption<Self> {
         Self::with_bits(m, N * WORD_BITS)
     }
@@ -45,22 +47,61 @@ impl<const N: usize> OddModulus<N> {
     /// assert!(bool::from(OddModulus::with_bits(&m, 3071).is_none()));
     /// ```
     pub fn with_bits(m: &FZ<N>, bits: usize) -> CtOption<Self> {
-        CtOption::new(Self::assume_odd(m, bits), (Bit::low(m.0[0]) & m.fits(bits)).into())
+        let (this, valid) = Self::with_bits_flagged(m, bits);
+        CtOption::new(this, valid)
+    }
+
+    /// Prepares a **public** modulus at its own length, whatever the width; or gives none if it is
+    /// even. That length in words is all that it makes public.
+    ///
+    /// ```
+    /// use ffa::{FZ8192, OddModulus};
+    /// let m = OddModulus::new_vartime(&(FZ8192::MAX >> 6144)).unwrap();
+    /// assert_eq!(m.announced_bits(), 2048);
+    /// ```
+    pub fn new_vartime(m: &FZ<N>) -> CtOption<Self> {
+        Self::with_bits(m, word::reveal_size(m.bit_len().wrapping_add(63) >> 6) * WORD_BITS)
+    }
+
+    /// [`with_bits`](Self::with_bits) as a value and whether it is valid, for a caller who must not
+    /// branch on that. An invalid one is some odd modulus. The width and `bits` are public.
+    pub fn with_bits_flagged(m: &FZ<N>, bits: usize) -> (Self, Choice) {
+        let mut this = Self::BLANK;
+        this.set(&m.0, bits);
+        (this, (Bit::low(m.0[0]) & m.fits(bits)).into())
+    }
+
+    /// [`new`](Self::new) as a value and whether it is valid. Only the width is public.
+    pub fn new_flagged(m: &FZ<N>) -> (Self, Choice) {
+        Self::with_bits_flagged(m, N * WORD_BITS)
+    }
+
+    /// Room for a modulus, to be [`set`](Self::set) in place.
+    pub(crate) const BLANK: Self =
+        Self { m: FZ::ZERO, constants: [[0; N]; 3], len: 1, placeholder: false };
+
+    /// Stands in for the modulus of a residue that has none yet. It is β − 1, so R and k are 1.
+    pub(crate) const PLACEHOLDER: &'static Self = &{
+        let mut constants = [[0; N]; 3];
+        (constants.as_flattened_mut()[0], constants.as_flattened_mut()[2]) = (1, 1);
+        Self { m: FZ::from_u64(Word::MAX), constants, len: 1, placeholder: true }
+    };
+
+    pub(crate) fn is_placeholder(&self) -> bool {
+        self.placeholder
     }
 
     /// Prepares the odd number nearest above the words of `m` that `bits` covers.
-    pub(crate) fn assume_odd(m: &FZ<N>, bits: usize) -> Self {
-        let len = bits.div_ceil(WORD_BITS).clamp(1, N);
-        let mut this = Self { m: FZ::ZERO, k: 0, rr: FZ::ZERO, rr_spread: FZ::ZERO, len };
-        this.m.0[..len].copy_from_slice(&m.0[..len]);
-        this.m.0[0] |= 1;
-        this.k = Montgomery::prepare(
-            &this.m.0[..len],
-            &mut this.rr.0[..len],
-            &mut this.rr_spread.0[..len],
-        )
-        .k;
-        this
+    pub(crate) fn set(&mut self, m: &[Word], bits: usize) {
+        self.len = bits.div_ceil(WORD_BITS).clamp(1, N);
+        slice::assign(&mut self.m.0, &m[..self.len]);
+        self.m.0[0] |= 1;
+        Montgomery::prepare(&self.m.0[..self.len], self.constants.as_flattened_mut());
+    }
+
+    /// The announced length, rounded up to whole words. It is public, and decides the cost.
+    pub fn announced_bits(&self) -> usize {
+        self.len * WORD_BITS
     }
 
     /// The announced length in words.
@@ -77,17 +118,12 @@ impl<const N: usize> OddModulus<N> {
 
     /// The constants at `len` words, for a caller that knows the length as a constant.
     #[inline(always)]
-    pub(super) fn montgomery_at(&self, len: usize) -> Montgomery<'_> {
-        Montgomery {
-            m: &self.m.0[..len],
-            k: self.k,
-            rr: &self.rr.0[..len],
-            rr_spread: &self.rr_spread.0[..len],
-        }
+    pub(crate) fn montgomery_at(&self, len: usize) -> Montgomery<'_> {
+        Montgomery { m: &self.m.0[..len], constants: self.constants.as_flattened() }
     }
 
     /// The modulus itself. Only the width is public.
-    pub fn get(&self) -> &FZ<N> {
+    pub const fn get(&self) -> &FZ<N> {
         &self.m
     }
 
@@ -120,41 +156,9 @@ impl<const N: usize> OddModulus<N> {
         self.raise(&base.0, Exponent::public(&e.0))
     }
 
-    /// Sets each of `powers` to [`pow`](Self::pow) of its base, several at once where the CPU
-    /// has vectors. The exponent's width and the number of bases are public.
-    ///
-    /// # Errors
-    /// [`Error::LengthMismatch`] if the slices differ in length.
-    ///
-    /// ```
-    /// use ffa::{FZ64, FZ256, OddModulus};
-    /// let m = OddModulus::new(&FZ256::from(101)).unwrap();
-    /// let mut cubes = [FZ256::ZERO; 3];
-    /// m.pow_batch(&[2, 3, 5].map(FZ256::from), &FZ64::from(3), &mut cubes)?;
-    /// assert_eq!(cubes, [8, 27, 24].map(FZ256::from));
-    /// # Ok::<(), ffa::Error>(())
-    /// ```
-    pub fn pow_batch<const E: usize>(
-        &self,
-        bases: &[FZ<N>],
-        e: &FZ<E>,
-        powers: &mut [FZ<N>],
-    ) -> Result<(), Error> {
-        Error::check_lengths(bases.len(), powers.len())?;
-        let (modulus, n) = (self.montgomery(), self.len);
-        for (bases, powers) in bases.chunks(GROUP).zip(powers.chunks_mut(GROUP)) {
-            scratch::with([bases.len() * n], |[xs]| {
-                xs.chunks_mut(n).zip(bases).for_each(|(x, base)| modulus.fold(x, &base.0));
-                modulus.pow_each(xs, Exponent::secret(&e.0, E * WORD_BITS));
-                xs.chunks(n).zip(powers).for_each(|(x, power)| slice::assign(&mut power.0, x));
-            });
-        }
-        Ok(())
-    }
-
     /// base^e mod m, for a base of any length.
     pub(crate) fn raise(&self, base: &[Word], e: Exponent<'_>) -> FZ<N> {
-        let (modulus, mut power) = (self.montgomery(), FZ::ZERO);
+        let (modulus, mut power, _steady) = (self.montgomery(), FZ::ZERO, Steady::begin());
         modulus.fold(&mut power.0[..self.len], base);
         modulus.pow(&mut power.0[..self.len], e);
         power
@@ -163,10 +167,8 @@ impl<const N: usize> OddModulus<N> {
 
 impl<const N: usize> Drop for OddModulus<N> {
     fn drop(&mut self) {
-        self.k.zeroize();
-        for secret in [&mut self.m, &mut self.rr, &mut self.rr_spread] {
-            secret.zeroize();
-        }
+        scratch::wipe(&mut self.m.0);
+        scratch::wipe(self.constants.as_flattened_mut());
     }
 }
 

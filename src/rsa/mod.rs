@@ -1,9 +1,12 @@
-//! **Raw RSA must not be used on messages directly.** Without padding, ciphertexts can be
-//! guessed and altered, and signatures forged. This module does no padding.
+//! RSA, from RFC 8017: keys, the raw operations, and with the `padding` feature the signature and
+//! encryption schemes. `docs/rsa.md` is the manual.
 //!
-//! It is the primitive of RFC 8017, x^d mod n and x^e mod n, on which padding schemes, blind
-//! signatures and accumulators are built. A key type of width `N` holds any key from 512 bits up
-//! to 64·N, and runs at the key's own size.
+//! **The raw operation, `apply`, must not be used on messages directly.** Without padding,
+//! ciphertexts can be guessed and altered, and signatures forged. It is for building schemes, such
+//! as blind signatures and accumulators.
+//!
+//! A key type of width `N` holds any key from 512 bits up to 64·N, and runs at the key's own size.
+//! [`RsaPrivateKey`] and [`RsaPublicKey`] hold up to 16,384 bits.
 //!
 //! The lengths of n in bits and of the primes in words are public, and so is e. Inputs, results
 //! and every other part of a private key are secret.
@@ -22,23 +25,28 @@
 //! # Ok::<(), ffa::Error>(())
 //! ```
 
-mod apply;
-mod components;
 #[cfg(feature = "pem")]
-mod decode;
-#[cfg(feature = "pem")]
-mod encode;
-mod error;
-#[cfg(feature = "rand")]
-mod generate;
-#[cfg(feature = "pem")]
-mod pem;
-mod private;
-mod public;
+mod file;
+mod key;
+#[cfg(feature = "padding")]
+mod names;
+#[cfg(feature = "padding")]
+mod scheme;
 
-pub use components::Components;
-pub use error::KeyError;
-pub use private::PrivateKey;
-pub use public::PublicKey;
+pub use crate::error::KeyError;
 #[cfg(feature = "pem")]
-pub use {decode::MAX_FILE_BYTES, encode::Format};
+pub use file::{Format, MAX_FILE_BYTES};
+pub use key::{Components, PrivateKey, PublicKey};
+#[cfg(feature = "padding")]
+pub use {
+    digest,
+    names::{bound, oaep, pkcs1v15, pss, traits},
+    scheme::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss},
+    sha2, signature,
+};
+
+/// A private key of any usual size: up to 16,384 bits. The value takes 24 KiB.
+pub type RsaPrivateKey = PrivateKey<256>;
+
+/// A public key of any usual size: up to 16,384 bits. The value takes 10 KiB.
+pub type RsaPublicKey = PublicKey<256>;

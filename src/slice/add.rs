@@ -71,6 +71,19 @@ pub(crate) fn add_mul_word(x: &mut [Word], y: &[Word], factor: Word) -> Word {
     carry
 }
 
+/// z += x·y, where `z` is below β^len(x) and has room for the sum. The lengths may differ.
+pub(crate) fn add_rows(z: &mut [Word], x: &[Word], y: &[Word]) {
+    for (at, &y) in y.iter().enumerate() {
+        z[at + x.len()] = add_mul_word(&mut z[at..][..x.len()], x, y);
+    }
+}
+
+/// z = x·y. The lengths may differ.
+pub(crate) fn mul_rows(z: &mut [Word], x: &[Word], y: &[Word]) {
+    z.fill(0);
+    add_rows(z, x, y);
+}
+
 /// x = −x mod β^n if `choice` is 1, as !x + 1. Returns the carry, which is 1 on negating 0.
 #[inline]
 pub(crate) fn negate_if(x: &mut [Word], choice: Bit) -> Bit {

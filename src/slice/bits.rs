@@ -11,7 +11,7 @@ pub(crate) fn word_at(x: &[Word], at: usize) -> Word {
     (word::join(get(i), get(i + 1)) >> (at % WORD_BITS)) as Word
 }
 
-/// Rewrites `x` in base 2^bits, for bits < 64, filling all of `digits`.
+/// Rewrites `x` in base 2^bits, for bits ≤ 64, filling all of `digits`.
 #[inline(always)]
 pub(crate) fn to_digits<'a>(
     digits: impl IntoIterator<Item = &'a mut Word>,
@@ -19,7 +19,7 @@ pub(crate) fn to_digits<'a>(
     bits: usize,
 ) {
     for (i, digit) in digits.into_iter().enumerate() {
-        *digit = word_at(x, i * bits) & ((1 << bits) - 1);
+        *digit = word_at(x, i * bits) & Word::MAX >> (WORD_BITS - bits);
     }
 }
 
@@ -51,6 +51,12 @@ pub(crate) fn bit_len(x: &[Word]) -> u32 {
         (top, below) = (skip.select(x, top), skip.select(at, below));
     }
     below.wrapping_add(word::bit_len(top)) as u32
+}
+
+/// Whether x < 2^bits.
+pub(crate) fn fits(x: &[Word], bits: usize) -> Bit {
+    let above = (bits..x.len() * WORD_BITS).step_by(WORD_BITS).map(|at| word_at(x, at));
+    Bit::is_zero(above.fold(0, |ones, word| ones | word))
 }
 
 /// The number of zeros below the lowest 1; the whole width for 0.

@@ -3,12 +3,6 @@
 use super::{Schoolbook, unrolled};
 use crate::word::{self, Bit, Word};
 
-/// The length in words from which Karatsuba's multiply beats Comba's.
-const MUL_THRESHOLD: usize = 32;
-
-/// The length in words from which Karatsuba's square beats Comba's.
-const SQUARE_THRESHOLD: usize = 32;
-
 /// A three-word sum. A column holds at most n products, each below β², and a carry below
 /// β² from the column before, so it stays below (n + 1)β² < β³.
 #[derive(Clone, Copy, Default)]
@@ -77,12 +71,8 @@ impl Column {
 pub(crate) struct Comba;
 
 impl Schoolbook for Comba {
-    fn mul_threshold(self) -> usize {
-        MUL_THRESHOLD
-    }
-
-    fn square_threshold(self) -> usize {
-        SQUARE_THRESHOLD
+    fn thresholds(self) -> [usize; 2] {
+        [32, 32]
     }
 
     /// Column c is Σ x[i]·y[c − i].

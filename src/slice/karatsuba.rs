@@ -10,7 +10,7 @@
 //! The middle term is x₀y₁ + x₁y₀ < 2β². It is added to the two middle quarters of the
 //! product, which are below β², so the *tail carry* into the top quarter is 0, 1 or 2.
 
-use super::{Schoolbook, abs_diff, add, add_word, negate_if, sub};
+use super::{Schoolbook, abs_diff, add, add_word, negate_if, scratch, sub};
 use crate::word::{Bit, Word, zero_or_die};
 
 /// The scratch words that operands of `n` words need: 2n, and as much for their halves.
@@ -20,8 +20,17 @@ pub(crate) const fn scratch_len(n: usize) -> usize {
 
 /// Whether operands of `n` words are worth splitting, and can be.
 #[inline(always)]
-pub(crate) fn splits(n: usize, threshold: usize) -> bool {
-    n >= threshold && n.is_multiple_of(2)
+fn splits(base: impl Schoolbook, n: usize, is_square: bool) -> bool {
+    n >= base.thresholds()[usize::from(is_square)] && n.is_multiple_of(2)
+}
+
+/// [`product`], with scratch of its own if it needs any.
+pub(crate) fn with_scratch(base: impl Schoolbook, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
+    if splits(base, x.len(), y.is_none()) {
+        scratch::with([scratch_len(x.len())], |[scratch]| product(base, z, x, y, scratch));
+    } else {
+        base.schoolbook(z, x, y);
+    }
 }
 
 /// z = x·y, or x² without `y`, by whichever method is faster at this length.
@@ -34,8 +43,8 @@ pub(crate) fn product(
     scratch: &mut [Word],
 ) {
     match y {
-        Some(y) if splits(x.len(), base.mul_threshold()) => _ = split_mul(base, z, x, y, scratch),
-        None if splits(x.len(), base.square_threshold()) => _ = split_square(base, z, x, scratch),
+        Some(y) if splits(base, x.len(), false) => _ = split_mul(base, z, x, y, scratch),
+        None if splits(base, x.len(), true) => _ = split_square(base, z, x, scratch),
         _ => base.schoolbook(z, x, y),
     }
 }

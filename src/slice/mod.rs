@@ -2,14 +2,18 @@
 
 mod add;
 mod bits;
+mod bytes;
 pub(crate) mod comba;
 pub(crate) mod div;
 pub(crate) mod karatsuba;
+#[cfg(feature = "rand")]
+pub(crate) mod random;
 pub(crate) mod scratch;
 mod select;
 
 pub(crate) use add::*;
 pub(crate) use bits::*;
+pub(crate) use bytes::*;
 pub(crate) use select::*;
 
 use crate::word::{Bit, Word};
@@ -17,11 +21,8 @@ use crate::word::{Bit, Word};
 /// Quadratic multiplication: Karatsuba's base case, and the inside of Montgomery's product.
 /// Operands have one length, n.
 pub(crate) trait Schoolbook: Copy {
-    /// The length from which Karatsuba's multiply is faster.
-    fn mul_threshold(self) -> usize;
-
-    /// The length from which Karatsuba's square is faster.
-    fn square_threshold(self) -> usize;
+    /// The lengths from which Karatsuba's multiply and square are faster.
+    fn thresholds(self) -> [usize; 2];
 
     /// z = x·y mod β^len(z), where `z` has n or 2n words.
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]);
@@ -43,14 +44,14 @@ pub(crate) trait Schoolbook: Copy {
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit;
 }
 
-/// Calls `turn` for 0, 1, … n − 1. Up to sixteen calls are written out, so that a short product
+/// Calls `turn` for 0, 1, … n − 1. On a 64-bit CPU, up to sixteen calls are written out, so that a short product
 /// compiles to straight-line code.
 #[inline(always)]
 pub(crate) fn unrolled(n: usize, mut turn: impl FnMut(usize)) {
     macro_rules! written_out {
         ($($i:literal)*) => { $(if $i < n { turn($i) })* };
     }
-    if n <= 16 {
+    if cfg!(target_pointer_width = "64") && n <= 16 {
         written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
     } else {
         for i in 0..n {

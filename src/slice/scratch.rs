@@ -42,7 +42,7 @@ fn lend(len: usize, work: &mut dyn FnMut(&mut [Word])) {
             $(if len <= $words { return lend_from::<$words>(len, work); })*
         };
     }
-    smallest_of!(32 64 128 256 512 768 1024 1536 2048 3072 4096 6144 8192 16384 24576 32768 49152 65536);
+    smallest_of!(32 64 128 256 384 512 768 1024 1536 2048 3072 4096 6144 8192 16384 24576 32768 49152 65536);
     unreachable!("no operation on 65,536 bits needs {len} words");
 }
 
@@ -53,7 +53,10 @@ fn lend_from<const WORDS: usize>(len: usize, work: &mut dyn FnMut(&mut [Word])) 
     in_own_frame(|| work(&mut frame.0[..len]));
     wipe(&mut frame.0[..len]);
     // The compiler may have spilled registers in the frames that `work` used.
-    in_own_frame(|| wipe(&mut [0; FRAME_WORDS]));
+    in_own_frame(|| {
+        let zeros = [0 as Word; FRAME_WORDS];
+        optimization_barrier(&zeros);
+    });
 }
 
 /// Runs `work` without inlining it into the caller.
@@ -72,9 +75,15 @@ pub(crate) fn wipe(x: &mut [Word]) {
 /// Runs `work`, then clears `words` words of the stack that it used. This is for code that
 /// handles secrets by value, and so leaves copies that have no name to wipe them by.
 pub(crate) fn then_wipe_stack<R>(words: usize, work: impl FnOnce() -> R) -> R {
-    let result = in_own_frame(work);
-    lend(words, &mut |_| ());
-    result
+    // A guard lets the result be built in the caller's frame, with no copy in this one.
+    struct Wipe(usize);
+    impl Drop for Wipe {
+        fn drop(&mut self) {
+            lend(self.0, &mut |_| ());
+        }
+    }
+    let _wipe = Wipe(words);
+    in_own_frame(work)
 }
 
 #[cfg(test)]

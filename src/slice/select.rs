@@ -1,9 +1,7 @@
 //! Choosing without a branch.
 
+use super::scratch::LINE;
 use crate::word::{Bit, Word};
-
-/// The most entries that [`look_up`] can scan.
-const MAX_ENTRIES: usize = 32;
 
 /// x = y, zero-extended.
 #[inline]
@@ -11,6 +9,14 @@ pub(crate) fn assign(x: &mut [Word], y: &[Word]) {
     let (low, high) = x.split_at_mut(y.len());
     low.copy_from_slice(y);
     high.fill(0);
+}
+
+/// x = y, zero-extended or cut short. Returns whether nothing was lost.
+#[inline]
+pub(crate) fn assign_low(x: &mut [Word], y: &[Word]) -> Bit {
+    let (kept, lost) = y.split_at(y.len().min(x.len()));
+    assign(x, kept);
+    super::is_zero(lost)
 }
 
 /// x = y if `choice` is 1.
@@ -34,17 +40,16 @@ pub(crate) fn swap_if(x: &mut [Word], y: &mut [Word], choice: Bit) {
     }
 }
 
-/// A mask for each entry of a table: all ones for entry `index`, and zero for the others.
-#[inline(always)]
-pub(crate) fn entry_masks(index: Word) -> [Word; MAX_ENTRIES] {
-    core::array::from_fn(|i| Bit::is_zero(index ^ i as Word).mask())
-}
-
-/// Copies entry `index` of a table to `out`, reading every entry. Entries start `stride`
-/// words apart.
-pub(crate) fn look_up(out: &mut [Word], table: &[Word], stride: usize, index: Word) {
-    out.fill(0);
-    for (entry, mask) in table.chunks(stride).zip(&entry_masks(index)) {
-        out.iter_mut().zip(entry).for_each(|(out, word)| *out |= word & mask);
+/// Copies entry `index` of a table to `out`, reading every entry. Entries are whole lines.
+pub(crate) fn look_up(out: &mut [Word], table: &[Word], index: Word) {
+    let (out, table) = (out.as_chunks_mut::<LINE>().0, table.as_chunks::<LINE>().0);
+    let stride = out.len();
+    for (at, out) in out.iter_mut().enumerate() {
+        let mut found = [0; LINE];
+        for (line, i) in table[at..].iter().step_by(stride).zip(0..) {
+            let mask = Bit::is_zero(index ^ i).mask();
+            found.iter_mut().zip(line).for_each(|(found, word)| *found |= word & mask);
+        }
+        *out = found;
     }
 }

@@ -1,8 +1,8 @@
 //! The Miller–Rabin test, and the search for random primes.
 
-use super::{last_before_one, random, sieve};
-use crate::modular::{Exponent, GROUP, Montgomery};
-use crate::slice::{self, scratch};
+use super::{last_before_one, sieve};
+use crate::modular::{self, Exponent, GROUP, Montgomery};
+use crate::slice::{self, random, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, FZ};
 use rand_core::CryptoRng;
@@ -60,6 +60,23 @@ impl<const N: usize> FZ<N> {
         Ok(p)
     }
 
+    /// [`random_prime`](Self::random_prime) with the two top bits set, so that a product of two has
+    /// the sum of their lengths, as RSA and Paillier want. What is public, and the errors, are the same.
+    ///
+    /// ```
+    /// let [p, q] = [(); 2].map(|()| ffa::FZ256::random_high_prime(100, &mut rand::rng()));
+    /// assert_eq!((p? * q?).bit_len(), 200);
+    /// # Ok::<(), ffa::Error>(())
+    /// ```
+    pub fn random_high_prime<R: CryptoRng + ?Sized>(
+        bits: usize,
+        mut rng: &mut R,
+    ) -> Result<Self, Error> {
+        let mut p = Self::ZERO;
+        search(Self::words_for(&mut p, bits, 2)?, bits, 2, &mut rng, |_| true)?;
+        Ok(p)
+    }
+
     /// A uniformly random prime p of exactly `bits` bits for which (p − 1)/2 is prime too. What
     /// is public is as for [`random_prime`](Self::random_prime).
     ///
@@ -77,17 +94,29 @@ impl<const N: usize> FZ<N> {
     ) -> Result<Self, Error> {
         let mut result = Self::ZERO;
         let p = Self::words_for(&mut result, bits, 3)?;
-        scratch::with([p.len()], |[q]| {
-            // About one in bits²/11 of these candidates is a safe prime.
-            draw_until(p, bits, 16 * (bits as u64).pow(2) + 256, &mut rng, &mut |p, rng| {
+        scratch::with([p.len(); 2], |[q, spare]| {
+            let mut sift = |p: &mut [Word]| {
                 // Every safe prime but 5 is 3 mod 4.
                 p[0] |= if bits == 3 { 1 } else { 3 };
-                slice::shr(q, p, 1);
-                !sieve::rejects(&[p, q], bits - 2)
-                    && passes_fermat(p)
-                    && (bits == 3 || passes_fermat(q))
-                    && word::reveal(is_prime(q, ROUNDS, rng) & is_prime(p, ROUNDS, rng))
-            })
+                slice::shr(spare, p, 1);
+                !sieve::rejects(&[p, spare], bits - 2)
+            };
+            // About one in bits²/11 of these candidates is a safe prime.
+            draw_until(
+                p,
+                bits,
+                16 * (bits as u64).pow(2) + 256,
+                &mut rng,
+                &mut sift,
+                &mut |p, rng| {
+                    slice::shr(q, p, 1);
+                    // With q prime and p passing Fermat's test to base 2, Pocklington's criterion
+                    // proves p prime if 3 does not divide it. The sieve saw to that, if p is not tiny.
+                    (bits == 3 || pass_fermat(q, q.len())[0])
+                        && word::reveal(is_prime(q, ROUNDS, rng))
+                        && (bits > 8 || word::reveal(is_prime(p, ROUNDS, rng)))
+                },
+            )
         })?;
         Ok(result)
     }
@@ -111,50 +140,77 @@ pub(crate) fn search(
     suits: fn(&[Word]) -> bool,
 ) -> Result<(), Error> {
     let rounds = if bits >= RANDOM_FROM_BITS { RANDOM_ROUNDS } else { ROUNDS };
-    // About one in 0.35·bits of the odd numbers is prime.
-    draw_until(p, bits, 64 * bits as u64, rng, &mut |p, rng| {
-        if bits == 2 {
-            return true;
-        }
+    if bits == 2 {
+        let Ok(()) = random::fill(p, bits, rng);
+        p[0] |= if ones == 1 { 2 } else { 3 };
+        return Ok(());
+    }
+    let mut sift = |p: &mut [Word]| {
         p[0] |= 1;
         (bits - ones..bits).for_each(|at| set_bit(p, at));
         !sieve::rejects(&[p], bits - 1)
-            && passes_fermat(p)
-            && suits(p)
-            && word::reveal(is_prime(p, rounds, rng))
+    };
+    // About one in 0.35·bits of the odd numbers is prime.
+    draw_until(p, bits, 64 * bits as u64, rng, &mut sift, &mut |p, rng| {
+        suits(p) && word::reveal(is_prime(p, rounds, rng))
     })
 }
 
-/// Draws numbers of exactly `bits` bits until one is accepted. Callers allow enough `tries` that
-/// a working generator runs out with a chance below 2⁻¹²⁸.
+/// Draws numbers of exactly `bits` bits until one passes `sift`, which makes it odd, Fermat's test
+/// and `accept`. Callers allow enough `tries` that a working generator runs out with a chance
+/// below 2⁻¹²⁸.
 fn draw_until(
     x: &mut [Word],
     bits: usize,
-    tries: u64,
+    mut tries: u64,
     rng: &mut dyn CryptoRng,
-    accept: &mut dyn FnMut(&mut [Word], &mut dyn CryptoRng) -> bool,
+    sift: &mut dyn FnMut(&mut [Word]) -> bool,
+    accept: &mut dyn FnMut(&[Word], &mut dyn CryptoRng) -> bool,
 ) -> Result<(), Error> {
-    let found = (0..tries).any(|_| {
-        random::fill(x, bits, rng);
-        set_bit(x, bits - 1);
-        accept(x, rng)
-    });
-    if found { Ok(()) } else { Err(Error::BadGenerator) }
+    // As many candidates as the kernel can test at once.
+    let n = x.len();
+    scratch::with([modular::ways(n) * n], |[candidates]| {
+        loop {
+            for candidate in candidates.chunks_mut(n) {
+                loop {
+                    tries = tries.checked_sub(1).ok_or(Error::BadGenerator)?;
+                    let Ok(()) = random::fill(candidate, bits, rng);
+                    set_bit(candidate, bits - 1);
+                    if sift(candidate) {
+                        break;
+                    }
+                }
+            }
+            let mut tested = candidates.chunks(n).zip(pass_fermat(candidates, n));
+            if let Some((prime, _)) = tested.find(|&(p, passed)| passed && accept(p, rng)) {
+                x.copy_from_slice(prime);
+                return Ok(());
+            }
+        }
+    })
 }
 
 fn set_bit(x: &mut [Word], at: usize) {
     x[at / WORD_BITS] |= 1 << (at % WORD_BITS);
 }
 
-/// Whether 2^(p − 1) ≡ 1 (mod p) for odd `p`: one exponentiation that stops nearly every
-/// composite. The verdict is public.
-fn passes_fermat(p: &[Word]) -> bool {
-    scratch::with([p.len(); 4], |[rr, rr_spread, x, e]| {
-        e.copy_from_slice(p);
-        e[0] ^= 1;
-        x[0] = 2;
-        Montgomery::prepare(p, rr, rr_spread).pow(x, Exponent::secret(e, p.len() * WORD_BITS));
-        word::reveal(slice::is_one(x))
+/// Whether 2^(p − 1) ≡ 1 (mod p), for each odd p of `n` words in `candidates`: one exponentiation,
+/// with a lane for each, that stops nearly every composite. The verdicts are public.
+fn pass_fermat(candidates: &[Word], n: usize) -> [bool; GROUP] {
+    let (len, each) = (candidates.len(), Montgomery::constants_len(n));
+    scratch::with([len / n * each, len, len], |[constants, xs, exponents]| {
+        exponents.copy_from_slice(candidates);
+        for (i, p) in candidates.chunks(n).enumerate() {
+            (xs[i * n], exponents[i * n]) = (2, p[0] ^ 1);
+            Montgomery::prepare(p, &mut constants[i * each..]);
+        }
+        modular::pow_all(xs, n, &|i| {
+            let modulus =
+                Montgomery { m: &candidates[i * n..][..n], constants: &constants[i * each..] };
+            (modulus, Exponent::secret(&exponents[i * n..][..n], n * WORD_BITS))
+        });
+        let mut powers = xs.chunks(n);
+        [(); GROUP].map(|()| powers.next().is_some_and(|x| word::reveal(slice::is_one(x))))
     })
 }
 
@@ -163,20 +219,20 @@ fn passes_fermat(p: &[Word]) -> bool {
 fn is_prime(n: &[Word], rounds: usize, rng: &mut dyn CryptoRng) -> Bit {
     let len = n.len();
     scratch::with(
-        [len, len, len, len, len, GROUP * len],
-        |[odd, minus_one, span, rr, rr_spread, bases]| {
+        [len, len, len, Montgomery::constants_len(len), GROUP * len],
+        |[odd, minus_one, span, constants, bases]| {
             odd.copy_from_slice(n);
             odd[0] |= 1;
             minus_one.copy_from_slice(odd);
             minus_one[0] ^= 1;
-            let modulus = Montgomery::prepare(odd, rr, rr_spread);
+            let modulus = Montgomery::prepare(odd, constants);
 
             let mut passed = Bit::low(n[0]) & !slice::is_one(n);
             span[0] = 2;
             slice::sub_from(span, minus_one);
             for first in (0..rounds).step_by(GROUP) {
                 for (base, round) in bases.chunks_mut(len).zip(first..) {
-                    random::fill_below(base, span, round as Word, rng);
+                    let Ok(()) = random::fill_below(base, span, round as Word, rng);
                     slice::add_word(base, 2);
                 }
                 // A term of −1 at or past x^(n − 1) cannot occur: it would make every prime factor

@@ -25,27 +25,58 @@ static PRIMES: [[u16; 4]; 1024] = {
     primes
 };
 
-/// Whether any of `numbers`, all at least 2^floor_bits, has a small factor. It returns at the
-/// first one, so the time tells of a number that is thrown away, but not of one that passes.
+/// The inverse of each group's product, modulo β.
+static INVERSES: [Word; 1024] = {
+    let (mut inverses, mut i) = ([0; 1024], 0);
+    while i < inverses.len() {
+        let [a, b, c, d] = PRIMES[i];
+        (inverses[i], i) = (word::inverse(a as Word * b as Word * c as Word * d as Word), i + 1);
+    }
+    inverses
+};
+
+/// The groups that are tried side by side, since each is one long chain of multiplications.
+const ABREAST: usize = 4;
+
+/// Whether any of `numbers`, all at least 2^floor_bits, has a small factor. It returns soon after
+/// the first one, so the time tells of a number that is thrown away, but not of one that passes.
 pub(super) fn rejects(numbers: &[&[Word]], floor_bits: usize) -> bool {
-    let groups = PRIMES.iter().take(GROUPS_PER_WORD * numbers[0].len());
-    let mut groups = groups.take_while(|group| (group[3].ilog2() as usize) < floor_bits);
-    groups.any(|group| numbers.iter().any(|x| word::reveal(has_factor(x, group.map(Word::from)))))
+    let count = PRIMES.partition_point(|group| (group[3].ilog2() as usize) < floor_bits);
+    let count = count.min(GROUPS_PER_WORD * numbers[0].len());
+    // Most numbers fall to the very first primes.
+    let alone = count.min(ABREAST + count % ABREAST);
+    let any_has = |test: fn(&[Word], usize) -> Bit, at: usize| {
+        numbers.iter().any(|x| word::reveal(test(x, at)))
+    };
+    (0..alone).any(|at| any_has(has_factor::<1>, at))
+        || (alone..count).step_by(ABREAST).any(|at| any_has(has_factor::<ABREAST>, at))
 }
 
-fn has_factor(x: &[Word], [a, b, c, d]: [Word; 4]) -> Bit {
-    let product = a * b * c * d;
-    let inverse = word::inverse(product);
+/// Whether a prime in the `K` groups from `first` on divides `x`.
+fn has_factor<const K: usize>(x: &[Word], first: usize) -> Bit {
+    let groups: [[Word; 4]; K] = core::array::from_fn(|i| PRIMES[first + i].map(Word::from));
+    let (products, inverses) =
+        (groups.map(|[a, b, c, d]| a * b * (c * d)), &INVERSES[first..][..K]);
     // Clearing each word with a multiple of the product leaves r ≡ −x/βⁿ, with the same factors.
-    let r = x.iter().fold(0, |r, &x| {
-        let (low, borrow) = word::borrowing_sub(x, r, Bit::ZERO);
-        word::mul_add(low.wrapping_mul(inverse), product, 0, 0).1.wrapping_add(borrow.word())
-    });
-    // p divides r just when r/p mod β, times p, does not overflow.
-    let divides = |p: Word, others: Word| -> Bit {
-        Bit::is_zero(word::mul_add(r.wrapping_mul(inverse.wrapping_mul(others)), p, 0, 0).1)
-    };
-    divides(a, b * c * d) | divides(b, a * c * d) | divides(c, a * b * d) | divides(d, a * b * c)
+    let mut rs: [Word; K] = [0; K];
+    for &x in x {
+        for ((r, product), &inverse) in rs.iter_mut().zip(products).zip(inverses) {
+            let (low, borrow) = word::borrowing_sub(x, *r, Bit::ZERO);
+            *r = word::mul_add(low.wrapping_mul(inverse), product, 0, 0)
+                .1
+                .wrapping_add(borrow.word());
+        }
+    }
+    // p divides r just when r/p mod β, times p, does not overflow: the high word, less 1, is negative.
+    let mut signs = 0;
+    for ((r, [a, b, c, d]), &inverse) in rs.into_iter().zip(groups).zip(inverses) {
+        let r = r.wrapping_mul(inverse);
+        let (over_ab, over_cd) = (r.wrapping_mul(c * d), r.wrapping_mul(a * b));
+        for (r, other, p) in [(over_ab, b, a), (over_ab, a, b), (over_cd, d, c), (over_cd, c, d)] {
+            signs |= word::mul_add(r.wrapping_mul(other), p, 0, 0).1.wrapping_sub(1);
+        }
+    }
+    Bit::top(signs)
 }
 
 #[cfg(test)]

@@ -4,14 +4,15 @@
 //! lies in the cyclic group of order 2^s that g = z^q generates for any non-square z. If
 //! t·g^e = 1, then e is even and r·g^(e/2) is a root.
 
-use crate::modular::Exponent;
+use super::jacobi;
 use crate::slice::{div, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
 use crate::{FZ, OddModulus, Residue};
-use subtle::{ConditionallySelectable, ConstantTimeEq, ConstantTimeLess, CtOption};
+use core::borrow::Borrow;
+use subtle::{Choice, ConditionallySelectable, ConstantTimeEq, ConstantTimeLess, CtOption};
 use zeroize::Zeroizing;
 
-impl<const N: usize> Residue<'_, N> {
+impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// The smaller of the two square roots modulo an odd prime, or none if there is none.
     /// Under a composite modulus the result is a true root or none.
     ///
@@ -25,21 +26,28 @@ impl<const N: usize> Residue<'_, N> {
     /// assert!(bool::from(field.residue(&FZ256::from(5)).sqrt().is_none()));
     /// ```
     pub fn sqrt(&self) -> CtOption<Self> {
+        let (root, exists) = self.sqrt_flagged();
+        CtOption::new(root, exists)
+    }
+
+    /// [`sqrt`](Self::sqrt) as a value and whether it is valid, since `subtle` cannot select
+    /// between residues that are not `Copy`. The **modulus is public**.
+    pub fn sqrt_flagged(&self) -> (Self, Choice) {
         scratch::then_wipe_stack(32 * N, || {
-            let p = self.modulus();
+            let (x, p) = (self.borrowed(), self.odd());
             let s = (p.get() ^ FZ::ONE).trailing_zeros();
             let q = p.get() >> s;
-            let almost = self.pow_vartime(&(q >> 1));
-            let mut root = self * almost;
+            let almost = x.pow_vartime(&(q >> 1));
+            let mut root = x * almost;
             if s > 1
                 && let Some(z) = non_square(p)
             {
                 let (g, mut e) = (p.residue(&z.into()).pow_vartime(&q), FZ::<N>::ZERO);
                 cancel(&(root * almost), &g, s, &mut e, 0);
-                root *= g.raise(Exponent::secret(&(e >> 1).0, s as usize - 1));
+                root *= g.pow_bits(&(e >> 1), s as usize - 1);
             }
             root.conditional_assign(&-root, (-root).value().ct_lt(&root.value()));
-            CtOption::new(root, root.square().ct_eq(self))
+            (self.with_form(root.form), root.square().ct_eq(&x))
         })
     }
 }
@@ -102,42 +110,8 @@ fn non_square<const N: usize>(p: &OddModulus<N>) -> Option<Word> {
         // The least non-square is prime; by reciprocity, (z/p) = (p/z) for odd z.
         let mut symbols = (3..(64 * WORD_BITS * p.len()) as Word).step_by(2).map(|z| {
             quotient.copy_from_slice(p);
-            (z, jacobi(div::div_word_vartime(quotient, z), z))
+            (z, jacobi::symbol(&[div::div_word_vartime(quotient, z)], &[z]))
         });
         symbols.find(|&(_, symbol)| symbol != 1).and_then(|(z, symbol)| (symbol == -1).then_some(z))
     })
-}
-
-/// The Jacobi symbol (a/n) of public numbers, for odd `n`.
-fn jacobi(mut a: Word, mut n: Word) -> i8 {
-    let mut symbol = 1;
-    while a != 0 {
-        let twos = a.trailing_zeros();
-        a >>= twos;
-        if (twos % 2 == 1 && matches!(n % 8, 3 | 5)) != (a % 4 == 3 && n % 4 == 3) {
-            symbol = -symbol;
-        }
-        (a, n) = (n % a, a);
-    }
-    if n == 1 { symbol } else { 0 }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_jacobi_symbol_is_the_product_of_legendre_symbols() {
-        let legendre = |a: Word, p: Word| match (0..p).filter(|x| x * x % p == a % p).count() {
-            0 => -1,
-            roots => roots as i8 - 1,
-        };
-        let primes = [3, 5, 7, 11, 13, 17, 23];
-        for (p, q) in primes.into_iter().flat_map(|p| primes.map(|q| (p, q))) {
-            for a in 0..p * q {
-                assert_eq!(jacobi(a % p, p), legendre(a, p));
-                assert_eq!(jacobi(a, p * q), legendre(a, p) * legendre(a, q), "{a}, {p}·{q}");
-            }
-        }
-    }
 }

@@ -233,7 +233,7 @@ mod tests {
     #[test]
     fn bit_len_and_inverse_are_right_at_the_edges() {
         for x in edges().into_iter().chain((0..64).map(|i| 1 << i)) {
-            assert_eq!(bit_len(x), (64 - x.leading_zeros()).into());
+            assert_eq!(bit_len(x), Word::from(64 - x.leading_zeros()));
             assert_eq!(inverse(x | 1).wrapping_mul(x | 1), 1);
         }
     }

@@ -1,4 +1,4 @@
-//! What the test programs share: the oracle's numbers, and reruns on other back ends.
+//! What the test programs share: the oracle's numbers, generators, and reruns on other back ends.
 
 use ffa::{Backend, FZ};
 use num_bigint::BigUint;
@@ -43,3 +43,28 @@ pub fn rerun_on_other_back_ends(args: &[&str]) {
         assert!(!stdout.contains(" 0 passed"), "no test ran on {backend}");
     }
 }
+
+/// A generator that answers every request with these bytes, repeated as far as needed.
+#[cfg(feature = "rand")]
+pub struct Replay(pub Vec<u8>);
+
+#[cfg(feature = "rand")]
+const _: () = {
+    use ffa::rand_core::{Infallible, TryCryptoRng, TryRng, utils};
+
+    impl TryRng for Replay {
+        type Error = Infallible;
+        fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+            utils::next_word_via_fill(self)
+        }
+        fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+            utils::next_word_via_fill(self)
+        }
+        fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+            bytes.iter_mut().zip(self.0.iter().cycle()).for_each(|(byte, given)| *byte = *given);
+            Ok(())
+        }
+    }
+
+    impl TryCryptoRng for Replay {}
+};

@@ -1,5 +1,5 @@
 //! Tests against material from outside the project: public vectors, in the folder named by
-//! `FFA_VECTORS`, and the `openssl` program. Where that is missing, they are reported as ignored.
+//! `FFA_VECTORS`, and the `openssl`, `ssh-keygen` and Python programs. Where that is missing, they are reported as ignored.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -21,7 +21,9 @@ macro_rules! at_two_widths {
 }
 
 mod boringssl;
+mod key_forms;
 mod openssl;
+mod rejection;
 mod rsa_labs;
 
 use libtest_mimic::{Arguments, Trial};
@@ -47,7 +49,21 @@ fn main() {
         .args(["list", "-providers"])
         .output()
         .is_ok_and(|output| output.status.success());
+    let ssh = openssl && std::process::Command::new("ssh-keygen").arg("-?").output().is_ok();
     let mut trials = vec![
+        trial("openssl::key_forms::each_is_read", ssh, key_forms::each_is_read),
+        trial(
+            "openssl::key_forms::each_refusal_advises_a_command_that_works",
+            ssh,
+            key_forms::each_refusal_advises_a_command_that_works,
+        ),
+        trial(
+            "openssl::made_up_messages_are_the_same",
+            openssl && rejection::python().is_some(),
+            rejection::made_up_messages_are_openssls,
+        ),
+        #[cfg(feature = "cli")]
+        trial("openssl::agrees_on_every_scheme", openssl, openssl::agrees_on_every_scheme),
         trial(
             "openssl::gives_the_same_bytes_on_fresh_keys",
             openssl,

@@ -6,10 +6,16 @@ use ffa::rsa::{Format, PrivateKey};
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-/// Runs `openssl` in the tests' scratch folder.
 fn openssl(arguments: &str, input: &[u8]) -> Vec<u8> {
-    let mut command = Command::new("openssl");
-    command.args(arguments.split(' ')).current_dir(env!("CARGO_TARGET_TMPDIR"));
+    shell("raw", &format!("openssl {arguments}"), input)
+}
+
+/// Runs a script in a scratch folder of this name, and gives what it prints.
+pub fn shell(folder: &str, script: &str, input: &[u8]) -> Vec<u8> {
+    let (folder, mut command) =
+        (format!("{}/{folder}", env!("CARGO_TARGET_TMPDIR")), Command::new("sh"));
+    std::fs::create_dir_all(&folder).unwrap();
+    command.args(["-ec", script]).current_dir(folder);
     let mut child = command
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
@@ -18,11 +24,7 @@ fn openssl(arguments: &str, input: &[u8]) -> Vec<u8> {
         .unwrap();
     child.stdin.take().unwrap().write_all(input).unwrap();
     let output = child.wait_with_output().unwrap();
-    assert!(
-        output.status.success(),
-        "openssl {arguments}: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    assert!(output.status.success(), "{script}: {}", String::from_utf8_lossy(&output.stderr));
     output.stdout
 }
 
@@ -66,5 +68,57 @@ pub fn accepts_our_keys() {
             openssl("rsa -check -noout", key.to_pem(format).unwrap().as_bytes()),
             b"RSA key ok\n"
         );
+    }
+}
+
+/// The schemes through `ffacalc`, in both directions.
+#[cfg(feature = "cli")]
+pub fn agrees_on_every_scheme() {
+    let run = |script: String| {
+        shell("schemes", &format!("f={}; {script}", env!("CARGO_BIN_EXE_ffacalc")), b"")
+    };
+    for (bits, hash, mgf) in [
+        (1025, "sha1", "sha512"),
+        (1031, "sha224", "sha1"),
+        (2048, "sha256", "sha256"),
+        (1537, "sha384", "sha224"),
+        (2050, "sha512", "sha384"),
+    ] {
+        run(format!(
+            "openssl genrsa -out key {bits}; head -c 200000 /dev/urandom > long; head -c 20 long > short"
+        ));
+        let pss = "-sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen";
+        for (ours, theirs) in [
+            (String::new(), String::new()),
+            ("--scheme pss".into(), format!("{pss}:digest")),
+            ("--scheme pss --salt-length max".into(), format!("{pss}:max")),
+            (
+                format!("--scheme pss --salt-length 0 --mgf1-hash {mgf}"),
+                format!("{pss}:0 -sigopt rsa_mgf1_md:{mgf}"),
+            ),
+        ] {
+            let printed = run(format!(
+                "$f rsa sign --key key --hash {hash} {ours} < long > ours
+                 openssl dgst -{hash} {theirs} -sign key -out theirs long
+                 openssl dgst -{hash} {theirs} -prverify key -signature ours long
+                 $f rsa verify --key key --hash {hash} {ours} --signature theirs < long
+                 [ -n '{ours}' ] || cmp ours theirs"
+            ));
+            assert_eq!(printed, b"Verified OK\nVerified OK\n");
+        }
+        let oaep = format!("-pkeyopt rsa_padding_mode:oaep -pkeyopt rsa_oaep_md:{hash}");
+        for (ours, theirs) in [
+            ("--scheme pkcs1".into(), String::new()),
+            (String::new(), oaep.clone()),
+            (
+                format!("--label 00C0ffee --mgf1-hash {mgf}"),
+                format!("{oaep} -pkeyopt rsa_oaep_label:00c0ffee -pkeyopt rsa_mgf1_md:{mgf}"),
+            ),
+        ] {
+            run(format!(
+                "$f rsa encrypt --key key --hash {hash} {ours} < short | openssl pkeyutl -decrypt -inkey key {theirs} | cmp - short
+                 openssl pkeyutl -encrypt -inkey key {theirs} < short | $f rsa decrypt --key key --hash {hash} {ours} | cmp - short"
+            ));
+        }
     }
 }

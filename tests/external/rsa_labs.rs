@@ -1,7 +1,9 @@
 //! RSA Laboratories' vectors for PKCS #1 v2.1.
 
+use crate::common::Replay;
 use ffa::FZ;
 use ffa::rsa::{Components, PrivateKey};
+use sha1::Sha1;
 
 pub const FILES: [&str; 2] = ["oaep-vect", "pss-vect"];
 
@@ -36,6 +38,7 @@ pub fn run(file: &str) {
     let groups = groups(file);
     for group in &groups {
         at_two_widths!(8 * group.parts[0].len(), check_raw(group));
+        check_scheme(file, group);
     }
     println!("{file}: {} records", groups.iter().map(|group| group.examples.len()).sum::<usize>());
 }
@@ -59,5 +62,22 @@ fn check_raw<const N: usize>(group: &Group) {
         let x = key.public_key().apply(&y).unwrap();
         assert_eq!(crate::common::big(&x), crate::common::big(&y).modpow(&e, &n));
         assert_eq!(key.apply(&x), Ok(y));
+    }
+}
+
+fn check_scheme(file: &str, group: &Group) {
+    let key = PrivateKey::<32>::from_crt_components(&components(group)).unwrap();
+    for [message, random, result] in &group.examples {
+        let rng = &mut Replay(random.clone());
+        if file == "oaep-vect" {
+            assert_eq!(
+                &key.public_key().oaep_encrypt_with_rng::<Sha1, _>(rng, message).unwrap(),
+                result
+            );
+            assert_eq!(&key.oaep_decrypt::<Sha1>(result).unwrap(), message);
+        } else {
+            assert_eq!(&key.pss_sign_with_rng::<Sha1, _>(rng, message).unwrap(), result);
+            assert_eq!(key.public_key().pss_verify::<Sha1>(message, result), Ok(()));
+        }
     }
 }

@@ -9,6 +9,10 @@ macro_rules! data {
     };
 }
 
+fn base64(bytes: &[u8]) -> String {
+    <base64ct::Base64 as base64ct::Encoding>::encode_string(bytes)
+}
+
 fn read(file: impl AsRef<[u8]>) -> Result<PrivateKey<32>, Error> {
     PrivateKey::decode(file.as_ref())
 }
@@ -23,7 +27,9 @@ fn every_format_reads_and_is_written_as_openssl_wrote_it() {
         assert_eq!(*key.to_pem(format).unwrap(), private);
         assert_eq!(key.public_key().to_pem(format), public);
         let der = key.to_der(format).unwrap();
-        for file in [private.as_bytes(), &der, &[&der[..], b"\r\n"].concat()] {
+        for file in
+            [private.as_bytes(), &der, &[&der[..], b"\r\n"].concat(), &[&der[..], &[0; 7]].concat()]
+        {
             assert_eq!(read(file).unwrap().to_der(format).unwrap(), der);
             assert_eq!(&PublicKey::decode(file).unwrap(), key.public_key());
         }
@@ -58,6 +64,23 @@ fn a_file_reads_the_same_however_it_was_saved() {
         format!("Private-Key: (512 bit, 2 primes)\nmodulus:\n    00:c3:5f:\n{pem}"),
         format!("Bag Attributes\n    friendlyName: clé\nKey Attributes: <No Attributes>\n{pem}"),
         format!("0 comes first\n{pem}"),
+        format!("#{pem}"),
+        pem.replace('\n', "\n\u{3000}\u{2003}"),
+        pem.replace('\n', "\\n"),
+        format!("# OLD={:?}\nexport KEY={pem:?}\nPORT=80\n", data!("rsa2048")),
+        format!("{{\"key\": {:?}}}", format!("{:?}", pem.replace('\n', "\r\n"))),
+        format!("{pem:?}").replace('/', "\\/").replace('+', "\\u002B").replace('=', "\\u003d"),
+        format!("key: {pem:?}").replace(" PRIVATE", "\\\n  \\ PRIVATE"),
+        format!("key: '{}'", pem.replace(" KEY", "\n  KEY")),
+        format!("{lines:#?}"),
+        body.clone(),
+        lines[1..lines.len() - 1].join("\r\n"),
+        format!("TOKEN={}\nKEY={body}\nPORT=80\n", "0a".repeat(30)),
+        format!(
+            "data:\n  tls.crt: {}\n  tls.key: {}\ntype: tls",
+            base64(certificate.as_bytes()),
+            base64(pem.as_bytes())
+        ),
         format!("{certificate}{pem}"),
         format!("{pem}{certificate}"),
         format!("{}{pem}", data!("rsa2048.public")),
@@ -87,12 +110,11 @@ fn each_refusal_names_its_cause_and_the_way_out() {
     let cases: [(&[u8], &str, &str); _] = [
         (data!("encrypted").as_bytes(), "encrypted", "openssl pkey"),
         (data!("encrypted.pkcs1").as_bytes(), "encrypted", "openssl pkey"),
-        (b"-----BEGIN OPENSSH PRIVATE KEY-----\nb3BlbnNzaC1rZXktdjEA\n-----END OPENSSH PRIVATE KEY-----", "OpenSSH", "ssh-keygen"),
-        (b"ssh-ed25519 AAAAC3NzaC1lZDI1NTE5", "OpenSSH", "ssh-keygen"),
+        (b"PuTTY-User-Key-File-3: ssh-rsa", "PuTTY", "export"),
         (data!("ec").as_bytes(), "is EC", "openssl genpkey"),
         (data!("ed25519").as_bytes(), "is Ed25519", "openssl genpkey"),
         (data!("rsa2048.public").as_bytes(), "public key", "private key's file"),
-        (data!("certificate").as_bytes(), "certificate", "openssl x509"),
+        (data!("certificate").as_bytes(), "certificate", "private key's file"),
         (&pem.as_bytes()[..700], "truncated", "copy the whole"),
         (&pem.as_bytes()[..20], "truncated", "copy the whole"),
         (&pem.as_bytes()[700..], "truncated", "copy the whole"),
@@ -143,5 +165,98 @@ fn a_damaged_file_is_refused_or_still_computes_the_right_value() {
                 assert_eq!(key.apply(&FZ::from(1234)), expected);
             }
         });
+    }
+}
+
+/// A SEQUENCE of INTEGERs with exactly these bytes.
+fn sequence(integers: &[&[u8]]) -> Vec<u8> {
+    let value = |tag: u8, body: &[u8]| {
+        let len = (body.len() as u16).to_be_bytes();
+        let head = match body.len() {
+            ..128 => vec![tag, len[1]],
+            128..256 => vec![tag, 0x81, len[1]],
+            _ => vec![tag, 0x82, len[0], len[1]],
+        };
+        [&head, body].concat()
+    };
+    value(0x30, &integers.iter().flat_map(|integer| value(2, integer)).collect::<Vec<_>>())
+}
+
+/// The 512-bit key's eight parts, with no sign byte.
+fn parts() -> [Vec<u8>; 8] {
+    let key = read(data!("rsa512")).unwrap().components().unwrap();
+    [key.n, key.e, key.d, key.p, key.q, key.dp, key.dq, key.q_inv]
+        .map(|x| crate::common::big(&x).to_bytes_be())
+}
+
+#[test]
+fn missing_parts_are_found_and_sloppy_integers_are_read() {
+    let (parts, expected) = (parts(), read(data!("rsa512")).unwrap());
+    for given in [3, 5, 7, 8] {
+        let integers: Vec<&[u8]> = (0..=8)
+            .map(|i| if (1..=given).contains(&i) { &parts[i - 1][..] } else { &[0] })
+            .collect();
+        assert_eq!(
+            *read(sequence(&integers)).unwrap().to_pem(Format::Pkcs8).unwrap(),
+            data!("rsa512")
+        );
+    }
+    assert_eq!(
+        &PublicKey::decode(&sequence(&[&parts[0], &[0, 0, 1, 0, 1]])).unwrap(),
+        expected.public_key()
+    );
+    assert_eq!(
+        PublicKey::<32>::decode(&sequence(&[&parts[0], &[3]])).unwrap().exponent(),
+        &FZ::from(3)
+    );
+    let prime = crate::operands::ones(521).to_bytes_be();
+    assert_eq!(
+        PublicKey::<32>::decode(&sequence(&[&prime, &[2]])),
+        Err(KeyError::PrimeModulus.into())
+    );
+    assert_eq!(
+        PublicKey::<32>::decode(data!("certificate").as_bytes()).map(|key| key.bits()),
+        Ok(2048)
+    );
+}
+
+#[test]
+#[cfg(feature = "jwk")]
+fn a_jwk_is_read_alone_in_a_set_or_as_a_value() {
+    let jwk = |count: usize| {
+        let url_safe =
+            |bytes: Vec<u8>| base64(&bytes).replace('+', "-").replace('/', "_").replace('=', "");
+        let members = ["n", "e", "d", "p", "q", "dp", "dq", "qi"]
+            .iter()
+            .zip(parts().map(url_safe))
+            .take(count);
+        members.fold(r#"{"kid":"}{\"","kty":"RSA""#.to_owned(), |json, (name, value)| {
+            format!("{json},\n\"{name}\": \"{value}\"")
+        }) + "}"
+    };
+    let (ec, whole) = (r#"{"kty":"EC"}"#, jwk(8));
+    let plain = whole.replace(r#"}{\""#, "a");
+    for file in [
+        whole.clone(),
+        jwk(3),
+        format!(r#"{{"keys":[{ec},{},{whole}]}}"#, jwk(2)),
+        format!("[{ec},{whole}]"),
+        format!("JWK='{whole}'\nPORT=80"),
+        format!("JWK={plain:?}"),
+        format!(r#"{{"jwk":{plain:?}}}"#),
+        whole.replace('-', "+").replace('_', "\\/"),
+    ] {
+        assert_eq!(*read(&file).expect(&file).to_pem(Format::Pkcs8).unwrap(), data!("rsa512"));
+    }
+    assert_eq!(&PublicKey::decode(jwk(2).as_bytes()).unwrap(), read(&whole).unwrap().public_key());
+    let refusals = [
+        (&jwk(2)[..], "public key"),
+        (ec, "is EC"),
+        (&jwk(1), "lacks"),
+        (&whole[..99], "JSON"),
+        (&whole.replace("AQAB", "A*"), "base64url"),
+    ];
+    for (file, cause) in refusals {
+        assert!(read(file).unwrap_err().to_string().contains(cause), "{file}");
     }
 }

@@ -6,14 +6,19 @@ mod common;
 mod operands;
 
 mod arithmetic;
+mod conversions;
+mod elements;
 mod field;
 #[cfg(feature = "pem")]
 mod key_files;
 mod mod_exp;
+mod powers;
 #[cfg(feature = "rand")]
 mod primes;
 mod resources;
 mod rsa;
+#[cfg(feature = "padding")]
+mod schemes;
 mod signed;
 mod text;
 mod theory;

@@ -1,6 +1,5 @@
-use crate::common::{big, fz, rng};
+use crate::common::{Replay, big, fz, rng};
 use crate::operands::ones;
-use ffa::rand_core::{Infallible, TryCryptoRng, TryRng};
 use ffa::rsa::{KeyError, PrivateKey};
 use ffa::{Backend, Error, FZ, FZ64, FZ256};
 use num_bigint::BigUint;
@@ -77,10 +76,10 @@ fn hard_composites() -> Vec<BigUint> {
 fn hard_composites_are_refused_even_with_a_stuck_generator() {
     for n in hard_composites() {
         assert!(!bool::from(fz::<2>(&n).is_prime(&mut rng(7))), "{n}");
-        assert!(!bool::from(fz::<2>(&n).is_prime(&mut Stuck)), "{n}");
+        assert!(!bool::from(fz::<2>(&n).is_prime(&mut Replay(vec![0]))), "{n}");
     }
     for n in (0..40).chain([561, 65_537]) {
-        assert_eq!(bool::from(FZ64::from(n).is_prime(&mut Stuck)), is_prime(n), "{n}");
+        assert_eq!(bool::from(FZ64::from(n).is_prime(&mut Replay(vec![0]))), is_prime(n), "{n}");
     }
 }
 
@@ -88,6 +87,7 @@ fn hard_composites_are_refused_even_with_a_stuck_generator() {
 fn every_small_prime_and_safe_prime_can_come_up_and_nothing_else() {
     let rng = &mut rng(2);
     for bits in 2..=6 {
+        assert_eq!(FZ64::random_high_prime(bits, rng).unwrap() >> (bits as u32 - 2), FZ::from(3));
         let primes: BTreeSet<u64> = (1 << (bits - 1)..1 << bits).filter(|&n| is_prime(n)).collect();
         assert_eq!(
             (0..60)
@@ -113,6 +113,10 @@ fn random_primes_have_the_length_asked() {
         let p = big(&FZ256::random_prime(bits, &mut rng(3)).unwrap());
         let safe = big(&FZ256::random_safe_prime(bits, &mut rng(4)).unwrap());
         assert_eq!([p.bits(), safe.bits()], [bits as u64; 2]);
+        for seed in 0..6 {
+            let high = big(&FZ256::random_high_prime(bits, &mut rng(seed)).unwrap());
+            assert!(passes_fermat(&high) && high >> (bits - 2) == ones(2));
+        }
         assert!(passes_fermat(&p) && passes_fermat(&safe) && passes_fermat(&(safe >> 1)));
     }
     assert_eq!(
@@ -143,28 +147,10 @@ fn random_values_cover_their_range_evenly() {
     assert!(bool::from(FZ64::random_below(&FZ::ZERO, rng).is_none()));
 }
 
-struct Stuck;
-
-impl TryRng for Stuck {
-    type Error = Infallible;
-    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        Ok(0)
-    }
-    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        Ok(0)
-    }
-    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        bytes.fill(0);
-        Ok(())
-    }
-}
-
-impl TryCryptoRng for Stuck {}
-
 #[test]
 fn a_stuck_generator_is_an_error_and_not_a_hang() {
-    assert_eq!(FZ256::random_prime(256, &mut Stuck), Err(Error::BadGenerator));
-    assert_eq!(FZ64::random_safe_prime(64, &mut Stuck), Err(Error::BadGenerator));
+    assert_eq!(FZ256::random_prime(256, &mut Replay(vec![0])), Err(Error::BadGenerator));
+    assert_eq!(FZ64::random_safe_prime(64, &mut Replay(vec![0])), Err(Error::BadGenerator));
 }
 
 #[test]

@@ -75,6 +75,34 @@ fn a_key_in_the_widest_type_fits_a_default_thread_with_no_heap() {
     });
 }
 
+/// musl's default for a thread.
+const SMALL_THREAD: usize = 128 << 10;
+
+#[test]
+#[cfg(all(feature = "pem", feature = "rand"))]
+fn loading_and_making_a_key_fit_a_small_thread_and_the_widest_type_a_default_one() {
+    fn check<const N: usize>(stack: usize) {
+        let on_thread = |work: fn() -> Result<PrivateKey<N>, ffa::Error>| {
+            let bits = move || work().as_ref().map(|key| key.public_key().bits()).ok();
+            Builder::new().stack_size(stack).spawn(bits).unwrap().join().unwrap()
+        };
+        assert_eq!(
+            on_thread(|| PrivateKey::decode(include_bytes!("../data/rsa2048.pem"))),
+            Some(2048)
+        );
+        if N == 1024 {
+            assert_eq!(
+                on_thread(|| PrivateKey::generate(2048, &mut crate::common::rng(QUICK_SEED))),
+                Some(2048)
+            );
+        }
+    }
+    /// It finds its primes after few candidates, which matters without optimisation.
+    const QUICK_SEED: u64 = 6;
+    check::<128>(SMALL_THREAD);
+    check::<1024>(2 << 20);
+}
+
 #[test]
 fn a_4096_bit_mod_exp_fits_64_kib_of_stack() {
     within(64 << 10, || {

@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 /// A prime with its two top bits set, for which e = 3 and e = 65537 both work.
-fn prime(bits: usize, seed: u64) -> BigUint {
+pub fn prime(bits: usize, seed: u64) -> BigUint {
     let mut p = (uniform(bits, seed) | ones(2) << (bits - 2)) / 6u8 * 6u8 + 5u8;
     let is_prime = |p: &BigUint| {
         (5..2000u32).step_by(2).all(|d| p % d != BigUint::ZERO)
@@ -27,6 +27,9 @@ fn check_key<const N: usize>(key: &PrivateKey<N>, d: &BigUint, batch: usize) {
     let mut outputs = inputs.clone();
     key.apply_batch(&inputs, &mut outputs).unwrap();
     assert!(inputs.iter().zip(&outputs).all(|(x, y)| public.apply(y) == Ok(*x)));
+    let mut undone = inputs.clone();
+    public.apply_batch(&outputs, &mut undone).unwrap();
+    assert_eq!(undone, inputs);
     let x = inputs.last().unwrap();
     assert_eq!([key.apply(x).unwrap(), *outputs.last().unwrap()], [fz(&big(x).modpow(d, &n)); 2]);
     for x in [*public.modulus(), FZ::MAX] {
@@ -53,7 +56,7 @@ fn small_key() -> PrivateKey<16> {
 #[test]
 fn keys_of_any_length_and_shape_work() {
     for (p_bits, q_bits, batch) in
-        [(256, 256, 17), (513, 512, 9), (512, 513, 5), (1028, 1028, 5), (900, 70, 9), (20, 1000, 9)]
+        [(256, 256, 35), (513, 512, 9), (512, 513, 5), (1028, 1028, 5), (900, 70, 9), (20, 1000, 9)]
     {
         check_primes::<64>(&prime(p_bits, 1), &prime(q_bits, 2), &65_537u32.into(), batch);
     }
@@ -146,6 +149,10 @@ fn a_refused_batch_leaves_its_outputs_alone() {
         Err(Error::LengthMismatch { inputs: 1, outputs: 2 })
     );
     assert_eq!(key.apply_batch(&[FZ::ONE, FZ::MAX], &mut outputs), Err(Error::InputTooLarge));
+    assert_eq!(
+        key.public_key().apply_batch(&[FZ::ONE, FZ::MAX], &mut outputs),
+        Err(Error::InputTooLarge)
+    );
     assert_eq!((key.apply_batch(&[], &mut []), outputs), (Ok(()), [FZ::MAX; 2]));
 }
 

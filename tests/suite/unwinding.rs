@@ -72,12 +72,13 @@ extern "C" fn on_step(_: c_int, _: *mut libc::siginfo_t, context: &libc::ucontex
     CHECKED.fetch_add(1, Relaxed);
 }
 
-fn kernels<const N: usize>(bits: usize, batch: usize) {
+fn kernels<const N: usize>(bits: usize, batch: usize, long: u64) {
     let x = black_box(FZ::<N>::MAX >> (64 * N - bits) as u32);
     let (m, e) = (OddModulus::with_bits(&x, bits).unwrap(), FZ64::from(3));
     let work = || {
         let residue = m.residue(&(x >> 1));
         black_box((residue * residue, residue.square(), m.pow_bits(&x, &e, 2)));
+        black_box((x.widening_square(), m.pow_vartime(&x, &FZ64::from(long << 47))));
         m.pow_batch(&[x; 8][..batch], &e, &mut [x; 8][..batch]).unwrap();
     };
     stepping(&(&work as &dyn Fn()), call);
@@ -95,10 +96,10 @@ fn the_stack_unwinds_from_every_instruction_of_the_kernels() {
         (action.sa_sigaction, action.sa_flags) = (on_step as *const () as usize, libc::SA_SIGINFO);
         assert_eq!(libc::sigaction(libc::SIGTRAP, &action, std::ptr::null_mut()), 0);
     }
-    kernels::<4>(256, 8);
-    kernels::<8>(512, 0);
-    kernels::<32>(1216, 0);
-    kernels::<32>(2048, 0);
+    kernels::<4>(256, 8, 0);
+    kernels::<8>(512, 0, 0);
+    kernels::<32>(1216, 0, 0);
+    kernels::<32>(2048, 0, u64::from(ffa::backend() == Backend::Ifma));
     assert_eq!(LOST_AT.load(Relaxed), 0, "the stack did not unwind from this address");
     assert!(CHECKED.load(Relaxed) > 3000);
 }

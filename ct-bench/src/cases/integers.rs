@@ -2,33 +2,40 @@
 
 use super::{random_search, secret_rng};
 use crate::Case;
+use crate::prelude::*;
+use core::fmt::{self, Write};
+use core::hash::{Hash, Hasher};
 use ffa::mul::{comba_mul, comba_square, karatsuba_mul, karatsuba_square};
 use ffa::subtle::{ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess};
 use ffa::zeroize::Zeroize;
 use ffa::{FZ, FZ64, FZ256, Signed};
-use std::io::Write;
 
 pub(super) fn cases() -> Vec<Case> {
-    let groups = [
-        linear::<1>,
-        linear::<4>,
-        linear::<32>,
-        // Inlined, compiled apart three times, and both sides of each back end's thresholds.
-        products::<2>,
-        products::<4>,
-        products::<8>,
-        products::<16>,
-        products::<32>,
-        products::<64>,
-        products::<128>,
-        text::<4>,
-        signed::<4>,
-        theory::<1>,
-        theory::<4>,
-        theory::<16>,
-        random,
-    ];
-    groups.into_iter().flat_map(|group| group()).collect()
+    // Products are inlined, compiled apart three times, and run on both sides of each threshold.
+    let mut groups =
+        vec![linear::<1>(), linear::<4>(), products::<2>(), products::<4>(), products::<8>()];
+    groups.extend([
+        text::<4>(),
+        conversions(),
+        signed::<4>(),
+        theory::<1>(),
+        theory::<4>(),
+        random(),
+    ]);
+    if super::WIDE {
+        groups.extend([
+            linear::<32>(),
+            products::<16>(),
+            products::<32>(),
+            products::<64>(),
+            products::<128>(),
+            theory::<16>(),
+        ]);
+        groups.push(vec![Case::new("widening_mul, widening_square", |[x, y]: &[FZ<512>; 2]| {
+            (x.widening_mul(y), x.widening_square())
+        })]);
+    }
+    groups.into_iter().flatten().collect()
 }
 
 fn linear<const N: usize>() -> Vec<Case> {
@@ -87,6 +94,90 @@ fn products<const N: usize>() -> Vec<Case> {
     ]
 }
 
+/// Takes text or a hash's bytes, and looks at neither.
+struct Sink;
+
+impl Write for Sink {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        super::keep(text);
+        Ok(())
+    }
+}
+
+impl Hasher for Sink {
+    fn finish(&self) -> u64 {
+        0
+    }
+
+    fn write(&mut self, bytes: &[u8]) {
+        super::keep(bytes);
+    }
+}
+
+fn conversions() -> Vec<Case> {
+    let signed = |x: &FZ256| Signed::new(*x, x.is_odd());
+    let hex = |[x]: &[FZ256; 1]| {
+        let mut text = format!("+{x:#x}").into_bytes();
+        // `+` and `-` lie two apart. The mask shows the audits that the sign is ASCII.
+        text[0] = text[0].wrapping_add(x.as_words()[0] as u8 & 2) & core::hint::black_box(0x7f);
+        String::from_utf8(text).unwrap()
+    };
+    vec![
+        Case::new("to_be_bytes, to_le_bytes, from_be_bytes, from_le_bytes", |[x]: &[FZ256; 1]| {
+            let (be, le) = (x.to_be_bytes(), x.to_le_bytes());
+            (FZ::from_be_bytes(&le), FZ::from_le_bytes(&be), be == le)
+        }),
+        Case::of(
+            "from_unsigned, from_u128, from_halves, to_halves, Signed::from",
+            |&(x, y): &(u128, i64)| {
+                (
+                    FZ64::from_unsigned(x),
+                    FZ256::from_halves(&FZ::<2>::from_u128(x), &FZ::from_u32(y as u32))
+                        .to_halves::<2>(),
+                    Signed::<2>::from(y),
+                )
+            },
+        ),
+        Case::new("hash, Signed::hash", move |[x]: &[FZ256; 1]| (x, signed(x)).hash(&mut Sink)),
+        Case::new(
+            "checked_div, checked_rem, div_rem_flagged, and Signed's",
+            move |[x, y]: &[FZ256; 2]| {
+                (
+                    x.checked_div(y),
+                    x.checked_rem(y),
+                    x.div_rem_flagged(y),
+                    signed(x).checked_div(&signed(y)),
+                    signed(x).checked_rem(&signed(y)),
+                )
+            },
+        ),
+        Case::new("Signed::mul, checked_mul, resize", move |[x, y]: &[FZ256; 2]| {
+            (
+                signed(&(x >> 128)) * signed(&(y >> 128)),
+                signed(x).checked_mul(&signed(y)),
+                signed(x).resize::<2>(),
+            )
+        }),
+        Case::prepared("Signed::from_str", hex, |text| text.parse::<Signed<4>>()),
+        Case::new("serialize, deserialize, as bytes", move |[x]: &[FZ256; 1]| {
+            postcard::to_slice(&(x, signed(x)), &mut [0; 80])
+                .and_then(|bytes| postcard::from_bytes::<(FZ256, Signed<4>)>(bytes))
+        }),
+        Case::new("serialize, as text", move |[x]: &[FZ256; 1]| {
+            let both = fmt::from_fn(|f| {
+                serde::Serialize::serialize(x, &mut *f)
+                    .and(serde::Serialize::serialize(&signed(x), f))
+            });
+            write!(Sink, "{both}").is_ok()
+        }),
+        Case::prepared("deserialize, from text", hex, |text| {
+            <Signed<4> as serde::Deserialize>::deserialize(serde::de::value::StrDeserializer::<
+                serde::de::value::Error,
+            >::new(text))
+        }),
+    ]
+}
+
 fn text<const N: usize>() -> Vec<Case> {
     let decimal = |x: &FZ<N>| -> String {
         format!("{x:x}").bytes().map(|byte| char::from(b'0' + byte % 10)).collect()
@@ -107,7 +198,7 @@ fn text<const N: usize>() -> Vec<Case> {
             |texts| texts.each_ref().map(|text| text.parse::<FZ<N>>()),
         ),
         Case::new("LowerHex, UpperHex, Debug", |[x]: &[FZ<N>; 1]| {
-            write!(&mut [[0; 64]; N].as_flattened_mut()[..], "{x:x}{x:X}{x:?}").is_ok()
+            write!(Sink, "{x:x}{x:X}{x:80?}").is_ok()
         }),
         Case::prepared(
             "from_be_slice, from_le_slice",
@@ -186,8 +277,14 @@ fn random() -> Vec<Case> {
             n.is_prime_bits(100, &mut secret_rng(seed))
         })
         .bits(100),
-        random_search(Case::new("random_prime", |[seed]: &[FZ256; 1]| {
-            FZ256::random_prime(256, &mut secret_rng(seed))
+        random_search(
+            Case::new("random_prime", |[seed]: &[FZ256; 1]| {
+                FZ256::random_prime(128, &mut secret_rng(seed))
+            })
+            .bits(128),
+        ),
+        random_search(Case::new("random_high_prime", |[seed]: &[FZ64; 1]| {
+            FZ64::random_high_prime(64, &mut secret_rng(seed))
         })),
         random_search(Case::new("random_safe_prime", |[seed]: &[FZ64; 1]| {
             FZ64::random_safe_prime(64, &mut secret_rng(seed))

@@ -1,17 +1,49 @@
 //! The list: every public operation of `ffa` on secrets.
 
+mod fields;
+mod files;
 mod integers;
+mod keys;
 mod modular;
 mod rsa;
+mod schemes;
 
 use crate::Case;
 use crate::classes::Generator;
-use ffa::FZ;
+use crate::prelude::*;
 use ffa::rand_core::{Infallible, TryCryptoRng, TryRng, utils};
+use ffa::{FZ, FZ64, OddModulus};
+
+/// Whether to compile the cases of over 512 bits. A 32-bit CPU runs the same code for every length,
+/// and is checked under an emulator that would take too long over them.
+const WIDE: bool = cfg!(target_pointer_width = "64");
 
 /// The cases that the `ct-bench` program audits.
 pub fn ffa_cases() -> Vec<Case> {
-    [integers::cases, modular::cases, rsa::cases].into_iter().flat_map(|cases| cases()).collect()
+    [integers::cases, modular::cases, fields::cases, rsa::cases, files::cases, schemes::cases]
+        .into_iter()
+        .flat_map(|cases| cases())
+        .collect()
+}
+
+/// A modulus of this announced length from the first operand, and the other two as they are.
+fn odd_modulus<const N: usize>(
+    bits: usize,
+) -> impl Fn(&[FZ<N>; 3]) -> (OddModulus<N>, FZ<N>, FZ<N>) + Copy {
+    move |[m, x, y]| {
+        let m = m & FZ::MAX >> (64 * N - bits) as u32 | FZ::ONE;
+        (OddModulus::with_bits(&m, bits).unwrap(), *x, *y)
+    }
+}
+
+/// Short exponents keep the traces short. The ladder is the same for any length.
+fn short<const N: usize>(e: &FZ<N>) -> FZ64 {
+    FZ::from(e.as_words()[0])
+}
+
+/// Keeps a result that cannot be returned from being optimised away.
+fn keep<T>(result: T) {
+    core::hint::black_box(&result);
 }
 
 /// A generator whose output is as secret as `x`.
@@ -38,7 +70,7 @@ impl TryRng for Generator {
 /// Not so, but nothing here needs protecting.
 impl TryCryptoRng for Generator {}
 
-/// The search's time tells how many candidates it threw away, so only taint can judge it.
+/// The search's time tells how many candidates it threw away, so only flow and taint can judge it.
 fn random_search(case: Case) -> Case {
     case.except(crate::Audit::Dudect).except(crate::Audit::Trace)
 }

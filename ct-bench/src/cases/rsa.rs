@@ -1,59 +1,52 @@
-//! RSA, with the key as a secret. An operand cannot be a key, so it picks one from `keys.txt`.
+//! Raw RSA, and making keys.
 
-use super::{random_search, secret_rng};
-use crate::secret::{mark_secret, reveal_copy};
-use crate::{Audit, Case};
-use ffa::rsa::{Components, Format, PrivateKey};
+use super::keys::{key, parts, stored};
+use super::random_search;
+use crate::Case;
+use crate::prelude::*;
+use crate::secret::mark_secret_bytes;
+use ffa::rand_core::{Infallible, TryCryptoRng, TryRng, utils};
+use ffa::rsa::PrivateKey;
 use ffa::{FZ, FZ512, FZ2048};
 
 pub(super) fn cases() -> Vec<Case> {
+    let parts = |[pick]: &[FZ512; 1]| parts(pick);
     let mut cases = vec![
-        Case::prepared(
-            "PrivateKey::apply_batch",
-            |operands: &[FZ512; 2]| {
-                let (key, x) = key_and_input(operands);
-                (key, [x; 9])
-            },
-            |(key, inputs)| key.apply_batch(inputs, &mut [FZ::ZERO; 9]),
-        )
+        Case::prepared("PrivateKey::apply_batch", key_and_input::<8>, |(key, x)| {
+            key.apply_batch(&[*x; 5], &mut [FZ::ZERO; 5])
+        })
         .wipes(),
+        Case::prepared("PublicKey::apply_batch", key_and_input::<8>, |(key, x)| {
+            key.public_key().apply_batch(&[*x; 9], &mut [FZ::ZERO; 9])
+        })
+        .wipes(),
+        Case::prepared("PrivateKey::from_crt_components", parts, PrivateKey::from_crt_components),
+        Case::prepared("PrivateKey::from_primes", parts, |key| {
+            PrivateKey::from_primes(&key.p, &key.q, &key.e)
+        }),
+        Case::prepared("PrivateKey::from_components", parts, |key| {
+            PrivateKey::from_components(&key.n, &key.e, &key.d)
+        }),
         Case::prepared(
-            "PrivateKey::from_crt_components",
-            |[pick]: &[FZ512; 1]| parts(pick),
-            PrivateKey::from_crt_components,
-        ),
-        Case::prepared(
-            "PrivateKey::from_primes",
-            |[pick]: &[FZ512; 1]| parts(pick),
-            |key| PrivateKey::from_primes(&key.p, &key.q, &key.e),
-        ),
-        Case::prepared(
-            "PrivateKey::from_components",
-            |[pick]: &[FZ512; 1]| parts(pick),
-            |key| PrivateKey::from_components(&key.n, &key.e, &key.d),
-        ),
-        // DER's integers have no leading zeros, so its code looks at the first byte of each part,
-        // and taint would say so. The stored keys' parts agree in length, which is public.
-        Case::prepared(
-            "PrivateKey::components, to_der, to_pem",
+            "PrivateKey::components",
             |[pick]: &[FZ512; 1]| key(pick),
-            |key| key.to_pem(Format::Pkcs8),
-        )
-        .except(Audit::Taint),
-        Case::prepared(
-            "PrivateKey::decode",
-            |[pick]: &[FZ512; 1]| key(pick).to_pem(Format::Pkcs8).unwrap(),
-            |file| PrivateKey::<8>::decode(file.as_bytes()),
-        )
-        .except(Audit::Taint),
+            PrivateKey::components,
+        ),
     ];
-    // Under Valgrind the model would take minutes over this, and the other cases cover its kernels.
-    if ffa::backend() != ffa::Backend::Model {
-        cases.push(random_search(Case::new("PrivateKey::generate", |[seed]: &[FZ2048; 1]| {
-            PrivateKey::<32>::generate(2048, &mut secret_rng(seed))
-        })));
+    cases.extend(operations::<8>());
+    if super::WIDE {
+        cases.extend(operations::<32>());
+        // Under Valgrind the model would take minutes over this, and the other cases cover its kernels.
+        if ffa::backend() != ffa::Backend::Model {
+            let generate =
+                |rng: &Lucky| assert!(PrivateKey::<32>::generate(2048, &mut rng.clone()).is_ok());
+            cases.push(random_search(Case::prepared(
+                "PrivateKey::generate",
+                |_: &[FZ2048; 1]| Lucky::new(),
+                generate,
+            )));
+        }
     }
-    cases.extend(operations::<8>().into_iter().chain(operations::<32>()));
     cases
 }
 
@@ -67,30 +60,44 @@ fn operations<const N: usize>() -> [Case; 2] {
     ]
 }
 
-/// The stored primes of keys that fill `N` words.
-fn stored<const N: usize>() -> Vec<[FZ<N>; 2]> {
-    let lines = include_str!("keys.txt").lines().filter(|line| !line.starts_with('#'));
-    let pairs = lines.filter_map(|line| line.split_once(' ')).filter(|(p, _)| p.len() == 8 * N);
-    pairs.map(|(p, q)| [p, q].map(FZ::hex)).collect()
-}
-
-fn parts<const N: usize>(pick: &FZ<N>) -> Components<N> {
-    let keys = stored::<N>();
-    let pick = reveal_copy(pick).as_words().iter().fold(0, |sum, word| sum + (word % 251) as usize);
-    let [p, q] = keys[pick % keys.len()];
-    let mut parts =
-        PrivateKey::from_primes(&p, &q, &FZ::from(65_537)).unwrap().components().unwrap();
-    let Components { d, p, q, dp, dq, q_inv, .. } = &mut parts;
-    [d, p, q, dp, dq, q_inv].into_iter().for_each(mark_secret);
-    parts
-}
-
-fn key<const N: usize>(pick: &FZ<N>) -> PrivateKey<N> {
-    PrivateKey::from_crt_components(&parts(pick)).unwrap()
-}
-
 fn key_and_input<const N: usize>([pick, x]: &[FZ<N>; 2]) -> (PrivateKey<N>, FZ<N>) {
     let key = key(pick);
     let x = x % key.public_key().modulus();
     (key, x)
 }
+
+/// A secret generator that soon draws two stored primes, since a real search is too long to step.
+/// The case `random_prime` has a real one. Miller–Rabin's eight bases each end in a short request.
+#[derive(Clone)]
+struct Lucky {
+    primes: [Vec<u8>; 2],
+    short_requests: usize,
+}
+
+impl Lucky {
+    fn new() -> Self {
+        let mut primes = stored::<32>()[0].map(|prime| prime.to_le_bytes().to_vec());
+        primes.iter_mut().for_each(|prime| mark_secret_bytes(prime));
+        Self { primes, short_requests: 0 }
+    }
+}
+
+impl TryRng for Lucky {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        utils::next_word_via_fill(self)
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        utils::next_word_via_fill(self)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        bytes.copy_from_slice(&self.primes[self.short_requests / 8 % 2][..bytes.len()]);
+        self.short_requests += usize::from(bytes.len() < 128);
+        Ok(())
+    }
+}
+
+impl TryCryptoRng for Lucky {}

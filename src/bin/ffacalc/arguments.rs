@@ -1,7 +1,7 @@
 //! The command line.
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, Parser, Subcommand, value_parser};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
 use std::path::PathBuf;
 
 const OPS_AND_EXAMPLES: &str = r#"Ops (the top of the stack is on the right):
@@ -31,9 +31,10 @@ Examples:
   ffacalc 64 -e '.61 P {[prime]}{[composite]}_'
   ffacalc modexp 4 13 497
   ffacalc rsa keygen --bits 3072 --out key.pem
-  ffacalc rsa private --key key.pem < block > signature"#;
+  ffacalc rsa sign --key key.pem < message > signature
+  ffacalc rsa verify --key key.pem --signature signature < message"#;
 
-/// A constant-time stack calculator, with mod-exp and raw RSA.
+/// A constant-time stack calculator, with mod-exp and RSA.
 ///
 /// It runs a tape of ops from standard input, --file or -e.
 #[derive(Parser)]
@@ -71,7 +72,7 @@ pub enum Command {
     ///
     /// Each number is decimal, or hex with 0x, or @FILE so that a secret stays off the command line.
     Modexp(Modexp),
-    /// Raw RSA, with no padding: never use it on messages directly
+    /// RSA: sign, verify, encrypt, decrypt, make keys, and the raw operations
     #[command(subcommand)]
     Rsa(Rsa),
 }
@@ -88,9 +89,23 @@ pub struct Modexp {
 
 #[derive(Subcommand)]
 pub enum Rsa {
-    /// Raise the block on standard input to the private exponent
+    /// Sign the message on standard input
+    Sign(Signing),
+    /// Check a signature on the message on standard input
+    Verify {
+        #[command(flatten)]
+        signing: Signing,
+        /// The signature, as raw bytes
+        #[arg(long, value_name = "FILE")]
+        signature: PathBuf,
+    },
+    /// Encrypt the short message on standard input
+    Encrypt(Encryption),
+    /// Decrypt the ciphertext on standard input
+    Decrypt(Encryption),
+    /// Raise the block on standard input to the private exponent, with no padding
     Private(Block),
-    /// Raise the block on standard input to the public exponent
+    /// Raise the block on standard input to the public exponent, with no padding
     Public(Block),
     /// Make a key, as PKCS#8 PEM
     Keygen {
@@ -104,10 +119,83 @@ pub enum Rsa {
 }
 
 #[derive(Args)]
-pub struct Block {
-    /// The key, as PEM or DER, of up to 16384 bits
+pub struct KeyFile {
+    /// The key, of up to 16384 bits: PEM, DER, base64, JWK, OpenSSH, or a certificate (not validated)
     #[arg(long, value_name = "FILE")]
     pub key: PathBuf,
+    /// A file whose first line is the key's password
+    #[arg(long, value_name = "FILE")]
+    pub password_file: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Hash {
+    Sha1,
+    Sha224,
+    Sha256,
+    Sha384,
+    Sha512,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum SignatureScheme {
+    Pkcs1,
+    Pss,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum EncryptionScheme {
+    Oaep,
+    Pkcs1,
+}
+
+#[derive(Clone, Copy)]
+pub enum Salt {
+    Bytes(usize),
+    Digest,
+    Any,
+}
+
+#[derive(Args)]
+pub struct Signing {
+    #[command(flatten)]
+    pub key: KeyFile,
+    /// The padding
+    #[arg(long, default_value = "pkcs1")]
+    pub scheme: SignatureScheme,
+    /// The message's hash
+    #[arg(long, default_value = "sha256")]
+    pub hash: Hash,
+    /// PSS: the hash in MGF1 [default: the same]
+    #[arg(long, value_name = "HASH")]
+    pub mgf1_hash: Option<Hash>,
+    /// PSS: bytes of salt; `digest`; or `auto` or `max`, which sign with the most and accept any [default: digest]
+    #[arg(long, value_name = "N", value_parser = salt)]
+    pub salt_length: Option<Salt>,
+}
+
+#[derive(Args)]
+pub struct Encryption {
+    #[command(flatten)]
+    pub key: KeyFile,
+    /// The padding. With pkcs1, a bad block decrypts to a made-up message, not to an error
+    #[arg(long, default_value = "oaep")]
+    pub scheme: EncryptionScheme,
+    /// OAEP: the label's hash
+    #[arg(long, default_value = "sha256")]
+    pub hash: Hash,
+    /// OAEP: the hash in MGF1 [default: the same]
+    #[arg(long, value_name = "HASH")]
+    pub mgf1_hash: Option<Hash>,
+    /// OAEP: the label
+    #[arg(long, value_name = "HEX", value_parser = hex_bytes)]
+    pub label: Option<Box<[u8]>>,
+}
+
+#[derive(Args)]
+pub struct Block {
+    #[command(flatten)]
+    pub key: KeyFile,
     /// Read and write hex text instead of raw bytes
     #[arg(long)]
     pub hex: bool,
@@ -121,7 +209,23 @@ impl Arguments {
         if let Some(Err(error)) = name.map(|name| name.parse::<ffa::Backend>()) {
             Self::command().error(ErrorKind::InvalidValue, format!("FFA_BACKEND: {error}")).exit();
         }
-        Self::parse()
+        let arguments = Self::parse();
+        let misplaced = match &arguments.command {
+            Some(Command::Rsa(Rsa::Sign(signing) | Rsa::Verify { signing, .. })) => {
+                (signing.scheme != SignatureScheme::Pss
+                    && (signing.mgf1_hash.is_some() || signing.salt_length.is_some()))
+                .then_some("--mgf1-hash and --salt-length need --scheme pss")
+            }
+            Some(Command::Rsa(Rsa::Encrypt(encryption) | Rsa::Decrypt(encryption))) => {
+                (encryption.scheme != EncryptionScheme::Oaep
+                    && (encryption.mgf1_hash.is_some() || encryption.label.is_some()))
+                .then_some("--mgf1-hash and --label need --scheme oaep")
+            }
+            _ => None,
+        };
+        misplaced
+            .inspect(|message| Self::command().error(ErrorKind::ArgumentConflict, message).exit());
+        arguments
     }
 }
 
@@ -140,4 +244,26 @@ fn width(text: &str) -> Result<usize, &'static str> {
 fn key_bits(text: &str) -> Result<usize, &'static str> {
     let valid = |bits: &usize| bits.is_multiple_of(2) && (2048..=16_384).contains(bits);
     text.parse().ok().filter(valid).ok_or("expected an even number from 2048 to 16384")
+}
+
+fn salt(text: &str) -> Result<Salt, &'static str> {
+    match text {
+        "digest" => Ok(Salt::Digest),
+        "auto" | "max" => Ok(Salt::Any),
+        _ => text
+            .parse()
+            .map(Salt::Bytes)
+            .map_err(|_| "expected a number of bytes, digest, auto or max"),
+    }
+}
+
+fn hex_bytes(text: &str) -> Result<Box<[u8]>, &'static str> {
+    const EXPECTED: &str = "expected two hex digits for each byte";
+    let digits =
+        text.strip_prefix("0x").unwrap_or(text).chars().filter(|&c| c != ':' && !c.is_whitespace());
+    let digits: Vec<u32> = digits.map(|c| c.to_digit(16)).collect::<Option<_>>().ok_or(EXPECTED)?;
+    match digits.as_chunks() {
+        (pairs, []) => Ok(pairs.iter().map(|[high, low]| (16 * high + low) as u8).collect()),
+        _ => Err(EXPECTED),
+    }
 }

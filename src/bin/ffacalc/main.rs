@@ -18,9 +18,11 @@ macro_rules! with_width {
 
 mod arguments;
 mod input;
+mod keys;
 mod machine;
 mod modexp;
 mod rsa;
+mod schemes;
 mod tape;
 
 use arguments::{Arguments, Command};

@@ -1,8 +1,8 @@
 //! `ffacalc rsa`.
 
 use crate::arguments::{Block, Rsa};
-use crate::{Stop, about, input, system_rng};
-use ffa::rsa::{Format, PrivateKey, PublicKey};
+use crate::{Stop, about, input, keys, schemes, system_rng};
+use ffa::rsa::{Format, PrivateKey};
 use ffa::zeroize::Zeroizing;
 use ffa::{Error, FZ};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -16,20 +16,20 @@ const N: usize = 256;
 
 pub fn run(command: &Rsa) -> Result<(), Stop> {
     match command {
+        Rsa::Sign(signing) => schemes::sign(signing),
+        Rsa::Verify { signing, signature } => schemes::verify(signing, signature),
+        Rsa::Encrypt(encryption) => schemes::encrypt(encryption),
+        Rsa::Decrypt(encryption) => schemes::decrypt(encryption),
         Rsa::Private(block) => {
-            let key = load(&block.key, PrivateKey::<N>::decode)?;
+            let key = keys::private(&block.key)?;
             transform(block, key.public_key().byte_len(), |x| key.apply(x))
         }
         Rsa::Public(block) => {
-            let key = load(&block.key, PublicKey::<N>::decode)?;
+            let key = keys::public(&block.key)?;
             transform(block, key.byte_len(), |x| key.apply(x))
         }
         Rsa::Keygen { bits, out } => keygen(*bits, out.as_deref()),
     }
-}
-
-fn load<K>(path: &Path, decode: fn(&[u8]) -> Result<K, Error>) -> Result<K, Stop> {
-    decode(&input::read_all(input::open(path)?, path.display())?).map_err(about(path.display()))
 }
 
 /// Passes one block of `len` bytes from standard input through `operation` to standard output.

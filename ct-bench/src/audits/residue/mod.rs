@@ -1,0 +1,66 @@
+//! The residue check: after an operation returns, the stack that it used must hold no two
+//! neighbouring words or digits of a secret.
+
+use crate::Case;
+use crate::classes::Generator;
+use crate::secret::MARKED;
+use crate::shared::Finding;
+use std::collections::HashSet;
+
+const STACK_WORDS: usize = 1 << 17;
+
+/// Each digit width, with the distances in words at which a kernel keeps neighbouring digits.
+const LAYOUTS: [(usize, &[usize]); 3] = [(64, &[1]), (52, &[1, 2, 8]), (29, &[4])];
+
+pub(super) fn audit(case: &mut Case, rng: &mut Generator) -> Finding {
+    MARKED.set(Some(Vec::new()));
+    case.subject.load(&case.shape.random(rng));
+    let secrets = MARKED.take().expect("it was set above");
+    let stack = dead_stack_after(&|| case.subject.run());
+    let found = LAYOUTS.iter().find(|(bits, strides)| {
+        let pairs: HashSet<[u64; 2]> =
+            secrets.iter().flat_map(|secret| telling_pairs(secret, *bits)).collect();
+        strides.iter().any(|&stride| {
+            stack
+                .windows(stride + 1)
+                .any(|run| run[0] != 0 && pairs.contains(&[run[0], run[stride]]))
+        })
+    });
+    let detail = found
+        .map(|(bits, _)| format!("a run of {bits}-bit digits of a secret is left on the stack"));
+    Finding {
+        leak: found.is_some(),
+        classes: 1,
+        detail: detail.unwrap_or_default(),
+        ..Finding::default()
+    }
+}
+
+/// Neighbouring digits of `secret`, but for those so near all zeros or all ones that they could
+/// be anything's.
+fn telling_pairs(secret: &[u8], bits: usize) -> Vec<[u64; 2]> {
+    let bit = |at: usize| u64::from(secret[at / 8] >> (at % 8) & 1);
+    let digits: Vec<u64> = (0..8 * secret.len() / bits)
+        .map(|i| (0..bits).map(|j| bit(i * bits + j) << j).sum())
+        .collect();
+    let telling = |digit: &u64| (bits / 4..=bits * 3 / 4).contains(&(digit.count_ones() as usize));
+    digits.array_windows().copied().filter(|pair| pair.iter().all(telling)).collect()
+}
+
+/// Clears the stack below this frame, runs `work`, and copies out what is there afterwards.
+#[inline(never)]
+fn dead_stack_after(work: &dyn Fn()) -> Vec<u64> {
+    use std::arch::asm;
+    let mut copy = vec![0; STACK_WORDS];
+    // SAFETY: without `nostack` the block may use the stack below rsp, and the main thread has
+    // more than this much of it.
+    unsafe {
+        asm!("lea rdi, [rsp - 8*{n}]", "rep stosq", n = const STACK_WORDS, inout("rcx") STACK_WORDS => _, in("rax") 0u64, out("rdi") _);
+    }
+    std::hint::black_box(work)();
+    // SAFETY: as above, and `copy` has room for every word.
+    unsafe {
+        asm!("lea rsi, [rsp - 8*{n}]", "rep movsq", n = const STACK_WORDS, inout("rcx") STACK_WORDS => _, inout("rdi") copy.as_mut_ptr() => _, out("rsi") _);
+    }
+    copy
+}

@@ -1,0 +1,98 @@
+//! The trace audit: the operation is single-stepped on this CPU, and must take the same
+//! instruction addresses, memory addresses and division operands for every class.
+
+use crate::Case;
+use crate::classes::{Generator, Input};
+use crate::shared::stepper::{Decoded, Machine, Step, Stepper, first_operand};
+use crate::shared::{Finding, place};
+use iced_x86::{Mnemonic, OpKind, Register};
+use std::cell::RefCell;
+
+/// The steps for a case, by default and with `--long`. A longer case drops classes, down to three.
+const BUDGETS: [usize; 2] = [2_000_000, 8_000_000];
+
+thread_local!(static STEPPER: RefCell<Stepper> = RefCell::new(Stepper::new()));
+
+fn trace(case: &mut Case, input: &Input, observe: impl FnMut(Step<'_>)) {
+    case.subject.load(input);
+    // A plain run first, so that what happens only once, or panics, does so outside the trace.
+    case.subject.run();
+    STEPPER.with_borrow_mut(|stepper| stepper.run(&|| case.subject.run(), observe));
+}
+
+pub(super) fn audit(case: &mut Case, rng: &mut Generator, long: bool) -> Finding {
+    let (base, mut expected) = (case.shape.random(rng), Vec::new());
+    trace(case, &base, |step| {
+        expected.push((step.decoded.instruction.ip(), operands(step.decoded, step.machine)))
+    });
+
+    let mut classes = case.shape.all_classes();
+    while classes.len()
+        > (BUDGETS[usize::from(long)] / expected.len()).max(3).max(case.shape.classes.len())
+    {
+        classes.remove(rng.below(classes.len()));
+    }
+    let mut finding = Finding { samples: expected.len(), ..Finding::default() };
+    for class in classes {
+        let (mut count, mut difference) = (0, None);
+        trace(case, &class.apply(&base, rng), |Step { decoded, machine, calls, .. }| {
+            // Both traces end at one address, so one cannot be the start of the other.
+            let address = decoded.instruction.ip();
+            if difference.is_none() && (address, operands(decoded, machine)) != expected[count] {
+                difference = Some(match address == expected[count].0 {
+                    true => ("a memory address or a division", address, calls.to_vec()),
+                    false => ("a branch", expected[count - 1].0, calls.to_vec()),
+                });
+            }
+            count += 1;
+        });
+        finding.classes += 1;
+        finding.samples += count;
+        if let Some((what, address, calls)) = difference {
+            finding.add(place::site(
+                &format!("{what} differs for {}", case.shape.name(class)),
+                address,
+                &calls,
+            ));
+            break;
+        }
+    }
+    finding
+}
+
+/// A hash of what decides an instruction's time: its memory addresses and division operands.
+#[inline]
+fn operands(Decoded { instruction, memory, .. }: &Decoded, machine: &Machine) -> u64 {
+    let mut hash: u64 = 0;
+    let mut mix =
+        |value: u64| hash = (hash ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
+    for access in memory {
+        mix(access.address(machine));
+        // A gather's indices and a mask also decide which memory is touched.
+        for register in [access.used.index(), instruction.op_mask()] {
+            if register != Register::None && !register.is_gpr() {
+                machine.0[Machine::place(register).unwrap_or(0..0)]
+                    .iter()
+                    .for_each(|&byte| mix(byte.into()));
+            }
+        }
+    }
+    if instruction.is_string_instruction() {
+        mix(machine.get(Register::RCX));
+    }
+    if matches!(instruction.mnemonic(), Mnemonic::Div | Mnemonic::Idiv) {
+        let size = match instruction.op0_kind() {
+            OpKind::Register => instruction.op0_register().size(),
+            _ => instruction.memory_size().size(),
+        };
+        let dividend = match size {
+            1 => [Register::AL, Register::AH],
+            2 => [Register::AX, Register::DX],
+            4 => [Register::EAX, Register::EDX],
+            _ => [Register::RAX, Register::RDX],
+        };
+        dividend.into_iter().for_each(|register| mix(machine.get(register)));
+        mix(first_operand(instruction, machine));
+    }
+    hash
+}

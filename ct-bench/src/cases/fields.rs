@@ -1,0 +1,142 @@
+//! `Residue`, and a field declared as a type.
+
+use super::{keep, odd_modulus, secret_rng, short};
+use crate::Case;
+use crate::prelude::*;
+use ffa::subtle::{ConditionallySelectable, ConstantTimeEq};
+use ffa::{FZ, FZ64, FZ256, FZ512, OddModulus, Residue};
+
+ffa::prime_field! {
+    struct P256(FZ256);
+    modulus = "ffffffff00000001000000000000000000000000ffffffffffffffffffffffff";
+    generator = 6;
+}
+
+ffa::prime_field! {
+    struct P384(FZ512);
+    modulus = "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffeffffffff0000000000000000ffffffff";
+    generator = 19;
+}
+
+pub(super) fn cases() -> Vec<Case> {
+    let mut cases: Vec<Case> =
+        [residues::<4>(256), roots(), declared()].into_iter().flatten().collect();
+    if super::WIDE {
+        cases.extend(residues::<16>(521));
+        // With IFMA, these products go through the vectors.
+        let product = |(m, x, y): &(OddModulus<32>, FZ<32>, FZ<32>)| {
+            (m.residue(x) * m.residue(y)).square().is_zero()
+        };
+        cases.push(Case::prepared("Residue::mul, square", odd_modulus(2048), product));
+    }
+    cases
+}
+
+/// A residue borrows its modulus, so each case makes its residues inside the audited code.
+fn residues<const N: usize>(bits: usize) -> Vec<Case> {
+    let case = |name: &str, operation: fn(Residue<'_, N>, Residue<'_, N>, &FZ<N>)| {
+        Case::prepared(name, odd_modulus(bits), move |(m, x, y)| {
+            operation(m.residue(x), m.residue(y), y)
+        })
+        .bits(bits)
+    };
+    vec![
+        case("OddModulus::residue, Residue::value, is_zero", |a, _, _| {
+            keep((a.value(), a.is_zero()))
+        }),
+        case("Residue::add, sub, neg, try_add, try_sub", |a, b, _| {
+            keep((a + b, a - b, -a, a.try_add(&b), a.try_sub(&b)))
+        }),
+        case("Residue::mul, square, try_mul", |a, b, _| keep((a * b, a.square(), a.try_mul(&b)))),
+        case("Residue::ct_eq, conditional_select", |a, b, y| {
+            keep((a.ct_eq(&b), Residue::conditional_select(&a, &b, y.is_odd())))
+        }),
+        case("Residue::pow, pow_bits, pow_vartime", |a, _, e| {
+            keep((a.pow(&short(e)), a.pow_bits(e, 9), a.pow_vartime(&FZ64::from(17))))
+        }),
+        case("Residue::invert, invert_flagged, CtOption::map", |a, b, _| {
+            keep((a.invert().map(|x| x * b).unwrap_or(b), a.invert_flagged()))
+        }),
+        case("Residue::invert_many", |a, b, _| keep(Residue::invert_many(&mut [a, b, a]))),
+        case("Residue::sum, product, random", |a, b, seed| {
+            let both = [a, Residue::random(b.modulus(), &mut secret_rng(seed))];
+            keep((both.iter().sum::<Residue<'_, N>>(), both.iter().product::<Residue<'_, N>>()));
+        }),
+        case("Residue::new, with a modulus of its own", |a, _, y| {
+            let x = Residue::<N, OddModulus<N>>::new(y, a.modulus().clone());
+            keep((&x * x.clone()).borrowed() + a);
+        }),
+        case("OddModulus::jacobi, Residue::jacobi", |a, _, y| {
+            keep((a.jacobi(), a.modulus().jacobi(y)))
+        }),
+    ]
+}
+
+/// P-224's prime has 96 factors of two in p − 1, and P-256's has one.
+fn roots() -> Vec<Case> {
+    let primes = [
+        "ffffffffffffffffffffffffffffffff000000000000000000000001",
+        "ffffffff00000001000000000000000000000000ffffffffffffffffffffffff",
+    ];
+    let case = |hex: &str| {
+        let p = OddModulus::new(&FZ256::hex(hex)).unwrap();
+        Case::new("Residue::sqrt", move |[x]: &[FZ256; 1]| keep(p.residue(x).sqrt()))
+            .bits(4 * hex.len())
+            .wipes()
+    };
+    primes.map(case).into()
+}
+
+fn declared() -> Vec<Case> {
+    use ffa::ff::{Field, PrimeField};
+    let both = |operands: &[FZ256; 2]| operands.map(|x| P256::new(&x));
+    vec![
+        Case::new("prime_field!: new, from_reduced, value, random", |[x]: &[FZ256; 1]| {
+            (P256::new(x).value(), P256::from_reduced(x), P256::random(&mut secret_rng(x)))
+        }),
+        Case::prepared("prime_field!: add, sub, neg, mul, square, eq, select", both, |[a, b]| {
+            (
+                a + b,
+                a - b,
+                -a,
+                a * b,
+                a.square(),
+                a == b,
+                P256::conditional_select(a, b, a.is_zero()),
+            )
+        }),
+        Case::prepared(
+            "prime_field!: mul, square",
+            |operands: &[FZ512; 2]| operands.map(|x| P384::new(&x)),
+            |[a, b]| (a * b, a.square()),
+        )
+        .bits(384),
+        Case::prepared("prime_field!: invert, invert_many, jacobi", both, |&[a, b]| {
+            (a.invert(), P256::invert_many(&mut [a, b]), a.jacobi())
+        }),
+        Case::prepared(
+            "prime_field!: pow, sqrt_ratio, to_repr, from_repr, is_odd",
+            both,
+            |[a, b]| {
+                (
+                    a.pow(&short(&b.value())),
+                    P256::sqrt_ratio(a, b),
+                    P256::from_repr(a.to_repr()),
+                    a.is_odd(),
+                )
+            },
+        ),
+        Case::prepared("prime_field!: serialize, deserialize", both, |[a, _]| {
+            postcard::to_slice(a, &mut [0; 40])
+                .and_then(|bytes| postcard::from_bytes::<P256>(bytes))
+        }),
+        Case::prepared(
+            "Residue and OddModulus: serialize, deserialize",
+            odd_modulus::<4>(200),
+            |(m, x, _)| {
+                postcard::to_slice(&m.residue(x), &mut [0; 80])
+                    .and_then(|bytes| postcard::from_bytes::<Residue<'_, 4, OddModulus<4>>>(bytes))
+            },
+        ),
+    ]
+}

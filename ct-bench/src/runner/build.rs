@@ -1,0 +1,112 @@
+//! Rebuilding the running program under other compiler settings.
+
+use super::settings::Settings;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Mutex;
+
+const HARNESS_OPT_LEVELS: [(&str, u8); 7] = [
+    ("iced-x86", 1),
+    ("clap_builder", 0),
+    ("plotters", 0),
+    ("serde_json", 0),
+    ("backtrace", 0),
+    ("gimli", 0),
+    ("object", 0),
+];
+
+/// Compiler settings.
+#[derive(Clone, Copy)]
+pub(super) struct Build {
+    pub(super) name: &'static str,
+    /// Settings of Cargo's release profile.
+    profile: &'static [(&'static str, &'static str)],
+    rustflag: Option<&'static str>,
+}
+
+impl Build {
+    /// The running program first, whose opt-level is normally 3; then what `--long` adds.
+    pub(super) const ALL: [Self; 7] = [
+        Self { name: "release", profile: &[], rustflag: None },
+        Self { name: "O1", profile: &[("OPT_LEVEL", "1")], rustflag: None },
+        Self { name: "O2", profile: &[("OPT_LEVEL", "2")], rustflag: None },
+        Self { name: "Os", profile: &[("OPT_LEVEL", "s")], rustflag: None },
+        Self { name: "Oz", profile: &[("OPT_LEVEL", "z")], rustflag: None },
+        Self { name: "LTO", profile: &[("LTO", "fat"), ("CODEGEN_UNITS", "1")], rustflag: None },
+        Self { name: "native", profile: &[], rustflag: Some("-Ctarget-cpu=native") },
+    ];
+
+    /// The program built this way. With `vouch_for_adx` it takes ADX for granted, because
+    /// Valgrind runs those instructions but hides them from CPUID.
+    pub(super) fn program(self, vouch_for_adx: bool) -> Result<PathBuf, String> {
+        type Built = BTreeMap<(&'static str, bool), Result<PathBuf, String>>;
+        static BUILT: Mutex<Built> = Mutex::new(BTreeMap::new());
+        let running = std::env::current_exe().map_err(|error| error.to_string())?;
+        if self.name == Self::ALL[0].name && !vouch_for_adx {
+            return Ok(running);
+        }
+        let mut built = BUILT.lock().expect("no thread panics");
+        built
+            .entry((self.name, vouch_for_adx))
+            .or_insert_with(|| self.compile(&running, vouch_for_adx))
+            .clone()
+    }
+
+    fn compile(self, running: &Path, vouch_for_adx: bool) -> Result<PathBuf, String> {
+        let variable = |name: &str| {
+            std::env::var_os(name)
+                .ok_or("it needs a rebuild; start the audit with `cargo run --release`")
+        };
+        let (cargo, manifest) = (variable("CARGO")?, variable("CARGO_MANIFEST_PATH")?);
+        // With other flags or features, it would audit other code than the user ships.
+        let Settings { name, is_example, folder, features, mut rustflags } =
+            Settings::of(running).ok_or("it needs a rebuild, and Cargo's record of this program's flags and features was not found")?;
+        let profile = folder.file_name().expect("a profile has a folder").to_string_lossy();
+        let label = format!("{}{}", self.name, if vouch_for_adx { "+adx" } else { "" });
+        let target = folder.with_file_name("ct-bench");
+
+        eprintln!("building for {label}");
+        rustflags.extend(
+            self.rustflag
+                .into_iter()
+                .chain(vouch_for_adx.then_some("-Ctarget-feature=+adx,+bmi2"))
+                .map(String::from),
+        );
+        let mut cargo = Command::new(cargo);
+        cargo.args([
+            "build",
+            "--quiet",
+            "--profile",
+            &profile,
+            if is_example { "--example" } else { "--bin" },
+            &name,
+        ]);
+        cargo.args(["--no-default-features", "--features", &features.join(",")]);
+        cargo.arg("--manifest-path").arg(manifest).arg("--target-dir").arg(&target);
+        cargo.env("CARGO_ENCODED_RUSTFLAGS", rustflags.join("\x1f"));
+        for (setting, value) in self.profile.iter().chain(&[("DEBUG", "line-tables-only")]) {
+            cargo.env(
+                format!("CARGO_PROFILE_{}_{setting}", profile.to_uppercase().replace('-', "_")),
+                value,
+            );
+        }
+        // The harness's largest dependencies are not under audit, so all builds can share them.
+        for (package, level) in HARNESS_OPT_LEVELS {
+            cargo
+                .arg("--config")
+                .arg(format!("profile.{profile}.package.{package}.opt-level={level}"));
+        }
+        let output = cargo.output().map_err(|error| format!("cannot start Cargo: {error}"))?;
+        if !output.status.success() {
+            return Err(format!("the rebuild failed: {}", String::from_utf8_lossy(&output.stderr)));
+        }
+        // The next build will overwrite this one.
+        let built =
+            target.join(&*profile).join(if is_example { "examples" } else { "" }).join(&name);
+        let kept = target.join(format!("{name}-{label}"));
+        std::fs::copy(built, &kept)
+            .map_err(|error| format!("cannot write {}: {error}", kept.display()))?;
+        Ok(kept)
+    }
+}

@@ -1,0 +1,181 @@
+//! Single-stepping by displacement, as debuggers do it: the CPU runs a copy of each instruction,
+//! and branches are followed by hand. That is some hundreds of times faster than a trap on each
+//! step, which is what lets every case be stepped.
+
+mod branches;
+mod machine;
+mod stub;
+
+pub(crate) use branches::first_operand;
+pub(crate) use machine::{Machine, STATUS_FLAGS};
+pub(crate) use stub::{Stub, Stubs};
+
+use crate::arena;
+use iced_x86::{
+    Decoder, DecoderOptions, FlowControl, Instruction, InstructionInfoFactory, Mnemonic, Register,
+    UsedMemory,
+};
+use std::collections::HashMap;
+
+const STACK_WORDS: usize = 1 << 20;
+
+pub(crate) struct Decoded {
+    pub(crate) instruction: Instruction,
+    pub(crate) memory: Vec<Access>,
+    /// Counts the distinct instructions from 0, so that an observer can keep notes on each.
+    pub(crate) index: usize,
+    /// None for a branch.
+    stub: Option<Stub>,
+    /// The instruction that followed last time, which usually follows again.
+    successor: (u64, usize),
+}
+
+/// One of an instruction's memory operands, stated or implied.
+pub(crate) struct Access {
+    pub(crate) used: UsedMemory,
+    /// Where the base and the index are in the machine.
+    parts: [Option<usize>; 2],
+    /// The displacement, and the segment's base.
+    offset: u64,
+}
+
+impl Access {
+    fn new(used: &UsedMemory) -> Self {
+        let mut offset = 0;
+        if used.segment() == Register::FS {
+            // SAFETY: on Linux, the first word of the segment holds its address.
+            unsafe {
+                std::arch::asm!("mov {}, fs:[0]", out(reg) offset, options(nostack, readonly))
+            };
+        }
+        let place = |register: Register| {
+            Machine::place(register.full_register())
+                .filter(|_| register.is_gpr())
+                .map(|place| place.start)
+        };
+        Self {
+            used: *used,
+            parts: [used.base(), used.index()].map(place),
+            offset: used.displacement().wrapping_add(offset),
+        }
+    }
+
+    /// For a gather, this leaves out the indices.
+    #[inline(always)]
+    pub(crate) fn address(&self, machine: &Machine) -> u64 {
+        let [base, index] = self.parts.map(|part| part.map_or(0, |at| machine.word(at)));
+        self.offset.wrapping_add(base).wrapping_add(index.wrapping_mul(self.used.scale().into()))
+    }
+}
+
+/// An instruction about to run.
+pub(crate) struct Step<'a> {
+    pub(crate) decoded: &'a Decoded,
+    pub(crate) machine: &'a Machine,
+    /// The call instructions that led here, outermost first.
+    pub(crate) calls: &'a [u64],
+    pub(crate) stubs: &'a mut Stubs,
+}
+
+pub(crate) struct Stepper {
+    pub(crate) decoded: Vec<Decoded>,
+    by_address: HashMap<u64, usize>,
+    pub(crate) stubs: Stubs,
+    stack: Vec<u64>,
+}
+
+extern "sysv64" fn entry(work: &&dyn Fn()) {
+    work();
+}
+
+impl Stepper {
+    pub(crate) fn new() -> Self {
+        Self {
+            decoded: Vec::new(),
+            by_address: HashMap::new(),
+            stubs: Stubs::default(),
+            stack: vec![0; STACK_WORDS],
+        }
+    }
+
+    /// Runs `work` on a stack of its own, with its allocations in the arena, and shows `observe`
+    /// each step.
+    pub(crate) fn run(&mut self, work: &dyn Fn(), mut observe: impl FnMut(Step<'_>)) {
+        // The top of the stack holds the argument, and a return address of 0 that ends the run.
+        let top = (self.stack.as_mut_ptr_range().end.expose_provenance() as u64 & !15) - 16;
+        // SAFETY: both places lie inside the stack, and are aligned.
+        unsafe {
+            (top as *mut &dyn Fn()).write(work);
+            ((top - 8) as *mut u64).write(0);
+        }
+        let (mut machine, mut calls) = (Machine::ZERO, Vec::new());
+        machine.set(Register::RSP, top - 8);
+        machine.set(Register::RDI, top);
+        let mut index = self.find(entry as *const () as u64);
+        loop {
+            let decoded = &self.decoded[index];
+            observe(Step { decoded, machine: &machine, calls: &calls, stubs: &mut self.stubs });
+            let next = match decoded.stub {
+                Some(stub) => {
+                    // SAFETY: the stub is the instruction that the program would run next.
+                    arena::allocating(|| unsafe { stub.run(&mut machine) });
+                    decoded.instruction.next_ip()
+                }
+                None => branches::follow(&decoded.instruction, &mut machine, &mut calls),
+            };
+            if next == 0 {
+                return;
+            }
+            if decoded.successor.0 != next {
+                self.decoded[index].successor = (next, self.find(next));
+            }
+            index = self.decoded[index].successor.1;
+        }
+    }
+
+    fn find(&mut self, address: u64) -> usize {
+        if let Some(&index) = self.by_address.get(&address) {
+            return index;
+        }
+        // SAFETY: the program is about to run the code there, and other sections follow its text.
+        let code = unsafe { (address as *const [u8; 15]).read() };
+        let instruction = Decoder::with_ip(64, &code, address, DecoderOptions::NONE).decode();
+        assert!(!instruction.is_invalid(), "cannot decode the instruction at {address:#x}");
+        let is_plain = matches!(
+            instruction.flow_control(),
+            FlowControl::Next | FlowControl::Exception | FlowControl::Interrupt
+        ) || instruction.mnemonic() == Mnemonic::Syscall;
+        let stub = is_plain.then(|| self.stubs.make(&instruction, false));
+        let memory = InstructionInfoFactory::new()
+            .info(&instruction)
+            .used_memory()
+            .iter()
+            .map(Access::new)
+            .collect();
+        let index = self.decoded.len();
+        self.decoded.push(Decoded { instruction, memory, index, stub, successor: (0, 0) });
+        self.by_address.insert(address, index);
+        index
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ffa::FZ2048;
+    use std::cell::Cell;
+
+    #[test]
+    fn stepping_computes_what_running_does() {
+        let (x, result) = (FZ2048::MAX / FZ2048::from(12_345), Cell::new(None));
+        let work = || {
+            let power =
+                std::hint::black_box(x).mod_exp(&x.wrapping_resize::<1>(), &!(x >> 1)).unwrap();
+            result.set(power.to_string().parse::<FZ2048>().ok());
+        };
+        work();
+        let (expected, mut steps) = (result.take(), 0);
+        Stepper::new().run(&work, |_| steps += 1);
+        assert!(expected.is_some() && result.take() == expected && steps > 10_000);
+    }
+}

@@ -1,0 +1,117 @@
+//! The steps of [`rows`](super::rows) on aarch64.
+//!
+//! MUL and UMULH leave the flags alone, but there is one carry flag, so a step is two chains, one
+//! after the other: the low words of the products, and then the high ones. The window and the
+//! block both fit in registers, so the assembly is on values, and the compiler writes the loops.
+
+use super::rows::{BLOCK, Block, Rows};
+use crate::word::{self, Word};
+use core::arch::asm;
+
+/// Every aarch64 CPU has these instructions.
+#[derive(Clone, Copy)]
+pub(crate) struct Aarch64;
+
+/// Adds t + x·y to the window, over the first `WIDTH` words of `y`, and slides its lowest word
+/// out. The window is in x8 to x15, and `y` in x0 to x7.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn step<const WIDTH: usize>(w: &mut Block, mut t: Word, x: Word, y: &Block) -> Word {
+    macro_rules! over {
+        ($($i:literal: $here:literal $above:literal),*) => {
+            // SAFETY: the instructions touch only their registers and the flags.
+            unsafe {
+                asm!(
+                    "mul {p}, {x}, x0",
+                    "adds x8, x8, {p}",
+                    $(concat!(
+                        ".if ", $i, " > 0 && ", $i, " < {width}\n",
+                        "mul {p}, {x}, x", $i, "\n",
+                        "adcs ", $here, ", ", $here, ", {p}\n",
+                        ".endif",
+                    ),)*
+                    "adc {carry}, xzr, xzr",
+                    // Each sum lands a register lower, which is how the window slides.
+                    "adds {t}, {t}, x8",
+                    $(concat!(
+                        ".if ", $i, " < {width}\n",
+                        "umulh {p}, {x}, x", $i, "\n",
+                        ".endif\n",
+                        ".if ", $i, " + 1 < {width}\n",
+                        "adcs ", $here, ", ", $above, ", {p}\n",
+                        ".elseif ", $i, " + 1 == {width}\n",
+                        "adc ", $here, ", {carry}, {p}\n",
+                        ".endif",
+                    ),)*
+                    t = inout(reg) t, x = in(reg) x, p = out(reg) _, carry = out(reg) _,
+                    width = const WIDTH,
+                    in("x0") y[0], in("x1") y[1], in("x2") y[2], in("x3") y[3],
+                    in("x4") y[4], in("x5") y[5], in("x6") y[6], in("x7") y[7],
+                    inout("x8") w[0], inout("x9") w[1], inout("x10") w[2], inout("x11") w[3],
+                    inout("x12") w[4], inout("x13") w[5], inout("x14") w[6], inout("x15") w[7],
+                    options(pure, nomem, nostack),
+                )
+            }
+        };
+    }
+    over!(
+        0: "x8" "x9", 1: "x9" "x10", 2: "x10" "x11", 3: "x11" "x12",
+        4: "x12" "x13", 5: "x13" "x14", 6: "x14" "x15", 7: "x15" "xzr"
+    );
+    t
+}
+
+impl Rows for Aarch64 {
+    const THRESHOLDS: [usize; 2] = [48, 64];
+
+    #[inline(always)]
+    fn rows(self, mut window: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {
+        let y = *y;
+        for (t, &x) in t[..x.len()].iter_mut().zip(x) {
+            *t = step::<BLOCK>(&mut window, *t, x, &y);
+        }
+        window
+    }
+
+    #[inline(always)]
+    fn triangle(self, t: &mut Block, y: &Block) -> Block {
+        let (mut window, y) = ([0; BLOCK], *y);
+        macro_rules! widths {
+            ($($i:literal)*) => { $(t[$i] = step::<$i>(&mut window, t[$i], y[$i], &y);)* };
+        }
+        widths!(1 2 3 4 5 6 7);
+        window
+    }
+
+    #[inline(always)]
+    fn quotient(self, t: &mut Block, m: &Block, k: Word) -> Block {
+        let (mut window, m) = (*t, *m);
+        for q in t {
+            *q = window[0].wrapping_mul(k);
+            step::<BLOCK>(&mut window, 0, *q, &m);
+        }
+        window
+    }
+
+    #[inline(always)]
+    fn double_and_add_diagonal(self, z: &mut [Word], x: &[Word]) {
+        // The bit shifted out of the word below, and the carry. Both fit beside a square.
+        let mut carry = 0;
+        for ([z0, z1], &x) in z.as_chunks_mut().0.iter_mut().zip(x) {
+            let (low, high) = word::mul_add(x, x, 0, 0);
+            // SAFETY: the instructions touch only their registers and the flags.
+            unsafe {
+                asm!(
+                    "add {low}, {low}, {carry}", // a square is 0, 1 or 4 mod 8
+                    "lsr {carry}, {z1}, 63",
+                    "extr {z1}, {z1}, {z0}, 63",
+                    "adds {z0}, {low}, {z0}, lsl 1",
+                    "adcs {z1}, {z1}, {high}",
+                    "adc {carry}, {carry}, xzr",
+                    z0 = inout(reg) *z0, z1 = inout(reg) *z1, carry = inout(reg) carry,
+                    low = inout(reg) low => _, high = in(reg) high,
+                    options(pure, nomem, nostack),
+                );
+            }
+        }
+    }
+}

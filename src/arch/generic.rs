@@ -1,0 +1,65 @@
+//! What a CPU other than x86-64 has: no vectors but the model, and assembly only on aarch64.
+
+use super::{Backend, Job, Kernel, Wide};
+use crate::slice::comba::Comba;
+
+pub(super) use crate::slice::look_up;
+
+core::cfg_select! {
+    target_arch = "aarch64" => {
+        pub(super) type Tuned = super::rows::ByRows<super::aarch64::Aarch64>;
+
+        #[inline]
+        pub(super) fn tuned() -> Option<Tuned> {
+            (super::backend() == Backend::Aarch64).then_some(super::rows::ByRows(super::aarch64::Aarch64))
+        }
+    }
+    _ => {
+        pub(super) type Tuned = Comba;
+
+        #[inline]
+        pub(super) fn tuned() -> Option<Tuned> {
+            None
+        }
+    }
+}
+
+pub(super) fn has(backend: Backend) -> bool {
+    cfg!(target_arch = "aarch64") && backend == Backend::Aarch64
+}
+
+pub(super) fn short<const N: usize>(_: Tuned) -> Option<Comba> {
+    None
+}
+
+#[inline]
+pub(super) fn vector_kernel(job: Job) -> Option<&'static dyn Kernel> {
+    #[cfg(feature = "std")]
+    return super::vector::model_kernel(job);
+    #[cfg(not(feature = "std"))]
+    {
+        _ = job;
+        None
+    }
+}
+
+/// The vector products, if the back end has them and they are faster at this length.
+#[inline]
+pub(crate) fn wide(words: usize) -> Option<&'static dyn Wide> {
+    #[cfg(feature = "std")]
+    return super::vector::model_wide(words);
+    #[cfg(not(feature = "std"))]
+    {
+        _ = words;
+        None
+    }
+}
+
+/// Nothing here needs a mode set for constant time.
+pub(crate) struct Steady;
+
+impl Steady {
+    pub(crate) fn begin() -> Self {
+        Self
+    }
+}

@@ -1,0 +1,120 @@
+//! The back end's arithmetic on numbers in whole words.
+
+use super::{Steady, cpu, wide};
+use crate::slice::scratch::in_own_frame;
+use crate::slice::{Schoolbook, comba::Comba, karatsuba};
+use crate::word::{Bit, Word};
+
+/// No product shorter than this, in words, is split or goes to vectors.
+const LONG_WORDS: usize = 24;
+
+/// The lengths from which Karatsuba's multiply and square beat such a product.
+const WIDE_THRESHOLDS: [usize; 2] = [384, 512];
+
+/// Whether short products are compiled apart, unrolled. That was measured to pay only on 64-bit
+/// CPUs, and a microcontroller has no room for it.
+const UNROLLS: bool = cfg!(target_pointer_width = "64");
+
+/// The tuned schoolbook, or else Comba.
+#[derive(Clone, Copy)]
+pub(crate) struct Scalar(Option<cpu::Tuned>);
+
+impl Scalar {
+    pub(crate) const PORTABLE: Self = Self(None);
+
+    #[inline]
+    pub(crate) fn get() -> Self {
+        Self(cpu::tuned())
+    }
+
+    /// The back end's kernel for exactly `N` words, if it has one. It is inlined whole.
+    #[inline]
+    pub(crate) fn short<const N: usize>(self) -> Option<impl Schoolbook> {
+        self.0.and_then(cpu::short::<N>)
+    }
+
+    /// z = x·y, or x² without `y`, by the fastest method for the length.
+    #[inline(always)]
+    pub(crate) fn product(self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
+        if x.len() < LONG_WORDS { self.schoolbook(z, x, y) } else { self.long_product(z, x, y) }
+    }
+
+    fn long_product(self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
+        let Some(wide) = wide(x.len()) else {
+            return karatsuba::with_scratch(self, z, x, y);
+        };
+        let _steady = Steady::begin();
+        karatsuba::with_scratch(OnVectors(wide), z, x, y);
+    }
+
+    /// z = x·y mod βⁿ, by the fastest method for the length.
+    pub(crate) fn low_product(self, z: &mut [Word], x: &[Word], y: &[Word]) {
+        match wide(x.len()) {
+            Some(wide) => wide.product(z, x, Some(y)),
+            None => self.mul(z, x, y),
+        }
+    }
+}
+
+/// Karatsuba's base case where there are vectors.
+#[derive(Clone, Copy)]
+struct OnVectors(&'static dyn super::Wide);
+
+impl Schoolbook for OnVectors {
+    fn thresholds(self) -> [usize; 2] {
+        WIDE_THRESHOLDS
+    }
+
+    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
+        self.0.product(z, x, Some(y));
+    }
+
+    fn square(self, z: &mut [Word], x: &[Word]) {
+        self.0.product(z, x, None);
+    }
+
+    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
+        Scalar::get().reduce(t, m, k)
+    }
+}
+
+/// Evaluates `$call` with `$base` as the back end's schoolbook. It is compiled apart for `$n`
+/// of 4, 8 and 16 words, at which the cost of loops and bounds checks would show.
+macro_rules! forward {
+    ($scalar:expr, $length:expr, |$base:ident, $n:ident| $call:expr) => {
+        match $length {
+            4 if UNROLLS => forward!(@on $scalar.short::<4>(), 4, $base, $n, $call),
+            8 if UNROLLS => forward!(@on $scalar.short::<8>(), 8, $base, $n, $call),
+            16 if UNROLLS => forward!(@on $scalar.0, 16, $base, $n, $call),
+            length => forward!(@on $scalar.0, length, $base, $n, $call),
+        }
+    };
+    (@on $kernel:expr, $length:expr, $base:ident, $n:ident, $call:expr) => {
+        match $kernel {
+            Some($base) => in_own_frame(#[inline(always)] move || { let $n = $length; $call }),
+            None => in_own_frame(#[inline(always)] move || {
+                let ($base, $n) = (Comba, $length);
+                $call
+            }),
+        }
+    };
+}
+
+impl Schoolbook for Scalar {
+    #[inline]
+    fn thresholds(self) -> [usize; 2] {
+        self.0.map_or(Comba.thresholds(), Schoolbook::thresholds)
+    }
+
+    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
+        forward!(self, x.len(), |base, n| base.mul(z, &x[..n], &y[..n]));
+    }
+
+    fn square(self, z: &mut [Word], x: &[Word]) {
+        forward!(self, x.len(), |base, n| base.square(z, &x[..n]));
+    }
+
+    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
+        forward!(self, m.len(), |base, n| base.reduce(t, &m[..n], k))
+    }
+}

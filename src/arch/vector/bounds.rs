@@ -1,0 +1,99 @@
+//! Lanes for tests, which hold the most that a real one could, and panic if that does not fit.
+//! Real operands cannot make every digit of a quotient full, so bounds stand in for them.
+
+use super::lanes::{CrossLanes, Lanes};
+use crate::arch::{Kernel, Moduli};
+use crate::word::Word;
+use core::array::from_fn;
+
+/// `EXTRA` overstates the capacity.
+#[derive(Clone, Copy)]
+pub(in crate::arch) struct Bounds<const BITS: usize, const SPLITS: bool, const EXTRA: usize>;
+
+impl<const W: usize, const BITS: usize, const SPLITS: bool, const EXTRA: usize> Lanes<W>
+    for Bounds<BITS, SPLITS, EXTRA>
+{
+    type Vector = [Word; W];
+    const DIGIT_BITS: usize = BITS;
+    const SPLITS: bool = SPLITS;
+    const UNROLLS: bool = false;
+    const CAPACITY: usize = super::lanes::capacity(BITS, SPLITS) + EXTRA;
+
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
+    fn load(self, words: &[Word; W]) -> [Word; W] {
+        *words
+    }
+    fn store(self, x: [Word; W]) -> [Word; W] {
+        x
+    }
+    fn splat(self, word: Word) -> [Word; W] {
+        [word; W]
+    }
+    fn add(self, x: [Word; W], y: [Word; W]) -> [Word; W] {
+        from_fn(|i| x[i].checked_add(y[i]).expect("a lane could overflow"))
+    }
+    fn and(self, x: [Word; W], y: [Word; W]) -> [Word; W] {
+        from_fn(|i| x[i].min(y[i]))
+    }
+    fn or(self, x: [Word; W], y: [Word; W]) -> [Word; W] {
+        self.add(x, y)
+    }
+    fn carry(self, x: [Word; W]) -> [Word; W] {
+        x.map(|x| x >> BITS)
+    }
+    fn equal(self, _: [Word; W], _: [Word; W]) -> [Word; W] {
+        [Word::MAX; W]
+    }
+    fn mul_low(self, sum: [Word; W], x: [Word; W], y: [Word; W]) -> [Word; W] {
+        let whole = |i: usize| x[i].min(u32::MAX.into()) * y[i].min(u32::MAX.into());
+        self.add(sum, if SPLITS { [(1 << BITS) - 1; W] } else { from_fn(whole) })
+    }
+    fn mul_high(self, sum: [Word; W], x: [Word; W], y: [Word; W]) -> [Word; W] {
+        if SPLITS { self.mul_low(sum, x, y) } else { sum }
+    }
+}
+
+impl<const BITS: usize> CrossLanes for Bounds<BITS, true, 0> {
+    fn splat_two(self, words: [Word; 2]) -> [Word; 8] {
+        from_fn(|i| words[i % 2])
+    }
+    fn up(self, x: [Word; 8], below: [Word; 8], by: usize) -> [Word; 8] {
+        from_fn(|i| if i < by { below[8 + i - by] } else { x[i - by] })
+    }
+    fn greater(self, _: [Word; 8], _: [Word; 8]) -> u8 {
+        u8::MAX
+    }
+    fn increment(self, x: [Word; 8], _: u8) -> [Word; 8] {
+        self.add(x, [1; 8])
+    }
+    fn splat_first(self, x: [Word; 8], lanes: usize) -> [Word; 8] {
+        from_fn(|i| x[i % lanes])
+    }
+    fn permute(self, _: [Word; 8], _: [Word; 8]) -> [Word; 8] {
+        [Word::MAX; 8]
+    }
+    fn sub(self, x: [Word; 8], _: [Word; 8]) -> [Word; 8] {
+        x
+    }
+    fn shl(self, _: [Word; 8], _: [Word; 8]) -> [Word; 8] {
+        [Word::MAX; 8]
+    }
+    fn shr(self, x: [Word; 8], _: [Word; 8]) -> [Word; 8] {
+        x
+    }
+}
+
+/// Squares and multiplies full digits, and goes on, so that results are operands too.
+pub(in crate::arch) fn fill_every_column(kernel: &dyn Kernel, words: usize) {
+    let shape = kernel.shape(words);
+    let full = |elements: usize| vec![(1 << shape.digit_bits) - 1; elements * shape.len];
+    let [mut x, mut m, mut helper, mut k] = [1, 1, shape.helpers(), 1].map(full);
+    let moduli = Moduli { words, m: &mut m, helper: &mut helper, k: &mut k };
+    let scratch = &mut vec![0; shape.scratch];
+    kernel.mul(&moduli, &mut x, None, scratch);
+    let y = x.clone();
+    kernel.mul(&moduli, &mut x, Some(&y), scratch);
+    kernel.mul(&moduli, &mut x, None, scratch);
+}

@@ -1,0 +1,170 @@
+//! Montgomery's product for long exponents: [`columns`] make t = x·y, and a table *folds* its
+//! lower half onto its upper. With the rows Mᵢ = β^(i − g) mod m, for i < g,
+//!
+//! ```text
+//! t/β^g ≡ ⌊t/β^g⌋ + Σ tᵢ·Mᵢ
+//! ```
+//!
+//! No term waits for a quotient or moves between lanes. The sum is a digit too long, which one
+//! ordinary step of Montgomery's removes. So for n digits R = βⁿ⁺¹, and the result is below
+//! x·y/R + (g + 1)m, which leaves room to spare if βⁿ ≥ 2⁸m.
+
+use super::columns::{self, Carries, Line};
+use super::lanes::CrossLanes;
+use crate::arch::{Helper, Kernel, Moduli, Shape};
+use crate::word::{WORD_BITS, Word};
+
+/// The words in the table, at most, so that it stays in the first-level cache.
+const TABLE_WORDS: usize = 2200;
+
+/// Results are below 2^EXCESS_BITS·m.
+const EXCESS_BITS: usize = 6;
+
+/// The kernel for `K` numbers.
+pub(in crate::arch) struct Folded<L, const K: usize>(pub(in crate::arch) L);
+
+/// The lines that are folded at once, for numbers of `n` lines. Each digit in them takes a row.
+#[inline(always)]
+fn group<const K: usize>(n: usize) -> usize {
+    let most = ((TABLE_WORDS / (n * 8)).min((1 << EXCESS_BITS) - 4) / (8 / K)).max(1);
+    n.div_ceil(n.div_ceil(most))
+}
+
+impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
+    fn shape(&self, words: usize) -> Shape {
+        let digits = (words * WORD_BITS + EXCESS_BITS + 2).div_ceil(L::DIGIT_BITS).next_multiple_of(8 / K);
+        let (digit_bits, len) = (L::DIGIT_BITS, K * digits);
+        let helper = Helper::Rows(group::<K>(len / 8) * 8 / K);
+        let r_bits = (digits + 1) * digit_bits;
+        Shape { ways: K, digit_bits, digits, r_bits, excess_bits: EXCESS_BITS, len, scratch: 3 * len + 8, helper }
+    }
+
+    /// Each row is one ordinary step from the next, and the last is one from 1.
+    fn prepare(&self, moduli: &mut Moduli<'_>, scratch: &mut [Word]) {
+        let (l, n) = (self.0, moduli.m.len() / 8);
+        l.run(#[inline(always)] || {
+            let t = &mut scratch.as_chunks_mut::<8>().0[..=n];
+            t.fill([0; 8]);
+            t[0][..K].fill(1);
+            for row in moduli.helper.as_chunks_mut().0.chunks_mut(n).rev() {
+                step::<L, K>(l, row, t, moduli.m.as_chunks().0, moduli.k);
+                t[..n].copy_from_slice(row);
+            }
+        });
+    }
+
+    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
+        let l = self.0;
+        // With a constant length, the loops unroll.
+        macro_rules! by_length {
+            ($($ways:literal: $lines:literal),*) => {
+                match x.len() / 8 {
+                    $($lines if const { L::UNROLLS && K == $ways } && y.is_none() => l.run(#[inline(always)] || {
+                        montgomery::<L, K, true>(l, $lines, moduli, x, None, scratch)
+                    }),)*
+                    lines => l.run(#[inline(always)] || {
+                        montgomery::<L, K, false>(l, lines, moduli, x, y, scratch)
+                    }),
+                }
+            };
+        }
+        by_length!(1: 4, 1: 5, 2: 5, 2: 8);
+    }
+
+    fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
+        self.0.look_up(out, table, indices);
+    }
+}
+
+/// x = x·y/R mod m, or x²/R without `y`, for numbers of `n` lines.
+#[inline(always)]
+fn montgomery<L: CrossLanes, const K: usize, const UNROLLED: bool>(
+    l: L,
+    n: usize,
+    moduli: &Moduli<'_>,
+    x: &mut [Word],
+    y: Option<&[Word]>,
+    scratch: &mut [Word],
+) {
+    let (x, d, group) = (&mut x.as_chunks_mut().0[..n], 8 / K, group::<K>(n));
+    let (t, spare) = scratch.as_chunks_mut::<8>().0[..3 * n + 1].split_at_mut(2 * n + 1);
+    let rows = &moduli.helper.as_chunks::<8>().0[..group * d * n];
+    // The first group may be short. Its lines are settled early, under cover of the later ones.
+    let (mut folding, mut carries) = (0..(n - 1) % group + 1, Carries::<L, K>::new(l));
+    columns::product::<L, K, UNROLLED>(l, 2 * n, x, y.map(|y| &y.as_chunks().0[..n]), spare, #[inline(always)] |c, line| {
+        t[c] = if c < folding.end { carries.settle(line) } else { l.store(line) };
+    });
+    t[2 * n] = [0; 8];
+    loop {
+        let (low, high) = t.split_at_mut(folding.end);
+        high[0] = l.store(l.add(l.load(&high[0]), carries.take()));
+        let (low, rows) = (&low[folding.clone()], &rows[(group - folding.len()) * d * n..]);
+        let (mut at, mut below) = (0, l.splat(0));
+        while at < n {
+            at += match n - at {
+                _ if const { !L::UNROLLS } => fold::<L, K, 1>(l, &mut high[at..], low, &rows[at..], n, &mut below),
+                1 => fold::<L, K, 1>(l, &mut high[at..], low, &rows[at..], n, &mut below),
+                2 => fold::<L, K, 2>(l, &mut high[at..], low, &rows[at..], n, &mut below),
+                3 | 6 => fold::<L, K, 3>(l, &mut high[at..], low, &rows[at..], n, &mut below),
+                4 | 7 | 8 => fold::<L, K, 4>(l, &mut high[at..], low, &rows[at..], n, &mut below),
+                _ => fold::<L, K, 5>(l, &mut high[at..], low, &rows[at..], n, &mut below),
+            };
+        }
+        high[n] = l.store(l.add(l.load(&high[n]), l.up(l.splat(0), below, K)));
+        if folding.end == n {
+            break;
+        }
+        folding = folding.end..folding.end + group;
+        for line in &mut t[folding.clone()] {
+            *line = carries.settle(l.load(line));
+        }
+    }
+    step::<L, K>(l, x, &t[n..], moduli.m.as_chunks().0, moduli.k);
+}
+
+/// Adds each digit of `low` times its row to the first `STRIP` lines of `t`, which stay in
+/// registers. Rows start `n` lines apart. `below` carries the high halves from strip to strip.
+#[inline(always)]
+fn fold<L: CrossLanes, const K: usize, const STRIP: usize>(
+    l: L,
+    t: &mut [Line],
+    low: &[Line],
+    mut rows: &[Line],
+    n: usize,
+    below: &mut L::Vector,
+) -> usize {
+    let (mut lows, mut highs) = ([l.splat(0); STRIP], [l.splat(0); STRIP]);
+    for digit in low.as_flattened().as_chunks::<K>().0 {
+        let (digit, row) = (columns::repeated::<L, K>(l, digit, 0), &rows[..STRIP]);
+        for j in 0..STRIP {
+            lows[j] = l.mul_low(lows[j], l.load(&row[j]), digit);
+            highs[j] = l.mul_high(highs[j], l.load(&row[j]), digit);
+        }
+        rows = &rows[n.min(rows.len())..];
+    }
+    for j in 0..STRIP {
+        t[j] = l.store(l.add(l.add(l.load(&t[j]), lows[j]), l.up(highs[j], *below, K)));
+        *below = highs[j];
+    }
+    STRIP
+}
+
+/// x = (t + q·m)/β, settled, where q clears the low digit. `t` is a line longer than `x`.
+#[inline(always)]
+fn step<L: CrossLanes, const K: usize>(l: L, x: &mut [Line], t: &[Line], m: &[Line], k: &[Word]) {
+    let (n, t, m) = (x.len(), &t[..=x.len()], &m[..x.len()]);
+    let (low, k) = (columns::repeated::<L, K>(l, &t[0], 0), columns::repeated::<L, K>(l, k, 0));
+    let q = l.mul_low(l.splat(0), low, k);
+    let mut line = l.mul_low(l.load(&t[0]), l.load(&m[0]), q);
+    // The lanes that are about to leave go round to the top, as the line below the result.
+    let mut carries = Carries::<L, K>::after(l, l.up(line, line, 8 - K));
+    for c in 0..n {
+        let mut above = l.load(&t[c + 1]);
+        if c + 1 < n {
+            above = l.mul_low(above, l.load(&m[c + 1]), q);
+        }
+        let high = l.mul_high(l.splat(0), l.load(&m[c]), q);
+        x[c] = carries.settle(l.add(l.up(above, line, 8 - K), high));
+        line = above;
+    }
+}

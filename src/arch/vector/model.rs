@@ -1,0 +1,124 @@
+//! The IFMA instructions on plain arrays: their definition, and a way to run the vector
+//! kernels on any CPU and under Valgrind.
+
+use super::lanes::{CrossLanes, IFMA_BITS, Lanes};
+use crate::word::{self, Bit, Word};
+use core::array::from_fn;
+
+#[derive(Clone, Copy)]
+pub(super) struct Model;
+
+type V = [Word; 8];
+
+/// The low and high digits of the product of two digits.
+fn product(x: Word, y: Word) -> (Word, Word) {
+    const SPARE: usize = 64 - IFMA_BITS;
+    let (low, high) = word::mul_add(x << SPARE, y & Model::MASK, 0, 0);
+    (low >> SPARE, high)
+}
+
+impl Lanes<8> for Model {
+    type Vector = V;
+    const DIGIT_BITS: usize = IFMA_BITS;
+    const SPLITS: bool = true;
+    const UNROLLS: bool = false;
+
+    #[inline(never)]
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
+
+    fn load(self, words: &V) -> V {
+        *words
+    }
+
+    fn store(self, x: V) -> V {
+        x
+    }
+
+    fn splat(self, word: Word) -> V {
+        [word; 8]
+    }
+
+    #[inline(never)]
+    fn add(self, x: V, y: V) -> V {
+        from_fn(|i| x[i].wrapping_add(y[i]))
+    }
+
+    #[inline(never)]
+    fn and(self, x: V, y: V) -> V {
+        from_fn(|i| x[i] & y[i])
+    }
+
+    #[inline(never)]
+    fn or(self, x: V, y: V) -> V {
+        from_fn(|i| x[i] | y[i])
+    }
+
+    #[inline(never)]
+    fn equal(self, x: V, y: V) -> V {
+        from_fn(|i| Bit::is_zero(x[i] ^ y[i]).mask())
+    }
+
+    #[inline(never)]
+    fn carry(self, x: V) -> V {
+        x.map(|x| x >> IFMA_BITS)
+    }
+
+    #[inline(never)]
+    fn mul_low(self, sum: V, x: V, y: V) -> V {
+        from_fn(|i| sum[i].wrapping_add(product(x[i], y[i]).0))
+    }
+
+    #[inline(never)]
+    fn mul_high(self, sum: V, x: V, y: V) -> V {
+        from_fn(|i| sum[i].wrapping_add(product(x[i], y[i]).1))
+    }
+
+}
+
+impl CrossLanes for Model {
+    fn splat_two(self, words: [Word; 2]) -> V {
+        from_fn(|i| words[i % 2])
+    }
+
+    #[inline(never)]
+    fn up(self, x: V, below: V, by: usize) -> V {
+        let both = [below, x];
+        from_fn(|i| both.as_flattened()[8 + i - by])
+    }
+
+    #[inline(never)]
+    fn greater(self, x: V, y: V) -> u8 {
+        (0..8).fold(0, |lanes, i| lanes | (Bit::less(y[i], x[i]).mask() as u8 & 1 << i))
+    }
+
+    #[inline(never)]
+    fn increment(self, x: V, lanes: u8) -> V {
+        from_fn(|i| x[i].wrapping_add(Word::from(lanes >> i & 1)))
+    }
+
+    fn splat_first(self, x: V, lanes: usize) -> V {
+        from_fn(|i| x[i % lanes])
+    }
+
+    #[inline(never)]
+    fn permute(self, x: V, from: V) -> V {
+        from.map(|lane| x[lane as usize % 8])
+    }
+
+    #[inline(never)]
+    fn sub(self, x: V, y: V) -> V {
+        from_fn(|i| x[i].wrapping_sub(y[i]))
+    }
+
+    #[inline(never)]
+    fn shl(self, x: V, counts: V) -> V {
+        from_fn(|i| x[i].unbounded_shl(counts[i] as u32))
+    }
+
+    #[inline(never)]
+    fn shr(self, x: V, counts: V) -> V {
+        from_fn(|i| x[i].unbounded_shr(counts[i] as u32))
+    }
+}

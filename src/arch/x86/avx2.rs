@@ -1,0 +1,78 @@
+//! AVX2: four lanes that multiply digits whose whole product fits a lane.
+
+use crate::arch::vector::lanes::{Lanes, intrinsics};
+use crate::word::Word;
+use core::arch::{asm, x86_64::*};
+use core::mem::transmute;
+
+/// The width of a digit.
+pub(super) const BITS: usize = 29;
+
+/// The rows in a block of `batch`. They fit the registers, and divide the digit counts of the
+/// usual primes: 36, 54 and 72.
+pub(super) const ROWS: usize = 6;
+
+/// Proof that the CPU has AVX2.
+#[derive(Clone, Copy)]
+pub(super) struct Avx2;
+
+type V = __m256i;
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
+    kernel()
+}
+
+/// The products of the lanes' low halves. The compiler turns the intrinsic for this into three
+/// multiplications when it has lost track of a digit's width.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn mul_32(x: V, y: V) -> V {
+    let z;
+    // SAFETY: the instruction is AVX2's, and touches only its registers.
+    unsafe {
+        asm!("vpmuludq {}, {}, {}", lateout(ymm_reg) z, in(ymm_reg) x, in(ymm_reg) y, options(pure, nomem, nostack, preserves_flags));
+    }
+    z
+}
+
+/// The barrier, on a vector.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn hide(mut x: V) -> V {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(ymm_reg) x, options(pure, nomem, nostack, preserves_flags)) };
+    x
+}
+
+impl Lanes<4> for Avx2 {
+    type Vector = V;
+    const DIGIT_BITS: usize = BITS;
+    const SPLITS: bool = false;
+
+    #[inline(always)]
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        #[cfg(test)]
+        super::steady::assert_steady();
+        // SAFETY: the token proves the instructions.
+        unsafe { with_avx2(kernel) }
+    }
+
+    intrinsics! {
+        fn load(words: &[Word; 4]) -> V = transmute::<[Word; 4], V>(*words);
+        fn store(x: V) -> [Word; 4] = transmute::<V, [Word; 4]>(x);
+        fn splat(word: Word) -> V = _mm256_set1_epi64x(word as i64);
+        fn add(x: V, y: V) -> V = _mm256_add_epi64(x, y);
+        fn and(x: V, y: V) -> V = _mm256_and_si256(x, y);
+        fn or(x: V, y: V) -> V = _mm256_or_si256(x, y);
+        fn carry(x: V) -> V = _mm256_srli_epi64::<{ BITS as i32 }>(x);
+        fn equal(x: V, y: V) -> V = hide(_mm256_cmpeq_epi64(x, y));
+        fn mul_low(sum: V, x: V, y: V) -> V = _mm256_add_epi64(sum, mul_32(x, y));
+    }
+
+    #[inline(always)]
+    fn mul_high(self, sum: V, _: V, _: V) -> V {
+        sum
+    }
+}

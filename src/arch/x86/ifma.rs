@@ -1,0 +1,80 @@
+//! AVX-512 IFMA: eight lanes that multiply 52-bit digits and add either half of the product.
+
+use crate::arch::vector::lanes::{CrossLanes, IFMA_BITS, Lanes, intrinsics};
+use crate::word::Word;
+use core::arch::{asm, x86_64::*};
+use core::mem::transmute;
+
+/// Proof that the CPU has AVX-512F and IFMA.
+#[derive(Clone, Copy)]
+pub(super) struct Ifma;
+
+type V = __m512i;
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512ifma")]
+fn with_ifma<R>(kernel: impl FnOnce() -> R) -> R {
+    kernel()
+}
+
+/// The barrier, on a vector.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn hide(mut x: V) -> V {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(zmm_reg) x, options(pure, nomem, nostack, preserves_flags)) };
+    x
+}
+
+impl Lanes<8> for Ifma {
+    type Vector = V;
+    const DIGIT_BITS: usize = IFMA_BITS;
+    const SPLITS: bool = true;
+
+    #[inline(always)]
+    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
+        #[cfg(test)]
+        super::steady::assert_steady();
+        // SAFETY: the token proves the instructions.
+        unsafe { with_ifma(kernel) }
+    }
+
+    intrinsics! {
+        fn load(words: &[Word; 8]) -> V = transmute::<[Word; 8], V>(*words);
+        fn store(x: V) -> [Word; 8] = transmute::<V, [Word; 8]>(x);
+        fn splat(word: Word) -> V = _mm512_set1_epi64(word as i64);
+        fn add(x: V, y: V) -> V = _mm512_add_epi64(x, y);
+        fn and(x: V, y: V) -> V = _mm512_and_si512(x, y);
+        fn or(x: V, y: V) -> V = _mm512_or_si512(x, y);
+        fn carry(x: V) -> V = _mm512_srli_epi64::<{ IFMA_BITS as u32 }>(x);
+        fn equal(x: V, y: V) -> V = hide(_mm512_maskz_set1_epi64(_mm512_cmpeq_epi64_mask(x, y), -1));
+        fn mul_low(sum: V, x: V, y: V) -> V = _mm512_madd52lo_epu64(sum, x, y);
+        fn mul_high(sum: V, x: V, y: V) -> V = _mm512_madd52hi_epu64(sum, x, y);
+    }
+}
+
+impl CrossLanes for Ifma {
+    intrinsics! {
+        fn splat_two(words: [Word; 2]) -> V =
+            _mm512_broadcast_i32x4(transmute::<[Word; 2], __m128i>(words));
+        fn up(x: V, below: V, by: usize) -> V = match by {
+            1 => _mm512_alignr_epi64::<7>(x, below),
+            2 => _mm512_alignr_epi64::<6>(x, below),
+            3 => _mm512_alignr_epi64::<5>(x, below),
+            4 => _mm512_alignr_epi64::<4>(x, below),
+            5 => _mm512_alignr_epi64::<3>(x, below),
+            6 => _mm512_alignr_epi64::<2>(x, below),
+            _ => _mm512_alignr_epi64::<1>(x, below),
+        };
+        fn greater(x: V, y: V) -> u8 = _mm512_cmpgt_epu64_mask(x, y);
+        fn increment(x: V, lanes: u8) -> V = _mm512_mask_add_epi64(x, lanes, x, _mm512_set1_epi64(1));
+        fn splat_first(x: V, lanes: usize) -> V = match lanes {
+            1 => _mm512_broadcastq_epi64(_mm512_castsi512_si128(x)),
+            _ => _mm512_shuffle_i64x2::<0>(x, x),
+        };
+        fn permute(x: V, from: V) -> V = _mm512_permutexvar_epi64(from, x);
+        fn sub(x: V, y: V) -> V = _mm512_sub_epi64(x, y);
+        fn shl(x: V, counts: V) -> V = _mm512_sllv_epi64(x, counts);
+        fn shr(x: V, counts: V) -> V = _mm512_srlv_epi64(x, counts);
+    }
+}

@@ -1,0 +1,92 @@
+//! What an x86-64 CPU has, and which kernel suits which job. Only this file makes tokens.
+
+mod adx;
+mod avx2;
+mod ifma;
+mod short;
+mod steady;
+
+pub(super) use short::short;
+pub(crate) use steady::Steady;
+
+use super::rows::ByRows;
+use super::vector::{self, batch::Batch, folded::Folded, lanes::Lanes, serial::Serial};
+use super::{Backend, Job, Kernel, Wide, backend};
+use crate::slice;
+use crate::word::Word;
+use {adx::Adx, avx2::Avx2, ifma::Ifma};
+
+// Asked apart, so that a build can vouch for ADX alone, which Valgrind hides.
+cpufeatures::new!(cpu_adx, "adx", "bmi2");
+cpufeatures::new!(cpu_avx2, "avx2");
+cpufeatures::new!(cpu_ifma, "avx512f", "avx512ifma");
+
+pub(super) fn has(backend: Backend) -> bool {
+    let adx = cpu_adx::get() && cpu_avx2::get();
+    match backend {
+        Backend::Adx => adx,
+        Backend::Ifma => adx && cpu_ifma::get(),
+        _ => false,
+    }
+}
+
+pub(super) type Tuned = ByRows<Adx>;
+
+#[inline]
+pub(super) fn tuned() -> Option<Tuned> {
+    matches!(backend(), Backend::Adx | Backend::Ifma).then_some(ByRows(Adx))
+}
+
+/// [`slice::look_up`], on AVX2 where the back end has it.
+pub(super) fn look_up(out: &mut [Word], table: &[Word], index: Word) {
+    match tuned() {
+        Some(_) => Avx2.look_up(out, table, &[index]),
+        None => slice::look_up(out, table, index),
+    }
+}
+
+pub(super) fn vector_kernel(job @ Job { words, count, .. }: Job) -> Option<&'static dyn Kernel> {
+    match backend() {
+        Backend::Ifma => vector::choose(job, [&Serial::<_, 1>(Ifma), &Serial::<_, 2>(Ifma), &Folded::<_, 1>(Ifma), &Folded::<_, 2>(Ifma), &Batch::<_, 8, { vector::IFMA_ROWS }>(Ifma)]),
+        Backend::Adx if count >= 4 && words <= vector::BATCH_MAX_WORDS => {
+            Some(&Batch::<_, 4, { avx2::ROWS }>(Avx2))
+        }
+        _ => vector::model_kernel(job),
+    }
+}
+
+/// The vector products, if the back end has them and they are faster at this length.
+#[inline]
+pub(crate) fn wide(words: usize) -> Option<&'static dyn Wide> {
+    match backend() {
+        Backend::Ifma if words >= vector::WIDE_MIN_WORDS => Some(&Serial::<_, 1>(Ifma)),
+        _ => vector::model_wide(words),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arch::vector::bounds::{Bounds, fill_every_column};
+
+    #[test]
+    fn no_avx2_lane_can_overflow_at_any_length() {
+        let batch = Batch::<_, 4, { avx2::ROWS }>(Bounds::<{ avx2::BITS }, false, 0>);
+        (1..=vector::BATCH_MAX_WORDS).for_each(|words| fill_every_column(&batch, words));
+    }
+
+    #[test]
+    #[should_panic = "a lane could overflow"]
+    fn one_more_block_between_carries_could() {
+        let lanes = Bounds::<{ avx2::BITS }, false, { avx2::ROWS }>;
+        fill_every_column(&Batch::<_, 4, { avx2::ROWS }>(lanes), 64);
+    }
+
+    #[test]
+    fn a_carry_ripples_through_any_run_of_full_digits() {
+        if has(Backend::Ifma) {
+            let _steady = Steady::begin();
+            vector::columns::tests::check_ripples(Ifma);
+        }
+    }
+}

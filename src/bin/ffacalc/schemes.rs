@@ -1,0 +1,120 @@
+//! `ffacalc rsa sign`, `verify`, `encrypt` and `decrypt`.
+
+use crate::arguments::{Encryption, EncryptionScheme, Hash, Salt, SignatureScheme, Signing};
+use crate::{Stop, about, input, keys, system_rng};
+use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss};
+use ffa::zeroize::Zeroizing;
+use sha2::Digest;
+use std::io::{self, BufRead, Write};
+use std::path::Path;
+
+const INPUT: &str = "standard input";
+
+/// Evaluates `$body` with the type `$d` set to the hash.
+macro_rules! with_hash {
+    ($hash:expr, $d:ident => $body:expr) => {
+        match $hash {
+            Hash::Sha1 => {
+                type $d = sha1::Sha1;
+                $body
+            }
+            Hash::Sha224 => {
+                type $d = sha2::Sha224;
+                $body
+            }
+            Hash::Sha256 => {
+                type $d = sha2::Sha256;
+                $body
+            }
+            Hash::Sha384 => {
+                type $d = sha2::Sha384;
+                $body
+            }
+            Hash::Sha512 => {
+                type $d = sha2::Sha512;
+                $body
+            }
+        }
+    };
+}
+
+/// Evaluates `$body` with `$scheme` set to the one that the options name.
+macro_rules! with_scheme {
+    (Signing $options:ident, $scheme:ident => $body:expr) => {
+        with_hash!($options.hash, D => match $options.scheme {
+            SignatureScheme::Pkcs1 => { let $scheme = Pkcs1v15Sign::new::<D>(); $body }
+            SignatureScheme::Pss => with_hash!($options.mgf1_hash.unwrap_or($options.hash), M => {
+                let $scheme = pss::<D, M>($options.salt_length);
+                $body
+            }),
+        })
+    };
+    (Encryption $options:ident, $scheme:ident => $body:expr) => {
+        match $options.scheme {
+            EncryptionScheme::Pkcs1 => { let $scheme = Pkcs1v15Encrypt; $body }
+            EncryptionScheme::Oaep => with_hash!($options.hash, D => with_hash!($options.mgf1_hash.unwrap_or($options.hash), M => {
+                let $scheme = Oaep::<D, M>::new_with_mgf_hash_and_label($options.label.as_deref().unwrap_or(&[]));
+                $body
+            })),
+        }
+    };
+}
+
+fn pss<D: Digest, M: Digest>(salt: Option<Salt>) -> Pss<D, M> {
+    match salt {
+        None | Some(Salt::Digest) => Pss::new(),
+        Some(Salt::Bytes(len)) => Pss::new_with_salt(len),
+        Some(Salt::Any) => Pss::new_with_any_salt(),
+    }
+}
+
+/// The digest of standard input, which may be of any length.
+fn digest_of_input<D: Digest>() -> io::Result<Vec<u8>> {
+    let (mut input, mut state) = (io::BufReader::with_capacity(1 << 16, io::stdin()), D::new());
+    while let piece @ [_, ..] = input.fill_buf()? {
+        let len = piece.len();
+        state.update(piece);
+        input.consume(len);
+    }
+    Ok(state.finalize().to_vec())
+}
+
+fn digest(hash: Hash) -> Result<Vec<u8>, Stop> {
+    with_hash!(hash, D => digest_of_input::<D>()).map_err(about(INPUT))
+}
+
+pub fn sign(options: &Signing) -> Result<(), Stop> {
+    let (key, digest, rng) =
+        (keys::private(&options.key)?, digest(options.hash)?, &mut system_rng()?);
+    let signature =
+        with_scheme!(Signing options, scheme => key.sign_with_rng(rng, scheme, &digest));
+    Ok(io::stdout().write_all(&signature.map_err(about(options.key.key.display()))?)?)
+}
+
+pub fn verify(options: &Signing, path: &Path) -> Result<(), Stop> {
+    let (key, signature, digest) =
+        (keys::public(&options.key)?, keys::read(path)?, digest(options.hash)?);
+    with_scheme!(Signing options, scheme => key.verify(scheme, &digest, &signature))
+        .map_err(about(path.display()))?;
+    Ok(writeln!(io::stdout(), "Verified OK")?)
+}
+
+pub fn encrypt(options: &Encryption) -> Result<(), Stop> {
+    let (key, message, rng) =
+        (keys::public(&options.key)?, input::read_all(io::stdin(), INPUT)?, &mut system_rng()?);
+    let ciphertext = with_scheme!(Encryption options, scheme => key.encrypt(rng, scheme, &message));
+    Ok(io::stdout().write_all(&ciphertext.map_err(about(INPUT))?)?)
+}
+
+pub fn decrypt(options: &Encryption) -> Result<(), Stop> {
+    let (key, ciphertext) = (keys::private(&options.key)?, input::read_all(io::stdin(), INPUT)?);
+    // Anyone can see a length, so naming that cause gives nothing away.
+    let (len, expected) = (ciphertext.len(), key.public_key().byte_len());
+    if len != expected {
+        return Err(about(INPUT)(format!(
+            "the ciphertext has {len} bytes, but one for this key has exactly {expected}"
+        )));
+    }
+    let message = with_scheme!(Encryption options, scheme => key.decrypt(scheme, &ciphertext));
+    Ok(io::stdout().write_all(&Zeroizing::new(message.map_err(about(INPUT))?))?)
+}

@@ -1,0 +1,161 @@
+//! Why a key was refused, and the way out.
+
+use super::Error;
+use core::fmt;
+
+/// Why an RSA key or key file was refused. It arrives as [`Error::Key`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum KeyError {
+    /// The modulus is shorter than 512 bits.
+    TooShort {
+        /// Its length.
+        bits: usize,
+    },
+    /// The modulus does not fit the key type.
+    TooWide {
+        /// Its length.
+        bits: usize,
+        /// The type's width.
+        max: usize,
+    },
+    /// A new key was asked for with an odd number of bits.
+    OddSize,
+    /// The parts of the key disagree. The text names the condition that failed.
+    Inconsistent(&'static str),
+    /// The key's two primes are not known, so it cannot be written.
+    NotTwoPrimes,
+    /// The file is over 1 MiB.
+    FileTooLarge,
+    /// The file ends, or starts, in the middle of the key.
+    Truncated,
+    /// The file claims to hold a key, but it cannot be parsed.
+    Damaged,
+    /// The file holds nothing that looks like a key.
+    NoKey,
+    /// The key is encrypted, and no password was given.
+    Encrypted,
+    /// The key is in an SSH format, and the `ssh` feature is off.
+    OpenSsh,
+    /// The key is for another algorithm, named here.
+    NotRsa(&'static str),
+    /// The file holds a certificate and no key.
+    Certificate,
+    /// The file holds a public key, and a private one is needed.
+    NotPrivate,
+    /// The password does not decrypt the key.
+    WrongPassword,
+    /// The key's encryption asks for more work than the stated limit.
+    TooMuchWork,
+    /// The key is encrypted by a method other than PKCS#8's PBES2 with AES or triple DES.
+    OldEncryption,
+    /// The key is an OpenSSH private key with a passphrase.
+    EncryptedOpenSsh,
+    /// The file is a PKCS#12 bundle.
+    Pkcs12,
+    /// The file is PuTTY's.
+    Putty,
+    /// The modulus is prime, as in Diffie–Hellman parameters.
+    PrimeModulus,
+    /// The file is a JSON Web Key with a fault, named here.
+    BadJwk(&'static str),
+    /// Reading the file needs the Cargo feature named here.
+    NeedsFeature(&'static str),
+}
+
+impl fmt::Display for KeyError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TooShort { bits } => {
+                write!(f, "the key has {bits} bits; the least supported is 512")
+            }
+            Self::TooWide { bits, max } => write!(
+                f,
+                "the key is too wide: it has {bits} bits, and at most {max} fit; use a wider key type or a shorter key"
+            ),
+            Self::OddSize => {
+                write!(f, "a new key needs an even number of bits, such as 2048 or 3072")
+            }
+            Self::Inconsistent(condition) => {
+                write!(f, "the key's parts disagree: {condition}; restore the key from a good copy")
+            }
+            Self::NotTwoPrimes => {
+                write!(f, "only keys with two primes can be written; keep this key's original file")
+            }
+            Self::FileTooLarge => write!(
+                f,
+                "the file is too large for a key, over 1 MiB; check that it is the right file"
+            ),
+            Self::Truncated => write!(f, "the key file is truncated; copy the whole of it again"),
+            Self::Damaged => write!(
+                f,
+                "the key file is damaged: its base64 or DER is not valid; restore it from a good copy"
+            ),
+            Self::NoKey => write!(
+                f,
+                "no key found; expected an RSA key as PKCS#1, PKCS#8 or SubjectPublicKeyInfo (in PEM, DER or base64), a certificate, a JWK or an OpenSSH key"
+            ),
+            Self::Encrypted => {
+                write!(
+                    f,
+                    "the key is encrypted; give its password, or decrypt it with `openssl pkey -in FILE -out NEW`"
+                )
+            }
+            Self::OpenSsh => {
+                write!(f, "the key is in OpenSSH format; build with ffa's `ssh` feature to read it")
+            }
+            Self::NotRsa(name) => write!(
+                f,
+                "the key's type is {name}, not RSA; make an RSA key with `openssl genpkey -algorithm RSA`"
+            ),
+            Self::Certificate => write!(
+                f,
+                "the file holds a certificate, which has only the public key; use the private key's file"
+            ),
+            Self::WrongPassword => {
+                write!(f, "the password is wrong, or the encrypted key is damaged")
+            }
+            Self::TooMuchWork => write!(
+                f,
+                "the key's encryption asks for too much work, over 5,000,000 rounds of PBKDF2 or 256 MiB of scrypt; if you trust the file, encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`"
+            ),
+            Self::OldEncryption => write!(
+                f,
+                "the key is encrypted by an old method; decrypt it with `openssl pkey -provider default -provider legacy -in FILE -out NEW`"
+            ),
+            Self::EncryptedOpenSsh => write!(
+                f,
+                "the OpenSSH key has a passphrase; convert a copy, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`"
+            ),
+            Self::Pkcs12 => write!(
+                f,
+                "the file is a PKCS#12 bundle; extract its key with `openssl pkcs12 -legacy -nocerts -nodes -in FILE -out NEW`"
+            ),
+            Self::Putty => {
+                write!(f, "the key is in PuTTY's format; export it from PuTTYgen as an OpenSSH key")
+            }
+            Self::PrimeModulus => write!(
+                f,
+                "the modulus is prime, so this is no RSA key, but probably Diffie-Hellman parameters; use the RSA key's file"
+            ),
+            Self::BadJwk(fault) => {
+                write!(f, "the JSON Web Key is damaged: {fault}; restore it from a good copy")
+            }
+            Self::NeedsFeature(name) => {
+                write!(f, "the key's format needs ffa's `{name}` feature; build with it")
+            }
+            Self::NotPrivate => write!(
+                f,
+                "this is a public key, and a private key is needed; use the private key's file"
+            ),
+        }
+    }
+}
+
+impl core::error::Error for KeyError {}
+
+impl From<KeyError> for Error {
+    fn from(error: KeyError) -> Self {
+        Self::Key(error)
+    }
+}

@@ -1,0 +1,202 @@
+//! The constants of a field, computed at compile time. Traits and assembly cannot run there, so
+//! this is arithmetic of its own, as plain as can be. It is for **public** values only.
+
+use super::Residue;
+use crate::word::{WORD_BITS, Word};
+use crate::{FZ, OddModulus, arch};
+use core::borrow::Borrow;
+use core::marker::PhantomData;
+
+/// A type that names a modulus. [`prime_field!`](crate::prime_field) implements it.
+pub trait Constant<const N: usize>: Copy + 'static {
+    /// The modulus.
+    const ODD: &'static OddModulus<N>;
+}
+
+/// Holds the modulus of `F` in no space.
+#[derive(Clone, Copy)]
+pub struct Fixed<F>(PhantomData<F>);
+
+impl<F> Fixed<F> {
+    /// The one value.
+    pub const NEW: Self = Self(PhantomData);
+}
+
+impl<const N: usize, F: Constant<N>> Borrow<OddModulus<N>> for Fixed<F> {
+    #[inline(always)]
+    fn borrow(&self) -> &OddModulus<N> {
+        F::ODD
+    }
+}
+
+/// x += y·factor over `n` words, where `y` is read as padded with zeros. Returns the carry.
+const fn add_mul(x: &mut [Word], y: &[Word], factor: Word, n: usize) -> Word {
+    let (mut carry, mut i): (u128, usize) = (0, 0);
+    while i < n {
+        carry += x[i] as u128 + if i < y.len() { y[i] as u128 * factor as u128 } else { 0 };
+        (x[i], carry, i) = (carry as Word, carry >> WORD_BITS, i + 1);
+    }
+    carry as Word
+}
+
+/// x + βⁿ·carry, less `m` unless that would go below 0.
+const fn reduced<const N: usize>(x: FZ<N>, carry: Word, m: &FZ<N>, n: usize) -> FZ<N> {
+    let (mut less, mut borrow, mut i) = (x, false, 0);
+    while i < n {
+        let difference = (x.0[i] as u128).wrapping_sub(m.0[i] as u128 + borrow as u128);
+        (less.0[i], borrow, i) = (difference as Word, difference >> WORD_BITS != 0, i + 1);
+    }
+    if borrow && carry == 0 { x } else { less }
+}
+
+/// x·2^count mod m.
+const fn doubled<const N: usize>(mut x: FZ<N>, mut count: usize, m: &FZ<N>, n: usize) -> FZ<N> {
+    while count > 0 {
+        let copy = x;
+        let carry = add_mul(&mut x.0, &copy.0, 1, n);
+        (x, count) = (reduced(x, carry, m, n), count - 1);
+    }
+    x
+}
+
+const fn bit<const N: usize>(x: &FZ<N>, at: usize) -> bool {
+    x.0[at / WORD_BITS] >> (at % WORD_BITS) & 1 == 1
+}
+
+impl<const N: usize> OddModulus<N> {
+    /// Prepares a **public** modulus at its own length, in a `const`. At run time,
+    /// [`new_vartime`](Self::new_vartime) is much faster.
+    ///
+    /// # Panics
+    /// If `m` is even or 1; in a `const`, that is a compile error.
+    ///
+    /// ```
+    /// use ffa::{FZ256, OddModulus};
+    /// static FIELD: OddModulus<4> = OddModulus::const_vartime(&FZ256::hex("65"));
+    /// assert_eq!(FIELD.residue(&FZ256::from(200)).value(), FZ256::from(99));
+    /// ```
+    pub const fn const_vartime(m: &FZ<N>) -> Self {
+        let mut n = N;
+        while n > 1 && m.0[n - 1] == 0 {
+            n -= 1;
+        }
+        assert!(
+            bit(m, 0) && (n > 1 || m.0[0] > 1),
+            "a constant modulus must be odd, and at least 3"
+        );
+        let mut this = Self { m: *m, constants: [[0; N]; 3], len: n, placeholder: false };
+        this.constants.as_flattened_mut()[2 * n] = crate::word::inverse(m.0[0]).wrapping_neg();
+        let rr = this.const_power_of_two(n * WORD_BITS);
+        let rr_serial = this.const_power_of_two(2 * arch::serial_r_bits(n) - n * WORD_BITS);
+        let (constants, mut i) = (this.constants.as_flattened_mut(), 0);
+        while i < n {
+            (constants[i], constants[n + i], i) = (rr.0[i], rr_serial.0[i], i + 1);
+        }
+        this
+    }
+
+    /// 2^count·R mod m, by squaring and doubling.
+    const fn const_power_of_two(&self, count: usize) -> FZ<N> {
+        let (n, mut at, mut power) = (self.len, count.ilog2() + 1, FZ::ZERO);
+        // Below m, since that is odd and more than 1.
+        power.0[n - 1] = 1;
+        power = doubled(power, WORD_BITS, &self.m, n);
+        while at > 0 {
+            at -= 1;
+            power = doubled(self.const_mul(&power, &power), count >> at & 1, &self.m, n);
+        }
+        power
+    }
+
+    /// The length of a **public** modulus in bits.
+    #[doc(hidden)]
+    pub const fn bits_vartime(&self) -> u32 {
+        (self.len * WORD_BITS) as u32 - self.m.0[self.len - 1].leading_zeros()
+    }
+
+    /// The factors of two in m − 1, for a **public** modulus.
+    #[doc(hidden)]
+    pub const fn two_adicity_vartime(&self) -> u32 {
+        let mut s = 1;
+        while !bit(&self.m, s) {
+            s += 1;
+        }
+        s as u32
+    }
+
+    /// x·y/R mod m, for y < m.
+    const fn const_mul(&self, x: &FZ<N>, y: &FZ<N>) -> FZ<N> {
+        let (n, mut t, mut top, mut i) = (self.len, [[0; N]; 2], 0, 0);
+        while i < n {
+            let row = t.as_flattened_mut().split_at_mut(i).1;
+            let first = add_mul(row, &y.0, x.0[i], n);
+            let q = row[0].wrapping_mul(self.constants.as_flattened()[2 * n]);
+            let above = first as u128 + add_mul(row, &self.m.0, q, n) as u128 + top as u128;
+            (row[n], top, i) = (above as Word, (above >> WORD_BITS) as Word, i + 1);
+        }
+        let mut product = FZ::ZERO;
+        product
+            .0
+            .split_at_mut(n)
+            .0
+            .copy_from_slice(t.as_flattened().split_at(2 * n).0.split_at(n).1);
+        reduced(product, top, &self.m, n)
+    }
+}
+
+#[doc(hidden)]
+impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
+    const fn from_form(form: FZ<N>) -> Self {
+        Self { form, modulus: Fixed::NEW, lifetime: PhantomData }
+    }
+
+    /// x mod m, for an `x` of no more words than m.
+    pub const fn const_vartime(x: &FZ<N>) -> Self {
+        let (n, mut rr, mut i) = (F::ODD.len, FZ::ZERO, F::ODD.len);
+        while i < N {
+            assert!(x.0[i] == 0, "the constant is longer than the field's modulus");
+            i += 1;
+        }
+        rr.0.split_at_mut(n).0.copy_from_slice(F::ODD.constants[0].split_at(n).0);
+        Self::from_form(F::ODD.const_mul(x, &rr))
+    }
+
+    /// self^((m − 1)/2^s), where that exponent is odd, and self is not a square.
+    pub const fn const_root_of_unity(&self) -> Self {
+        let (mut e, shift) = (F::ODD.m, F::ODD.two_adicity_vartime());
+        if shift == 1 {
+            // That is −1, which spares a long modulus a power that the compiler would warn of.
+            e.0[0] -= 1;
+            return Self::const_vartime(&e);
+        }
+        let (mut power, mut at) = (Self::const_vartime(&FZ::ONE).form, F::ODD.len * WORD_BITS);
+        while at > shift as usize {
+            at -= 1;
+            power = F::ODD.const_mul(&power, &power);
+            if bit(&e, at) {
+                power = F::ODD.const_mul(&power, &self.form);
+            }
+        }
+        Self::from_form(power)
+    }
+
+    /// self^(2^count), and self^(2^count − 1).
+    pub const fn const_squarings_vartime(&self, mut count: u32) -> [Self; 2] {
+        let (mut power, mut product) = (self.form, Self::const_vartime(&FZ::ONE).form);
+        while count > 0 {
+            product = F::ODD.const_mul(&product, &power);
+            (power, count) = (F::ODD.const_mul(&power, &power), count - 1);
+        }
+        [Self::from_form(power), Self::from_form(product)]
+    }
+
+    /// One half, which is (m + 1)/2.
+    pub const fn const_half() -> Self {
+        let (m, mut half, mut i) = (&F::ODD.m.0, FZ::ZERO, 0);
+        while i < N {
+            (half.0[i], i) = (m[i] >> 1 | if i + 1 < N { m[i + 1] << 63 } else { 0 }, i + 1);
+        }
+        add_mul(&mut half.0, &[1], 1, N);
+        Self::const_vartime(&half)
+    }
+}

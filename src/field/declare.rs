@@ -1,0 +1,234 @@
+//! [`prime_field!`](crate::prime_field): a thin type around a [`Residue`](crate::Residue) whose
+//! modulus is a constant.
+
+/// Declares the integers modulo a prime as a type: `Copy`, with no lifetime, and as large as its
+/// [`FZ`](crate::FZ). Its constants are computed at compile time, and it needs no heap.
+///
+/// The modulus is public, and runs at its own length. Elements are secret. The generator is one
+/// of the whole multiplicative group, and the `ff` traits derive their roots of unity from it.
+/// That the modulus is prime and the generator generates is for you to know: neither is checked.
+///
+/// ```
+/// use ffa::FZ256;
+///
+/// ffa::prime_field! {
+///     /// The coordinates of the curve P-256.
+///     pub struct Fp(FZ256);
+///     modulus = "ffffffff00000001000000000000000000000000ffffffffffffffffffffffff";
+///     generator = 6;
+/// }
+///
+/// const THREE: Fp = Fp::hex("3");
+/// let x = Fp::new(&FZ256::from(4));
+/// assert_eq!((x * x - THREE).value(), FZ256::from(13));
+/// assert_eq!(x * x.invert().unwrap(), Fp::ONE);
+/// assert_eq!(x.sqrt().map(|root| root + root).unwrap(), x);
+/// assert_eq!(size_of::<Fp>(), 32);
+/// ```
+///
+/// The type has the operators and methods of [`Residue`](crate::Residue), and with the features
+/// of those names it implements the traits of `serde` and of `ff`, whose `Repr` is little-endian.
+#[macro_export]
+macro_rules! prime_field {
+    (
+        $(#[$attribute:meta])* $visibility:vis struct $name:ident($fz:ty);
+        modulus = $modulus:expr;
+        generator = $generator:expr $(;)?
+    ) => {
+        $(#[$attribute])*
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+        $visibility struct $name(
+            $crate::Residue<'static, { <$fz>::BITS as usize / 64 }, $crate::__private::Fixed<$name>>,
+        );
+
+        #[allow(long_running_const_eval, dead_code)]
+        const _: () = {
+            use $crate::subtle::{Choice, ConditionallySelectable, ConstantTimeEq, CtOption};
+            use ::core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+
+            // Items are not hygienic, so these names must be unlike any of the caller's.
+            const FFA_WORDS: usize = <$fz>::BITS as usize / 64;
+            type FfaInner = $crate::Residue<'static, FFA_WORDS, $crate::__private::Fixed<$name>>;
+
+            impl $crate::__private::Constant<FFA_WORDS> for $name {
+                const ODD: &'static $crate::OddModulus<FFA_WORDS> =
+                    &$crate::OddModulus::const_vartime(&<$fz>::hex($modulus));
+            }
+
+            impl $name {
+                /// 0.
+                pub const ZERO: Self = Self::hex("0");
+                /// 1.
+                pub const ONE: Self = Self::hex("1");
+                /// The generator of the multiplicative group.
+                pub const GENERATOR: Self = Self(FfaInner::const_vartime(&<$fz>::from_u64($generator)));
+
+                /// The modulus, for powers, products of powers and tables.
+                pub const fn modulus() -> &'static $crate::OddModulus<FFA_WORDS> {
+                    <Self as $crate::__private::Constant<FFA_WORDS>>::ODD
+                }
+
+                /// A **public** constant, in hex. Bad text panics, which in a `const` is a compile error.
+                pub const fn hex(text: &str) -> Self {
+                    Self(FfaInner::const_vartime(&<$fz>::hex(text)))
+                }
+
+                /// `x`, reduced.
+                pub fn new(x: &$fz) -> Self {
+                    Self(FfaInner::new(x, $crate::__private::Fixed::NEW))
+                }
+
+                /// `x`, or none unless it is below the modulus.
+                pub fn from_reduced(x: &$fz) -> CtOption<Self> {
+                    CtOption::new(Self::new(x), $crate::subtle::ConstantTimeLess::ct_lt(x, Self::modulus().get()))
+                }
+
+                /// The number below the modulus that this stands for.
+                pub fn value(&self) -> $fz {
+                    self.0.value()
+                }
+
+                /// Whether this is 0.
+                pub fn is_zero(&self) -> Choice {
+                    self.0.is_zero()
+                }
+
+                /// self².
+                #[inline]
+                pub fn square(&self) -> Self {
+                    Self(self.0.square())
+                }
+
+                /// self^e, with 0⁰ = 1. The exponent's width is public.
+                pub fn pow<const E: usize>(&self, e: &$crate::FZ<E>) -> Self {
+                    Self(self.0.pow(e))
+                }
+
+                /// self^(e mod 2^bits). `bits` is public.
+                pub fn pow_bits<const E: usize>(&self, e: &$crate::FZ<E>, bits: usize) -> Self {
+                    Self(self.0.pow_bits(e, bits))
+                }
+
+                /// self^e for a **public** exponent.
+                pub fn pow_vartime<const E: usize>(&self, e: &$crate::FZ<E>) -> Self {
+                    Self(self.0.pow_vartime(e))
+                }
+
+                /// The inverse, or none for 0.
+                pub fn invert(&self) -> CtOption<Self> {
+                    let (inverse, exists) = self.0.invert_flagged();
+                    CtOption::new(Self(inverse), exists)
+                }
+
+                /// Inverts each of `elements` but the zeros, at about three products each. Returns
+                /// whether none was 0. Their number is public.
+                pub fn invert_many(elements: &mut [Self]) -> Choice {
+                    $crate::__private::invert_many(elements, |element| &mut element.0)
+                }
+
+                /// The smaller of the two square roots, or none if there is none.
+                pub fn sqrt(&self) -> CtOption<Self> {
+                    let (root, exists) = self.0.sqrt_flagged();
+                    CtOption::new(Self(root), exists)
+                }
+
+                /// The Legendre symbol: 1 for a square, −1 for a non-square, and 0 for 0.
+                pub fn jacobi(&self) -> i8 {
+                    self.0.jacobi()
+                }
+            }
+
+            $crate::__binary_operator!([] $name, Add::add, AddAssign::add_assign, |x, y| $name(&x.0 + &y.0));
+            $crate::__binary_operator!([] $name, Sub::sub, SubAssign::sub_assign, |x, y| $name(&x.0 - &y.0));
+            $crate::__binary_operator!([] $name, Mul::mul, MulAssign::mul_assign, |x, y| $name(&x.0 * &y.0));
+            $crate::__unary_operator!([] $name, Neg::neg, |x| $name(-&x.0));
+            $crate::prime_field!(@fold $name, Sum::sum, ZERO, +);
+            $crate::prime_field!(@fold $name, Product::product, ONE, *);
+
+            impl ::core::default::Default for $name {
+                fn default() -> Self {
+                    Self::ZERO
+                }
+            }
+
+            impl ::core::convert::From<u64> for $name {
+                fn from(word: u64) -> Self {
+                    Self::new(&<$fz>::from_u64(word))
+                }
+            }
+
+            impl ConstantTimeEq for $name {
+                fn ct_eq(&self, other: &Self) -> Choice {
+                    self.0.ct_eq(&other.0)
+                }
+            }
+
+            impl ConditionallySelectable for $name {
+                fn conditional_select(a: &Self, b: &Self, choice: Choice) -> Self {
+                    Self(FfaInner::conditional_select(&a.0, &b.0, choice))
+                }
+            }
+
+            impl $crate::zeroize::Zeroize for $name {
+                fn zeroize(&mut self) {
+                    $crate::zeroize::Zeroize::zeroize(&mut self.0);
+                }
+            }
+
+            impl ::core::fmt::Debug for $name {
+                fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                    f.debug_tuple(::core::stringify!($name)).field(&self.value()).finish()
+                }
+            }
+
+            $crate::__field_random!($name);
+            $crate::__field_serde!($name);
+            $crate::__field_ff!($name);
+        };
+    };
+    (@fold $name:ident, $trait:ident::$method:ident, $empty:ident, $operator:tt) => {
+        impl<T: ::core::borrow::Borrow<$name>> ::core::iter::$trait<T> for $name {
+            fn $method<I: ::core::iter::Iterator<Item = T>>(items: I) -> Self {
+                items.fold(Self::$empty, |all, x| all $operator ::core::borrow::Borrow::<$name>::borrow(&x))
+            }
+        }
+    };
+}
+
+// A feature of this crate cannot be tested inside a macro, which expands in the caller's.
+
+#[cfg(feature = "rand")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __field_random {
+    ($name:ident) => {
+        impl $name {
+            /// An element within 2⁻¹²⁸ of uniform.
+            pub fn random<R: $crate::rand_core::Rng + ?Sized>(rng: &mut R) -> Self {
+                let Ok(element) = FfaInner::try_random($crate::__private::Fixed::NEW, rng);
+                Self(element)
+            }
+        }
+    };
+}
+
+#[cfg(not(feature = "rand"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __field_random {
+    ($name:ident) => {};
+}
+
+#[cfg(not(feature = "serde"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __field_serde {
+    ($name:ident) => {};
+}
+
+#[cfg(not(feature = "ff"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __field_ff {
+    ($name:ident) => {};
+}

@@ -1,0 +1,20 @@
+//! Elements that know their modulus. [`Residue`] has the arithmetic, for a modulus that is
+//! borrowed, shared or owned, or is a constant of the type, as in [`prime_field!`](crate::prime_field).
+
+mod constant;
+mod declare;
+#[cfg(feature = "ff")]
+mod ff_traits;
+mod residue;
+#[cfg(feature = "serde")]
+mod serde;
+mod traits;
+
+#[cfg(feature = "serde")]
+pub use self::serde::reduced;
+pub use constant::{Constant, Fixed};
+#[cfg(feature = "ff")]
+pub use ff_traits::{hex_digits, hex_text};
+pub use residue::Residue;
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub use residue::SharedResidue;

@@ -1,0 +1,257 @@
+//! [`Residue`]: a number modulo an odd modulus, kept in Montgomery form.
+
+use crate::arch::{Scalar, Steady};
+use crate::modular::Exponent;
+use crate::slice::{self, Schoolbook, comba::Comba};
+use crate::word::{self, Bit, WORD_BITS, Word};
+use crate::{Error, FZ, OddModulus};
+use core::borrow::Borrow;
+use core::marker::PhantomData;
+use subtle::Choice;
+
+/// An element of the integers modulo an odd m, which form a field if m is prime.
+///
+/// The width and the announced length are public; the value and the modulus are secret.
+///
+/// `M` is how it holds its modulus. By default it borrows it, and is `Copy`. With
+/// [`Residue::new`] it can hold anything that lends an [`OddModulus`], such as an `Arc` or the
+/// modulus itself. For a modulus known at compile time, see [`prime_field!`](crate::prime_field).
+///
+/// # Mixing moduli
+/// The operators and selection **panic** if their operands have different moduli or announced
+/// lengths; [`try_add`](Self::try_add) and its kin return an error instead. Such residues are
+/// never equal. For residues of two `OddModulus` objects, whether those match is public.
+///
+/// `Default` and an empty `Sum` give a 0, and an empty `Product` a 1, that have no modulus yet, and
+/// take that of the first residue that they meet.
+///
+/// ```
+/// use ffa::{FZ256, OddModulus};
+/// let field = OddModulus::new(&FZ256::from(101)).unwrap();
+/// let [a, b] = [20, 90].map(|x| field.residue(&FZ256::from(x)));
+/// assert_eq!((a + b).value(), FZ256::from(9));
+/// assert_eq!((a - b) * (a + b), a.square() - b.square());
+/// assert_eq!((-a).pow(&FZ256::from(100)).value(), FZ256::ONE);
+/// ```
+#[derive(Clone, Copy)]
+pub struct Residue<'m, const N: usize, M = &'m OddModulus<N>> {
+    /// x·R mod m.
+    pub(crate) form: FZ<N>,
+    pub(super) modulus: M,
+    pub(super) lifetime: PhantomData<&'m ()>,
+}
+
+/// A [`Residue`] that shares its modulus, so that it can be kept in a struct or sent to a thread.
+///
+/// ```
+/// use ffa::{FZ256, OddModulus, SharedResidue};
+/// let field = std::sync::Arc::new(OddModulus::new(&FZ256::from(101)).unwrap());
+/// let x = SharedResidue::new(&FZ256::from(20), field);
+/// let square = std::thread::spawn(move || &x * &x).join().unwrap();
+/// assert_eq!(square.value(), FZ256::from(97));
+/// ```
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+pub type SharedResidue<const N: usize> = Residue<'static, N, alloc::sync::Arc<OddModulus<N>>>;
+
+impl<const N: usize> OddModulus<N> {
+    /// x mod m, as a [`Residue`]. Only the width and the announced length are public.
+    pub fn residue(&self, x: &FZ<N>) -> Residue<'_, N> {
+        Residue::new(x, self)
+    }
+}
+
+impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
+    /// x mod m. Only the width and the announced length are public.
+    pub fn new(x: &FZ<N>, modulus: M) -> Self {
+        let (m, mut form) = (modulus.borrow().montgomery(), FZ::ZERO);
+        m.fold(&mut form.0[..m.m.len()], &x.0);
+        m.enter(&mut form.0[..m.m.len()]);
+        Self { form, modulus, lifetime: PhantomData }
+    }
+
+    /// A residue within 2⁻¹²⁸ of uniform. Only sizes are public.
+    #[cfg(feature = "rand")]
+    pub fn random<R: rand_core::CryptoRng + ?Sized>(modulus: M, rng: &mut R) -> Self {
+        let Ok(residue) = Self::try_random(modulus, rng);
+        residue
+    }
+
+    /// [`random`](Self::random) from any generator, which may fail. Only sizes are public.
+    #[cfg(feature = "rand")]
+    pub fn try_random<R: rand_core::TryRng + ?Sized>(
+        modulus: M,
+        rng: &mut R,
+    ) -> Result<Self, R::Error> {
+        let (m, mut form) = (modulus.borrow().montgomery().m, FZ::ZERO);
+        slice::random::fill_below(&mut form.0[..m.len()], m, 0, rng)?;
+        Ok(Self { form, modulus, lifetime: PhantomData })
+    }
+
+    #[inline(always)]
+    pub(crate) fn odd(&self) -> &OddModulus<N> {
+        self.modulus.borrow()
+    }
+
+    /// A residue of the same modulus, from its Montgomery form.
+    #[inline(always)]
+    pub(crate) fn with_form(&self, form: FZ<N>) -> Self {
+        Self { form, modulus: self.modulus.clone(), lifetime: PhantomData }
+    }
+
+    /// The same residue, borrowing its modulus from this one. Only sizes are public.
+    pub fn borrowed(&self) -> Residue<'_, N> {
+        Residue { form: self.form, modulus: self.odd(), lifetime: PhantomData }
+    }
+
+    /// The modulus. Only sizes are public.
+    pub fn modulus(&self) -> M {
+        self.modulus.clone()
+    }
+
+    /// The number below m that this stands for. Only sizes are public.
+    pub fn value(&self) -> FZ<N> {
+        let mut value = self.form;
+        self.odd().montgomery().leave(&mut value.0[..self.odd().len()]);
+        value
+    }
+
+    /// Whether this is 0. Only sizes are public.
+    pub fn is_zero(&self) -> Choice {
+        self.form.is_zero()
+    }
+
+    /// self². Only sizes are public.
+    #[inline]
+    pub fn square(&self) -> Self {
+        self.product(None)
+    }
+
+    /// self^e, with 0⁰ = 1. Only sizes are public, the exponent's width among them.
+    pub fn pow<const E: usize>(&self, e: &FZ<E>) -> Self {
+        self.pow_bits(e, E * WORD_BITS)
+    }
+
+    /// self^(e mod 2^bits), at the cost of an exponent that long. `bits` is public.
+    pub fn pow_bits<const E: usize>(&self, e: &FZ<E>, bits: usize) -> Self {
+        self.raise(Exponent::secret(&e.0, bits))
+    }
+
+    /// self^e for a **public** exponent. The value and the modulus stay secret.
+    pub fn pow_vartime<const E: usize>(&self, e: &FZ<E>) -> Self {
+        self.raise(Exponent::public_on_reduced(&e.0))
+    }
+
+    fn raise(&self, e: Exponent<'_>) -> Self {
+        let (modulus, mut power, _steady) =
+            (self.odd().montgomery(), self.clone(), Steady::begin());
+        let words = &mut power.form.0[..modulus.m.len()];
+        modulus.leave(words);
+        modulus.pow(words, e);
+        modulus.enter(words);
+        power
+    }
+
+    /// self + other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
+    #[inline]
+    pub fn try_add(&self, other: &Self) -> Result<Self, Error> {
+        self.under_one_modulus(other, |x, y| x.combine(y, slice::add_mod))
+    }
+
+    /// self − other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
+    #[inline]
+    pub fn try_sub(&self, other: &Self) -> Result<Self, Error> {
+        self.under_one_modulus(other, |x, y| x.combine(y, slice::sub_mod))
+    }
+
+    /// self·other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
+    ///
+    /// ```
+    /// use ffa::{Error, FZ64, OddModulus};
+    /// let [five, seven] = [5, 7].map(|m| OddModulus::new(&FZ64::from(m)).unwrap());
+    /// let product = five.residue(&FZ64::ONE).try_mul(&seven.residue(&FZ64::ONE));
+    /// assert_eq!(product, Err(Error::MixedModuli));
+    /// ```
+    #[inline]
+    pub fn try_mul(&self, other: &Self) -> Result<Self, Error> {
+        self.under_one_modulus(other, |x, y| x.product(Some(&y.form)))
+    }
+
+    /// Applies `operation` if the two residues have one modulus, or can be given one.
+    #[inline(always)]
+    pub(super) fn under_one_modulus<T>(
+        &self,
+        other: &Self,
+        operation: impl Fn(&Self, &Self) -> T + Copy,
+    ) -> Result<T, Error> {
+        // A holder of no size names one modulus.
+        if size_of::<M>() == 0 || core::ptr::eq(self.odd(), other.odd()) {
+            Ok(operation(self, other))
+        } else {
+            self.under_two_objects(other, operation)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn under_two_objects<T>(
+        &self,
+        other: &Self,
+        operation: impl Fn(&Self, &Self) -> T,
+    ) -> Result<T, Error> {
+        let (a, b) = (self.odd(), other.odd());
+        match (a.is_placeholder(), b.is_placeholder()) {
+            (true, false) => Ok(operation(&other.adopt(self)?, other)),
+            (false, true) => Ok(operation(self, &self.adopt(other)?)),
+            _ if a.len() == b.len() && word::reveal(slice::equal(&a.get().0, &b.get().0)) => {
+                Ok(operation(self, other))
+            }
+            _ => Err(Error::MixedModuli),
+        }
+    }
+
+    /// A 0 or a 1 that has no modulus, under this one's. Under the placeholder, form is value.
+    fn adopt(&self, loose: &Self) -> Result<Self, Error> {
+        if word::reveal(Bit::is_zero(loose.form.0[0] >> 1)) {
+            Ok(Self::new(&loose.form, self.modulus()))
+        } else {
+            Err(Error::MixedModuli)
+        }
+    }
+
+    /// Words past the announced length are 0 in all three numbers, so the whole width will do.
+    #[inline(always)]
+    fn combine(&self, other: &Self, operation: impl Fn(&mut [Word], &[Word], &[Word])) -> Self {
+        let mut form = self.form;
+        operation(&mut form.0, &other.form.0, &self.odd().get().0);
+        self.with_form(form)
+    }
+
+    /// self·y, or self² without `y`. Up to 384 bits, a product unrolled in place beats the calls.
+    #[inline(always)]
+    fn product(&self, y: Option<&FZ<N>>) -> Self {
+        let (n, mut form) = (self.odd().len(), self.form);
+        if const { N <= 4 } && n == N {
+            self.unrolled::<N>(&mut form, y);
+        } else if const { N == 8 && size_of::<M>() == 0 } && n == 6 {
+            self.unrolled::<6>(&mut form, y);
+        } else {
+            let (y, mut t) = (y.map(|y| &y.0[..n]), [[0; N]; 2]);
+            self.odd().montgomery().mul_in(&mut form.0[..n], y, &mut t.as_flattened_mut()[..2 * n]);
+        }
+        self.with_form(form)
+    }
+
+    /// x = x·y/R, or x²/R without `y`, for a modulus of `LEN` words.
+    #[inline(always)]
+    fn unrolled<const LEN: usize>(&self, x: &mut FZ<N>, y: Option<&FZ<N>>) {
+        let (modulus, mut t) = (self.odd().montgomery_at(LEN), [[0; LEN]; 2]);
+        let (x, y, t) = (&mut x.0[..LEN], y.map(|y| &y.0[..LEN]), t.as_flattened_mut());
+        if let Some(short) = Scalar::get().short::<LEN>() {
+            short.schoolbook(t, x, y);
+            modulus.reduce(short, x, t);
+        } else {
+            Comba.schoolbook(t, x, y);
+            modulus.reduce(Comba, x, t);
+        }
+    }
+}

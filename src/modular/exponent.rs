@@ -1,0 +1,118 @@
+//! Exponents, and the ways to cut one into windows.
+
+use crate::slice;
+use crate::word::{WORD_BITS, Word};
+
+/// The low `bits` bits of some words.
+#[derive(Clone, Copy)]
+pub(crate) struct Exponent<'a> {
+    words: &'a [Word],
+    pub(super) bits: usize,
+    pub(super) public: bool,
+    /// Whether the ladder leaves out the lowest bit, which is 1, for its caller to multiply in.
+    pub(super) less_one: bool,
+}
+
+impl<'a> Exponent<'a> {
+    /// An exponent of which only the length is public.
+    pub(crate) fn secret(words: &'a [Word], bits: usize) -> Self {
+        Self { words, bits: bits.min(words.len() * WORD_BITS), public: false, less_one: false }
+    }
+
+    /// An exponent on whose value the time may depend.
+    pub(crate) fn public(words: &'a [Word]) -> Self {
+        let top = words.iter().rposition(|&word| word != 0);
+        let bits = top.map_or(0, |top| top * WORD_BITS + words[top].ilog2() as usize + 1);
+        Self { words: &words[..bits.div_ceil(WORD_BITS)], bits, public: true, less_one: false }
+    }
+
+    /// [`Self::public`] for bases that are below their modulus. If it is odd, the last product can
+    /// be by the plain base, which also leaves Montgomery form.
+    pub(crate) fn public_on_reduced(words: &'a [Word]) -> Self {
+        Self { less_one: words[0] & 1 == 1, ..Self::public(words) }
+    }
+
+    /// The `width` bits from `at` up.
+    fn window(self, at: usize, width: usize) -> Word {
+        slice::word_at(self.words, at) & ((1 << width.min(self.bits.saturating_sub(at))) - 1)
+    }
+}
+
+/// How an exponent is read. Each window picks an entry of a table.
+#[derive(Clone, Copy)]
+pub(super) enum Windows {
+    /// `width` bits at a time, whatever they are. The table is x⁰, x¹, x², …
+    Fixed { width: usize },
+    /// For a public exponent: runs of up to `width` bits that end in 1. The table is x¹, x³, x⁵, …
+    Sliding { width: usize },
+    /// Lim and Lee's comb: `width` bits that lie `rows` apart, from bit `start` on. The table is
+    /// every product of the powers x^(2^(start + i·rows)).
+    #[cfg(feature = "alloc")]
+    Comb { width: usize, rows: usize, start: usize },
+}
+
+/// The bits from `at` up to `end`.
+#[derive(Clone, Copy)]
+pub(super) struct Window {
+    pub(super) at: usize,
+    end: usize,
+}
+
+impl Windows {
+    /// The cheapest way. A wider window takes fewer multiplications, but doubles the table, and for
+    /// a secret exponent the cost of each look-up. `small` asks for at most sixteen entries.
+    pub(super) fn suiting(e: Exponent<'_>, small: bool) -> Self {
+        if e.public {
+            let ones: usize = e.words.iter().map(|word| word.count_ones() as usize).sum();
+            let cost = |&width: &usize| (1 << (width - 1)) + ones.min(e.bits / (width + 1) + 1);
+            return Self::Sliding {
+                width: (1..7 - usize::from(small)).min_by_key(cost).unwrap_or(1),
+            };
+        }
+        let width = match e.bits {
+            0..=4 => 1,
+            5..=32 => 2,
+            33..=128 => 3,
+            bits if bits <= 768 || small => 4,
+            _ => 5,
+        };
+        Self::Fixed { width }
+    }
+
+    pub(super) fn entries(self) -> usize {
+        match self {
+            Self::Fixed { width } => 1 << width,
+            Self::Sliding { width } => 1 << (width - 1),
+            #[cfg(feature = "alloc")]
+            Self::Comb { width, .. } => 1 << width,
+        }
+    }
+
+    /// The highest window that lies below bit `end`.
+    pub(super) fn below(self, e: Exponent<'_>, end: usize) -> Option<Window> {
+        match self {
+            Self::Fixed { width } => Some(Window { at: end.checked_sub(1)? / width * width, end }),
+            Self::Sliding { width } => {
+                let mut ones =
+                    (usize::from(e.less_one)..end).rev().filter(|&i| e.window(i, 1) == 1);
+                let top = ones.next()?;
+                let at = ones.take_while(|&i| i + width > top).last().unwrap_or(top);
+                Some(Window { at, end: top + 1 })
+            }
+            #[cfg(feature = "alloc")]
+            Self::Comb { rows, .. } => Some(Window { at: end.min(rows).checked_sub(1)?, end }),
+        }
+    }
+
+    /// The entry that a window picks.
+    pub(super) fn index(self, e: Exponent<'_>, Window { at, end }: Window) -> Word {
+        match self {
+            Self::Fixed { width } => e.window(at, width),
+            Self::Sliding { .. } => e.window(at, end - at) >> 1,
+            #[cfg(feature = "alloc")]
+            Self::Comb { width, rows, start } => {
+                (0..width).fold(0, |index, i| index | e.window(start + at + i * rows, 1) << i)
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! Powers of several numbers, and products of powers.
+
+use super::exponent::Windows;
+use super::ladder::{self, Ring, Term};
+use super::ring::KernelRing;
+use super::{Exponent, GROUP, OddModulus, pow_all};
+use crate::arch::Steady;
+use crate::slice::{self, scratch};
+use crate::word::WORD_BITS;
+use crate::{Error, FZ};
+
+/// The most terms of a product that share their squarings, and the most words in their tables.
+const SHARING: usize = 8;
+const TABLE_WORDS: usize = 12_000;
+
+/// Sets each of `powers` to base^(e mod 2^bits) mod m for its own (m, base, e), several at once
+/// where the CPU has vectors. The widths, the announced lengths, `bits`, the number of jobs and
+/// which of them borrow the same modulus are public.
+///
+/// # Errors
+/// [`Error::LengthMismatch`] if the slices differ in length.
+///
+/// ```
+/// use ffa::{FZ64, FZ256, OddModulus};
+/// let [m, n] = [101, 103].map(|m| OddModulus::new(&FZ256::from(m)).unwrap());
+/// let (x, [three, four]) = (FZ256::from(5), [3, 4].map(FZ64::from));
+/// let mut powers = [FZ256::ZERO; 2];
+/// ffa::pow_many(&[(&m, &x, &three), (&n, &x, &four)], 64, &mut powers)?;
+/// assert_eq!(powers, [24, 7].map(FZ256::from));
+/// # Ok::<(), ffa::Error>(())
+/// ```
+pub fn pow_many<const N: usize, const E: usize>(
+    jobs: &[(&OddModulus<N>, &FZ<N>, &FZ<E>)],
+    bits: usize,
+    powers: &mut [FZ<N>],
+) -> Result<(), Error> {
+    Error::check_lengths(jobs.len(), powers.len())?;
+    let _steady = Steady::begin();
+    // Only moduli of one length can share a kernel, so each length takes its turn.
+    let mut n = 0;
+    while let Some(next) = jobs.iter().map(|job| job.0.len()).filter(|&len| len > n).min() {
+        n = next;
+        let mut places = (0..jobs.len()).filter(|&i| jobs[i].0.len() == n).peekable();
+        while places.peek().is_some() {
+            let mut group = [0; GROUP];
+            let count = group.iter_mut().zip(&mut places).map(|(slot, i)| *slot = i).count();
+            scratch::with([count * n], |[xs]| {
+                for (x, i) in xs.chunks_mut(n).zip(group) {
+                    jobs[i].0.montgomery().fold(x, &jobs[i].1.0);
+                }
+                pow_all(xs, n, &|way| {
+                    let (m, _, e) = jobs[group[way]];
+                    (m.montgomery(), Exponent::secret(&e.0, bits))
+                });
+                xs.chunks(n).zip(group).for_each(|(x, i)| slice::assign(&mut powers[i].0, x));
+            });
+        }
+    }
+    Ok(())
+}
+
+impl<const N: usize> OddModulus<N> {
+    /// Sets each of `powers` to [`pow`](Self::pow) of its base, several at once where the CPU
+    /// has vectors. The exponent's width and the number of bases are public.
+    ///
+    /// # Errors
+    /// [`Error::LengthMismatch`] if the slices differ in length.
+    ///
+    /// ```
+    /// use ffa::{FZ64, FZ256, OddModulus};
+    /// let m = OddModulus::new(&FZ256::from(101)).unwrap();
+    /// let mut cubes = [FZ256::ZERO; 3];
+    /// m.pow_batch(&[2, 3, 5].map(FZ256::from), &FZ64::from(3), &mut cubes)?;
+    /// assert_eq!(cubes, [8, 27, 24].map(FZ256::from));
+    /// # Ok::<(), ffa::Error>(())
+    /// ```
+    pub fn pow_batch<const E: usize>(
+        &self,
+        bases: &[FZ<N>],
+        e: &FZ<E>,
+        powers: &mut [FZ<N>],
+    ) -> Result<(), Error> {
+        Error::check_lengths(bases.len(), powers.len())?;
+        let (modulus, n, _steady) = (self.montgomery(), self.len(), Steady::begin());
+        for (bases, powers) in bases.chunks(GROUP).zip(powers.chunks_mut(GROUP)) {
+            scratch::with([bases.len() * n], |[xs]| {
+                xs.chunks_mut(n).zip(bases).for_each(|(x, base)| modulus.fold(x, &base.0));
+                modulus.pow(xs, Exponent::secret(&e.0, E * WORD_BITS));
+                xs.chunks(n).zip(powers).for_each(|(x, power)| slice::assign(&mut power.0, x));
+            });
+        }
+        Ok(())
+    }
+
+    /// The product of base^(e mod 2^bits) over the terms (base, e, bits), modulo m. The terms share
+    /// their squarings, so two cost little more than one. No terms, or no bits, give 1 mod m.
+    ///
+    /// The number of terms and each `bits` are public.
+    ///
+    /// ```
+    /// use ffa::{FZ64, FZ256, OddModulus};
+    /// let m = OddModulus::new(&FZ256::from(1001)).unwrap();
+    /// let ([g, h], [a, b]) = ([2, 3].map(FZ256::from), [5, 2].map(FZ64::from));
+    /// assert_eq!(m.pow_product(&[(&g, &a, 64), (&h, &b, 8)]), FZ256::from(32 * 9));
+    /// ```
+    pub fn pow_product<const E: usize>(&self, terms: &[(&FZ<N>, &FZ<E>, usize)]) -> FZ<N> {
+        let (modulus, mut result) = (self.montgomery(), FZ::ZERO);
+        let number = &mut result.0[..self.len()];
+        let products = terms.iter().map(|term| term.2).max().unwrap_or(0);
+        KernelRing::lone(modulus, products, 3, &mut |ring, elements| {
+            let len = ring.shape.len;
+            let (product, rest) = elements.split_at_mut(len);
+            let (x, entry) = rest.split_at_mut(len);
+            ring.set_one(product);
+            let sharing = (TABLE_WORDS / (32 * len)).clamp(1, SHARING);
+            for terms in terms.chunks(sharing) {
+                let exponents: [Exponent<'_>; SHARING] = core::array::from_fn(|i| {
+                    terms.get(i).map_or(Exponent::secret(&[], 0), |term| {
+                        Exponent::secret(&term.1.0, term.2)
+                    })
+                });
+                let windows = exponents.map(|e| Windows::suiting(e, false));
+                let lens: [usize; SHARING] = core::array::from_fn(|i| {
+                    usize::from(i < terms.len()) * windows[i].entries() * len
+                });
+                scratch::with(lens, |tables| {
+                    let mut ready = [Term::ONE; SHARING];
+                    for (i, (term, table)) in terms.iter().zip(tables).enumerate() {
+                        modulus.fold(number, &term.0.0);
+                        ring.enter(x, number);
+                        ladder::fill(ring, table, windows[i], x);
+                        ready[i] = Term::new(table, windows[i], &exponents[i..=i]);
+                    }
+                    ladder::climb(ring, x, entry, &mut ready[..terms.len()]);
+                });
+                ring.mul(product, Some(x));
+            }
+            ring.leave(number, product, modulus.m);
+        });
+        result
+    }
+}

@@ -1,0 +1,82 @@
+//! The private operation, by the Chinese remainder theorem:
+//!
+//! ```text
+//! y_p = x^dp mod p,   y_q = x^dq mod q,   y = y_q + q·((y_p − y_q)/q mod p)
+//! ```
+//!
+//! A fault in one half would give away a prime as gcd(y^e − x, n), so y is checked first.
+
+use super::{Crt, Private, Public};
+use crate::Error;
+use crate::arch::Steady;
+use crate::modular::{self, Exponent};
+use crate::slice::{self, scratch};
+use crate::word::{self, Bit, WORD_BITS, Word};
+
+impl Public<'_> {
+    /// Raises to the power e each of the numbers, all below n, that lie end to end in `xs`.
+    pub(in crate::rsa) fn raise(self, xs: &mut [Word]) {
+        self.n.pow(xs, Exponent::public_on_reduced(self.e));
+    }
+}
+
+impl Private<'_> {
+    /// Raises to the power d each of up to a group of numbers, all below n, that lie end to end in
+    /// `xs`; or leaves them as they are, if a result fails its check.
+    pub(in crate::rsa) fn raise(self, xs: &mut [Word]) -> Result<(), Error> {
+        let (Public { n, bits, .. }, _steady) = (self.public, Steady::begin());
+        scratch::with([xs.len(); 2], |[ys, undone]| {
+            ys.copy_from_slice(xs);
+            match self.crt {
+                Some(crt) => crt.raise(ys, n.m.len()),
+                None => n.pow(ys, Exponent::secret(self.d, bits)),
+            }
+            undone.copy_from_slice(ys);
+            self.public.raise(undone);
+            let in_range = ys.chunks(n.m.len()).fold(Bit::ONE, |all, y| all & slice::less(y, n.m));
+            if !word::reveal(in_range & slice::equal(undone, xs)) {
+                return Err(Error::Fault);
+            }
+            xs.copy_from_slice(ys);
+            Ok(())
+        })
+    }
+}
+
+impl Crt<'_> {
+    /// Raises to the power d each number of `n` words in `xs`.
+    fn raise(self, xs: &mut [Word], n: usize) {
+        let ([p, q], count) = (self.primes, xs.len() / n);
+        let (p_len, q_len) = (p.m.len(), q.m.len());
+        let exponents = self.exponents.map(|e| Exponent::secret(e, e.len() * WORD_BITS));
+        scratch::with([count * (p_len + q_len), p_len, p_len + q_len], |[halves, t, y]| {
+            let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
+            for (x, (y_p, y_q)) in
+                xs.chunks(n).zip(y_ps.chunks_mut(p_len).zip(y_qs.chunks_mut(q_len)))
+            {
+                p.fold(y_p, x);
+                q.fold(y_q, x);
+            }
+            if p_len == q_len {
+                let half = |i: usize| usize::from(i >= count);
+                modular::pow_all(halves, p_len, &|i| (self.primes[half(i)], exponents[half(i)]));
+            } else {
+                p.pow(y_ps, exponents[0]);
+                q.pow(y_qs, exponents[1]);
+            }
+            let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
+            for (x, (y_p, y_q)) in
+                xs.chunks_mut(n).zip(y_ps.chunks_mut(p_len).zip(y_qs.chunks(q_len)))
+            {
+                // Each product with q⁻¹ also reduces.
+                p.fold(t, y_q);
+                p.mul(t, self.q_inv);
+                p.mul(y_p, self.q_inv);
+                slice::sub_mod(y_p, t, p.m);
+                slice::assign(y, y_q);
+                slice::add_rows(y, q.m, y_p);
+                x.copy_from_slice(&y[..n]);
+            }
+        });
+    }
+}

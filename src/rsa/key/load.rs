@@ -1,0 +1,171 @@
+//! The relations among a private key's parts: checking those that are given, and deriving the rest.
+
+use super::{Crt, Private, require};
+use crate::error::KeyError;
+use crate::modular::Montgomery;
+use crate::slice::{self, div, scratch};
+use crate::theory;
+use crate::word::{self, Bit, Word};
+
+/// A key's numbers, each of any length but 0.
+#[derive(Clone, Copy)]
+pub(in crate::rsa) struct Parts<'a> {
+    pub(in crate::rsa) n: &'a [Word],
+    pub(in crate::rsa) e: &'a [Word],
+    pub(in crate::rsa) d: &'a [Word],
+    pub(in crate::rsa) primes: Option<[&'a [Word]; 2]>,
+    /// dp, dq and q⁻¹.
+    pub(in crate::rsa) crt: Option<[&'a [Word]; 3]>,
+}
+
+/// A prime at its own length in words, which becomes public.
+pub(super) fn trimmed(prime: &[Word]) -> &[Word] {
+    &prime[..word::reveal_size(slice::bit_len(prime).wrapping_add(63) >> 6).max(1)]
+}
+
+pub(super) fn check_odd(prime: &[Word]) -> Result<(), KeyError> {
+    require(Bit::low(prime[0]) & !slice::is_one(prime), "a prime is even, or 1")
+}
+
+/// Whether x = y, at any two lengths.
+fn same(x: &[Word], y: &[Word]) -> Bit {
+    let n = x.len().min(y.len());
+    slice::equal(&x[..n], &y[..n]) & slice::is_zero(&x[n..]) & slice::is_zero(&y[n..])
+}
+
+/// Whether x·y ≡ 1 (mod m), for m > 1.
+fn are_inverses(x: &[Word], y: &[Word], m: &[Word]) -> Bit {
+    scratch::with([x.len() + y.len(), m.len()], |[product, remainder]| {
+        slice::mul_rows(product, x, y);
+        div::div_rem(&mut [], remainder, product, m);
+        slice::is_one(remainder)
+    })
+}
+
+/// Sets `exponent` to d mod (prime − 1), and checks it, and what was `given` for it.
+fn share_of_d(
+    exponent: &mut [Word],
+    key: Private<'_>,
+    prime: &[Word],
+    given: Option<&[Word]>,
+) -> Result<(), KeyError> {
+    check_odd(prime)?;
+    scratch::with([prime.len()], |[order]| {
+        order.copy_from_slice(prime);
+        order[0] ^= 1;
+        div::div_rem(&mut [], exponent, key.d, order);
+        require(
+            are_inverses(trimmed(key.public.e), exponent, order),
+            "d is not the inverse of e modulo a prime less 1",
+        )
+    })?;
+    require(
+        given.map_or(Bit::ONE, |given| same(given, exponent)),
+        "a CRT exponent is not d modulo its prime less 1",
+    )
+}
+
+/// d = e⁻¹ mod lcm(p − 1, q − 1), where `d` and `e` have the length of n.
+pub(super) fn private_exponent(
+    d: &mut [Word],
+    e: &[Word],
+    [p, q]: [&[Word]; 2],
+) -> Result<(), KeyError> {
+    let len = p.len().max(q.len());
+    scratch::with([len, len, len, len, len, 2 * len], |[a, b, gcd, quotient, remainder, lcm]| {
+        slice::assign(a, p);
+        slice::assign(b, q);
+        (a[0], b[0]) = (p[0] ^ 1, q[0] ^ 1);
+        theory::gcd(gcd, a, b);
+        div::div_rem(quotient, remainder, a, gcd);
+        slice::mul_rows(lcm, quotient, b);
+        require(theory::mod_inverse(d, e, &lcm[..e.len()]), "e shares a factor with a prime less 1")
+    })
+}
+
+/// Checks two primes, and any `given` dp, dq and q⁻¹, against `key`. Writes their [`Crt`] to
+/// `store`, and returns their announced lengths.
+pub(super) fn store_primes(
+    store: &mut [Word],
+    key: Private<'_>,
+    primes: [&[Word]; 2],
+    given: Option<[&[Word]; 3]>,
+) -> Result<[usize; 2], KeyError> {
+    let primes @ [p, q] = primes.map(trimmed);
+    let is_product = p.len() + q.len() <= key.d.len() + 1
+        && scratch::with([p.len() + q.len()], |[product]| {
+            slice::mul_rows(product, p, q);
+            word::reveal(same(product, key.public.n.m))
+        });
+    require(Bit::low(is_product.into()), "n is not the product of the primes")?;
+    require(!same(p, q), "the primes are equal")?;
+
+    // Primes of one announced length can share a kernel, which is worth a word of padding.
+    let lens =
+        if p.len().abs_diff(q.len()) == 1 { [p.len().max(q.len()); 2] } else { [p.len(), q.len()] };
+    let mut rest = &mut *store;
+    let [p, q, p_constants, q_constants, dp, dq, q_inv] =
+        Crt::layout(lens).map(|len| rest.split_off_mut(..len).expect("the store has room"));
+    slice::assign(p, primes[0]);
+    slice::assign(q, primes[1]);
+    share_of_d(dp, key, p, given.map(|given| given[0]))?;
+    share_of_d(dq, key, q, given.map(|given| given[1]))?;
+    Montgomery::prepare(q, q_constants);
+    let p = Montgomery::prepare(p, p_constants);
+    let is_inverse = scratch::with([p.m.len()], |[t]| {
+        p.fold(t, q);
+        let in_range = match given {
+            Some([.., given]) => slice::assign_low(q_inv, given) & slice::less(q_inv, p.m),
+            None => theory::mod_inverse(q_inv, t, p.m),
+        };
+        p.enter(q_inv);
+        p.mul(t, q_inv);
+        in_range & slice::is_one(t)
+    });
+    require(is_inverse, "the CRT coefficient is not the inverse of q modulo p")?;
+    Private { crt: Some(Crt::stored_in(store, lens)), ..key }.try_out("p or q is not prime")?;
+    Ok(lens)
+}
+
+/// Checks a key of more than two primes. Each comes with its exponent and its coefficient, which
+/// for the first is q⁻¹, and for the second is ignored. All have the length of n.
+#[cfg(feature = "pem")]
+pub(in crate::rsa) fn check_further_primes(
+    key: Private<'_>,
+    primes: &[[&[Word]; 3]],
+) -> Result<(), KeyError> {
+    const NOT_N: &str = "n is not the product of the primes";
+    let len = key.d.len();
+    scratch::with([len, len, 2 * len], |[product, exponent, wide]| {
+        product[0] = 1;
+        for (i, &[prime, given, coefficient]) in primes.iter().enumerate() {
+            share_of_d(exponent, key, prime, Some(given))?;
+            if i != 1 {
+                let inverted = if i == 0 { primes[1][0] } else { &*product };
+                require(
+                    are_inverses(inverted, coefficient, prime),
+                    "a prime's CRT coefficient is wrong",
+                )?;
+            }
+            slice::mul_rows(wide, product, prime);
+            require(slice::assign_low(product, wide), NOT_N)?;
+        }
+        require(slice::equal(product, key.public.n.m), NOT_N)
+    })?;
+    key.try_out("d does not undo e")
+}
+
+impl Private<'_> {
+    /// Runs one operation. `otherwise` says what is wrong if it fails.
+    pub(super) fn try_out(self, otherwise: &'static str) -> Result<(), KeyError> {
+        scratch::with([self.d.len()], |[x]| {
+            x[0] = trial_number(0);
+            self.raise(x).map_err(|_| KeyError::Inconsistent(otherwise))
+        })
+    }
+}
+
+/// Fixed numbers with no relation to each other or to any key.
+pub(super) fn trial_number(index: usize) -> Word {
+    (index as Word + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(17) | 1
+}

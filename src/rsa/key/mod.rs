@@ -1,0 +1,67 @@
+//! Keys and the raw operations. The types of width `N` only store a key. All the work is done on
+//! borrowed views of the key's own length, so time and stack follow the key, not the type.
+
+mod apply;
+mod components;
+#[cfg(feature = "rand")]
+mod generate;
+mod load;
+mod private;
+mod public;
+mod recover;
+
+pub use components::Components;
+#[cfg(feature = "pem")]
+pub(super) use load::{Parts, check_further_primes};
+pub use private::PrivateKey;
+pub use public::PublicKey;
+
+use crate::error::KeyError;
+use crate::modular::Montgomery;
+use crate::word::{self, Bit, Word};
+
+#[derive(Clone, Copy)]
+pub(super) struct Public<'a> {
+    pub(super) n: Montgomery<'a>,
+    pub(super) e: &'a [Word],
+    pub(super) bits: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Private<'a> {
+    pub(super) public: Public<'a>,
+    pub(super) d: &'a [Word],
+    /// None for a key with more than two primes, which runs through d.
+    pub(super) crt: Option<Crt<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Crt<'a> {
+    pub(super) primes: [Montgomery<'a>; 2],
+    pub(super) exponents: [&'a [Word]; 2],
+    /// q⁻¹ mod p, in Montgomery form.
+    pub(super) q_inv: &'a [Word],
+}
+
+impl<'a> Crt<'a> {
+    /// The lengths of what is stored, in order, for primes of `p` and `q` words. With p + q at
+    /// most N + 2, they come to at most 6N.
+    fn layout([p, q]: [usize; 2]) -> [usize; 7] {
+        [p, q, Montgomery::constants_len(p), Montgomery::constants_len(q), p, q, p]
+    }
+
+    fn stored_in(mut store: &'a [Word], lens: [usize; 2]) -> Self {
+        let [p, q, p_constants, q_constants, dp, dq, q_inv] =
+            Self::layout(lens).map(|len| store.split_off(..len).expect("the store has room"));
+        let primes = [
+            Montgomery { m: p, constants: p_constants },
+            Montgomery { m: q, constants: q_constants },
+        ];
+        Self { primes, exponents: [dp, dq], q_inv }
+    }
+}
+
+/// Makes a check on a key's parts public. `otherwise` says what is wrong if it fails.
+pub(super) fn require(holds: Bit, otherwise: &'static str) -> Result<(), KeyError> {
+    if word::reveal(holds) { Ok(()) } else { Err(KeyError::Inconsistent(otherwise)) }
+}

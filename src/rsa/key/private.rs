@@ -1,0 +1,244 @@
+//! The private key, and the ways to build one from its parts.
+
+use super::load::{self, Parts};
+use super::{Components, Crt, Private, PublicKey, require};
+use crate::modular::GROUP;
+use crate::slice::{self, scratch};
+use crate::word::Word;
+use crate::{Error, FZ};
+use core::fmt;
+use zeroize::ZeroizeOnDrop;
+
+/// An RSA private key of up to 64·N bits. See the [module](crate::rsa).
+///
+/// The public key, and the lengths of the primes in words, are public; the rest is secret. The
+/// key is wiped on drop. Moving it leaves a copy behind, so put a long-lived key in a `Box`.
+///
+/// ```
+/// use ffa::{FZ1024, rsa::PrivateKey};
+/// let [p, q] = [521, 127].map(|bits| (FZ1024::ONE << bits) - FZ1024::ONE);
+/// let key = PrivateKey::from_primes(&p, &q, &FZ1024::from(65_537))?;
+///
+/// let parts = key.components().unwrap();
+/// let from_crt = PrivateKey::from_crt_components(&parts)?;
+/// let from_d = PrivateKey::from_components(&parts.n, &parts.e, &parts.d)?;
+/// let x = FZ1024::from(42);
+/// assert_eq!(from_crt.apply(&x)?, from_d.apply(&x)?);
+/// # Ok::<(), ffa::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct PrivateKey<const N: usize = 256> {
+    public: PublicKey<N>,
+    d: FZ<N>,
+    /// The [`Crt`] values, and the primes' announced lengths if there are just two.
+    store: [[Word; N]; 6],
+    lens: Option<[usize; 2]>,
+}
+
+impl<const N: usize> PrivateKey<N> {
+    /// The key with these parts. The verdict is public, besides what the key makes public.
+    ///
+    /// # Errors
+    /// [`Error::Key`] if the parts disagree, or are not those of a [`PublicKey`].
+    pub fn from_crt_components(parts: &Components<N>) -> Result<Self, Error> {
+        let Components { n, e, d, p, q, dp, dq, q_inv } = parts;
+        let (primes, crt) = (Some([&p.0[..], &q.0]), Some([&dp.0[..], &dq.0, &q_inv.0]));
+        Self::build(&mut |key| key.set(Parts { n: &n.0, e: &e.0, d: &d.0, primes, crt }))
+    }
+
+    /// The key with primes `p` and `q`, in either order, and d = e⁻¹ mod lcm(p − 1, q − 1). The
+    /// verdict is public, besides what the key makes public.
+    ///
+    /// # Errors
+    /// [`Error::Key`] if p·q does not fit, if `e` has no such inverse, or if a trial operation
+    /// shows that `p` or `q` is not prime.
+    pub fn from_primes(p: &FZ<N>, q: &FZ<N>, e: &FZ<N>) -> Result<Self, Error> {
+        Self::build(&mut |key| key.set_from_primes(&p.0, &q.0, &e.0))
+    }
+
+    /// The key with modulus `n` and exponents `e` and `d`. If `n` has two primes they are
+    /// recovered, so that the key runs by CRT and can be written to a file.
+    ///
+    /// Public, besides what the key makes public: the verdict, and whether the search for the
+    /// primes needed more than its first eight tries, as at most about one key in 256 does.
+    ///
+    /// # Errors
+    /// [`Error::Key`] if a trial operation shows that `d` does not undo `e`.
+    pub fn from_components(n: &FZ<N>, e: &FZ<N>, d: &FZ<N>) -> Result<Self, Error> {
+        Self::build(&mut |key| {
+            key.set(Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None })
+        })
+    }
+
+    /// The public half, which is public.
+    pub fn public_key(&self) -> &PublicKey<N> {
+        &self.public
+    }
+
+    /// A copy of the public half.
+    pub fn to_public_key(&self) -> PublicKey<N> {
+        self.public.clone()
+    }
+
+    /// A copy of the key's parts, or none if it has more than two primes, which is public.
+    pub fn components(&self) -> Option<Components<N>> {
+        let Crt { primes: [p, q], exponents: [dp, dq], q_inv } = self.view().crt?;
+        let (n, e, zero) = (*self.public.modulus(), *self.public.exponent(), FZ::ZERO);
+        let mut parts =
+            Components { n, e, d: self.d, p: zero, q: zero, dp: zero, dq: zero, q_inv: zero };
+        let places = [&mut parts.p, &mut parts.q, &mut parts.dp, &mut parts.dq, &mut parts.q_inv];
+        places
+            .into_iter()
+            .zip([p.m, q.m, dp, dq, q_inv])
+            .for_each(|(to, from)| slice::assign(&mut to.0, from));
+        p.leave(&mut parts.q_inv.0[..q_inv.len()]);
+        Some(parts)
+    }
+
+    /// x^d mod n. The verdict is public, besides what the key makes public.
+    ///
+    /// # Errors
+    /// [`Error::InputTooLarge`] unless x < n. [`Error::Fault`] if the public operation does not
+    /// undo the result, which is then withheld.
+    pub fn apply(&self, x: &FZ<N>) -> Result<FZ<N>, Error> {
+        let mut y = [FZ::ZERO];
+        self.apply_batch(core::slice::from_ref(x), &mut y)?;
+        Ok(y[0])
+    }
+
+    /// Sets each of `outputs` to [`apply`](Self::apply) of its input, several at once where the
+    /// CPU has vectors. The number of inputs and the verdict are public.
+    ///
+    /// # Errors
+    /// [`Error::LengthMismatch`] or [`Error::InputTooLarge`], which leave `outputs` unchanged;
+    /// or [`Error::Fault`], which leaves them all 0.
+    ///
+    /// ```
+    /// # use ffa::{FZ1024, rsa::PrivateKey};
+    /// # let [p, q] = [521, 127].map(|bits| (FZ1024::ONE << bits) - FZ1024::ONE);
+    /// # let key = PrivateKey::from_primes(&p, &q, &FZ1024::from(65_537))?;
+    /// let (inputs, mut outputs) = ([2, 3, 4].map(FZ1024::from), [FZ1024::ZERO; 3]);
+    /// key.apply_batch(&inputs, &mut outputs)?;
+    /// assert_eq!(outputs[1], key.apply(&inputs[1])?);
+    /// # Ok::<(), ffa::Error>(())
+    /// ```
+    pub fn apply_batch(&self, inputs: &[FZ<N>], outputs: &mut [FZ<N>]) -> Result<(), Error> {
+        self.public.in_groups(GROUP, inputs, outputs, &|xs| self.view().raise(xs))
+    }
+
+    pub(in crate::rsa) fn view(&self) -> Private<'_> {
+        let public = self.public.view();
+        let crt = self.lens.map(|lens| Crt::stored_in(self.store.as_flattened(), lens));
+        Private { public, d: &self.d.0[..public.n.m.len()], crt }
+    }
+
+    /// A key that `fill` sets in place. Returning it may leave one copy behind, which is wiped.
+    pub(in crate::rsa) fn build(
+        fill: &mut dyn FnMut(&mut Self) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        scratch::then_wipe_stack(size_of::<Self>() / size_of::<Word>() + 128, || {
+            let mut result = const {
+                Ok(Self { public: PublicKey::BLANK, d: FZ::ZERO, store: [[0; N]; 6], lens: None })
+            };
+            if let Ok(key) = &mut result {
+                fill(key)?;
+            }
+            result
+        })
+    }
+
+    /// Checks and stores the parts, and finds those that are missing.
+    pub(in crate::rsa) fn set(&mut self, parts: Parts<'_>) -> Result<(), Error> {
+        self.set_exponents(parts)?;
+        let (public, store) = (self.public.view(), self.store.as_flattened_mut());
+        let key = Private { public, d: &self.d.0[..public.n.m.len()], crt: None };
+        self.lens = match parts.primes {
+            Some(primes) => Some(load::store_primes(store, key, primes, parts.crt)?),
+            None => key.recover_primes(store)?,
+        };
+        Ok(())
+    }
+
+    /// Checks and stores n, e and d alone.
+    pub(in crate::rsa) fn set_exponents(
+        &mut self,
+        Parts { n, e, d, .. }: Parts<'_>,
+    ) -> Result<(), Error> {
+        self.public.set(n, e)?;
+        let n = self.public.view().n.m;
+        let stored = &mut self.d.0[..n.len()];
+        Ok(require(slice::assign_low(stored, d) & slice::less(stored, n), "d is not below n")?)
+    }
+
+    pub(super) fn set_from_primes(
+        &mut self,
+        p: &[Word],
+        q: &[Word],
+        e: &[Word],
+    ) -> Result<(), Error> {
+        let primes @ [p, q] = [load::trimmed(p), load::trimmed(q)];
+        primes.into_iter().try_for_each(load::check_odd)?;
+        scratch::with([p.len() + q.len(); 2], |[n, d]| {
+            slice::mul_rows(n, p, q);
+            self.public.set(n, e)?;
+            let public = self.public.view();
+            load::private_exponent(&mut d[..public.e.len()], public.e, primes)?;
+            self.set(Parts { n, e, d, primes: Some(primes), crt: None })
+        })
+    }
+}
+
+impl<const N: usize> Drop for PrivateKey<N> {
+    fn drop(&mut self) {
+        scratch::wipe(&mut self.d.0);
+        scratch::wipe(self.store.as_flattened_mut());
+    }
+}
+
+impl<const N: usize> From<&PrivateKey<N>> for PublicKey<N> {
+    fn from(key: &PrivateKey<N>) -> Self {
+        key.to_public_key()
+    }
+}
+
+impl<const N: usize> ZeroizeOnDrop for PrivateKey<N> {}
+
+/// Shows the key's length and nothing else.
+impl<const N: usize> fmt::Debug for PrivateKey<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PrivateKey").field("bits", &self.public.bits()).finish_non_exhaustive()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::FZ1024;
+
+    #[test]
+    fn a_fault_in_either_half_gives_an_error_and_no_value() {
+        let [p, q] = [521, 127].map(|bits| (FZ1024::ONE << bits) - FZ1024::ONE);
+        let sound = PrivateKey::from_primes(&p, &q, &FZ1024::from(65_537)).unwrap();
+        // dp, dq and q⁻¹.
+        for part in 4..7 {
+            let mut key = sound.clone();
+            let at: usize = Crt::layout(key.lens.unwrap())[..part].iter().sum();
+            key.store.as_flattened_mut()[at] ^= 4;
+            assert_eq!(key.apply(&FZ::from(5)), Err(Error::Fault));
+
+            // The first group is sound, since 1 is its own power; it is withdrawn all the same.
+            let (mut inputs, mut outputs) = ([FZ::ONE; GROUP + 1], [FZ::MAX; GROUP + 1]);
+            inputs[GROUP] = FZ::from(5);
+            assert_eq!(key.apply_batch(&inputs, &mut outputs), Err(Error::Fault));
+            assert_eq!(outputs, [FZ::ZERO; GROUP + 1]);
+        }
+    }
+
+    #[test]
+    fn the_store_has_room_for_any_two_primes() {
+        for n in (3..=10).map(|i| 1 << i) {
+            let lens = (1..=n).flat_map(|p| [[p, n + 1 - p], [n / 2 + 1; 2]]);
+            assert!(lens.map(Crt::layout).all(|parts| parts.iter().sum::<usize>() <= 6 * n), "{n}");
+        }
+    }
+}

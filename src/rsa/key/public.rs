@@ -1,0 +1,171 @@
+//! The public key and its operation.
+
+use super::{Public, require};
+use crate::error::KeyError;
+use crate::modular::GROUP;
+use crate::slice::{self, scratch};
+use crate::word::{self, Bit, WORD_BITS, Word};
+use crate::{Error, FZ, OddModulus};
+use core::fmt;
+use core::hash::{Hash, Hasher};
+
+/// The shortest modulus accepted.
+const MIN_BITS: usize = 512;
+
+/// An RSA public key of up to 64·N bits. See the [module](crate::rsa).
+///
+/// ```
+/// use ffa::{FZ1024, rsa::PublicKey};
+/// let key = PublicKey::from_components(&(FZ1024::MAX >> 100), &FZ1024::from(3))?;
+/// assert_eq!((key.bits(), key.byte_len()), (924, 116));
+/// assert_eq!(key.apply(&FZ1024::from(5))?, FZ1024::from(125));
+/// assert_eq!(key.apply(key.modulus()), Err(ffa::Error::InputTooLarge));
+/// # Ok::<(), ffa::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct PublicKey<const N: usize = 256> {
+    n: OddModulus<N>,
+    e: FZ<N>,
+    bits: usize,
+}
+
+impl<const N: usize> PublicKey<N> {
+    /// The key with modulus `n` and exponent `e`. Both are public.
+    ///
+    /// # Errors
+    /// [`Error::Key`] unless `n` is odd with at least 512 bits, and `e` is odd with 3 ≤ e < n.
+    pub fn from_components(n: &FZ<N>, e: &FZ<N>) -> Result<Self, Error> {
+        let mut key = Self::BLANK;
+        key.set(&n.0, &e.0)?;
+        Ok(key)
+    }
+
+    pub(in crate::rsa) const BLANK: Self = Self { n: OddModulus::BLANK, e: FZ::ZERO, bits: 0 };
+
+    /// Checks and stores numbers of any length.
+    pub(in crate::rsa) fn set(&mut self, n: &[Word], e: &[Word]) -> Result<(), KeyError> {
+        let (bits, max) = (word::reveal_size(slice::bit_len(n)), N * WORD_BITS);
+        if bits < MIN_BITS {
+            return Err(KeyError::TooShort { bits });
+        }
+        if bits > max {
+            return Err(KeyError::TooWide { bits, max });
+        }
+        require(Bit::low(n[0]), "n is even")?;
+        let n = &n[..bits.div_ceil(WORD_BITS)];
+        let stored = &mut self.e.0[..n.len()];
+        let fits = slice::assign_low(stored, e);
+        require(
+            fits & Bit::low(stored[0]) & !slice::is_one(stored) & slice::less(stored, n),
+            "e is not an odd number from 3 to n - 1",
+        )?;
+        self.n.set(n, bits);
+        self.bits = bits;
+        Ok(())
+    }
+
+    pub(in crate::rsa) fn view(&self) -> Public<'_> {
+        Public { n: self.n.montgomery(), e: &self.e.0[..self.n.len()], bits: self.bits }
+    }
+
+    /// The modulus n, which is public.
+    pub fn modulus(&self) -> &FZ<N> {
+        self.n.get()
+    }
+
+    /// The exponent e, which is public.
+    pub fn exponent(&self) -> &FZ<N> {
+        &self.e
+    }
+
+    /// The length of n in bits, which is public.
+    pub fn bits(&self) -> usize {
+        self.bits
+    }
+
+    /// The length of n, and so of a block, in bytes. It is public.
+    pub fn byte_len(&self) -> usize {
+        self.bits.div_ceil(8)
+    }
+
+    /// x^e mod n. The key and the verdict are public; `x` is secret.
+    ///
+    /// # Errors
+    /// [`Error::InputTooLarge`] unless x < n.
+    pub fn apply(&self, x: &FZ<N>) -> Result<FZ<N>, Error> {
+        self.check_input(x)?;
+        let mut y = *x;
+        self.view().raise(&mut y.0[..self.n.len()]);
+        Ok(y)
+    }
+
+    /// Sets each of `outputs` to [`apply`](Self::apply) of its input, several at once where the
+    /// CPU has vectors. The key, the number of inputs and the verdict are public.
+    ///
+    /// # Errors
+    /// [`Error::LengthMismatch`] or [`Error::InputTooLarge`], which leave `outputs` unchanged.
+    pub fn apply_batch(&self, inputs: &[FZ<N>], outputs: &mut [FZ<N>]) -> Result<(), Error> {
+        // A public operation is so short that more than one group should share the set-up.
+        self.in_groups(4 * GROUP, inputs, outputs, &|xs| {
+            self.view().raise(xs);
+            Ok(())
+        })
+    }
+
+    /// Checks a batch, and passes it through `operation` in groups, end to end at the key's length.
+    pub(super) fn in_groups(
+        &self,
+        size: usize,
+        inputs: &[FZ<N>],
+        outputs: &mut [FZ<N>],
+        operation: &dyn Fn(&mut [Word]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        Error::check_lengths(inputs.len(), outputs.len())?;
+        inputs.iter().try_for_each(|x| self.check_input(x))?;
+        let n = self.n.len();
+        let done =
+            inputs.chunks(size).zip(outputs.chunks_mut(size)).try_for_each(|(inputs, outputs)| {
+                scratch::with([inputs.len() * n], |[xs]| {
+                    xs.chunks_mut(n)
+                        .zip(inputs)
+                        .for_each(|(x, input)| x.copy_from_slice(&input.0[..n]));
+                    operation(xs)?;
+                    outputs
+                        .iter_mut()
+                        .zip(xs.chunks(n))
+                        .for_each(|(output, x)| slice::assign(&mut output.0, x));
+                    Ok(())
+                })
+            });
+        done.inspect_err(|_| outputs.fill(FZ::ZERO))
+    }
+
+    fn check_input(&self, x: &FZ<N>) -> Result<(), Error> {
+        if word::reveal(slice::less(&x.0, &self.modulus().0)) {
+            Ok(())
+        } else {
+            Err(Error::InputTooLarge)
+        }
+    }
+}
+
+impl<const N: usize> PartialEq for PublicKey<N> {
+    fn eq(&self, other: &Self) -> bool {
+        (self.modulus(), self.e) == (other.modulus(), other.e)
+    }
+}
+
+impl<const N: usize> Eq for PublicKey<N> {}
+
+impl<const N: usize> Hash for PublicKey<N> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.modulus(), self.exponent()).hash(state);
+    }
+}
+
+impl<const N: usize> fmt::Debug for PublicKey<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (n, e) = (self.modulus().trimmed_vartime(), self.e.trimmed_vartime());
+        write!(f, "PublicKey {{ n: {n:#x}, e: {e:#x} }}")
+    }
+}

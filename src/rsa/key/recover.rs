@@ -1,0 +1,55 @@
+//! Finding the primes from n, e and d.
+//!
+//! Since e·d − 1 is a multiple of every element's order, each base leads to a square root of 1. For
+//! at least half of all bases that root is not ±1, and then gcd(root + 1, n) is a proper factor.
+
+use super::Private;
+use super::load::{store_primes, trial_number, trimmed};
+use crate::error::KeyError;
+use crate::modular::GROUP;
+use crate::slice::{self, div, scratch};
+use crate::theory;
+use crate::word::{self, Bit, Word};
+
+/// The groups of bases that are tried before giving up.
+const ROUNDS: usize = 8;
+
+impl Private<'_> {
+    /// Checks d, and if n has two primes, does as [`store_primes`].
+    pub(super) fn recover_primes(self, store: &mut [Word]) -> Result<Option<[usize; 2]>, KeyError> {
+        self.try_out("d does not undo e")?;
+        let n = self.public.n.m;
+        Ok(scratch::with([n.len(); 3], |[root, p, q]| {
+            self.find_root(root).then_some(())?;
+            theory::gcd(p, root, n);
+            div::div_rem(q, root, n, p);
+            let swap = slice::less(p, q);
+            slice::swap_if(p, q, swap);
+            // This fails if there are more than two primes.
+            store_primes(store, self, [p, q], None).ok()
+        }))
+    }
+
+    /// Sets `root` to a square root of 1 other than ±1, if it finds one.
+    fn find_root(self, root: &mut [Word]) -> bool {
+        let (n, e, len) = (self.public.n, trimmed(self.public.e), root.len());
+        scratch::with([len + e.len(), len, GROUP * len], |[order, minus_one, roots]| {
+            slice::mul_rows(order, self.d, e);
+            minus_one.copy_from_slice(n.m);
+            (order[0], minus_one[0]) = (order[0] ^ 1, n.m[0] ^ 1);
+            (0..ROUNDS).any(|round| {
+                for (i, base) in roots.chunks_mut(len).enumerate() {
+                    slice::assign(base, &[trial_number(round * GROUP + i)]);
+                }
+                theory::last_before_one(n, roots, order);
+                let mut found = Bit::ZERO;
+                for candidate in roots.chunks(len) {
+                    let useful = !slice::is_one(candidate) & !slice::equal(candidate, minus_one);
+                    slice::assign_if(root, candidate, useful);
+                    found = found | useful;
+                }
+                word::reveal(found)
+            })
+        })
+    }
+}

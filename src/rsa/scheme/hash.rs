@@ -1,0 +1,36 @@
+//! Hashes without their types, so that each scheme is compiled once, and the mask generator MGF1.
+
+use digest::Digest;
+use zeroize::Zeroizing;
+
+#[derive(Clone, Copy)]
+pub(super) struct Hash {
+    pub(super) len: usize,
+    /// Xors the digest of the joined parts into as much of `out` as it covers.
+    xor_digest: fn(&mut [u8], &[&[u8]]),
+}
+
+impl Hash {
+    pub(super) fn of<D: Digest>() -> Self {
+        let xor_digest = |out: &mut [u8], parts: &[&[u8]]| {
+            let digest =
+                parts.iter().fold(D::new(), |state, part| state.chain_update(part)).finalize();
+            out.iter_mut().zip(digest).for_each(|(out, byte)| *out ^= byte);
+        };
+        Self { len: <D as Digest>::output_size(), xor_digest }
+    }
+
+    /// The digest of the joined parts.
+    pub(super) fn digest(self, parts: &[&[u8]]) -> Zeroizing<alloc::vec::Vec<u8>> {
+        let mut digest = Zeroizing::new(alloc::vec![0; self.len]);
+        (self.xor_digest)(&mut digest, parts);
+        digest
+    }
+
+    /// bytes ^= MGF1(seed).
+    pub(super) fn mask(self, bytes: &mut [u8], seed: &[u8]) {
+        for (bytes, counter) in bytes.chunks_mut(self.len).zip(0..) {
+            (self.xor_digest)(bytes, &[seed, &u32::to_be_bytes(counter)]);
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Signing, verifying, encrypting and decrypting: bytes in, bytes out.
+
+use super::{Padding, PaddingScheme, Random, SignatureScheme, Signing};
+use crate::Error;
+use crate::modular::GROUP;
+use crate::rsa::key::{Private, Public};
+use crate::rsa::{PrivateKey, PublicKey};
+use crate::slice::{self, scratch};
+use crate::word::{self, Bit, Word};
+use alloc::vec::Vec;
+use rand_core::TryCryptoRng;
+use subtle::Choice;
+use zeroize::Zeroizing;
+
+/// The stack that hashes may leave secrets in, in words.
+const HASH_STACK_WORDS: usize = 768;
+
+fn drawing_from<R: TryCryptoRng + ?Sized>(
+    rng: &mut R,
+) -> impl FnMut(&mut [u8]) -> Result<(), Error> {
+    |bytes| rng.try_fill_bytes(bytes).map_err(|_| Error::BadGenerator)
+}
+
+impl<const N: usize> PrivateKey<N> {
+    /// The signature on a **digest**, for a scheme that needs no randomness. The verdict is public.
+    ///
+    /// # Errors
+    /// [`Error::DigestLength`], [`Error::KeyTooShort`], [`Error::Fault`]; or for PSS with a salt,
+    /// [`Error::NeedsGenerator`].
+    pub fn sign(&self, scheme: impl SignatureScheme, digest: &[u8]) -> Result<Vec<u8>, Error> {
+        Ok(self.sign_batch(scheme, &[digest])?.swap_remove(0))
+    }
+
+    /// The signature on a **digest**. The generator gives PSS its salt; constant-time code needs
+    /// no blinding. The verdict is public.
+    ///
+    /// # Errors
+    /// [`Error::DigestLength`], [`Error::KeyTooShort`], [`Error::BadGenerator`] or [`Error::Fault`].
+    pub fn sign_with_rng<R: TryCryptoRng + ?Sized, S: SignatureScheme>(
+        &self,
+        rng: &mut R,
+        scheme: S,
+        digest: &[u8],
+    ) -> Result<Vec<u8>, Error> {
+        Ok(self.sign_batch_with_rng(rng, scheme, &[digest])?.swap_remove(0))
+    }
+
+    /// [`sign`](Self::sign) for each digest, several at once where the CPU has vectors. Their number
+    /// is public. An error withholds every signature.
+    pub fn sign_batch(
+        &self,
+        scheme: impl SignatureScheme,
+        digests: &[impl AsRef<[u8]>],
+    ) -> Result<Vec<Vec<u8>>, Error> {
+        let digests: Vec<&[u8]> = digests.iter().map(AsRef::as_ref).collect();
+        sign(self.view(), &scheme, &digests, &mut |_| Err(Error::NeedsGenerator))
+    }
+
+    /// [`sign_with_rng`](Self::sign_with_rng) for each digest, as [`sign_batch`](Self::sign_batch).
+    pub fn sign_batch_with_rng<R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        scheme: impl SignatureScheme,
+        digests: &[impl AsRef<[u8]>],
+    ) -> Result<Vec<Vec<u8>>, Error> {
+        let digests: Vec<&[u8]> = digests.iter().map(AsRef::as_ref).collect();
+        sign(self.view(), &scheme, &digests, &mut drawing_from(rng))
+    }
+
+    /// The message in `ciphertext`. Only its length, and the verdict, are public.
+    ///
+    /// # Errors
+    /// [`Error::Decryption`], whatever went wrong. Under [`Pkcs1v15Encrypt`](super::Pkcs1v15Encrypt)
+    /// bad padding is no error, and gives a made-up message.
+    pub fn decrypt(&self, scheme: impl PaddingScheme, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
+        let ((block, len), valid) = self.decrypt_flagged(scheme, ciphertext)?;
+        if !word::reveal(valid.into()) {
+            return Err(Error::Decryption);
+        }
+        Ok(block[block.len() - word::reveal_size(len as u32)..].to_vec())
+    }
+
+    /// [`decrypt`](Self::decrypt) for a caller who must hide even the length and the verdict. It
+    /// gives a buffer as long as the key, with the message at its end and zeros before it; the
+    /// message's length; and whether there is a message.
+    ///
+    /// # Errors
+    /// [`Error::Decryption`], only for what anyone can see: a ciphertext of the wrong length or not
+    /// below n, or a key too short for the scheme; or for faulty hardware.
+    #[allow(clippy::type_complexity)]
+    pub fn decrypt_flagged(
+        &self,
+        scheme: impl PaddingScheme,
+        ciphertext: &[u8],
+    ) -> Result<((Zeroizing<Vec<u8>>, usize), Choice), Error> {
+        let mut block = Zeroizing::new(alloc::vec![0; self.public_key().byte_len()]);
+        let (len, valid) =
+            decrypt(self.view(), &scheme, ciphertext, &mut block).map_err(|_| Error::Decryption)?;
+        Ok(((block, len as usize), valid.into()))
+    }
+}
+
+impl<const N: usize> PublicKey<N> {
+    /// Checks a signature on a **digest**. All of it is public.
+    ///
+    /// # Errors
+    /// [`Error::Verification`], or [`Error::SignatureLength`] unless it is exactly as long as the
+    /// key; [`Error::DigestLength`] or [`Error::KeyTooShort`] if no signature could be right.
+    pub fn verify(
+        &self,
+        scheme: impl SignatureScheme,
+        digest: &[u8],
+        signature: &[u8],
+    ) -> Result<(), Error> {
+        verify(self.view(), &scheme, digest, signature)
+    }
+
+    /// Encrypts a short message, whose length and the verdict are public.
+    ///
+    /// # Errors
+    /// [`Error::MessageTooLong`], [`Error::KeyTooShort`] or [`Error::BadGenerator`].
+    pub fn encrypt<R: TryCryptoRng + ?Sized, P: PaddingScheme>(
+        &self,
+        rng: &mut R,
+        scheme: P,
+        message: &[u8],
+    ) -> Result<Vec<u8>, Error> {
+        encrypt(self.view(), &scheme, message, &mut drawing_from(rng))
+    }
+}
+
+/// Passes a block through a raw operation, in place.
+fn transform(
+    key: Public<'_>,
+    block: &mut [u8],
+    operation: &dyn Fn(&mut [Word]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    scratch::with([key.n.m.len()], |[x]| {
+        slice::from_be_bytes(x, block);
+        if !word::reveal(slice::less(x, key.n.m)) {
+            return Err(Error::InputTooLarge);
+        }
+        operation(x)?;
+        slice::to_be_bytes(block, x);
+        Ok(())
+    })
+}
+
+fn public_operation(key: Public<'_>, block: &mut [u8]) -> Result<(), Error> {
+    transform(key, block, &|x| {
+        key.raise(x);
+        Ok(())
+    })
+}
+
+fn sign(
+    key: Private<'_>,
+    scheme: &dyn Signing,
+    digests: &[&[u8]],
+    random: Random<'_>,
+) -> Result<Vec<Vec<u8>>, Error> {
+    let (n, bits) = (key.d.len(), key.public.bits);
+    let mut blocks = alloc::vec![alloc::vec![0; bits.div_ceil(8)]; digests.len()];
+    for (block, digest) in blocks.iter_mut().zip(digests) {
+        scheme.encode(block, bits, digest, random)?;
+    }
+    for blocks in blocks.chunks_mut(GROUP) {
+        scratch::with([blocks.len() * n], |[xs]| {
+            xs.chunks_mut(n)
+                .zip(&*blocks)
+                .for_each(|(x, block)| _ = slice::from_be_bytes(x, block));
+            key.raise(xs).map(|()| {
+                xs.chunks(n).zip(blocks).for_each(|(x, block)| slice::to_be_bytes(block, x))
+            })
+        })?;
+    }
+    Ok(blocks)
+}
+
+fn verify(
+    key: Public<'_>,
+    scheme: &dyn Signing,
+    digest: &[u8],
+    signature: &[u8],
+) -> Result<(), Error> {
+    let (len, expected) = (signature.len(), key.bits.div_ceil(8));
+    if len != expected {
+        return Err(Error::SignatureLength { len, expected });
+    }
+    let mut block = signature.to_vec();
+    public_operation(key, &mut block).map_err(|_| Error::Verification)?;
+    if scheme.accepts(&mut block, key.bits, digest)? { Ok(()) } else { Err(Error::Verification) }
+}
+
+fn encrypt(
+    key: Public<'_>,
+    scheme: &dyn Padding,
+    message: &[u8],
+    random: Random<'_>,
+) -> Result<Vec<u8>, Error> {
+    let mut block = Zeroizing::new(alloc::vec![0; key.bits.div_ceil(8)]);
+    scratch::then_wipe_stack(HASH_STACK_WORDS, || scheme.pad(&mut block, message, random))?;
+    public_operation(key, &mut block)?;
+    Ok(core::mem::take(&mut block))
+}
+
+/// Leaves only the message in `block`.
+fn decrypt(
+    key: Private<'_>,
+    scheme: &dyn Padding,
+    ciphertext: &[u8],
+    block: &mut [u8],
+) -> Result<(Word, Bit), Error> {
+    if ciphertext.len() != block.len() {
+        return Err(Error::Decryption);
+    }
+    block.copy_from_slice(ciphertext);
+    transform(key.public, block, &|x| key.raise(x))?;
+    let (len, valid) =
+        scratch::then_wipe_stack(HASH_STACK_WORDS, || scheme.unpad(block, key.d, ciphertext))?;
+    let len = len & valid.mask();
+    // The barrier keeps the compiler from ending the loop at `len`.
+    block
+        .iter_mut()
+        .rev()
+        .zip(0..)
+        .for_each(|(byte, i)| *byte &= Bit::less(word::barrier(i), len).mask() as u8);
+    Ok((len, valid))
+}

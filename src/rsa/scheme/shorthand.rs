@@ -1,0 +1,104 @@
+//! One call for each usual job, under the names that the `rsa` crate gives them. What is public,
+//! and the errors, are those of the operation that each calls.
+
+use super::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss};
+use crate::Error;
+use crate::rsa::{PrivateKey, PublicKey};
+use alloc::vec::Vec;
+use digest::Digest;
+use digest::const_oid::AssociatedOid;
+use rand_core::TryCryptoRng;
+
+type Bytes = Result<Vec<u8>, Error>;
+
+impl<const N: usize> PrivateKey<N> {
+    /// Hashes a message with `D`, and [signs](Self::sign) it by PKCS#1 v1.5.
+    pub fn pkcs1v15_sign<D: Digest + AssociatedOid>(&self, message: &[u8]) -> Bytes {
+        self.pkcs1v15_sign_prehash::<D>(&D::digest(message))
+    }
+
+    /// [Signs](Self::sign) a digest by PKCS#1 v1.5.
+    pub fn pkcs1v15_sign_prehash<D: Digest + AssociatedOid>(&self, digest: &[u8]) -> Bytes {
+        self.sign(Pkcs1v15Sign::new::<D>(), digest)
+    }
+
+    /// Hashes a message with `D`, and [signs](Self::sign_with_rng) it by PSS.
+    pub fn pss_sign_with_rng<D: Digest, R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        message: &[u8],
+    ) -> Bytes {
+        self.pss_sign_prehash_with_rng::<D, R>(rng, &D::digest(message))
+    }
+
+    /// [Signs](Self::sign_with_rng) a digest by PSS.
+    pub fn pss_sign_prehash_with_rng<D: Digest, R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        digest: &[u8],
+    ) -> Bytes {
+        self.sign_with_rng(rng, Pss::<D>::new(), digest)
+    }
+
+    /// [Decrypts](Self::decrypt) by OAEP, with no label.
+    pub fn oaep_decrypt<D: Digest>(&self, ciphertext: &[u8]) -> Bytes {
+        self.decrypt(Oaep::<D>::new(), ciphertext)
+    }
+
+    /// [Decrypts](Self::decrypt) by [`Pkcs1v15Encrypt`], where a bad block gives a made-up message.
+    pub fn pkcs1v15_decrypt(&self, ciphertext: &[u8]) -> Bytes {
+        self.decrypt(Pkcs1v15Encrypt, ciphertext)
+    }
+}
+
+impl<const N: usize> PublicKey<N> {
+    /// Hashes a message with `D`, and [verifies](Self::verify) its PKCS#1 v1.5 signature.
+    pub fn pkcs1v15_verify<D: Digest + AssociatedOid>(
+        &self,
+        message: &[u8],
+        signature: &[u8],
+    ) -> Result<(), Error> {
+        self.pkcs1v15_verify_prehash::<D>(&D::digest(message), signature)
+    }
+
+    /// [Verifies](Self::verify) a PKCS#1 v1.5 signature on a digest.
+    pub fn pkcs1v15_verify_prehash<D: Digest + AssociatedOid>(
+        &self,
+        digest: &[u8],
+        signature: &[u8],
+    ) -> Result<(), Error> {
+        self.verify(Pkcs1v15Sign::new::<D>(), digest, signature)
+    }
+
+    /// Hashes a message with `D`, and [verifies](Self::verify) its PSS signature.
+    pub fn pss_verify<D: Digest>(&self, message: &[u8], signature: &[u8]) -> Result<(), Error> {
+        self.pss_verify_prehash::<D>(&D::digest(message), signature)
+    }
+
+    /// [Verifies](Self::verify) a PSS signature on a digest.
+    pub fn pss_verify_prehash<D: Digest>(
+        &self,
+        digest: &[u8],
+        signature: &[u8],
+    ) -> Result<(), Error> {
+        self.verify(Pss::<D>::new(), digest, signature)
+    }
+
+    /// [Encrypts](Self::encrypt) by OAEP, with no label.
+    pub fn oaep_encrypt_with_rng<D: Digest, R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        message: &[u8],
+    ) -> Bytes {
+        self.encrypt(rng, Oaep::<D>::new(), message)
+    }
+
+    /// [Encrypts](Self::encrypt) by PKCS#1 v1.5.
+    pub fn pkcs1v15_encrypt_with_rng<R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        message: &[u8],
+    ) -> Bytes {
+        self.encrypt(rng, Pkcs1v15Encrypt, message)
+    }
+}

@@ -1,0 +1,114 @@
+//! Bytes by value, other integers, halves, hashing, signed text, and `serde`.
+
+use crate::common::{big, wide};
+use crate::operands::for_operands;
+use ffa::{Error, FZ, FZ64, FZ128, FZ256, Signed};
+use num_bigint::{BigInt, BigUint};
+use std::collections::HashSet;
+
+#[test]
+fn bytes_and_halves_match_the_oracle_and_read_back() {
+    for_operands::<2, 2>(400, |[x, y]| {
+        let (be, le, whole) = (x.to_be_bytes(), x.to_le_bytes(), FZ256::from_halves(&x, &y));
+        assert_eq!([BigUint::from_bytes_be(&be), BigUint::from_bytes_le(&le)], [big(&x), big(&x)]);
+        assert_eq!(
+            [
+                FZ::from_be_bytes(&be),
+                FZ::from_le_bytes(&le),
+                FZ::from_u128(big(&x).try_into().unwrap())
+            ],
+            [x; 3]
+        );
+        assert_eq!((big(&whole), whole.to_halves()), (wide((x, y)), (x, y)));
+        assert_eq!([be == y.to_be_bytes(), HashSet::from([x, y, x]).len() == 1], [x == y; 2]);
+    });
+    assert!(bool::from(FZ64::from_unsigned(1u128 << 64).is_none()));
+    assert_eq!([FZ64::from_unsigned(9u16).unwrap(), FZ::from_u32(9)], [FZ::from(9); 2]);
+}
+
+#[test]
+fn signed_numbers_multiply_resize_and_parse() {
+    let values = [i64::MIN, -3, -1, 0, 1, 5, i64::MAX];
+    for (x, y) in values.into_iter().flat_map(|x| values.map(|y| (x, y))) {
+        let (product, expected) = (Signed::<2>::from(x) * Signed::from(y), BigInt::from(x) * y);
+        assert_eq!(
+            [expected.to_string().parse(), format!(" {expected:+#x}").parse()],
+            [Ok(product); 2]
+        );
+        let narrow = product.resize::<1>().into_option();
+        assert_eq!(
+            (narrow, narrow.is_some()),
+            (Signed::from(x).checked_mul(&y.into()).into_option(), expected.bits() <= 64)
+        );
+    }
+    assert_eq!("-0".parse(), Ok(Signed::<1>::ZERO));
+    assert_eq!(
+        ["-", "--1"].map(str::parse::<Signed<1>>),
+        [Err(Error::Empty), Err(Error::BadCharacter { position: 1 })]
+    );
+    assert_eq!(HashSet::from([1, -1, 1].map(Signed::<1>::from)).len(), 2);
+}
+
+#[test]
+#[should_panic = "`resize` to a wider type first"]
+fn an_overflow_names_the_way_out() {
+    _ = FZ128::ONE + FZ128::MAX * FZ128::MAX;
+}
+
+#[cfg(all(feature = "serde", feature = "alloc"))]
+mod serde {
+    use super::*;
+    use crate::elements::P256;
+    use ffa::{OddModulus, SharedResidue};
+    use serde_json::{from_str, to_string};
+
+    /// These texts and bytes are the stored format, and must never change.
+    #[test]
+    fn the_stored_forms_are_written_and_read() {
+        macro_rules! check {
+            ($value:expr, $json:expr, $bytes:expr) => {
+                assert_eq!(
+                    (to_string(&$value).unwrap(), postcard::to_allocvec(&$value).unwrap()),
+                    ($json.to_string(), $bytes.to_vec())
+                );
+                assert_eq!(
+                    [
+                        from_str($json).unwrap(),
+                        postcard::from_bytes(&$bytes).unwrap(),
+                        $value.clone()
+                    ]
+                    .map(|x| x == $value),
+                    [true; 3]
+                );
+            };
+        }
+        check!(FZ64::from(0x1ab), "\"00000000000001ab\"", [8, 0, 0, 0, 0, 0, 0, 1, 0xab]);
+        check!(Signed::<1>::from(-2), "\"-0000000000000002\"", [9, 1, 0, 0, 0, 0, 0, 0, 0, 2]);
+        check!(Signed::<1>::from(2), "\"+0000000000000002\"", [9, 0, 0, 0, 0, 0, 0, 0, 0, 2]);
+        check!(P256::from(7), &format!("\"{:064x}\"", 7), [&[32][..], &[0; 31], &[7]].concat());
+        let residue =
+            SharedResidue::new(&FZ64::from(12), OddModulus::new(&FZ::from(7)).unwrap().into());
+        let bytes = [64, 8, 0, 0, 0, 0, 0, 0, 0, 7, 8, 0, 0, 0, 0, 0, 0, 0, 5];
+        check!(residue, r#"[[64,"0000000000000007"],"0000000000000005"]"#, bytes);
+        assert_eq!(from_str::<FZ64>("\"0x1AB\"").unwrap(), FZ::from(0x1ab));
+    }
+
+    #[test]
+    fn a_value_too_wide_or_not_reduced_is_an_error() {
+        let p = to_string(P256::modulus().get()).unwrap();
+        let refusals = [
+            (from_str::<FZ64>("\"10000000000000000\"").unwrap_err(), "65 bits"),
+            (from_str::<FZ64>("\"-1\"").unwrap_err(), "not a digit"),
+            (from_str::<P256>(&p).unwrap_err(), "not reduced"),
+            (from_str::<SharedResidue<1>>(r#"[[64,"7"],"7"]"#).unwrap_err(), "not reduced"),
+            (from_str::<OddModulus<1>>(r#"[64,"8"]"#).unwrap_err(), "even"),
+            (to_string(&SharedResidue::<1>::default()).unwrap_err(), "no modulus"),
+        ];
+        for (error, cause) in refusals {
+            assert!(error.to_string().contains(cause), "{error}");
+        }
+        for bytes in [&[8, 0, 0, 0, 0, 0, 0, 0, 1][..], &[9, 2, 0, 0, 0, 0, 0, 0, 0, 1]] {
+            assert!(postcard::from_bytes::<Signed<1>>(bytes).is_err());
+        }
+    }
+}

@@ -1,0 +1,214 @@
+//! Fields as types, residues that own their modulus, and what all elements share.
+
+use crate::common::{big, fz};
+use crate::operands::{for_operands, ones};
+use ffa::subtle::ConditionallySelectable;
+use ffa::{Error, FZ, FZ64, FZ256, FZ512, FZ2048, Modulus, OddModulus, Residue, Signed};
+use num_bigint::BigUint;
+
+ffa::prime_field! {
+    pub struct P256(FZ256);
+    modulus = "ffffffff00000001000000000000000000000000ffffffffffffffffffffffff";
+    generator = 6;
+}
+
+ffa::prime_field! {
+    pub struct P384(FZ512);
+    modulus = "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffeffffffff0000000000000000ffffffff";
+    generator = 19;
+}
+
+ffa::prime_field! {
+    /// It has 32 factors of two in p − 1.
+    pub struct Goldilocks(FZ256);
+    modulus = "ffffffff00000001";
+    generator = 7;
+}
+
+ffa::prime_field! {
+    /// 2¹²⁷⁹ − 1, which is long enough for the vector kernels.
+    pub struct Mersenne(FZ2048);
+    modulus = concat!(
+        "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff",
+        "ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff",
+        "ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff",
+        "ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff",
+    );
+    generator = 5;
+}
+
+#[test]
+fn declared_fields_match_the_oracle() {
+    macro_rules! check {
+        ($($field:ident $n:literal),*) => {$(
+            assert_eq!(size_of::<$field>(), 8 * $n);
+            let p = big($field::modulus().get());
+            for_operands::<$n, 2>(400, |[x, y]| {
+                let ((a, b), (x_big, y_big)) = (($field::new(&x), $field::new(&y)), (big(&x), big(&y)));
+                let found = [a + b, a - b, a * b, -a, a.square(), a.pow_bits(&y, 20), a.pow_vartime(&FZ64::from(5))];
+                let expected = [
+                    &x_big + &y_big, &x_big + (&p - 1u8) * &y_big, &x_big * &y_big, (&p - 1u8) * &x_big,
+                    x_big.pow(2), x_big.modpow(&(&y_big & ones(20)), &p), x_big.pow(5),
+                ];
+                assert_eq!(found.map(|z| big(&z.value())), expected.map(|z| z % &p));
+                assert_eq!(a.invert().into_option().map(|z| big(&z.value())), x_big.modinv(&p));
+                assert_eq!(bool::from($field::from_reduced(&x).is_some()), x_big < p);
+            });
+            let x = $field::hex("1234");
+            assert_eq!(x.square().sqrt().unwrap(), $field::from(0x1234));
+            assert_eq!([$field::ZERO, $field::ONE, x].iter().sum::<$field>().value(), FZ::from(0x1235));
+            assert_eq!([x, x].into_iter().product::<$field>(), x.square());
+        )*};
+    }
+    check!(P256 4, P384 8, Goldilocks 4, Mersenne 32);
+    assert_eq!(
+        [P256::GENERATOR.jacobi(), P384::GENERATOR.jacobi(), Goldilocks::GENERATOR.jacobi()],
+        [-1; 3]
+    );
+    assert_eq!(format!("{:?}", P256::ONE), format!("P256({:?})", FZ256::ONE));
+}
+
+#[test]
+#[cfg(feature = "ff")]
+fn the_ff_constants_keep_their_laws() {
+    use ffa::ff::PrimeField;
+    fn check<F: PrimeField>(p: BigUint) {
+        let power = |x: F, e: &BigUint| x.pow_vartime(e.to_u64_digits());
+        let (g, odd) = (F::MULTIPLICATIVE_GENERATOR, (&p - 1u8) >> F::S);
+        assert_eq!(
+            (F::MODULUS, u64::from(F::NUM_BITS), F::CAPACITY + 1),
+            (&*format!("{p:#x}"), p.bits(), F::NUM_BITS)
+        );
+        assert!(odd.bit(0) && (&odd << F::S) + 1u8 == p);
+        assert_eq!([F::TWO_INV.double(), F::ROOT_OF_UNITY * F::ROOT_OF_UNITY_INV], [F::ONE; 2]);
+        assert_eq!([F::ROOT_OF_UNITY, F::DELTA], [power(g, &odd), power(g, &(ones(1) << F::S))]);
+
+        let x = F::random(&mut crate::common::rng(1));
+        assert_eq!(
+            (F::from_repr(x.to_repr()).unwrap(), F::from(258).to_repr().as_ref()[0]),
+            (x, 2)
+        );
+        let mut too_large = F::Repr::default();
+        too_large.as_mut().fill(0xff);
+        assert!(bool::from(F::from_repr(too_large).is_none() & F::from(3).is_odd()));
+        let (is_square, root) = F::sqrt_ratio(&(x.square() * g), &g);
+        assert!(bool::from(is_square & !g.sqrt_alt().0) && root.square() == x.square());
+    }
+    check::<P256>(big(P256::modulus().get()));
+    check::<P384>(big(P384::modulus().get()));
+    check::<Goldilocks>(big(Goldilocks::modulus().get()));
+}
+
+#[test]
+fn the_jacobi_symbol_is_the_product_of_legendre_symbols() {
+    let legendre = |x: &BigUint, p: &BigUint| match x.modpow(&(p >> 1), p) {
+        power if power == ones(1) => 1,
+        power => -i8::from(power != BigUint::ZERO),
+    };
+    let primes = [3u8.into(), 5u8.into(), 17u8.into(), ones(61), ones(127), ones(64) - 58u8];
+    for (p, q) in primes.iter().flat_map(|p| primes.iter().map(move |q| (p, q))) {
+        let m = OddModulus::<4>::new_vartime(&fz(&(p * q))).unwrap();
+        for_operands::<4, 1>(100, |[x]| {
+            assert_eq!(
+                [m.jacobi(&x), m.residue(&x).jacobi()],
+                [legendre(&big(&x), p) * legendre(&big(&x), q); 2]
+            );
+        });
+    }
+    assert_eq!(OddModulus::new(&FZ64::ONE).unwrap().jacobi(&FZ::ZERO), 1);
+}
+
+#[test]
+fn many_inverses_equal_single_ones_and_zeros_stay() {
+    for count in [0, 1, 2, 64, 65, 150] {
+        let elements: Vec<P256> = (0..count).map(|i| P256::from(7 * (i + 1) % 700)).collect();
+        let mut inverses = elements.clone();
+        assert_eq!(bool::from(P256::invert_many(&mut inverses)), count < 100);
+        assert!(elements.iter().map(|x| x.invert().unwrap_or(P256::ZERO)).eq(inverses));
+    }
+    let [m, other] = [15, 7].map(|m| OddModulus::new(&FZ64::from(m)).unwrap());
+    let mut residues = [2, 3].map(|x| m.residue(&FZ::from(x)));
+    assert!(!bool::from(Residue::invert_many(&mut residues).unwrap()));
+    assert_eq!(residues.map(|x| x.value()), [FZ::ZERO; 2]);
+    let mut mixed = [m.residue(&FZ::from(2)), other.residue(&FZ::from(2))];
+    assert_eq!(Residue::invert_many(&mut mixed).unwrap_err(), Error::MixedModuli);
+    assert_eq!(mixed.map(|x| x.value()), [FZ::from(2); 2]);
+}
+
+#[test]
+fn every_ct_option_has_a_way_on_without_a_branch() {
+    let [zero, three, seven] = [0, 3, 7].map(FZ256::from);
+    let field = OddModulus::new(&FZ256::from(101)).unwrap();
+    let [none, four] = [0, 4].map(|x| field.residue(&FZ::from(x)));
+    assert_eq!(four.invert().map(|x| x * four + four).unwrap_or(none).value(), FZ::from(5));
+    assert_eq!(none.invert().map(|x| x * four).unwrap_or(four), four);
+    assert_eq!(four.sqrt().and_then(|root| root.invert()).unwrap_or(none).value(), FZ::from(51));
+    assert_eq!(
+        [seven.checked_div(&zero).unwrap_or(three), seven.checked_rem(&three).unwrap_or(zero)],
+        [three, FZ::ONE]
+    );
+    let (x, y) = (Signed::<4>::from(-7), Signed::from(3));
+    assert_eq!(
+        [x.checked_div(&y), x.checked_rem(&y), x.checked_div(&Signed::ZERO)]
+            .map(|z| z.unwrap_or(y)),
+        [-2, -1, 3].map(Signed::from)
+    );
+
+    let flags = |m: &FZ256| {
+        [
+            seven.div_rem_flagged(m).1,
+            Modulus::new_flagged(m).1,
+            OddModulus::new_flagged(m).1,
+            OddModulus::with_bits_flagged(m, 2).1,
+        ]
+    };
+    assert_eq!(
+        [zero, three, seven].map(|m| flags(&m).map(|flag| flag.unwrap_u8())),
+        [[0; 4], [1; 4], [1, 1, 1, 0]]
+    );
+    assert_eq!(seven.div_rem_flagged(&three).0, (FZ::from(2), FZ::ONE));
+}
+
+#[test]
+fn empty_sums_and_products_take_the_modulus_that_they_meet() {
+    let field = OddModulus::new(&FZ256::from(101)).unwrap();
+    let all = [20, 90].map(|x| field.residue(&FZ::from(x)));
+    let (zero, one): (Residue<'_, 4>, Residue<'_, 4>) =
+        (all[..0].iter().sum(), all[..0].iter().product());
+    assert_eq!(
+        [zero + all[0], all[0] * one, Residue::conditional_select(&zero, &all[0], 1.into())],
+        [all[0]; 3]
+    );
+    assert_eq!([zero.value(), one.value(), (all[0] + one).value()], [0, 1, 21].map(FZ::from));
+    assert_eq!(
+        [all.iter().sum::<Residue<'_, 4>>(), all.into_iter().product()].map(|x| x.value()),
+        [9, 83].map(FZ::from)
+    );
+    assert_eq!((one + one).try_add(&all[0]), Err(Error::MixedModuli));
+}
+
+#[test]
+fn a_residue_can_own_or_share_its_modulus() {
+    let make = || OddModulus::new(&FZ256::from(101)).unwrap();
+    let [a, b] = [20, 90].map(|x| Residue::<4, OddModulus<4>>::new(&FZ::from(x), make()));
+    assert_eq!((&a * &b - &a).value(), FZ::from(63));
+    assert_eq!(
+        (a.square().sqrt_flagged().0, a.invert_flagged().0.value()),
+        (a.clone(), FZ::from(96))
+    );
+    #[cfg(feature = "alloc")]
+    {
+        let shared = ffa::SharedResidue::new(&FZ::from(20), make().into());
+        assert_eq!(
+            [shared.clone(), shared.clone()].iter().sum::<ffa::SharedResidue<4>>().borrowed(),
+            (a.clone() + &a).borrowed()
+        );
+    }
+    #[cfg(feature = "rand")]
+    {
+        let (m, rng) = (OddModulus::new(&FZ256::from(7)).unwrap(), &mut crate::common::rng(1));
+        let seen: std::collections::HashSet<_> =
+            (0..100).map(|_| Residue::random(&m, rng)).collect();
+        assert_eq!(seen, (0..7).map(|x| m.residue(&FZ::from(x))).collect());
+    }
+}

@@ -1,0 +1,238 @@
+//! Signatures and encryption. The public vectors and OpenSSL are in `tests/external/`.
+
+use crate::common::{Replay, fz, rng};
+use crate::rsa::prime;
+use ffa::rsa::sha2::{Digest, Sha224, Sha256, Sha512};
+use ffa::rsa::signature::{
+    DigestSigner, DigestVerifier, Keypair, RandomizedSigner, SignatureEncoding, Signer, Verifier,
+};
+use ffa::rsa::traits::{Decryptor, RandomizedEncryptor};
+use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, PrivateKey, Pss, oaep, pkcs1v15, pss};
+use ffa::{Error, FZ};
+
+type Key = PrivateKey<16>;
+
+fn key(bits: usize) -> Key {
+    let [p, q] = [(bits / 2, 1), (bits - bits / 2, 2)].map(|(bits, seed)| fz(&prime(bits, seed)));
+    Key::from_primes(&p, &q, &FZ::from(65_537)).unwrap()
+}
+
+/// Passes a block through the raw private or public operation.
+fn raw(key: &Key, private: bool, block: &[u8]) -> Option<Vec<u8>> {
+    let (x, mut out) = (FZ::from_be_slice(block).unwrap(), block.to_vec());
+    if private { key.apply(&x) } else { key.public_key().apply(&x) }
+        .ok()?
+        .write_be_slice(&mut out)
+        .unwrap();
+    Some(out)
+}
+
+/// The block under `sealed`, spoiled at each position in turn and sealed again.
+fn spoiled(key: &Key, signature: bool, sealed: &[u8]) -> Vec<(usize, Vec<u8>)> {
+    let block = raw(key, !signature, sealed).unwrap();
+    let spoil = |at: usize| {
+        let mut block = block.clone();
+        block[at] ^= 1 << (at % 8);
+        Some((at, raw(key, signature, &block)?))
+    };
+    let all: Vec<_> = (0..block.len()).filter_map(spoil).collect();
+    assert!(all.len() + 1 >= block.len());
+    all
+}
+
+#[test]
+fn every_scheme_round_trips_at_every_bit_of_a_byte() {
+    let (digest, rng) = (Sha256::digest(b"text"), &mut rng(1));
+    for bits in 632..=641 {
+        let key = key(bits);
+        let (public, len) = (key.public_key(), bits.div_ceil(8));
+        let signature = key.pkcs1v15_sign::<Sha256>(b"text").unwrap();
+        assert_eq!(
+            (signature.len(), public.pkcs1v15_verify::<Sha256>(b"text", &signature)),
+            (len, Ok(()))
+        );
+        let longest = (bits - 1).div_ceil(8) - 34;
+        for salt in [0, 1, longest] {
+            let signature = key
+                .sign_with_rng(rng, Pss::<Sha256, Sha512>::new_with_salt(salt), &digest)
+                .unwrap();
+            let verify = |scheme: Pss<Sha256, Sha512>| public.verify(scheme, &digest, &signature);
+            let verdicts =
+                [Pss::new_with_salt(salt), Pss::new_with_any_salt(), Pss::new_with_salt(2)]
+                    .map(verify);
+            assert_eq!(verdicts, [Ok(()), Ok(()), Err(Error::Verification)]);
+        }
+        let Err(Error::KeyTooShort { needed }) =
+            key.sign_with_rng(rng, Pss::<Sha256>::new_with_salt(longest + 1), &digest)
+        else {
+            panic!("the salt cannot fit");
+        };
+        assert_eq!(needed, (bits - 1).next_multiple_of(8) + 2);
+        for message in [&[][..], &[0], &[1, 0, 1], &vec![0; len - 66]] {
+            let sealed = public.oaep_encrypt_with_rng::<Sha256, _>(rng, message).unwrap();
+            assert_eq!(
+                (sealed.len(), key.oaep_decrypt::<Sha256>(&sealed).unwrap()),
+                (len, message.to_vec())
+            );
+        }
+        for message in [&[][..], &[0, 0, 2], &vec![0; len - 11]] {
+            let sealed = public.pkcs1v15_encrypt_with_rng(&mut Replay(vec![0]), message).unwrap();
+            assert_eq!(key.pkcs1v15_decrypt(&sealed).unwrap(), message);
+        }
+        let too_long = [
+            public.oaep_encrypt_with_rng::<Sha256, _>(rng, &vec![0; len - 65]),
+            public.pkcs1v15_encrypt_with_rng(rng, &vec![0; len - 10]),
+        ];
+        assert_eq!(
+            too_long,
+            [66, 11].map(|overhead| Err(Error::MessageTooLong {
+                len: len - overhead + 1,
+                max: len - overhead
+            }))
+        );
+    }
+}
+
+#[test]
+fn a_signature_spoiled_anywhere_or_of_another_length_is_refused() {
+    for key in [key(641), key(645)] {
+        let public = key.public_key();
+        type Verify<'a> = &'a dyn Fn(&[u8]) -> Result<(), Error>;
+        let schemes: [(_, Verify<'_>); 2] = [
+            (key.pkcs1v15_sign::<Sha256>(b"text"), &|signature| {
+                public.pkcs1v15_verify::<Sha256>(b"text", signature)
+            }),
+            (key.pss_sign_with_rng::<Sha256, _>(&mut rng(2), b"text"), &|signature| {
+                public.pss_verify::<Sha256>(b"text", signature)
+            }),
+        ];
+        for (signature, verify) in schemes {
+            let signature = signature.unwrap();
+            assert_eq!(verify(&signature), Ok(()));
+            for (at, forged) in spoiled(&key, true, &signature) {
+                assert_eq!(verify(&forged), Err(Error::Verification), "{at}");
+            }
+            for other in [&[&[0], &signature[..]].concat(), &signature[1..], &[]] {
+                assert_eq!(
+                    verify(other),
+                    Err(Error::SignatureLength { len: other.len(), expected: 81 })
+                );
+            }
+            let plus_n = FZ::from_be_slice(&signature).unwrap() + public.modulus();
+            assert_eq!(verify(&plus_n.to_be_bytes()[128 - 81..]), Err(Error::Verification));
+        }
+    }
+}
+
+#[test]
+fn every_oaep_failure_is_the_same_error() {
+    let (key, scheme) = (key(645), || Oaep::<Sha224, Sha256>::new_with_mgf_hash_and_label("label"));
+    let sealed = key.public_key().encrypt(&mut rng(3), scheme(), b"text").unwrap();
+    let ((block, len), valid) = key.decrypt_flagged(scheme(), &sealed).unwrap();
+    assert_eq!((block.to_vec(), len, valid.unwrap_u8()), ([&[0; 77][..], b"text"].concat(), 4, 1));
+    let others = [vec![0xff; 81], vec![0; 81], sealed[1..].to_vec(), [&[0], &sealed[..]].concat()];
+    for bad in spoiled(&key, false, &sealed).into_iter().map(|(_, bad)| bad).chain(others) {
+        assert_eq!(key.decrypt(scheme(), &bad), Err(Error::Decryption));
+    }
+    let ((block, len), valid) =
+        key.decrypt_flagged(Oaep::<Sha224, Sha256>::new_with_mgf_hash(), &sealed).unwrap();
+    assert_eq!((block.to_vec(), len, valid.unwrap_u8()), (vec![0; 81], 0, 0));
+    assert_eq!(key.oaep_decrypt::<Sha512>(&sealed), Err(Error::Decryption));
+}
+
+#[test]
+fn oaep_is_judged_on_each_byte_under_its_masks() {
+    let key = key(645);
+    let mask = |bytes: &[u8], seed: &[u8]| -> Vec<u8> {
+        let stream = (0u32..).flat_map(|i| Sha224::digest([seed, &i.to_be_bytes()].concat()));
+        bytes.iter().zip(stream).map(|(x, y)| x ^ y).collect()
+    };
+    let open = |db: &[u8]| {
+        let masked = mask(db, &[7; 28]);
+        key.oaep_decrypt::<Sha224>(
+            &raw(&key, false, &[&[0], &mask(&[7; 28], &masked)[..], &masked].concat()).unwrap(),
+        )
+    };
+    let db = [&Sha224::digest([])[..], &[0; 19], &[1], b"text"].concat();
+    assert_eq!(open(&db).unwrap(), b"text");
+    for at in 0..db.len() - 4 {
+        let mut bad = db.clone();
+        bad[at] ^= 2;
+        assert_eq!(open(&bad), Err(Error::Decryption), "{at}");
+    }
+    assert_eq!(open(&[&db[..28], &[0; 24]].concat()), Err(Error::Decryption));
+}
+
+#[test]
+fn a_bad_pkcs1_block_gives_a_steady_made_up_message() {
+    let key = key(645);
+    let open =
+        |block: &[u8]| key.decrypt(Pkcs1v15Encrypt, &raw(&key, false, block).unwrap()).unwrap();
+    for zero_at in 2..=81 {
+        let block: Vec<u8> = (0..81).map(|i| if i == 0 || i == zero_at { 0 } else { 2 }).collect();
+        let is_valid = (10..81).contains(&zero_at);
+        assert_eq!(open(&block) == block[81.min(zero_at + 1)..], is_valid, "{zero_at}");
+        assert!(open(&block) == open(&block) && open(&block).len() <= 70);
+    }
+    for head in [[1, 2], [0, 1], [0, 0]] {
+        assert_ne!(open(&[&head[..], &[9; 74], b"\0text"].concat()), b"text");
+    }
+    assert_eq!(key.pkcs1v15_decrypt(&[1; 80]), Err(Error::Decryption));
+}
+
+#[test]
+fn a_batch_of_signatures_equals_a_loop() {
+    let (key, scheme) = (key(1024), Pkcs1v15Sign::new::<Sha256>);
+    let digests: Vec<_> = (0..11u8).map(|i| Sha256::digest([i])).collect();
+    let looped: Result<Vec<_>, _> =
+        digests.iter().map(|digest| key.sign(scheme(), digest)).collect();
+    assert_eq!(key.sign_batch(scheme(), &digests), looped);
+    let salted = key.sign_batch_with_rng(&mut rng(4), Pss::<Sha256>::new(), &digests).unwrap();
+    assert!(digests.iter().zip(&salted).all(|(digest, signature)| {
+        key.public_key().pss_verify_prehash::<Sha256>(digest, signature).is_ok()
+    }));
+    assert_eq!(key.sign(scheme(), b"text"), Err(Error::DigestLength { len: 4, expected: 32 }));
+    assert_eq!(key.sign(Pss::<Sha256>::new(), &digests[0]), Err(Error::NeedsGenerator));
+    assert_eq!(
+        self::key(512).pkcs1v15_sign::<Sha512>(b""),
+        Err(Error::KeyTooShort { needed: 752 })
+    );
+    let bare = key.sign(Pkcs1v15Sign::new_unprefixed(), b"text").unwrap();
+    assert_eq!(raw(&key, false, &bare).unwrap(), [&[0, 1][..], &[0xff; 121], b"\0text"].concat());
+}
+
+#[test]
+fn bound_keys_speak_the_signature_crates_traits() {
+    let (key, rng) = (key(1024), &mut rng(5));
+    let signer = pkcs1v15::SigningKey::<Sha256, _>::new(key.clone());
+    let signature = signer.sign(b"text");
+    assert_eq!(signature.to_vec(), key.pkcs1v15_sign::<Sha256>(b"text").unwrap());
+    assert_eq!(signer.sign_digest(|state| state.update(b"text")), signature);
+    assert!(signer.verifying_key().verify(b"text", &signature).is_ok());
+    assert!(signer.verifying_key().verify(b"next", &signature).is_err());
+
+    let salted =
+        pss::SigningKey::<Sha256, _>::new_with_salt_len(key.clone(), 5).sign_with_rng(rng, b"text");
+    let verify = |len| {
+        let verifier = pss::VerifyingKey::<Sha256, _>::new_with_salt_len(key.to_public_key(), len);
+        verifier
+            .verify_digest(
+                |state| {
+                    state.update(b"text");
+                    Ok(())
+                },
+                &salted,
+            )
+            .is_ok()
+    };
+    assert_eq!([verify(5), verify(32)], [true, false]);
+
+    let sealed = oaep::EncryptingKey::<Sha256, Sha256, _>::new_with_label(key.to_public_key(), "a")
+        .encrypt_with_rng(rng, b"text");
+    assert_eq!(
+        oaep::DecryptingKey::<Sha256, Sha256, _>::new_with_label(key, "a")
+            .decrypt(&sealed.unwrap())
+            .unwrap(),
+        b"text"
+    );
+}
