@@ -33,7 +33,14 @@ macro_rules! __field_ff {
             }
 
             fn sqrt_ratio(numerator: &Self, denominator: &Self) -> (Choice, Self) {
-                $crate::ff::helpers::sqrt_ratio_generic(numerator, denominator)
+                // The helper in `ff` branches on its own assertions. Of x and x times a non-square,
+                // one is a square.
+                let inverse = <$name>::invert(denominator);
+                let ratio = inverse.unwrap_or(Self::ZERO) * numerator;
+                let other = ratio * <Self as $crate::ff::PrimeField>::ROOT_OF_UNITY;
+                let [root, other] = [ratio, other].map(|x| <$name>::sqrt(&x));
+                let is_defined = inverse.is_some() | <$name>::is_zero(numerator);
+                (root.is_some() & is_defined, root.unwrap_or(other.unwrap_or(Self::ZERO)))
             }
         }
 

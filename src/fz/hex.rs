@@ -47,7 +47,12 @@ pub(super) const fn after_sign(text: &[u8]) -> usize {
 pub(super) const fn after_prefix(text: &[u8], at: usize) -> Option<usize> {
     let marked =
         at + 1 < text.len() && digit(text[at + 1], true).is_none() && text[at + 1] | 0x20 == b'x';
-    if marked && text[at] == b'0' { Some(at + 2) } else { None }
+    // Without `reveal`, the compiler may test a number's first digit before it looks for the `x`.
+    if marked && word::reveal(Bit::low(in_range(text[at], b'0', 1) as Word)) {
+        Some(at + 2)
+    } else {
+        None
+    }
 }
 
 /// Checks the text from `start` on, and counts its digits.

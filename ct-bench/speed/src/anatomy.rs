@@ -4,7 +4,7 @@ use crate::odd_number;
 use crate::race::{Entrant, medians};
 use crate::report::{duration, table};
 use ffa::mul::{comba_mul, comba_square, karatsuba_mul, karatsuba_square};
-use ffa::rsa::PrivateKey;
+use ffa::rsa::{Format, PrivateKey};
 use ffa::{Backend, FZ, OddModulus};
 use std::arch::asm;
 use std::hint::black_box;
@@ -55,21 +55,11 @@ pub fn tables() -> String {
             ],
         ),
         table(
-            &[
-                "bits",
-                "pow",
-                "squaring",
-                "multiplying",
-                "reducing",
-                "look-up",
-                "of peak",
-                "batch of peak",
-                "mod_exp / pow",
-            ],
+            &["bits", "pow", "squaring", "of peak", "batch of peak", "mod_exp / pow"],
             [shares::<16>(), shares::<32>(), shares::<64>()],
         ),
         table(
-            &["stack", "pow", "mod_exp", "pow_batch", "RSA private"],
+            &["stack", "pow", "mod_exp", "pow_batch", "RSA private", "decode", "generate"],
             [stack::<32>(), stack::<64>()],
         ),
     ]
@@ -99,52 +89,33 @@ fn crossover<const N: usize>() -> Cells {
     [(64 * N).to_string()].into_iter().chain(times.map(duration)).collect()
 }
 
-/// Splits a power's time by differences. A public exponent of all ones takes the same products
-/// as a secret one, but no look-ups; one with a single 1 takes only the squarings.
+/// How near a power comes to the multiplier's peak, alone and in a batch, and what set-up costs.
 fn shares<const N: usize>() -> Cells {
     let (bits, backend) = (64 * N, ffa::backend());
     let [x, m] = [1, 2].map(|seed| odd_number::<N>(bits, seed));
-    let (odd, top_bit) = (OddModulus::new(&m).unwrap(), !(FZ::<N>::MAX >> 1));
-    let [pow, products, squares, bare_mul, bare_square, one_shot, batch, peak, batch_peak] =
-        medians([
-            timed(|| odd.pow(&x, &FZ::<N>::MAX)),
-            timed(|| odd.pow_vartime(&x, &FZ::<N>::MAX)),
-            timed(|| odd.pow_vartime(&x, &top_bit)),
-            timed(|| black_box(&x).widening_mul(&m)),
-            timed(|| black_box(&x).widening_square()),
-            timed(|| x.mod_exp(&FZ::<N>::MAX, &m)),
-            timed(|| odd.pow_batch(&[x; 8], &FZ::<N>::MAX, &mut [FZ::ZERO; 8])).doing(8),
-            multiplier(backend, false),
-            multiplier(backend, true),
-        ]);
-    let (square_count, mul_count) = (bits as f64, bits as f64 / 5.0 + 15.0);
-    let (squaring, multiplying) = match backend {
-        // The kernel interleaves product and reduction, which take half its instructions each.
-        Backend::Ifma => (squares / 2.0, (products - squares) / 2.0),
-        _ => (square_count * bare_square, mul_count * bare_mul),
-    };
-    // The digit products that the schoolbook method needs, with a true square or without.
-    let needed = |digit_bits: usize, square: f64| {
-        (bits.div_ceil(digit_bits) as f64).powi(2) * (square * square_count + 2.0 * mul_count)
+    let odd = OddModulus::new(&m).unwrap();
+    let [pow, squares, one_shot, batch, peak, batch_peak] = medians([
+        timed(|| odd.pow(&x, &FZ::<N>::MAX)),
+        timed(|| odd.pow_vartime(&x, &!(FZ::<N>::MAX >> 1))),
+        timed(|| x.mod_exp(&FZ::<N>::MAX, &m)),
+        timed(|| odd.pow_batch(&[x; 8], &FZ::<N>::MAX, &mut [FZ::ZERO; 8])).doing(8),
+        multiplier(backend, false),
+        multiplier(backend, true),
+    ]);
+    // The digit products that the schoolbook method needs, with a true square.
+    let needed = |digit_bits: usize| {
+        (bits.div_ceil(digit_bits) as f64).powi(2)
+            * (1.5 * bits as f64 + 2.0 * (bits as f64 / 5.0 + 15.0))
     };
     let (single, lanes) = match backend {
-        Backend::Ifma => (needed(52, 2.0), needed(52, 1.5)),
-        Backend::Adx => (needed(64, 1.5), needed(29, 1.5)),
-        _ => (needed(64, 1.5), f64::NAN),
+        Backend::Ifma => (needed(52), needed(52)),
+        Backend::Adx => (needed(64), needed(29)),
+        _ => (needed(64), needed(64)),
     };
-    let shares = [
-        squaring / pow,
-        multiplying / pow,
-        (products - squaring - multiplying) / pow,
-        1.0 - products / pow,
-        single * peak / pow,
-        lanes * batch_peak / batch,
-    ];
-    let percent =
-        |share: f64| if share.is_nan() { String::new() } else { format!("{:.0}%", 100.0 * share) };
+    let shares = [squares / pow, single * peak / pow, lanes * batch_peak / batch];
     [bits.to_string(), duration(pow)]
         .into_iter()
-        .chain(shares.map(percent))
+        .chain(shares.map(|share| format!("{:.0}%", 100.0 * share)))
         .chain([format!("{:.2}", one_shot / pow)])
         .collect()
 }
@@ -181,12 +152,15 @@ fn multiplier(backend: Backend, batch: bool) -> Entrant<'static> {
 fn stack<const N: usize>() -> Cells {
     let key = PrivateKey::<N>::generate(64 * N, &mut rand::rng()).unwrap();
     let (x, m) = (odd_number::<N>(64 * N - 1, 1), *key.public_key().modulus());
+    let der = key.to_der(Format::Pkcs8).unwrap();
     let (odd, bases, mut powers) = (OddModulus::new(&m).unwrap(), [x; 8], [x; 8]);
     let used = [
         stack_used(&mut || _ = black_box(odd.pow(&x, &x))),
         stack_used(&mut || _ = black_box(x.mod_exp(&x, &m))),
         stack_used(&mut || _ = black_box(odd.pow_batch(&bases, &x, &mut powers))),
         stack_used(&mut || _ = black_box(key.apply(&x))),
+        stack_used(&mut || _ = black_box(&PrivateKey::<N>::decode(&der))),
+        stack_used(&mut || _ = black_box(&PrivateKey::<N>::generate(64 * N, &mut rand::rng()))),
     ];
     [format!("{} bits", 64 * N)]
         .into_iter()

@@ -20,6 +20,14 @@ mod openssl_calls {
             ctx: *mut BN_CTX,
             mont: *mut BN_MONT_CTX,
         ) -> c_int;
+        pub fn BN_mod_exp_mont(
+            r: *mut BIGNUM,
+            a: *const BIGNUM,
+            p: *const BIGNUM,
+            m: *const BIGNUM,
+            ctx: *mut BN_CTX,
+            mont: *mut BN_MONT_CTX,
+        ) -> c_int;
         pub fn RSA_blinding_off(rsa: *mut RSA);
     }
 }
@@ -32,7 +40,8 @@ macro_rules! openssl_like {
             use std::ptr::null_mut;
             use $calls as c;
 
-            pub fn mod_exp(operands: [&[u8]; 3]) -> Entrant<'static> {
+            pub fn mod_exp(operands: [&[u8]; 3], secret: bool) -> Entrant<'static> {
+                let raise = if secret { c::BN_mod_exp_mont_consttime } else { c::BN_mod_exp_mont };
                 let len = operands[2].len();
                 // SAFETY: every object comes from the library and is never freed, and each
                 // buffer has the length passed with it.
@@ -41,9 +50,7 @@ macro_rules! openssl_like {
                         .map(|bytes| c::BN_bin2bn(bytes.as_ptr(), bytes.len() as _, null_mut()));
                     let (power, ctx, mont) = (c::BN_new(), c::BN_CTX_new(), c::BN_MONT_CTX_new());
                     assert_eq!(c::BN_MONT_CTX_set(mont, m, ctx), 1);
-                    let job = move || {
-                        assert_eq!(c::BN_mod_exp_mont_consttime(power, x, e, m, ctx, mont), 1)
-                    };
+                    let job = move || assert_eq!(raise(power, x, e, m, ctx, mont), 1);
                     Entrant::new($name, job, move |()| {
                         let mut bytes = vec![0; len];
                         c::BN_bn2binpad(power, bytes.as_mut_ptr(), len as _);
@@ -97,6 +104,10 @@ macro_rules! openssl_like {
 openssl_like!(openssl, "OpenSSL", super::openssl_calls, RSA_blinding_off);
 openssl_like!(aws_lc, "AWS-LC", aws_lc_sys, RSA_blinding_off_temp_for_accp_compatibility);
 
+/// GMP's integer: its room and its length in words, and where they lie.
+#[repr(C)]
+struct Mpz(c_int, c_int, *mut u64);
+
 #[link(name = "gmp")]
 unsafe extern "C" {
     safe static __gmp_version: &'static c_char;
@@ -121,6 +132,7 @@ unsafe extern "C" {
         bn: c_long,
         t: *mut u64,
     );
+    fn __gmpz_powm(r: *mut Mpz, b: *const Mpz, e: *const Mpz, m: *const Mpz);
     fn __gmpn_sec_sqr(r: *mut u64, a: *const u64, an: c_long, t: *mut u64);
 }
 
@@ -144,6 +156,13 @@ pub fn gmp_mod_exp<'a>([x, e, m]: [&'a [u64]; 3]) -> Entrant<'a> {
     gmp(m.len(), __gmpn_sec_powm_itch(n, bits, n), move |r, t| unsafe {
         __gmpn_sec_powm(r, x.as_ptr(), n, e.as_ptr(), bits, m.as_ptr(), n, t)
     })
+}
+
+pub fn gmp_mod_exp_vartime(operands: [&[u64]; 3]) -> Entrant<'_> {
+    let [x, e, m] =
+        operands.map(|x| Mpz(x.len() as c_int, x.len() as c_int, x.as_ptr().cast_mut()));
+    // SAFETY: the operands are only read, and the result has room, so GMP does not move it.
+    gmp(operands[2].len(), 0, move |r, _| unsafe { __gmpz_powm(&mut Mpz(m.0, 0, r), &x, &e, &m) })
 }
 
 pub fn gmp_mul<'a, const N: usize>(x: &'a [u64; N], y: &'a [u64; N]) -> Entrant<'a> {

@@ -2,9 +2,11 @@
 
 mod anatomy;
 mod c_peers;
+mod intel;
 mod jobs;
 mod race;
 mod report;
+mod simulate;
 
 use clap::Parser;
 use ffa::{Backend, FZ};
@@ -13,6 +15,7 @@ use serde::{Deserialize, Serialize};
 use std::error::Error;
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Hides AVX-512 F, DQ, IFMA, BW and VL from OpenSSL and AWS-LC, and nothing else.
 const NO_AVX512: &str = "~0x0:~0xc0230000";
@@ -20,14 +23,27 @@ const NO_AVX512: &str = "~0x0:~0xc0230000";
 /// Races ffa against its peers. FFA_BACKEND picks one back end; otherwise each runs in turn.
 #[derive(Parser)]
 struct Options {
-    /// Run only the races whose name contains TEXT; "anatomy" is the tables on ffa alone
+    /// Run only the races whose name contains TEXT, or one of several joined by "|";
+    /// "anatomy" is the tables on ffa alone
     #[arg(long, value_name = "TEXT", default_value = "")]
     filter: String,
     /// Draw the ratios as an SVG chart
     #[arg(long, value_name = "FILE")]
     chart: Option<PathBuf>,
+    /// Give the median of this many runs, each in a new process
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u8).range(1..))]
+    runs: u8,
+    /// Also run the races whose name contains TEXT with every other core multiplying
+    #[arg(long, value_name = "TEXT")]
+    busy: Option<String>,
+    /// List every peer's time
+    #[arg(long)]
+    all: bool,
+    /// Simulate a mod-exp on aarch64 instead, with QEMU and this llvm-mca
+    #[arg(long, value_name = "LLVM_MCA", num_args = 0..=1, default_missing_value = "llvm-mca-22")]
+    simulate: Option<String>,
     #[arg(long, hide = true)]
-    worker: bool,
+    worker: Option<String>,
 }
 
 /// What one back end's process reports.
@@ -49,9 +65,9 @@ fn odd_number<const N: usize>(bits: usize, seed: u64) -> FZ<N> {
 }
 
 /// Each library reads its CPU's features once, so each back end needs a process of its own.
-fn run_worker(backend: Backend, filter: &str) -> Result<Results, Box<dyn Error>> {
+fn run_worker(backend: Backend, filter: &str, task: &str) -> Result<Results, Box<dyn Error>> {
     let mut command = Command::new(std::env::current_exe()?);
-    command.args(["--worker", "--filter", filter]).env("FFA_BACKEND", backend.to_string());
+    command.args(["--worker", task, "--filter", filter]).env("FFA_BACKEND", backend.to_string());
     if backend != Backend::Ifma {
         command.env("OPENSSL_ia32cap", NO_AVX512);
     }
@@ -62,12 +78,50 @@ fn run_worker(backend: Backend, filter: &str) -> Result<Results, Box<dyn Error>>
     Ok(serde_json::from_slice(&output.stdout)?)
 }
 
+/// The median of each race over several runs.
+fn run_races(backend: Backend, filter: &str, runs: u8) -> Result<Vec<race::Row>, Box<dyn Error>> {
+    let run = |i: u8| {
+        eprintln!("{backend}: run {i} of {runs}");
+        run_worker(backend, filter, "races")
+    };
+    let runs = (1..=runs).map(run).collect::<Result<Vec<Results>, _>>()?;
+    let race =
+        |i: usize| race::Row::median_of(&runs.iter().map(|run| &run.rows[i]).collect::<Vec<_>>());
+    Ok((0..runs[0].rows.len()).map(race).collect())
+}
+
+/// Runs `work` while every other core raises numbers to powers.
+fn with_cores_busy<T>(work: impl FnOnce() -> T) -> T {
+    let (done, x) = (AtomicBool::new(false), odd_number::<32>(2048, 1));
+    std::thread::scope(|scope| {
+        for _ in 1..std::thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(|| {
+                while !done.load(Ordering::Relaxed) {
+                    std::hint::black_box(x.mod_exp(&x, &FZ::MAX));
+                }
+            });
+        }
+        let result = work();
+        done.store(true, Ordering::Relaxed);
+        result
+    })
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let options = Options::parse();
-    if options.worker {
+    if let Some(llvm_mca) = &options.simulate {
+        return simulate::print_table(llvm_mca);
+    }
+    if let Some(task) = options.worker {
         let mut track = race::Track { filter: options.filter, rows: Vec::new() };
-        jobs::run_all(&mut track);
-        let anatomy = if track.wants("anatomy") { anatomy::tables() } else { String::new() };
+        if task == "races" {
+            jobs::run_all(&mut track);
+        }
+        let anatomy = if task == "anatomy" && track.wants("anatomy") {
+            anatomy::tables()
+        } else {
+            String::new()
+        };
         let results = Results { backend: ffa::backend().to_string(), rows: track.rows, anatomy };
         return Ok(serde_json::to_writer(std::io::stdout(), &results)?);
     }
@@ -79,11 +133,20 @@ fn main() -> Result<(), Box<dyn Error>> {
             .filter(|backend| backend.is_available())
             .collect(),
     };
-    println!("Peers: {}.", c_peers::versions());
+    println!("Peers: {}; {}.", c_peers::versions(), intel::version());
     let mut all = Vec::new();
     for backend in backends {
-        let results = run_worker(backend, &options.filter)?;
-        print!("\n## {backend}\n\n{}\n{}", report::races(&results.rows), results.anatomy);
+        let rows = run_races(backend, &options.filter, options.runs)?;
+        let busy = match &options.busy {
+            Some(filter) => with_cores_busy(|| run_races(backend, filter, options.runs))?,
+            None => Vec::new(),
+        };
+        let results = Results { rows, ..run_worker(backend, &options.filter, "anatomy")? };
+        print!(
+            "\n## {backend}\n\n{}\n{}",
+            report::races(&results.rows, &busy, options.all),
+            results.anatomy
+        );
         all.push(results);
     }
     if all.iter().all(|results| results.rows.is_empty() && results.anatomy.is_empty()) {

@@ -48,19 +48,40 @@ impl<'a> Entrant<'a> {
 }
 
 /// The outcome of a race.
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Row {
     pub job: String,
     /// Each entrant's seconds for one job. Ours is first.
     pub times: Vec<(String, f64)>,
+    /// The fastest peer's time over ours.
+    pub ratio: f64,
 }
 
 impl Row {
-    /// The fastest peer's time over ours.
-    pub fn ratio(&self) -> f64 {
-        self.times[1..].iter().map(|(_, time)| *time).fold(f64::INFINITY, f64::min)
-            / self.times[0].1
+    /// The median of each figure over several runs of one race.
+    pub fn median_of(runs: &[&Row]) -> Self {
+        let over_runs =
+            |figure: &dyn Fn(&Row) -> f64| median(runs.iter().map(|row| figure(row)).collect());
+        let times = runs[0]
+            .times
+            .iter()
+            .enumerate()
+            .map(|(i, (name, _))| (name.clone(), over_runs(&|row| row.times[i].1)));
+        Self {
+            job: runs[0].job.clone(),
+            times: times.collect(),
+            ratio: over_runs(&|row| row.ratio),
+        }
     }
+
+    pub fn fastest_peer(&self) -> &(String, f64) {
+        self.times[1..].iter().min_by(|a, b| a.1.total_cmp(&b.1)).expect("a race has a peer")
+    }
+}
+
+fn median(mut samples: Vec<f64>) -> f64 {
+    samples.sort_by(f64::total_cmp);
+    samples[samples.len() / 2]
 }
 
 /// The median time of each entrant, over rounds in which each runs for a few milliseconds.
@@ -77,30 +98,29 @@ pub enum Method {
 }
 
 fn time(entrants: &mut [Entrant<'_>], method: Method) -> Vec<f64> {
-    const TURN: Duration = Duration::from_millis(3);
-    let (rounds, counts): (usize, Vec<u32>) = match method {
-        Method::Mean(rounds) => (rounds, vec![1; entrants.len()]),
+    const TURN_SECONDS: f64 = 0.001;
+    let fills_turn = |entrant: &mut Entrant<'_>| match method {
+        Method::Mean(_) => None,
         Method::Median => {
-            let fills_turn = |entrant: &mut Entrant<'_>| {
-                (0..30)
-                    .map(|i| 1 << i)
-                    .find(|&n| entrant.seconds_each(n) * f64::from(n) > TURN.as_secs_f64())
-            };
-            (21, entrants.iter_mut().map(|entrant| fills_turn(entrant).unwrap_or(1)).collect())
+            (0..30).map(|i| 1 << i).find(|&n| entrant.seconds_each(n) * f64::from(n) > TURN_SECONDS)
         }
     };
-    let mut samples = vec![Vec::new(); entrants.len()];
-    for _ in 0..rounds {
+    let counts: Vec<u32> =
+        entrants.iter_mut().map(|entrant| fills_turn(entrant).unwrap_or(1)).collect();
+    let (mut samples, start) = (vec![Vec::new(); entrants.len()], Instant::now());
+    while match (method, samples[0].len()) {
+        (Method::Mean(rounds), done) => done < rounds,
+        (Method::Median, done) => {
+            done < 3 || done < 21 && start.elapsed() < Duration::from_millis(400)
+        }
+    } {
         for ((entrant, samples), &count) in entrants.iter_mut().zip(&mut samples).zip(&counts) {
             samples.push(entrant.seconds_each(count) / f64::from(entrant.jobs_per_call));
         }
     }
-    let summary = |mut samples: Vec<f64>| {
-        samples.sort_by(f64::total_cmp);
-        match method {
-            Method::Median => samples[rounds / 2],
-            Method::Mean(_) => samples.iter().sum::<f64>() / rounds as f64,
-        }
+    let summary = |samples: Vec<f64>| match method {
+        Method::Median => median(samples),
+        Method::Mean(rounds) => samples.iter().sum::<f64>() / rounds as f64,
     };
     samples.into_iter().map(summary).collect()
 }
@@ -113,20 +133,21 @@ pub struct Track {
 
 impl Track {
     pub fn wants(&self, job: &str) -> bool {
-        job.contains(&self.filter)
+        self.filter.split('|').any(|text| job.contains(text))
     }
 
     pub fn race(&mut self, job: String, method: Method, mut entrants: Vec<Entrant<'_>>) {
         if !self.wants(&job) {
             return;
         }
-        eprintln!("{}: {job}", ffa::backend());
         let ours = (entrants[0].run)(1);
         for peer in &mut entrants[1..] {
             assert_eq!((peer.run)(1), ours, "{} disagrees with ffa on {job}", peer.name);
         }
         let times = time(&mut entrants, method);
         let times = entrants.iter().map(|entrant| entrant.name.to_owned()).zip(times).collect();
-        self.rows.push(Row { job, times });
+        let mut row = Row { job, times, ratio: 0.0 };
+        row.ratio = row.fastest_peer().1 / row.times[0].1;
+        self.rows.push(row);
     }
 }

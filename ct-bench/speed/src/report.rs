@@ -20,34 +20,35 @@ pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> St
     rows.into_iter().fold(head, |table, cells| format!("{table}| {} |\n", cells.join(" | ")))
 }
 
-/// One table for each set of entrants. A ratio below 1 is in bold: a peer wins there.
-pub fn races(rows: &[Row]) -> String {
-    let names =
-        |row: &Row| -> Vec<String> { row.times.iter().map(|(name, _)| name.clone()).collect() };
-    let tables = rows.chunk_by(|a, b| names(a) == names(b)).map(|rows| {
-        let names = names(&rows[0]);
-        let header: Vec<&str> =
-            ["job"].into_iter().chain(names.iter().map(String::as_str)).chain(["ratio"]).collect();
-        let cells = |row: &Row| {
-            let ratio = if row.ratio() < 0.995 {
-                format!("**{:.2}×**", row.ratio())
-            } else {
-                format!("{:.2}×", row.ratio())
-            };
-            [row.job.clone()]
-                .into_iter()
-                .chain(row.times.iter().map(|(_, time)| duration(*time)))
-                .chain([ratio])
-                .collect()
-        };
-        table(&header, rows.iter().map(cells))
-    });
-    tables.collect::<Vec<_>>().join("\n")
+/// In bold below 1: a peer wins there.
+pub fn ratio(ratio: f64) -> String {
+    if ratio < 0.995 { format!("**{ratio:.2}×**") } else { format!("{ratio:.2}×") }
+}
+
+/// The races, with their ratios when every core was `busy`, and with the fastest peer or `all`.
+pub fn races(rows: &[Row], busy: &[Row], all: bool) -> String {
+    let cells = |row: &Row| {
+        let peers = if all { &row.times[1..] } else { std::slice::from_ref(row.fastest_peer()) };
+        let peers: Vec<String> =
+            peers.iter().map(|(name, time)| format!("{name} {}", duration(*time))).collect();
+        let busy = busy.iter().find(|other| other.job == row.job).map(|row| ratio(row.ratio));
+        vec![
+            row.job.clone(),
+            duration(row.times[0].1),
+            peers.join(", "),
+            ratio(row.ratio),
+            busy.unwrap_or_default(),
+        ]
+    };
+    table(
+        &["job", "ffa", if all { "peers" } else { "fastest peer" }, "ratio", "busy"],
+        rows.iter().map(cells),
+    )
 }
 
 /// Bars of the mod-exp and RSA ratios, one colour for each tuned back end.
 pub fn chart(path: &Path, results: &[Results]) -> Result<(), Box<dyn Error>> {
-    let charted = |row: &&Row| row.job.starts_with("mod-exp") || row.job.starts_with("RSA");
+    let charted = |row: &&Row| ["mod-exp", "RSA p"].iter().any(|start| row.job.starts_with(start));
     let series: Vec<(&str, Vec<&Row>)> = results
         .iter()
         .filter(|results| results.backend != "portable")
@@ -58,8 +59,7 @@ pub fn chart(path: &Path, results: &[Results]) -> Result<(), Box<dyn Error>> {
         .filter(|(_, rows)| !rows.is_empty())
         .ok_or("no mod-exp or RSA race ran on a tuned back end")?
         .1;
-    let widest =
-        series.iter().flat_map(|(_, rows)| rows).map(|row| row.ratio()).fold(1.0, f64::max);
+    let widest = series.iter().flat_map(|(_, rows)| rows).map(|row| row.ratio).fold(1.0, f64::max);
     let height = jobs.len() as f64;
 
     let area = SVGBackend::new(path, (760, 110 + 30 * jobs.len() as u32)).into_drawing_area();
@@ -89,7 +89,7 @@ pub fn chart(path: &Path, results: &[Results]) -> Result<(), Box<dyn Error>> {
         let bars = || {
             rows.iter()
                 .enumerate()
-                .map(|(i, row)| (row.ratio(), height - i as f64 - 0.08 - thickness * k as f64))
+                .map(|(i, row)| (row.ratio, height - i as f64 - 0.08 - thickness * k as f64))
         };
         chart
             .draw_series(bars().map(|(x, top)| {

@@ -21,6 +21,7 @@ impl Private<'_> {
         let n = self.public.n.m;
         Ok(scratch::with([n.len(); 3], |[root, p, q]| {
             self.find_root(root).then_some(())?;
+            slice::add_word(root, 1);
             theory::gcd(p, root, n);
             div::div_rem(q, root, n, p);
             let swap = slice::less(p, q);

@@ -174,7 +174,7 @@ pub(super) fn rule(instruction: &Instruction) -> Rule {
         // The bit's number moves the address.
         _ if is("bt btc btr bts") && has_memory && constant.is_none() => Rule::Unknown,
         Mnemonic::Xchg if has_twin_sources && register(0) == Some(Register::RBX) => Rule::Request,
-        Mnemonic::Push | Mnemonic::Pop if has_memory => Rule::Unknown,
+        Mnemonic::Pop if has_memory => Rule::Unknown,
         Mnemonic::Push | Mnemonic::Pop | Mnemonic::Call | Mnemonic::Ret | Mnemonic::Leave => {
             Rule::Stack
         }

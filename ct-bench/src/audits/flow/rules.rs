@@ -24,7 +24,10 @@ pub(super) fn apply(plan: &Plan, marks: &mut Machine, values: &Machine, read: Op
         {
             run_on_marks(plan, marks, values);
         }
-        Rule::Stack => marks.0.copy_within(plan.inputs[0].clone(), plan.outputs[0].start),
+        // Any earlier inputs are the registers of an address.
+        Rule::Stack => {
+            marks.0.copy_within(plan.inputs[plan.inputs.len() - 1].clone(), plan.outputs[0].start)
+        }
         Rule::Bitwise | Rule::And | Rule::Sign => new_flags = bit_by_bit(plan, marks, values, read),
         Rule::Scan if is_public_and_not_zero(&plan.sources[1], marks, values, read) => {
             (entered, new_flags) = (false, 0);
