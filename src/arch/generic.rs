@@ -15,7 +15,7 @@ core::cfg_select! {
         }
     }
     _ => {
-        pub(super) type Tuned = Comba;
+        pub(super) type Tuned = Comba<false>;
 
         #[inline]
         pub(super) fn tuned() -> Option<Tuned> {
@@ -28,14 +28,14 @@ pub(super) fn has(backend: Backend) -> bool {
     cfg!(target_arch = "aarch64") && backend == Backend::Aarch64
 }
 
-pub(super) fn short<const N: usize>(_: Tuned) -> Option<Comba> {
+pub(super) fn short<const N: usize>(_: Tuned) -> Option<Comba<false>> {
     None
 }
 
 #[inline]
-pub(super) fn vector_kernel(job: Job) -> Option<&'static dyn Kernel> {
+pub(super) fn vector_kernel<const MANY: bool>(job: Job) -> Option<&'static dyn Kernel> {
     #[cfg(feature = "std")]
-    return super::vector::model_kernel(job);
+    return super::vector::model_kernel::<MANY>(job);
     #[cfg(not(feature = "std"))]
     {
         _ = job;

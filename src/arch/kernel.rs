@@ -80,10 +80,10 @@ pub(crate) struct Job {
     pub(crate) products: usize,
 }
 
-/// The fastest kernel for a job. It may take fewer numbers at once.
+/// The fastest kernel for a job. It may take fewer numbers at once, and takes one unless `MANY`.
 #[inline]
-pub(crate) fn kernel(job: Job) -> &'static dyn Kernel {
-    cpu::vector_kernel(job).unwrap_or(&Words)
+pub(crate) fn kernel<const MANY: bool>(job: Job) -> &'static dyn Kernel {
+    cpu::vector_kernel::<MANY>(job).unwrap_or(&Words)
 }
 
 /// Elements are below R but not always below m, which saves a comparison in each product.

@@ -41,6 +41,9 @@ core::cfg_select! {
 
 pub(crate) use cpu::{Steady, wide};
 
+/// Whether any kernel works on digits. If not, the way to them and back is left out.
+pub(crate) const HAS_VECTORS: bool = cfg!(any(target_arch = "x86_64", feature = "std"));
+
 /// The lengths in words at which the `serial` kernel beats whole words. Past them, a column
 /// overflows its lane.
 const SERIAL_WORDS: [usize; 2] = [5, 800];
@@ -48,9 +51,7 @@ const SERIAL_WORDS: [usize; 2] = [5, 800];
 /// Whether a modulus of `words` words may run on that kernel, and so needs a constant for it.
 #[inline(always)]
 pub(crate) const fn may_run_serial(words: usize) -> bool {
-    cfg!(any(target_arch = "x86_64", feature = "std"))
-        && SERIAL_WORDS[0] <= words
-        && words <= SERIAL_WORDS[1]
+    HAS_VECTORS && SERIAL_WORDS[0] <= words && words <= SERIAL_WORDS[1]
 }
 
 /// The exponent of that kernel's R: whole 52-bit digits, with R ≥ 16m.

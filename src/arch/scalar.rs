@@ -8,12 +8,18 @@ use crate::word::{Bit, Word};
 /// No product shorter than this, in words, is split or goes to vectors.
 const LONG_WORDS: usize = 24;
 
+/// The length in words from which a square repays the way to digits and back.
+const WIDE_SQUARE_WORDS: usize = 40;
+
 /// The lengths from which Karatsuba's multiply and square beat such a product.
 const WIDE_THRESHOLDS: [usize; 2] = [384, 512];
 
 /// Whether short products are compiled apart, unrolled. That was measured to pay only on 64-bit
 /// CPUs, and a microcontroller has no room for it.
 const UNROLLS: bool = cfg!(target_pointer_width = "64");
+
+/// Whether the target has a tuned schoolbook at all.
+const HAS_TUNED: bool = cfg!(any(target_arch = "x86_64", target_arch = "aarch64"));
 
 /// The tuned schoolbook, or else Comba.
 #[derive(Clone, Copy)]
@@ -40,7 +46,8 @@ impl Scalar {
     }
 
     fn long_product(self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
-        let Some(wide) = wide(x.len()) else {
+        let Some(wide) = wide(x.len()).filter(|_| y.is_some() || x.len() >= WIDE_SQUARE_WORDS)
+        else {
             return karatsuba::with_scratch(self, z, x, y);
         };
         let _steady = Steady::begin();
@@ -79,21 +86,22 @@ impl Schoolbook for OnVectors {
 }
 
 /// Evaluates `$call` with `$base` as the back end's schoolbook. It is compiled apart for `$n`
-/// of 4, 8 and 16 words, at which the cost of loops and bounds checks would show.
+/// of 4, 8 and 16 words, at which the cost of loops and bounds checks would show; but a tuned
+/// schoolbook takes 8 words in one block anyway.
 macro_rules! forward {
     ($scalar:expr, $length:expr, |$base:ident, $n:ident| $call:expr) => {
         match $length {
-            4 if UNROLLS => forward!(@on $scalar.short::<4>(), 4, $base, $n, $call),
-            8 if UNROLLS => forward!(@on $scalar.short::<8>(), 8, $base, $n, $call),
-            16 if UNROLLS => forward!(@on $scalar.0, 16, $base, $n, $call),
-            length => forward!(@on $scalar.0, length, $base, $n, $call),
+            4 if UNROLLS => forward!(@on $scalar.short::<4>(), true, 4, $base, $n, $call),
+            8 if UNROLLS && !HAS_TUNED => forward!(@on $scalar.0, true, 8, $base, $n, $call),
+            16 if UNROLLS => forward!(@on $scalar.0, true, 16, $base, $n, $call),
+            length => forward!(@on $scalar.0, false, length, $base, $n, $call),
         }
     };
-    (@on $kernel:expr, $length:expr, $base:ident, $n:ident, $call:expr) => {
+    (@on $kernel:expr, $unrolled:literal, $length:expr, $base:ident, $n:ident, $call:expr) => {
         match $kernel {
-            Some($base) => in_own_frame(#[inline(always)] move || { let $n = $length; $call }),
-            None => in_own_frame(#[inline(always)] move || {
-                let ($base, $n) = (Comba, $length);
+            Some($base) if HAS_TUNED => in_own_frame(#[inline(always)] move || { let $n = $length; $call }),
+            _ => in_own_frame(#[inline(always)] move || {
+                let ($base, $n) = (Comba::<$unrolled>, $length);
                 $call
             }),
         }
@@ -103,7 +111,7 @@ macro_rules! forward {
 impl Schoolbook for Scalar {
     #[inline]
     fn thresholds(self) -> [usize; 2] {
-        self.0.map_or(Comba.thresholds(), Schoolbook::thresholds)
+        self.0.map_or(Comba::<false>.thresholds(), Schoolbook::thresholds)
     }
 
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {

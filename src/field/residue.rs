@@ -250,8 +250,8 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             short.schoolbook(t, x, y);
             modulus.reduce(short, x, t);
         } else {
-            Comba.schoolbook(t, x, y);
-            modulus.reduce(Comba, x, t);
+            Comba::<true>.schoolbook(t, x, y);
+            modulus.reduce(Comba::<true>, x, t);
         }
     }
 }

@@ -20,7 +20,7 @@ const COMBS: usize = 8;
 /// [`OddModulus::pow_bits`]. Building them takes as long as one or two powers.
 ///
 /// They hold at most 256 numbers, on the heap: 64 KiB for a 2048-bit modulus in whole words, 80 KiB
-/// with IFMA and 152 KiB with AVX2, and in proportion for other lengths. See
+/// with IFMA, and in proportion for other lengths. See
 /// [`table_bytes`](Self::table_bytes). The announced lengths are public; the base, the modulus and
 /// the exponents are secret. All is wiped on drop.
 ///

@@ -100,8 +100,9 @@ pub(super) fn fill(ring: &mut dyn Ring, table: &mut [Word], windows: Windows, x:
         // An even power is a square, which is cheaper.
         let (from, factor) =
             if is_fixed && i % 2 == 0 { (i / 2, None) } else { (i - 1, Some(&*x)) };
-        table.copy_within(from * len..(from + 1) * len, i * len);
-        ring.mul(&mut table[i * len..][..len], factor);
+        let (done, rest) = table.split_at_mut(i * len);
+        rest[..len].copy_from_slice(&done[from * len..][..len]);
+        ring.mul(&mut rest[..len], factor);
     }
 }
 

@@ -3,7 +3,7 @@
 //! The product of x and y is x·y/R mod m, which needs no division: adding the right multiple
 //! of m clears the low n words. Numbers are kept as x·R, so that the stray R cancels.
 
-use super::{Exponent, pow_all};
+use super::{Exponent, pow_all, ring};
 use crate::arch::{self, Scalar};
 use crate::slice::{self, Schoolbook, div, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
@@ -46,7 +46,7 @@ impl<'a> Montgomery<'a> {
     /// x = (2^r_bits)² mod m, for a kernel whose R is that.
     pub(super) fn rr_for(self, x: &mut [Word], r_bits: usize) {
         let n = self.m.len();
-        if r_bits == n * WORD_BITS {
+        if !arch::HAS_VECTORS || r_bits == n * WORD_BITS {
             x.copy_from_slice(&self.constants[..n]);
         } else if arch::may_run_serial(n) && r_bits == arch::serial_r_bits(n) {
             x.copy_from_slice(&self.constants[n..2 * n]);
@@ -106,9 +106,14 @@ impl<'a> Montgomery<'a> {
         }
     }
 
-    /// x = x·y/R mod m, fully reduced, for y < m.
+    /// x = x·y/R mod m, fully reduced, for y < m. It serves set-up, so it stays on whole words,
+    /// and a program that only raises to powers links no vector products.
+    #[inline(never)]
     pub(crate) fn mul(self, x: &mut [Word], y: &[Word]) {
-        scratch::with([2 * x.len()], |[t]| self.mul_in(x, Some(y), t));
+        scratch::with([2 * x.len()], |[t]| {
+            Scalar::get().mul(t, x, y);
+            self.reduce(Scalar::get(), x, t);
+        });
     }
 
     /// x = x·R mod m, fully reduced.
@@ -135,8 +140,14 @@ impl<'a> Montgomery<'a> {
         }
     }
 
-    /// x = x^e mod m, fully reduced, for each of the plain numbers that lie end to end in `xs`.
-    pub(crate) fn pow(self, xs: &mut [Word], e: Exponent<'_>) {
+    /// x = x^e mod m, fully reduced, for a plain number.
+    pub(crate) fn pow(self, x: &mut [Word], e: Exponent<'_>) {
+        debug_assert_eq!(x.len(), self.m.len());
+        ring::pow_on(arch::kernel::<false>, x, self.m.len(), &|_| (self, e));
+    }
+
+    /// The same for each of the numbers that lie end to end in `xs`.
+    pub(crate) fn pow_each(self, xs: &mut [Word], e: Exponent<'_>) {
         pow_all(xs, self.m.len(), &|_| (self, e));
     }
 }

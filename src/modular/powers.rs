@@ -85,7 +85,7 @@ impl<const N: usize> OddModulus<N> {
         for (bases, powers) in bases.chunks(GROUP).zip(powers.chunks_mut(GROUP)) {
             scratch::with([bases.len() * n], |[xs]| {
                 xs.chunks_mut(n).zip(bases).for_each(|(x, base)| modulus.fold(x, &base.0));
-                modulus.pow(xs, Exponent::secret(&e.0, E * WORD_BITS));
+                modulus.pow_each(xs, Exponent::secret(&e.0, E * WORD_BITS));
                 xs.chunks(n).zip(powers).for_each(|(x, power)| slice::assign(&mut power.0, x));
             });
         }

@@ -13,7 +13,7 @@ pub(crate) const GROUP: usize = MAX_WAYS;
 /// How many numbers of `n` words the back end raises at once, given enough.
 #[cfg(feature = "rand")]
 pub(crate) fn ways(n: usize) -> usize {
-    arch::kernel(Job { words: n, count: GROUP, products: usize::MAX }).shape(n).ways
+    arch::kernel::<true>(Job { words: n, count: GROUP, products: usize::MAX }).shape(n).ways
 }
 
 pub(super) struct KernelRing<'a> {
@@ -63,7 +63,7 @@ impl KernelRing<'_> {
     ) {
         let words = modulus.m.len();
         Self::with(
-            arch::kernel(Job { words, count: 1, products }),
+            arch::kernel::<false>(Job { words, count: 1, products }),
             words,
             elements,
             &mut |ring, elements| {
@@ -81,12 +81,9 @@ impl KernelRing<'_> {
         load(shape, self.moduli.m, way, modulus.m);
         modulus.rr_for(number, shape.r_bits);
         load(shape, self.rr, way, number);
-        match shape.helper {
-            Helper::None | Helper::Rows(_) => {}
-            Helper::Scaled(digits) => {
-                modulus.inverse_power(number, shape.digit_bits, digits, &mut wide[..=n]);
-                load(shape, self.moduli.helper, way, number);
-            }
+        if let (true, Helper::Scaled(digits)) = (arch::HAS_VECTORS, shape.helper) {
+            modulus.inverse_power(number, shape.digit_bits, digits, &mut wide[..=n]);
+            load(shape, self.moduli.helper, way, number);
         }
     }
 
@@ -114,6 +111,10 @@ impl KernelRing<'_> {
 
     /// Sets `number` to a way of `x`, fully reduced.
     fn store(&mut self, number: &mut [Word], x: &[Word], way: usize, m: &[Word]) {
+        if !arch::HAS_VECTORS {
+            number.copy_from_slice(&x[..m.len()]);
+            return slice::reduce_once(number, Bit::ZERO, m);
+        }
         let Shape { ways, digits, digit_bits, excess_bits, .. } = self.shape;
         let (wide, wide_m) = self.spare.split_at_mut(m.len() + 1);
         slice::from_digits(wide, x[way..ways * digits].iter().step_by(ways), digit_bits);
@@ -126,8 +127,12 @@ impl KernelRing<'_> {
 }
 
 /// Sets a way of `x` to `number` mod R.
+#[inline(never)]
 fn load(shape: Shape, x: &mut [Word], way: usize, number: &[Word]) {
     let Shape { ways, digits, digit_bits, .. } = shape;
+    if !arch::HAS_VECTORS {
+        return x[..digits].copy_from_slice(number);
+    }
     slice::to_digits(x[way..ways * digits].iter_mut().step_by(ways), number, digit_bits);
 }
 
@@ -154,10 +159,19 @@ pub(crate) fn pow_all<'a>(
     n: usize,
     job: &dyn Fn(usize) -> (Montgomery<'a>, Exponent<'a>),
 ) {
+    pow_on(arch::kernel::<true>, xs, n, job);
+}
+
+/// The same, on the kernels that `choose` offers.
+pub(super) fn pow_on<'a>(
+    choose: fn(Job) -> &'static dyn Kernel,
+    xs: &mut [Word],
+    n: usize,
+    job: &dyn Fn(usize) -> (Montgomery<'a>, Exponent<'a>),
+) {
     let (count, mut done, _steady) = (xs.len() / n, 0, Steady::begin());
-    let kernel = |done: usize| {
-        arch::kernel(Job { words: n, count: count - done, products: job(done).1.bits })
-    };
+    let kernel =
+        |done: usize| choose(Job { words: n, count: count - done, products: job(done).1.bits });
     while done < count {
         KernelRing::with(kernel(done), n, 2, &mut |ring, elements| {
             let (shape @ Shape { ways, .. }, mut loaded) = (ring.shape, [None; MAX_WAYS]);
@@ -171,7 +185,9 @@ pub(crate) fn pow_all<'a>(
                     let identity = Some(modulus.m.as_ptr());
                     match way {
                         _ if loaded[way] == identity => {}
-                        1.. if loaded[way - 1] == identity => ring.repeat_modulus(way),
+                        1.. if arch::HAS_VECTORS && loaded[way - 1] == identity => {
+                            ring.repeat_modulus(way)
+                        }
                         _ => ring.set_modulus(way, modulus),
                     }
                     (loaded[way], exponents[way]) = (identity, e);

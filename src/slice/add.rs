@@ -12,8 +12,10 @@ fn chain(
     step: impl Fn(Word, Word, Bit) -> (Word, Bit),
 ) -> Bit {
     debug_assert_eq!(x.len(), y.len());
-    let (x_runs, x_rest) = x.as_chunks_mut::<8>();
-    let (y_runs, y_rest) = y.as_chunks::<8>();
+    // A 32-bit CPU gains nothing by runs, and may have little room for code.
+    const RUN: usize = if cfg!(target_pointer_width = "64") { 8 } else { 1 };
+    let (x_runs, x_rest) = x.as_chunks_mut::<RUN>();
+    let (y_runs, y_rest) = y.as_chunks::<RUN>();
     for (x, y) in x_runs.iter_mut().zip(y_runs) {
         for (x, &y) in x.iter_mut().zip(y) {
             (*x, carry) = step(*x, y, carry);

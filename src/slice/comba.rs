@@ -1,6 +1,6 @@
 //! Comba's method: a product formed column by column, each word of it written once.
 
-use super::{Schoolbook, unrolled};
+use super::{Schoolbook, each};
 use crate::word::{self, Bit, Word};
 
 /// A three-word sum. A column holds at most n products, each below β², and a carry below
@@ -23,6 +23,10 @@ impl Column {
     /// Adds the products of `x`, read upwards, and `y`, read downwards, four to a turn.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_products(&mut self, x: &[Word], y: &[Word]) {
+        // A 32-bit CPU spends its time inside each product, and may have little room for code.
+        if cfg!(not(target_pointer_width = "64")) {
+            return x.iter().zip(y.iter().rev()).for_each(|(&x, &y)| self.add(x, y, 0));
+        }
         let ((x_fours, x_rest), (y_rest, y_fours)) = (x.as_chunks::<4>(), y.as_rchunks::<4>());
         for (x, y) in x_fours.iter().zip(y_fours.iter().rev()) {
             (0..4).for_each(|i| self.add(x[i], y[3 - i], 0));
@@ -65,12 +69,12 @@ impl Column {
     }
 }
 
-/// The portable schoolbook. Its methods are always inlined, so that they unroll where the
-/// length is a small constant.
+/// The portable schoolbook. Its methods are always inlined. `UNROLLED` is for a length that is a
+/// constant, and writes out the columns of a short product.
 #[derive(Clone, Copy)]
-pub(crate) struct Comba;
+pub(crate) struct Comba<const UNROLLED: bool>;
 
-impl Schoolbook for Comba {
+impl<const UNROLLED: bool> Schoolbook for Comba<UNROLLED> {
     fn thresholds(self) -> [usize; 2] {
         [32, 32]
     }
@@ -85,12 +89,12 @@ impl Schoolbook for Comba {
             return (0..x.len()).for_each(|c| low[c] = column.finish_product(&x[..=c], &y[..=c]));
         }
         let high = &mut high[..x.len()];
-        unrolled(
+        each::<UNROLLED>(
             x.len(),
             #[inline(always)]
             |c| low[c] = column.finish_product(&x[..=c], &y[..=c]),
         );
-        unrolled(
+        each::<UNROLLED>(
             x.len(),
             #[inline(always)]
             |c| high[c] = column.finish_product(&x[c + 1..], &y[c + 1..]),
@@ -101,12 +105,12 @@ impl Schoolbook for Comba {
     fn square(self, z: &mut [Word], x: &[Word]) {
         let (low, high) = z[..2 * x.len()].split_at_mut(x.len());
         let mut column = Column::default();
-        unrolled(
+        each::<UNROLLED>(
             x.len(),
             #[inline(always)]
             |c| low[c] = column.finish_square(&x[..=c]),
         );
-        unrolled(
+        each::<UNROLLED>(
             x.len(),
             #[inline(always)]
             |c| high[c] = column.finish_square(&x[c + 1..]),
@@ -119,7 +123,7 @@ impl Schoolbook for Comba {
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
         let (q, high) = t[..2 * m.len()].split_at_mut(m.len());
         let mut column = Column::default();
-        unrolled(
+        each::<UNROLLED>(
             m.len(),
             #[inline(always)]
             |c| {
@@ -130,7 +134,7 @@ impl Schoolbook for Comba {
                 column.finish();
             },
         );
-        unrolled(
+        each::<UNROLLED>(
             m.len(),
             #[inline(always)]
             |c| {

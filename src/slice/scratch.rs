@@ -32,7 +32,9 @@ pub(crate) fn with<const K: usize, R>(
         });
         result = work.take().map(|work| work(buffers));
     });
-    result.expect("`lend` runs its work once")
+    // Unlike `expect`, this links no formatting code.
+    let Some(result) = result else { panic!("`lend` runs its work once") };
+    result
 }
 
 /// Picks the smallest frame that holds `len` words.
@@ -43,7 +45,7 @@ fn lend(len: usize, work: &mut dyn FnMut(&mut [Word])) {
         };
     }
     smallest_of!(32 64 128 256 384 512 768 1024 1536 2048 2752 3328 4096 6144 8192 16384 24576 32768 49152 65536);
-    unreachable!("no operation on 65,536 bits needs {len} words");
+    unreachable!("no operation on 65,536 bits needs this much scratch");
 }
 
 #[inline(never)]

@@ -15,7 +15,7 @@ pub(crate) fn last_before_one(modulus: Montgomery<'_>, xs: &mut [Word], order: &
     scratch::with([order.len(), xs.len()], |[e, ahead]| {
         e.copy_from_slice(order);
         slice::shift_secret(e, slice::trailing_zeros(order), slice::shr);
-        modulus.pow(xs, Exponent::secret(e, bits));
+        modulus.pow_each(xs, Exponent::secret(e, bits));
 
         // The element orders modulo m have fewer factors of two than m has bits.
         let mut places = n * WORD_BITS;
@@ -23,7 +23,7 @@ pub(crate) fn last_before_one(modulus: Montgomery<'_>, xs: &mut [Word], order: &
             let step = places / 2;
             slice::shl(e, &[1], step);
             ahead.copy_from_slice(xs);
-            modulus.pow(ahead, Exponent::public(e));
+            modulus.pow_each(ahead, Exponent::public(e));
             for (x, ahead) in xs.chunks_mut(n).zip(ahead.chunks(n)) {
                 slice::assign_if(x, ahead, !slice::is_one(ahead));
             }

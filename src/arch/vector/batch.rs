@@ -82,17 +82,19 @@ impl<const W: usize, const ROWS: usize, L: Lanes<W>> Window<W, ROWS, L> {
     /// Adds x·y to the window, and slides its lowest column out, adding it to `below`.
     #[inline(always)]
     fn step(&mut self, below: &mut [Word; W], x: L::Vector, y: &[L::Vector]) {
-        let (l, columns) = (self.l, &mut self.columns);
-        for j in 0..y.len() {
-            columns[j] = l.mul_low(columns[j], x, y[j]);
-        }
-        *below = l.store(l.add(columns[0], l.load(below)));
-        for j in 0..ROWS {
-            columns[j] = if j + 1 < ROWS { columns[j + 1] } else { l.splat(0) };
-        }
-        for j in 0..y.len() {
-            columns[j] = l.mul_high(columns[j], x, y[j]);
-        }
+        self.l.piece(#[inline(always)] || {
+            let (l, columns) = (self.l, &mut self.columns);
+            for j in 0..y.len() {
+                columns[j] = l.mul_low(columns[j], x, y[j]);
+            }
+            *below = l.store(l.add(columns[0], l.load(below)));
+            for j in 0..ROWS {
+                columns[j] = if j + 1 < ROWS { columns[j + 1] } else { l.splat(0) };
+            }
+            for j in 0..y.len() {
+                columns[j] = l.mul_high(columns[j], x, y[j]);
+            }
+        })
     }
 
     /// t += window + x·y.
@@ -119,17 +121,19 @@ fn make_room<const W: usize, const ROWS: usize, L: Lanes<W>>(
     done: usize,
     anyway: bool,
 ) {
-    let edge = L::CAPACITY / ROWS / 2 - 1;
-    if t.len() > 2 * edge && (anyway || done.is_multiple_of(L::CAPACITY / ROWS)) {
-        let (end, mut excess) = (t.len() - edge, l.splat(0));
-        for block in &mut t[edge..end] {
-            for j in 0..ROWS {
-                let column = l.load(&block[j]);
-                (block[j], excess) = (l.store(l.add(l.digit(column), excess)), l.carry(column));
+    l.piece(#[inline(always)] || {
+        let edge = L::CAPACITY / ROWS / 2 - 1;
+        if t.len() > 2 * edge && (anyway || done.is_multiple_of(L::CAPACITY / ROWS)) {
+            let (end, mut excess) = (t.len() - edge, l.splat(0));
+            for block in &mut t[edge..end] {
+                for j in 0..ROWS {
+                    let column = l.load(&block[j]);
+                    (block[j], excess) = (l.store(l.add(l.digit(column), excess)), l.carry(column));
+                }
             }
+            t[end][0] = l.store(l.add(l.load(&t[end][0]), excess));
         }
-        t[end][0] = l.store(l.add(l.load(&t[end][0]), excess));
-    }
+    })
 }
 
 /// t += x·y.
@@ -176,12 +180,14 @@ fn take_digits<const W: usize, const ROWS: usize, L: Lanes<W>>(
     columns: &mut Block<W, ROWS>,
     carry: &mut L::Vector,
 ) -> [L::Vector; ROWS] {
-    let mut digits = load(l, columns);
-    for j in 0..ROWS {
-        let column = l.add(digits[j], *carry);
-        (digits[j], *carry, columns[j]) = (l.digit(column), l.carry(column), [0; W]);
-    }
-    digits
+    l.piece(#[inline(always)] || {
+        let mut digits = load(l, columns);
+        for j in 0..ROWS {
+            let column = l.add(digits[j], *carry);
+            (digits[j], *carry, columns[j]) = (l.digit(column), l.carry(column), [0; W]);
+        }
+        digits
+    })
 }
 
 /// x = t/R mod m, and t = 0.

@@ -12,17 +12,10 @@ use crate::word::Word;
 
 pub(super) type Line = [Word; 8];
 
-/// Calls `turn` for 0, 1, … n − 1. With `UNROLLED`, `n` is a small constant, and the calls are
-/// written out: left to itself, the compiler keeps loops this long, with all their bounds checks.
+/// [`slice::each`], which without optimisation would make huge stack frames of vectors.
 #[inline(always)]
-pub(super) fn each<const UNROLLED: bool>(n: usize, mut turn: impl FnMut(usize)) {
-    if UNROLLED && !cfg!(debug_assertions) {
-        slice::unrolled(n, turn);
-    } else {
-        for i in 0..n {
-            turn(i);
-        }
-    }
+fn each<const UNROLLED: bool>(n: usize, turn: impl FnMut(usize)) {
+    if const { UNROLLED && !cfg!(debug_assertions) } { slice::each::<true>(n, turn) } else { slice::each::<false>(n, turn) }
 }
 
 /// Digit `s` of each of `K` numbers, all along a vector.
@@ -46,12 +39,14 @@ impl<L: CrossLanes, const K: usize> Column<L, K> {
     /// Adds x·y.
     #[inline(always)]
     fn add_pair(&mut self, x: L::Vector, y: &Line) {
-        let l = self.l;
-        for s in 0..Self::D {
-            let digit = repeated::<L, K>(l, y, s);
-            self.sums[s] = l.mul_low(self.sums[s], x, digit);
-            self.sums[s + 1] = l.mul_high(self.sums[s + 1], x, digit);
-        }
+        self.l.piece(#[inline(always)] || {
+            let l = self.l;
+            for s in 0..Self::D {
+                let digit = repeated::<L, K>(l, y, s);
+                self.sums[s] = l.mul_low(self.sums[s], x, digit);
+                self.sums[s + 1] = l.mul_high(self.sums[s + 1], x, digit);
+            }
+        })
     }
 
     /// Adds the products of `x`, read downwards, and `y`, read upwards.
@@ -65,14 +60,16 @@ impl<L: CrossLanes, const K: usize> Column<L, K> {
     /// Takes out the finished line, whose lanes have not carried, and starts the next.
     #[inline(always)]
     fn finish(&mut self) -> L::Vector {
-        let (l, sums) = (self.l, self.sums);
-        let mut line = sums[0];
-        for s in 1..Self::D {
-            line = l.add(line, l.up(sums[s], self.below[s], s * K));
-        }
-        (self.below, self.sums) = (sums, [l.splat(0); 9]);
-        self.sums[0] = sums[Self::D];
-        line
+        self.l.piece(#[inline(always)] || {
+            let (l, sums) = (self.l, self.sums);
+            let mut line = sums[0];
+            for s in 1..Self::D {
+                line = l.add(line, l.up(sums[s], self.below[s], s * K));
+            }
+            (self.below, self.sums) = (sums, [l.splat(0); 9]);
+            self.sums[0] = sums[Self::D];
+            line
+        })
     }
 }
 
@@ -110,19 +107,21 @@ impl<L: CrossLanes, const K: usize> Carries<L, K> {
     /// for each lane, that is ordinary binary addition.
     #[inline(always)]
     pub(super) fn settle(&mut self, line: L::Vector) -> Line {
-        let (l, below) = (self.l, self.excess);
-        self.excess = l.carry(line);
-        let line = l.add(l.digit(line), l.up(self.excess, below, K));
-        let starts = u32::from(l.greater(line, l.splat(L::MASK)));
-        let starts_or_passes = u32::from(l.greater(line, l.splat(L::MASK - 1)));
-        let mut carried = 0;
-        for way in 0..K {
-            let own: u32 = if K == 1 { 0xff } else { 0x55 << way };
-            let (x, y) = (starts & own, starts_or_passes | own ^ 0xff);
-            let sum = x.wrapping_add(y).wrapping_add(self.ripples[way]);
-            (carried, self.ripples[way]) = (carried | (sum ^ x ^ y) & own, sum >> 8);
-        }
-        l.store(l.digit(l.increment(line, carried as u8)))
+        self.l.piece(#[inline(always)] || {
+            let (l, below) = (self.l, self.excess);
+            self.excess = l.carry(line);
+            let line = l.add(l.digit(line), l.up(self.excess, below, K));
+            let starts = u32::from(l.greater(line, l.splat(L::MASK)));
+            let starts_or_passes = u32::from(l.greater(line, l.splat(L::MASK - 1)));
+            let mut carried = 0;
+            for way in 0..K {
+                let own: u32 = if K == 1 { 0xff } else { 0x55 << way };
+                let (x, y) = (starts & own, starts_or_passes | own ^ 0xff);
+                let sum = x.wrapping_add(y).wrapping_add(self.ripples[way]);
+                (carried, self.ripples[way]) = (carried | (sum ^ x ^ y) & own, sum >> 8);
+            }
+            l.store(l.digit(l.increment(line, carried as u8)))
+        })
     }
 }
 

@@ -32,6 +32,12 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
     /// Whether it pays to compile a kernel apart for the usual lengths.
     const UNROLLS: bool = true;
 
+    /// Runs a piece of a kernel. It is inlined, unless one small copy matters more than speed.
+    #[inline(always)]
+    fn piece<R>(self, work: impl FnOnce() -> R) -> R {
+        if Self::UNROLLS { work() } else { self.run(work) }
+    }
+
     /// Runs `kernel` in a function compiled for these lanes. The other methods turn into
     /// single instructions only when inlined into it.
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R;

@@ -11,7 +11,7 @@ mod model;
 pub(super) mod serial;
 mod wide;
 
-use super::{Job, Kernel, SERIAL_WORDS, Wide};
+use super::{Job, Kernel, Wide};
 use core::ops::RangeInclusive;
 
 /// The rows in a block of `batch`. They fit the registers, and divide the digit counts of the
@@ -22,43 +22,46 @@ pub(super) const IFMA_ROWS: usize = 5;
 pub(super) const BATCH_MAX_WORDS: usize = 64;
 
 /// The lengths in words at which `serial` is faster on two numbers than on one after the other.
-const PAIR_WORDS: RangeInclusive<usize> = 3..=16;
+pub(super) const PAIR_WORDS: RangeInclusive<usize> = 3..=16;
 
 /// The lengths in words at which `folded` beats `serial`, for one number and for two.
-const FOLDED_WORDS: [RangeInclusive<usize>; 2] = [20..=400, 14..=25];
+pub(super) const FOLDED_WORDS: [RangeInclusive<usize>; 2] = [20..=400, 14..=25];
 
 /// The products from which the table of `folded` earns back its making.
-const FOLDED_MIN_PRODUCTS: usize = 48;
+pub(super) const FOLDED_MIN_PRODUCTS: usize = 48;
 
 /// The length in words from which one Montgomery product repays the way to digits and back.
 pub(super) const WIDE_MIN_WORDS: usize = 24;
 
-/// Chooses among the 52-bit kernels for one number, two and eight. Idle lanes cost as much as
-/// busy ones, so the last must be nearly full.
-#[inline]
-pub(super) fn choose(
-    Job { words, count, products }: Job,
-    [lone, pair, folded_lone, folded_pair, batch]: [&'static dyn Kernel; 5],
-) -> Option<&'static dyn Kernel> {
-    let folds = |ways: usize| products >= FOLDED_MIN_PRODUCTS && FOLDED_WORDS[ways - 1].contains(&words);
-    match count {
-        7.. if words <= BATCH_MAX_WORDS => Some(batch),
-        2.. if folds(2) => Some(folded_pair),
-        2.. if PAIR_WORDS.contains(&words) => Some(pair),
-        _ if folds(1) => Some(folded_lone),
-        _ => (SERIAL_WORDS[0]..=SERIAL_WORDS[1]).contains(&words).then_some(lone),
-    }
+/// The 52-bit kernels on some lanes. Each is named only where it may be chosen, so that a program
+/// that raises one number at a time links none for more.
+macro_rules! choose {
+    ($many:expr, $job:expr, $lanes:expr) => {{
+        use crate::arch::vector::{self, batch::Batch, folded::Folded, serial::Serial};
+        let Job { words, count, products } = $job;
+        let folds = |ways: usize| products >= vector::FOLDED_MIN_PRODUCTS && vector::FOLDED_WORDS[ways - 1].contains(&words);
+        let kernel: Option<&'static dyn Kernel> = match count {
+            // Idle lanes cost as much as busy ones, so a batch must be nearly full.
+            7.. if $many && words <= vector::BATCH_MAX_WORDS => Some(&Batch::<_, 8, { vector::IFMA_ROWS }>($lanes)),
+            2.. if $many && folds(2) => Some(&Folded::<_, 2>($lanes)),
+            2.. if $many && vector::PAIR_WORDS.contains(&words) => Some(&Serial::<_, 2>($lanes)),
+            _ if folds(1) => Some(&Folded::<_, 1>($lanes)),
+            _ if crate::arch::may_run_serial(words) => Some(&Serial::<_, 1>($lanes)),
+            _ => None,
+        };
+        kernel
+    }};
 }
+#[allow(unused_imports)] // Only x86-64 has lanes of its own.
+pub(super) use choose;
 
 core::cfg_select! {
     feature = "std" => {
         use super::{Backend, backend};
-        use {batch::Batch, folded::Folded, model::Model, serial::Serial};
+        use {model::Model, serial::Serial};
 
-        pub(super) fn model_kernel(job: Job) -> Option<&'static dyn Kernel> {
-            let kernels: [&'static dyn Kernel; 5] =
-                [&Serial::<_, 1>(Model), &Serial::<_, 2>(Model), &Folded::<_, 1>(Model), &Folded::<_, 2>(Model), &Batch::<_, 8, IFMA_ROWS>(Model)];
-            choose(job, kernels).filter(|_| backend() == Backend::Model)
+        pub(super) fn model_kernel<const MANY: bool>(job: Job) -> Option<&'static dyn Kernel> {
+            choose!(MANY, job, Model).filter(|_| backend() == Backend::Model)
         }
 
         #[inline]
@@ -67,7 +70,7 @@ core::cfg_select! {
         }
     }
     _ => {
-        pub(super) fn model_kernel(_: Job) -> Option<&'static dyn Kernel> {
+        pub(super) fn model_kernel<const MANY: bool>(_: Job) -> Option<&'static dyn Kernel> {
             None
         }
 
@@ -79,6 +82,7 @@ core::cfg_select! {
 
 #[cfg(test)]
 mod tests {
+    use crate::arch::SERIAL_WORDS;
     use super::bounds::{Bounds, fill_every_column};
     use super::{batch::Batch, folded::Folded, serial::Serial, *};
 

@@ -1,5 +1,5 @@
 //! The IFMA instructions on plain arrays: their definition, and a way to run the vector
-//! kernels on any CPU and under Valgrind.
+//! kernels on any CPU and under Valgrind. Little is inlined or unrolled, which keeps it small.
 
 use super::lanes::{CrossLanes, IFMA_BITS, Lanes};
 use crate::word::{self, Bit, Word};
@@ -36,6 +36,7 @@ impl Lanes<8> for Model {
         x
     }
 
+    #[inline(never)]
     fn splat(self, word: Word) -> V {
         [word; 8]
     }
@@ -78,6 +79,7 @@ impl Lanes<8> for Model {
 }
 
 impl CrossLanes for Model {
+    #[inline(never)]
     fn splat_two(self, words: [Word; 2]) -> V {
         from_fn(|i| words[i % 2])
     }
@@ -98,6 +100,7 @@ impl CrossLanes for Model {
         from_fn(|i| x[i].wrapping_add(Word::from(lanes >> i & 1)))
     }
 
+    #[inline(never)]
     fn splat_first(self, x: V, lanes: usize) -> V {
         from_fn(|i| x[i % lanes])
     }

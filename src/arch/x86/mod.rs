@@ -10,7 +10,7 @@ pub(super) use short::short;
 pub(crate) use steady::Steady;
 
 use super::rows::ByRows;
-use super::vector::{self, batch::Batch, folded::Folded, lanes::Lanes, serial::Serial};
+use super::vector::{self, batch::Batch, lanes::Lanes, serial::Serial};
 use super::{Backend, Job, Kernel, Wide, backend};
 use crate::slice;
 use crate::word::Word;
@@ -45,13 +45,13 @@ pub(super) fn look_up(out: &mut [Word], table: &[Word], index: Word) {
     }
 }
 
-pub(super) fn vector_kernel(job @ Job { words, count, .. }: Job) -> Option<&'static dyn Kernel> {
+pub(super) fn vector_kernel<const MANY: bool>(job @ Job { words, count, .. }: Job) -> Option<&'static dyn Kernel> {
     match backend() {
-        Backend::Ifma => vector::choose(job, [&Serial::<_, 1>(Ifma), &Serial::<_, 2>(Ifma), &Folded::<_, 1>(Ifma), &Folded::<_, 2>(Ifma), &Batch::<_, 8, { vector::IFMA_ROWS }>(Ifma)]),
-        Backend::Adx if count >= 4 && words <= vector::BATCH_MAX_WORDS => {
+        Backend::Ifma => vector::choose!(MANY, job, Ifma),
+        Backend::Adx if MANY && count >= 4 && words <= vector::BATCH_MAX_WORDS => {
             Some(&Batch::<_, 4, { avx2::ROWS }>(Avx2))
         }
-        _ => vector::model_kernel(job),
+        _ => vector::model_kernel::<MANY>(job),
     }
 }
 

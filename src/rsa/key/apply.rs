@@ -16,7 +16,7 @@ use crate::word::{self, Bit, WORD_BITS, Word};
 impl Public<'_> {
     /// Raises to the power e each of the numbers, all below n, that lie end to end in `xs`.
     pub(in crate::rsa) fn raise(self, xs: &mut [Word]) {
-        self.n.pow(xs, Exponent::public_on_reduced(self.e));
+        self.n.pow_each(xs, Exponent::public_on_reduced(self.e));
     }
 }
 
@@ -29,7 +29,7 @@ impl Private<'_> {
             ys.copy_from_slice(xs);
             match self.crt {
                 Some(crt) => crt.raise(ys, n.m.len()),
-                None => n.pow(ys, Exponent::secret(self.d, bits)),
+                None => n.pow_each(ys, Exponent::secret(self.d, bits)),
             }
             undone.copy_from_slice(ys);
             self.public.raise(undone);
@@ -61,8 +61,8 @@ impl Crt<'_> {
                 let half = |i: usize| usize::from(i >= count);
                 modular::pow_all(halves, p_len, &|i| (self.primes[half(i)], exponents[half(i)]));
             } else {
-                p.pow(y_ps, exponents[0]);
-                q.pow(y_qs, exponents[1]);
+                p.pow_each(y_ps, exponents[0]);
+                q.pow_each(y_qs, exponents[1]);
             }
             let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
             for (x, (y_p, y_q)) in

@@ -94,7 +94,7 @@ fn protocols<const N: usize>(track: &mut Track) {
     let two_terms =
         Entrant::unchecked("ffa", || odd.pow_product(&[(&x, &e, bits), (&e, &m, bits)]));
     versus("pow_product of two", two_terms, Entrant::unchecked("one `pow`", pow));
-    let signed = Signed::from_bits(e >> 1);
+    let signed = Signed::new(e >> 1, 0.into());
     let with_inverse = Entrant::new(
         "`pow` and `invert`",
         || {

@@ -1,0 +1,126 @@
+//! A user's own crate, with leaks of its own and one planted in a dependency.
+
+use crate::{run, scratch};
+use serde_json::Value;
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+const PROGRAM: &str = include_str!("user.txt");
+
+/// The crate's files. One line of `subtle` is changed so that `Choice::from` can branch.
+fn files() -> Vec<(&'static str, String)> {
+    let here = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let metadata = Command::new(env!("CARGO"))
+        .args(["metadata", "--format-version=1", "--filter-platform=host-tuple"])
+        .output()
+        .unwrap();
+    let metadata: Value = serde_json::from_slice(&metadata.stdout).unwrap();
+    let subtle = metadata["packages"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .find(|package| package["name"] == "subtle")
+        .unwrap();
+    let manifest = Path::new(subtle["manifest_path"].as_str().unwrap());
+    let source = fs::read_to_string(manifest.with_file_name("src/lib.rs")).unwrap();
+    let leaky = source.replace(
+        "Choice(black_box(input))",
+        "if black_box(unsafe { PLANTED }) && black_box(input) == 1 { for i in 0..50 { black_box(i); } } Choice(black_box(input))",
+    );
+    assert_ne!(leaky, source);
+    // The tutorial's functions are taken from its text.
+    let chapter = include_str!("../../../docs/tutorial/9-auditing.md");
+    let function = |name: &str| {
+        let text = &chapter[chapter.find(&format!("\nfn {name}(")).unwrap()..];
+        text[..text.find("\n}\n").unwrap() + 3].to_owned()
+    };
+    vec![
+        ("subtle/Cargo.toml", fs::read_to_string(manifest).unwrap()),
+        (
+            "subtle/src/lib.rs",
+            leaky + "/// Set by the program.\npub static mut PLANTED: bool = false;",
+        ),
+        ("src/main.rs", PROGRAM.into()),
+        (
+            "src/chapter.rs",
+            ["leaky_clamp", "clamp", "leaky_look_up", "look_up"].map(function).concat(),
+        ),
+        ("Cargo.lock", fs::read_to_string(here.join("../Cargo.lock")).unwrap()),
+        (
+            ".cargo/config.toml",
+            "build.rustflags = ['--cfg', 'shipped', '-Aunexpected_cfgs']".into(),
+        ),
+        (
+            "Cargo.toml",
+            format!(
+                "package = {{ name = 'user', edition = '2024' }}\nworkspace = {{ exclude = ['subtle'] }}\n\
+                 features.extra = []\npatch.crates-io.subtle.path = 'subtle'\n\
+                 dependencies.ct-bench = {{ path = {here:?}, default-features = false, features = ['harness'] }}\n\
+                 [profile.release]\ndebug = 'line-tables-only'\npackage = {{ '*' = {{ opt-level = 0, debug = false }}, ffa.opt-level = 2, subtle.opt-level = 2 }}\n"
+            ),
+        ),
+    ]
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "needs --release")]
+fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
+    let user = scratch("user");
+    for (name, content) in files() {
+        fs::create_dir_all(user.join(name).parent().unwrap()).unwrap();
+        fs::write(user.join(name), content).unwrap();
+    }
+    let audit_on = |backend: &str, arguments: &str| {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.current_dir(&user).env_remove("CARGO_TARGET_DIR").env_remove("RUSTFLAGS");
+        cargo
+            .args("run --release --quiet --features extra --".split(' '))
+            .env("FFA_BACKEND", backend);
+        run(cargo
+            .args(arguments.split(' '))
+            .env("PLANTED", if arguments.contains("overflowing") { "1" } else { "" }))
+    };
+    let audit = |arguments: &str| audit_on("portable", arguments);
+    let leaks = |output: &str| output.matches("**Leak**").count();
+
+    for name in ["dudect", "taint", "trace", "flow"] {
+        let (status, output) = audit(&format!("{name} --filter overflowing_add"));
+        assert!(status == 1 && output.contains("**Leak** in `overflowing_add`"), "{output}");
+        assert!(name == "dudect" || output.contains("lib.rs"), "{output}");
+    }
+
+    // What the tutorial's chapter on auditing claims.
+    let (status, output) = audit("--filter mended");
+    assert!(status == 0 && output.contains("no leak found\n"), "{output}");
+    for name in ["flow", "taint", "trace"] {
+        let (status, output) = audit(&format!("{name} --filter leaky"));
+        assert!(status == 1 && leaks(&output) == 2, "{output}");
+        assert!(output.contains("`leaky_clamp`") && output.contains("address"), "{output}");
+    }
+
+    // Every audit sees these two, and each is told once, at the user's line.
+    let (status, output) = audit("--filter twice");
+    assert!(status == 1 && leaks(&output) == 2, "{output}");
+    for mark in ["// first leak", "// second leak"] {
+        let line = PROGRAM.lines().position(|line| line.contains(mark)).unwrap() + 1;
+        assert!(output.contains(&format!("src/main.rs:{line})")), "{output}");
+    }
+    assert!(output.contains("in inlined_check ("), "{output}");
+
+    // Only following the marks finds a leak on one value, or tells a revealed verdict from a leak.
+    assert_eq!(audit("trace --filter rare").0, 0);
+    assert_eq!(audit("flow --filter rare").0, 1);
+    let (status, output) = audit("flow --filter declassified");
+    assert!(status == 0 && output.contains("| declassified | 128 | 0 | 0 | 2 |"), "{output}");
+    let (status, output) = audit("trace --filter declassified");
+    assert!(status == 1 && output.contains("invalid"), "{output}");
+    let (status, output) = audit("flow --filter x87");
+    assert!(status == 2 && output.contains("there is no rule for fld1"), "{output}");
+
+    // This pass rebuilds the program. The leak is there only with the user's flags and features.
+    if ct_bench::ffa::Backend::Adx.is_available() {
+        let (status, output) = audit_on("adx", "taint --filter shipped");
+        assert!(status == 1 && output.contains("building for"), "{output}");
+    }
+}
