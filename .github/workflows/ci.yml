@@ -12,6 +12,8 @@ jobs:
     timeout-minutes: 40
     steps:
       - uses: actions/checkout@v7
+        with:
+          fetch-depth: 0 # the interface check reads the last release
       - run: bash .ci/run
       - name: Summarise the audit
         if: always()

@@ -95,7 +95,7 @@ impl Rows for Aarch64 {
     #[inline(always)]
     fn double_and_add_diagonal(self, z: &mut [Word], x: &[Word]) {
         // The bit shifted out of the word below, and the carry. Both fit beside a square.
-        let mut carry = 0;
+        let mut carry: Word = 0;
         for ([z0, z1], &x) in z.as_chunks_mut().0.iter_mut().zip(x) {
             let (low, high) = word::mul_add(x, x, 0, 0);
             // SAFETY: the instructions touch only their registers and the flags.

@@ -22,8 +22,6 @@ mod schemes;
 mod signed;
 mod text;
 mod theory;
-#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
-mod unwinding;
 
 #[test]
 fn every_other_back_end_passes_too() {

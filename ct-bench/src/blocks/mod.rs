@@ -13,13 +13,14 @@ use crate::classes::{Class, Generator, Pattern};
 use crate::controls::controls;
 use crate::prelude::*;
 use crate::{Audit, Case, arena};
+use ffa::rsa::sha2::{Digest, Sha256};
 
 const CONTROL: &str = "control: ";
 
 /// The half that runs under QEMU. `mark` writes a line to standard error, in one piece.
 pub fn guest(cases: Vec<Case>, seed: u64, mark: fn(&str)) {
-    // The first call chooses the back end, and must not fall inside a trace.
-    ffa::backend();
+    // The first call of each asks what the CPU has, and must not fall inside a trace.
+    core::hint::black_box((ffa::backend(), Sha256::digest([])));
     let controls = controls().into_iter().filter(|case| case.audits.contains(&Audit::Dudect));
     let controls = controls.map(|case| Case { name: format!("{CONTROL}{}", case.name), ..case });
     let cases =

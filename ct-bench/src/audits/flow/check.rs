@@ -25,7 +25,7 @@ fn noise(rng: &mut Generator) -> Machine {
 
 /// Whether `plan` holds for `instruction` in every trial.
 fn holds(instruction: &Instruction, plan: &Plan, stubs: &mut Stubs) -> bool {
-    let (stub, rng) = (stubs.make(instruction, true), &mut Generator(1));
+    let (stub, rng) = (stubs.make(instruction, plan.memory_len > 0), &mut Generator(1));
     let end = Machine::place(Register::R15).unwrap().end + 8;
     (0..TRIALS).all(|_| {
         let (mut marks, mut first, change) = (noise(rng), noise(rng), noise(rng));
@@ -121,13 +121,17 @@ fn no_rule_marks_too_little() {
         let kinds: BTreeMap<String, _> =
             all.map(|(decoded, plan)| (kind(decoded, plan), (decoded, plan))).collect();
         assert!(kinds.len() > 200, "{}", kinds.len());
+        let mut broken = Vec::new();
         for (kind, (decoded, plan)) in kinds {
-            assert!(holds(&decoded.instruction, plan, &mut stepper.stubs), "{kind}");
+            if !holds(&decoded.instruction, plan, &mut stepper.stubs) {
+                broken.push(kind.clone());
+            }
             // The check can fail: a sum is not bitwise, and it reads the carry.
             if plan.name == "adc" && plan.sources.len() == 2 {
                 plan.rule = Rule::Bitwise;
                 assert!(!holds(&decoded.instruction, plan, &mut stepper.stubs), "{kind}");
             }
         }
+        assert!(broken.is_empty(), "{broken:#?}");
     });
 }

@@ -44,12 +44,15 @@ pub(super) fn audit(case: &mut Case, rng: &mut Generator) -> Finding {
         arena::reset();
         NOTES.with_borrow_mut(|Notes { stepper, plans }| {
             let mut run = Run::new(&mut finding);
-            stepper.run(&|| case.subject.run_afresh(&input), |mut step| {
-                if step.decoded.index == plans.len() {
-                    plans.push(Plan::new(step.decoded, step.stubs));
-                }
-                run.step(&plans[step.decoded.index], &mut step);
-            });
+            stepper.run(
+                || case.subject.run_afresh(&input),
+                |mut step| {
+                    if step.decoded.index == plans.len() {
+                        plans.push(Plan::new(step.decoded, step.stubs));
+                    }
+                    run.step(&plans[step.decoded.index], &mut step);
+                },
+            );
             run.finish(plans);
         });
         finding.classes += 1;

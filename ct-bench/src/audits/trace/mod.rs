@@ -13,11 +13,16 @@ const BUDGETS: [usize; 2] = [2_000_000, 8_000_000];
 
 thread_local!(static STEPPER: RefCell<Stepper> = RefCell::new(Stepper::new()));
 
+/// One copy of this code must serve every trace, so it is not generic.
+fn work(case: &Case) -> impl Fn() + Copy {
+    move || case.subject.run()
+}
+
 fn trace(case: &mut Case, input: &Input, observe: impl FnMut(Step<'_>)) {
     case.subject.load(input);
     // A plain run first, so that what happens only once, or panics, does so outside the trace.
     case.subject.run();
-    STEPPER.with_borrow_mut(|stepper| stepper.run(&|| case.subject.run(), observe));
+    STEPPER.with_borrow_mut(|stepper| stepper.run(work(case), observe));
 }
 
 pub(super) fn audit(case: &mut Case, rng: &mut Generator, long: bool) -> Finding {

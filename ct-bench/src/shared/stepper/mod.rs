@@ -84,7 +84,7 @@ pub(crate) struct Stepper {
     stack: Vec<u64>,
 }
 
-extern "sysv64" fn entry(work: &&dyn Fn()) {
+extern "sysv64" fn entry<F: Fn()>(work: &F) {
     work();
 }
 
@@ -100,18 +100,20 @@ impl Stepper {
 
     /// Runs `work` on a stack of its own, with its allocations in the arena, and shows `observe`
     /// each step.
-    pub(crate) fn run(&mut self, work: &dyn Fn(), mut observe: impl FnMut(Step<'_>)) {
-        // The top of the stack holds the argument, and a return address of 0 that ends the run.
-        let top = (self.stack.as_mut_ptr_range().end.expose_provenance() as u64 & !15) - 16;
+    pub(crate) fn run<F: Fn() + Copy>(&mut self, work: F, mut observe: impl FnMut(Step<'_>)) {
+        // The top of the stack holds `work`, so that its address is the same in every run, and a
+        // return address of 0 that ends the run.
+        const { assert!(size_of::<F>() <= 32 && align_of::<F>() <= 16) };
+        let top = (self.stack.as_mut_ptr_range().end.expose_provenance() as u64 & !15) - 32;
         // SAFETY: both places lie inside the stack, and are aligned.
         unsafe {
-            (top as *mut &dyn Fn()).write(work);
+            (top as *mut F).write(work);
             ((top - 8) as *mut u64).write(0);
         }
         let (mut machine, mut calls) = (Machine::ZERO, Vec::new());
         machine.set(Register::RSP, top - 8);
         machine.set(Register::RDI, top);
-        let mut index = self.find(entry as *const () as u64);
+        let mut index = self.find(entry::<F> as *const () as u64);
         loop {
             let decoded = &self.decoded[index];
             observe(Step { decoded, machine: &machine, calls: &calls, stubs: &mut self.stubs });

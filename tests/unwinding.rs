@@ -1,5 +1,6 @@
 //! A profiler's signal can arrive at any instruction, and the stack must unwind from there. The
 //! trap flag raises a signal at every one.
+#![cfg(all(target_arch = "x86_64", target_os = "linux"))]
 
 use ffa::{Backend, FZ, FZ64, OddModulus};
 use std::arch::naked_asm;
@@ -86,6 +87,10 @@ fn kernels<const N: usize>(bits: usize, batch: usize, long: u64) {
 
 #[test]
 fn the_stack_unwinds_from_every_instruction_of_the_kernels() {
+    if std::env::var_os("FFA_BACKEND").is_none() && ffa::backend() == Backend::Ifma {
+        let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+        assert!(again.env("FFA_BACKEND", "adx").status().unwrap().success());
+    }
     // These have no assembly, and many times the steps.
     if matches!(ffa::backend(), Backend::Portable | Backend::Model) {
         return;
