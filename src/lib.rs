@@ -12,8 +12,9 @@
 //! |---|---|
 //! | integers of 64 to 65,536 bits | [`FZ`], [`Signed`], [`mul`] |
 //! | powers and products modulo a number | [`FZ::mod_exp`], [`OddModulus`], [`Modulus`] |
-//! | finite fields | [`Residue`] |
-//! | raw RSA | [`rsa`] |
+//! | many powers | [`OddModulus::pow_product`], [`pow_many`], `FixedBase` |
+//! | finite fields | [`prime_field!`], [`Residue`] |
+//! | RSA signatures, encryption and keys | [`rsa`] |
 //! | learning how it works | [`tutorial`] |
 //!
 //! # The promise
@@ -27,17 +28,23 @@
 //! secret until you unwrap it. A `Result` is a public verdict.
 //!
 //! The compiled code is audited, but an audit is evidence, not proof, and the crate has had no
-//! outside review. Power, radiation and transient-execution attacks, and CPUs whose multiplier
-//! ends early, are outside the promise.
+//! outside review. Power, radiation and transient-execution attacks, JIT compilers, and CPUs whose
+//! multiplier ends early are outside the promise. `docs/constant-time.md` has its conditions.
 //!
 //! # Features
 //!
 //! | Feature | Adds |
 //! |---|---|
 //! | none | all arithmetic, without `std` or a heap |
-//! | `std` (default) | the `FFA_BACKEND` variable: see [`backend`] |
+//! | `alloc` | `FixedBase` and `SharedResidue` |
+//! | `std` (default) | `alloc`, and the `FFA_BACKEND` variable: see [`backend`] |
 //! | `rand` | random values, primes and key generation |
-//! | `pem` | key files; it needs `alloc` |
+//! | `serde` | `Serialize` and `Deserialize` for numbers, moduli and field elements |
+//! | `ff` | `ff::Field` and `ff::PrimeField` for each [`prime_field!`] |
+//! | `padding` | RSA signatures and encryption: PKCS#1 v1.5, PSS and OAEP |
+//! | `pem` | key files and certificates, as PEM, DER or base64 |
+//! | `jwk`, `ssh`, `encrypted` | JSON Web Keys; OpenSSH keys; PKCS#8 under a password |
+//! | `keys` | those three |
 //! | `cli` | the `ffacalc` program |
 
 #![cfg_attr(not(test), no_std)]
@@ -98,3 +105,7 @@ pub mod __private {
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "padding", feature = "keys", feature = "serde"))]
+#[doc = concat!(include_str!("../docs/rsa.md"), include_str!("../docs/fields.md"))]
+struct Manual;

@@ -1,7 +1,7 @@
 //! A course in constant-time arithmetic, for a Rust programmer who has never written any.
 //!
 //! Read the chapters in order. Every snippet runs as a test, and each chapter ends with an
-//! exercise and its answer.
+//! exercise and its answer. The tenth, on RSA padding, needs the `padding` feature.
 
 macro_rules! chapters {
     ($($module:ident $file:literal)*) => {$(
@@ -21,3 +21,6 @@ chapters! {
     chapter_8_rsa "8-rsa"
     chapter_9_auditing "9-auditing"
 }
+
+#[cfg(feature = "padding")]
+chapters!(chapter_10_padding "10-padding");

@@ -65,8 +65,16 @@ impl Rows for Aarch64 {
 
     #[inline(always)]
     fn rows(self, mut window: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {
-        let y = *y;
-        for (t, &x) in t[..x.len()].iter_mut().zip(x) {
+        // Four steps to a turn share their counting, and load and store in pairs.
+        let (y, (t_fours, t_rest), (x_fours, x_rest)) = (*y, t[..x.len()].as_chunks_mut::<4>(), x.as_chunks::<4>());
+        for (t, &x) in t_fours.iter_mut().zip(x_fours) {
+            let mut sum = *t;
+            for i in 0..4 {
+                sum[i] = step::<BLOCK>(&mut window, sum[i], x[i], &y);
+            }
+            *t = sum;
+        }
+        for (t, &x) in t_rest.iter_mut().zip(x_rest) {
             *t = step::<BLOCK>(&mut window, *t, x, &y);
         }
         window

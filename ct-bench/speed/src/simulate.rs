@@ -11,6 +11,9 @@ use std::process::Command;
 const TARGET: &str = "aarch64-unknown-linux-gnu";
 const CPUS: [&str; 3] = ["neoverse-n1", "neoverse-v1", "neoverse-v2"];
 
+/// AWS-LC's code for CPUs with a wide multiplier, which it falls back on when NEON is hidden.
+const SCALAR: &str = "AWS-LC, scalar";
+
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
 fn output(command: &mut Command) -> Fallible<String> {
@@ -53,6 +56,9 @@ impl Run {
     fn new(guest: &Path, arguments: [&str; 3]) -> Fallible<Self> {
         let (log, mut qemu) = (guest.with_extension("log"), Command::new("qemu-aarch64"));
         qemu.args(["-L", "/usr/aarch64-linux-gnu", "-d", "in_asm,exec,nochain", "-D"]);
+        if arguments[0] == SCALAR {
+            qemu.env("OPENSSL_armcap", "0");
+        }
         let printed = output(qemu.arg(&log).arg(guest).args(arguments))?;
         let (mut run, mut starts) =
             (Self { printed, blocks: Vec::new(), order: Vec::new() }, HashMap::new());
@@ -129,23 +135,27 @@ pub fn print_table(llvm_mca: &str) -> Fallible<()> {
     let mut rows = Vec::new();
     for bits in [1024, 2048] {
         let (power, ours) = simulate(&guest, llvm_mca, "ffa", bits)?;
-        let (their_power, theirs) = simulate(&guest, llvm_mca, "AWS-LC", bits)?;
-        assert_eq!(power, their_power, "AWS-LC disagrees with ffa at {bits} bits");
-        let cell = |(ours, theirs): (&f64, &f64)| {
-            format!("{:.2} / {:.2}: {}", ours / 1e6, theirs / 1e6, ratio(theirs / ours))
-        };
-        rows.push(
-            [format!("mod-exp {bits}")]
-                .into_iter()
-                .chain(ours.iter().zip(&theirs).map(cell))
-                .collect(),
-        );
+        let millions = |figure: &f64| format!("{:.2}", figure / 1e6);
+        rows.push([format!("{bits}, ffa")].into_iter().chain(ours.iter().map(millions)).collect());
+        for peer in [SCALAR, "AWS-LC, NEON"] {
+            let (their_power, theirs) = simulate(&guest, llvm_mca, peer, bits)?;
+            assert_eq!(power, their_power, "{peer} disagrees with ffa at {bits} bits");
+            let cell = |(ours, theirs): (&f64, &f64)| {
+                format!("{} ({})", millions(theirs), ratio(theirs / ours))
+            };
+            rows.push(
+                [format!("{bits}, {peer}")]
+                    .into_iter()
+                    .chain(ours.iter().zip(&theirs).map(cell))
+                    .collect(),
+            );
+        }
     }
     print!(
         "{}",
         table(
             &[
-                "simulated, in millions: ffa / AWS-LC",
+                "one mod-exp, simulated, in millions",
                 "instructions",
                 "N1 cycles",
                 "V1 cycles",
