@@ -3,7 +3,7 @@
 use super::CONTROL;
 use crate::Case;
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Command, ExitCode, Stdio};
 
 /// Seeds the operands. A bare program reads it from standard input.
@@ -28,6 +28,19 @@ fn mark(line: &str) {
     io::stderr().write_all(line.as_bytes()).expect("the host reads the log");
 }
 
+/// QEMU writes each line apart, and a reader that is woken for each would take most of the time.
+struct Patient<R>(R);
+
+impl<R: Read> Read for Patient<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.0.read(buffer)?;
+        if len < 32 << 10 {
+            std::thread::sleep(std::time::Duration::from_micros(300));
+        }
+        Ok(len)
+    }
+}
+
 fn check(command: &[String]) -> io::Result<ExitCode> {
     let (qemu, arguments) = command
         .split_first()
@@ -40,7 +53,8 @@ fn check(command: &[String]) -> io::Result<ExitCode> {
         .stderr(Stdio::piped())
         .spawn()?;
     child.stdin.take().expect("it is piped").write_all(&SEED.to_le_bytes())?;
-    let mut log = BufReader::with_capacity(1 << 20, child.stderr.take().expect("it is piped"));
+    let mut log =
+        BufReader::with_capacity(1 << 20, Patient(child.stderr.take().expect("it is piped")));
     let (mut line, mut case) = (String::new(), String::new());
     let (mut first, mut current): (Option<Vec<u64>>, Option<Vec<u64>>) = (None, None);
     let (mut seen, mut differing, mut blocks) = (BTreeSet::new(), BTreeMap::new(), 0);

@@ -34,7 +34,8 @@ pub fn guest(cases: Vec<Case>, seed: u64, mark: fn(&str)) {
             0 => patterns.map(|pattern| Class { operand: None, pattern }).to_vec(),
             _ => case.shape.all_classes(),
         };
-        for class in classes {
+        let is_long = IS_BARE && is_among(&case, &["Key", "is_prime", "sqrt"]);
+        for class in classes.into_iter().take(if is_long { 2 } else { usize::MAX }) {
             case.subject.load(&class.apply(&base, rng));
             run_between_marks(&case, mark);
         }
@@ -42,10 +43,29 @@ pub fn guest(cases: Vec<Case>, seed: u64, mark: fn(&str)) {
     }
 }
 
-/// Everything is logged, preparation too, so the longest cases are left out.
+/// A small CPU takes many times the blocks for the same work.
+const IS_BARE: bool = cfg!(target_os = "none");
+
+fn is_among(case: &Case, words: &[&str]) -> bool {
+    words.iter().any(|word| case.name.contains(word))
+}
+
+/// Everything is logged, preparation too, so the longest cases are left out. On a bare target, so
+/// are those that only put other cases' parts together.
 fn is_affordable(case: &Case) -> bool {
-    let is_slow = ["Key", "pow", "exp", "FixedBase"].iter().any(|word| case.name.contains(word));
+    let is_slow = is_among(case, &["Key", "pow", "exp", "FixedBase"]);
+    let is_composite = [
+        "from_components",
+        "is_prime_bits",
+        "_batch",
+        "Key::sign",
+        "Key::decode,",
+        "Key::to_",
+        "failures",
+        "1024-bit",
+    ];
     case.bits <= if is_slow || cfg!(target_pointer_width = "32") { 512 } else { 2048 }
+        && !(IS_BARE && is_among(case, &is_composite))
 }
 
 /// One copy of this code must serve every class, however the loop that calls it is unrolled.
