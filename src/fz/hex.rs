@@ -45,10 +45,11 @@ pub(super) const fn after_sign(text: &[u8]) -> usize {
 
 /// Where the digits start, if `0x` stands at `at`.
 pub(super) const fn after_prefix(text: &[u8], at: usize) -> Option<usize> {
-    let marked =
-        at + 1 < text.len() && digit(text[at + 1], true).is_none() && text[at + 1] | 0x20 == b'x';
-    // Without `reveal`, the compiler may test a number's first digit before it looks for the `x`.
-    if marked && word::reveal(Bit::low(in_range(text[at], b'0', 1) as Word)) {
+    // Without `reveal`, the compiler may branch on a digit, to tell it from these two.
+    const fn is(byte: u8, wanted: u8) -> bool {
+        word::reveal(Bit::low(in_range(byte, wanted, 1) as Word))
+    }
+    if at + 1 < text.len() && is(text[at + 1] | 0x20, b'x') && is(text[at], b'0') {
         Some(at + 2)
     } else {
         None

@@ -156,6 +156,7 @@ fn assigning_operators_update_in_place() {
 }
 
 #[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
 fn operators_never_overflow_silently() {
     let (max, two) = (FZ256::MAX, FZ256::from(2));
     assert!(catch_unwind(|| max + FZ::ONE).is_err());

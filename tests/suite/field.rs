@@ -110,6 +110,7 @@ fn a_square_modulus_does_not_hang_the_root() {
 }
 
 #[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
 fn mixing_two_moduli_is_refused() {
     let [seven, eleven, seven_again] =
         [7, 11, 7].map(|m| OddModulus::<2>::new(&FZ::from(m)).unwrap());

@@ -47,6 +47,7 @@ fn signed_arithmetic_matches_the_oracle() {
 }
 
 #[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
 fn signed_operators_report_overflow_and_zeroize_clears_the_sign() {
     let mut min = -Signed::<2>::from(FZ::MAX);
     assert!(std::panic::catch_unwind(|| min + min).is_err());

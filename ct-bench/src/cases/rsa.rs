@@ -12,12 +12,12 @@ use ffa::{FZ, FZ512, FZ2048};
 pub(super) fn cases() -> Vec<Case> {
     let parts = |[pick]: &[FZ512; 1]| parts(pick);
     let mut cases = vec![
-        Case::prepared("PrivateKey::apply_batch", key_and_input::<8>, |(key, x)| {
-            key.apply_batch(&[*x; 5], &mut [FZ::ZERO; 5])
+        Case::prepared("PrivateKey::apply_batch", key_and_inputs::<5>, |(key, xs)| {
+            key.apply_batch(xs, &mut vec![FZ::ZERO; xs.len()])
         })
         .wipes(),
-        Case::prepared("PublicKey::apply_batch", key_and_input::<8>, |(key, x)| {
-            key.public_key().apply_batch(&[*x; 9], &mut [FZ::ZERO; 9])
+        Case::prepared("PublicKey::apply_batch", key_and_inputs::<9>, |(key, xs)| {
+            key.public_key().apply_batch(xs, &mut vec![FZ::ZERO; xs.len()])
         })
         .wipes(),
         Case::prepared("PrivateKey::from_crt_components", parts, PrivateKey::from_crt_components),
@@ -101,3 +101,9 @@ impl TryRng for Lucky {
 }
 
 impl TryCryptoRng for Lucky {}
+
+/// The case must make no copy of them on the stack itself.
+fn key_and_inputs<const K: usize>(operands: &[FZ<8>; 2]) -> (PrivateKey<8>, [FZ<8>; K]) {
+    let (key, x) = key_and_input(operands);
+    (key, [x; K])
+}
