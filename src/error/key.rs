@@ -102,7 +102,10 @@ impl fmt::Display for KeyError {
                 )
             }
             Self::OpenSsh => {
-                write!(f, "the key is in OpenSSH format; build with ffa's `ssh` feature to read it")
+                write!(
+                    f,
+                    "the key is in OpenSSH format; build with ffa's `ssh` feature, or convert a copy of the private key, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`"
+                )
             }
             Self::NotRsa(name) => write!(
                 f,
@@ -110,7 +113,7 @@ impl fmt::Display for KeyError {
             ),
             Self::Certificate => write!(
                 f,
-                "the file holds a certificate, which has only the public key; use the private key's file"
+                "the file holds a certificate, which has only the public key, as `openssl x509 -pubkey -noout -in FILE` shows; use the private key's file"
             ),
             Self::WrongPassword => {
                 write!(f, "the password is wrong, or the encrypted key is damaged")

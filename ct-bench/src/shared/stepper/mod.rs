@@ -177,7 +177,7 @@ mod tests {
         };
         work();
         let (expected, mut steps) = (result.take(), 0);
-        Stepper::new().run(&work, |_| steps += 1);
+        Stepper::new().run(work, |_| steps += 1);
         assert!(expected.is_some() && result.take() == expected && steps > 10_000);
     }
 }
