@@ -110,6 +110,11 @@ fn each_refusal_names_its_cause_and_the_way_out() {
     let cases: [(&[u8], &str, &str); _] = [
         (data!("encrypted").as_bytes(), "encrypted", "openssl pkey"),
         (data!("encrypted.pkcs1").as_bytes(), "encrypted", "openssl pkey"),
+        if cfg!(feature = "ssh") {
+            (b"ssh-rsa AAAAB3Nz", "truncated", "copy the whole")
+        } else {
+            (b"ssh-rsa AAAAB3Nz", "OpenSSH", "ssh-keygen")
+        },
         (b"PuTTY-User-Key-File-3: ssh-rsa", "PuTTY", "export"),
         (data!("ec").as_bytes(), "is EC", "openssl genpkey"),
         (data!("ed25519").as_bytes(), "is Ed25519", "openssl genpkey"),

@@ -44,7 +44,16 @@ fn in_text(raw: &[u8], request: Request<'_>, nested: bool) -> Result<Numbers, Ke
     if text::split(&text, "KEY-----").is_some() {
         return Err(KeyError::Truncated);
     }
-    first_suiting(pem::bare_base64(&text).map(|bytes| in_bytes(&bytes, request, nested)), request)
+    let found = pem::bare_base64(&text).map(|bytes| in_bytes(&bytes, request, nested));
+    match first_suiting(found, request) {
+        // An OpenSSH line that was cut too short to look like a key.
+        Err(KeyError::NoKey)
+            if text::split(&text, "ssh-").is_some() && text::split(&text, " AAAA").is_some() =>
+        {
+            Err(if cfg!(feature = "ssh") { KeyError::Truncated } else { KeyError::OpenSsh })
+        }
+        outcome => outcome,
+    }
 }
 
 fn in_blocks(text: &[u8], request: Request<'_>) -> Option<Result<Numbers, KeyError>> {
