@@ -75,32 +75,32 @@ fn a_key_in_the_widest_type_fits_a_default_thread_with_no_heap() {
     });
 }
 
-/// musl's default for a thread.
-const SMALL_THREAD: usize = 128 << 10;
+/// The length of the key that `work` makes on a thread with this much stack.
+#[cfg(feature = "pem")]
+fn bits_within<const N: usize>(
+    stack: usize,
+    work: fn() -> Result<PrivateKey<N>, ffa::Error>,
+) -> Option<usize> {
+    let bits = move || work().as_ref().map(|key| key.public_key().bits()).ok();
+    Builder::new().stack_size(stack).spawn(bits).unwrap().join().unwrap()
+}
+
+#[cfg(feature = "pem")]
+const KEY_FILE: &[u8] = include_bytes!("../data/rsa2048.pem");
+
+#[test]
+#[cfg(feature = "pem")]
+fn loading_a_key_fits_musls_default_thread() {
+    assert_eq!(bits_within::<128>(128 << 10, || PrivateKey::decode(KEY_FILE)), Some(2048));
+}
 
 #[test]
 #[cfg(all(feature = "pem", feature = "rand"))]
-fn loading_and_making_a_key_fit_a_small_thread_and_the_widest_type_a_default_one() {
-    fn check<const N: usize>(stack: usize) {
-        let on_thread = |work: fn() -> Result<PrivateKey<N>, ffa::Error>| {
-            let bits = move || work().as_ref().map(|key| key.public_key().bits()).ok();
-            Builder::new().stack_size(stack).spawn(bits).unwrap().join().unwrap()
-        };
-        assert_eq!(
-            on_thread(|| PrivateKey::decode(include_bytes!("../data/rsa2048.pem"))),
-            Some(2048)
-        );
-        if N == 1024 {
-            assert_eq!(
-                on_thread(|| PrivateKey::generate(2048, &mut crate::common::rng(QUICK_SEED))),
-                Some(2048)
-            );
-        }
-    }
-    /// It finds its primes after few candidates, which matters without optimisation.
-    const QUICK_SEED: u64 = 6;
-    check::<128>(SMALL_THREAD);
-    check::<1024>(2 << 20);
+fn loading_and_making_a_key_in_the_widest_type_fit_a_default_thread() {
+    assert_eq!(bits_within::<1024>(2 << 20, || PrivateKey::decode(KEY_FILE)), Some(2048));
+    // This seed finds its primes after few candidates, which matters without optimisation.
+    let generate = || PrivateKey::generate(2048, &mut crate::common::rng(6));
+    assert_eq!(bits_within::<1024>(2 << 20, generate), Some(2048));
 }
 
 #[test]
