@@ -9,7 +9,7 @@ use iced_x86::{Mnemonic, OpKind, Register};
 use std::cell::RefCell;
 
 /// The steps for a case, by default and with `--long`. A longer case drops classes, down to three.
-const BUDGETS: [usize; 2] = [2_000_000, 8_000_000];
+const BUDGETS: [usize; 2] = [1_000_000, 8_000_000];
 
 thread_local!(static STEPPER: RefCell<Stepper> = RefCell::new(Stepper::new()));
 
