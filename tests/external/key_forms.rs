@@ -111,6 +111,12 @@ pub fn each_refusal_advises_a_command_that_works() {
             "{advice}"
         );
     }
+    let certificate = include_bytes!("../data/certificate.pem");
+    let message = Key::decode(certificate).unwrap_err().to_string();
+    let advice = message.split('`').nth(1).unwrap();
+    let printed = shell("advice", &format!("cat > FILE; {advice}"), certificate);
+    assert!(printed.starts_with(b"-----BEGIN PUBLIC KEY"), "{advice}");
+    assert_eq!(PublicKey::<32>::decode(&printed).unwrap(), PublicKey::decode(certificate).unwrap());
     for form in ["PEM", "DER"] {
         let group = made_by(
             "advice",
