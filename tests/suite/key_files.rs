@@ -1,6 +1,7 @@
 use crate::operands::for_all;
 use ffa::rsa::{Format, KeyError, MAX_FILE_BYTES, PrivateKey, PublicKey};
 use ffa::{Error, FZ};
+use num_bigint::BigUint;
 use proptest::prelude::*;
 
 macro_rules! data {
@@ -223,6 +224,37 @@ fn missing_parts_are_found_and_sloppy_integers_are_read() {
         PublicKey::<32>::decode(data!("certificate").as_bytes()).map(|key| key.bits()),
         Ok(2048)
     );
+}
+
+#[test]
+fn a_factor_that_is_not_prime_is_named_and_gives_no_value() {
+    use crate::rsa::prime;
+    let (whole, composite) = (prime(300, 1), prime(150, 2) * prime(160, 3));
+    let not_prime = Error::Key(KeyError::Inconsistent("p or q is not prime"));
+    for (p, q) in [(&whole, &composite), (&composite, &whole)] {
+        let (n, e) = (p * q, BigUint::from(65_537u32));
+        let d = e.modinv(&((p - 1u8) * (q - 1u8))).unwrap();
+        let numbers = [
+            &BigUint::ZERO,
+            &n,
+            &e,
+            &d,
+            p,
+            q,
+            &(&d % (p - 1u8)),
+            &(&d % (q - 1u8)),
+            &q.modinv(p).unwrap(),
+        ]
+        .map(BigUint::to_bytes_be);
+        let key = read(sequence(&numbers.each_ref().map(Vec::as_slice))).unwrap();
+        assert_eq!(key.validate(), Err(not_prime));
+        assert_eq!(key.apply(&FZ::from(5)), Err(not_prime));
+        assert_eq!(
+            PrivateKey::from_crt_components(&key.components().unwrap()).unwrap_err(),
+            not_prime
+        );
+    }
+    assert_eq!(read(data!("rsa512")).unwrap().validate(), Ok(()));
 }
 
 #[test]

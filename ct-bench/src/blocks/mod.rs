@@ -56,6 +56,7 @@ fn is_affordable(case: &Case) -> bool {
     let is_slow = is_among(case, &["Key", "pow", "exp", "FixedBase"]);
     let is_composite = [
         "from_components",
+        "validate",
         "is_prime_bits",
         "_batch",
         "Key::sign",

@@ -28,6 +28,11 @@ pub(super) fn cases() -> Vec<Case> {
             PrivateKey::from_components(&key.n, &key.e, &key.d)
         }),
         Case::prepared(
+            "PrivateKey::validate",
+            |[pick]: &[FZ512; 1]| key(pick),
+            PrivateKey::validate,
+        ),
+        Case::prepared(
             "PrivateKey::components",
             |[pick]: &[FZ512; 1]| key(pick),
             PrivateKey::components,

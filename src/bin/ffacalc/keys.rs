@@ -8,9 +8,11 @@ use ffa::zeroize::Zeroizing;
 use std::path::Path;
 
 pub fn private(file: &KeyFile) -> Result<RsaPrivateKey, Stop> {
-    load(file, RsaPrivateKey::decode, |file, password| {
+    let key = load(file, RsaPrivateKey::decode, |file, password| {
         RsaPrivateKey::decode_with_password(file, password)
-    })
+    })?;
+    key.validate().map_err(about(file.key.display()))?;
+    Ok(key)
 }
 
 pub fn public(file: &KeyFile) -> Result<RsaPublicKey, Stop> {

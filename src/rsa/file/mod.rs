@@ -85,6 +85,9 @@ impl<const N: usize> PrivateKey<N> {
     /// PKCS#1 or PKCS#8 as PEM, DER or base64, alone or inside an environment file, JSON or YAML;
     /// and with the features of those names, `jwk` and `ssh` keys.
     ///
+    /// The parts must agree. Whether the primes are prime shows at the key's first use, or in
+    /// [`validate`](Self::validate).
+    ///
     /// The file's layout is public, and with it the length in bytes of each part of the key.
     ///
     /// # Errors

@@ -6,7 +6,8 @@
 //!
 //! A fault in one half would give away a prime as gcd(y^e − x, n), so y is checked first.
 
-use super::{Crt, Private, Public};
+use super::load::NOT_PRIME;
+use super::{Crt, Private, Public, require};
 use crate::Error;
 use crate::arch::Steady;
 use crate::modular::{self, Exponent};
@@ -35,6 +36,8 @@ impl Private<'_> {
             self.public.raise(undone);
             let in_range = ys.chunks(n.m.len()).fold(Bit::ONE, |all, y| all & slice::less(y, n.m));
             if !word::reveal(in_range & slice::equal(undone, xs)) {
+                // A key from a file may not have been tried yet.
+                require(self.crt.map_or(Bit::ONE, Crt::pass_for_primes), NOT_PRIME)?;
                 return Err(Error::Fault);
             }
             xs.copy_from_slice(ys);

@@ -2,10 +2,12 @@
 
 use super::{Crt, Private, require};
 use crate::error::KeyError;
-use crate::modular::Montgomery;
+use crate::modular::{Exponent, Montgomery};
 use crate::slice::{self, div, scratch};
 use crate::theory;
-use crate::word::{self, Bit, Word};
+use crate::word::{self, Bit, WORD_BITS, Word};
+
+pub(super) const NOT_PRIME: &str = "p or q is not prime";
 
 /// A key's numbers, each of any length but 0.
 #[derive(Clone, Copy)]
@@ -83,8 +85,8 @@ pub(super) fn private_exponent(
     })
 }
 
-/// Checks two primes, and any `given` dp, dq and q⁻¹, against `key`. Writes their [`Crt`] to
-/// `store`, and returns their announced lengths.
+/// Checks two primes, and any `given` dp, dq and q⁻¹, against `key`, but not that they are prime.
+/// Writes their [`Crt`] to `store`, and returns their announced lengths.
 pub(super) fn store_primes(
     store: &mut [Word],
     key: Private<'_>,
@@ -123,7 +125,6 @@ pub(super) fn store_primes(
         in_range & slice::is_one(t)
     });
     require(is_inverse, "the CRT coefficient is not the inverse of q modulo p")?;
-    Private { crt: Some(Crt::stored_in(store, lens)), ..key }.try_out("p or q is not prime")?;
     Ok(lens)
 }
 
@@ -161,6 +162,22 @@ impl Private<'_> {
         scratch::with([self.d.len()], |[x]| {
             x[0] = trial_number(0);
             self.raise(x).map_err(|_| KeyError::Inconsistent(otherwise))
+        })
+    }
+}
+
+impl Crt<'_> {
+    /// Whether both primes pass Fermat's test to one base.
+    pub(super) fn pass_for_primes(self) -> Bit {
+        self.primes.iter().fold(Bit::ONE, |both, p| {
+            scratch::with([p.m.len(); 2], |[base, power]| {
+                base[0] = trial_number(0);
+                power[0] = base[0];
+                p.pow(power, Exponent::secret(p.m, p.m.len() * WORD_BITS));
+                p.enter(base);
+                p.enter(power);
+                both & slice::equal(base, power)
+            })
         })
     }
 }

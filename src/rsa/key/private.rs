@@ -39,11 +39,15 @@ impl<const N: usize> PrivateKey<N> {
     /// The key with these parts. The verdict is public, besides what the key makes public.
     ///
     /// # Errors
-    /// [`Error::Key`] if the parts disagree, or are not those of a [`PublicKey`].
+    /// [`Error::Key`] if the parts disagree, are not those of a [`PublicKey`], or fail
+    /// [`validate`](Self::validate).
     pub fn from_crt_components(parts: &Components<N>) -> Result<Self, Error> {
         let Components { n, e, d, p, q, dp, dq, q_inv } = parts;
         let (primes, crt) = (Some([&p.0[..], &q.0]), Some([&dp.0[..], &dq.0, &q_inv.0]));
-        Self::build(&mut |key| key.set(Parts { n: &n.0, e: &e.0, d: &d.0, primes, crt }))
+        Self::build(&mut |key| {
+            key.set(Parts { n: &n.0, e: &e.0, d: &d.0, primes, crt })?;
+            key.validate()
+        })
     }
 
     /// The key with primes `p` and `q`, in either order, and d = e⁻¹ mod lcm(p − 1, q − 1). The
@@ -68,6 +72,15 @@ impl<const N: usize> PrivateKey<N> {
         Self::build(&mut |key| {
             key.set(Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None })
         })
+    }
+
+    /// Runs one trial operation, which catches nearly any `p` or `q` that is not prime. Only a key
+    /// from a file has not had one, and its first use makes the same check. The verdict is public.
+    ///
+    /// # Errors
+    /// [`Error::Key`] if the trial fails.
+    pub fn validate(&self) -> Result<(), Error> {
+        Ok(self.view().try_out(load::NOT_PRIME)?)
     }
 
     /// The public half, which is public.
@@ -98,8 +111,8 @@ impl<const N: usize> PrivateKey<N> {
     /// x^d mod n. The verdict is public, besides what the key makes public.
     ///
     /// # Errors
-    /// [`Error::InputTooLarge`] unless x < n. [`Error::Fault`] if the public operation does not
-    /// undo the result, which is then withheld.
+    /// [`Error::InputTooLarge`] unless x < n. A result that the public operation does not undo is
+    /// withheld: the error is [`Error::Key`] if `p` or `q` is not prime, and else [`Error::Fault`].
     pub fn apply(&self, x: &FZ<N>) -> Result<FZ<N>, Error> {
         let mut y = [FZ::ZERO];
         self.apply_batch(core::slice::from_ref(x), &mut y)?;
@@ -111,7 +124,7 @@ impl<const N: usize> PrivateKey<N> {
     ///
     /// # Errors
     /// [`Error::LengthMismatch`] or [`Error::InputTooLarge`], which leave `outputs` unchanged;
-    /// or [`Error::Fault`], which leaves them all 0.
+    /// or one for a withheld result, which leaves them all 0.
     ///
     /// ```
     /// # use ffa::{FZ1024, rsa::PrivateKey};
@@ -183,7 +196,8 @@ impl<const N: usize> PrivateKey<N> {
             self.public.set(n, e)?;
             let public = self.public.view();
             load::private_exponent(&mut d[..public.e.len()], public.e, primes)?;
-            self.set(Parts { n, e, d, primes: Some(primes), crt: None })
+            self.set(Parts { n, e, d, primes: Some(primes), crt: None })?;
+            self.validate()
         })
     }
 }

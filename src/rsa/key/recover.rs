@@ -3,8 +3,8 @@
 //! Since e·d − 1 is a multiple of every element's order, each base leads to a square root of 1. For
 //! at least half of all bases that root is not ±1, and then gcd(root + 1, n) is a proper factor.
 
-use super::Private;
 use super::load::{store_primes, trial_number, trimmed};
+use super::{Crt, Private};
 use crate::error::KeyError;
 use crate::modular::GROUP;
 use crate::slice::{self, div, scratch};
@@ -27,7 +27,8 @@ impl Private<'_> {
             let swap = slice::less(p, q);
             slice::swap_if(p, q, swap);
             // This fails if there are more than two primes.
-            store_primes(store, self, [p, q], None).ok()
+            let lens = store_primes(store, self, [p, q], None).ok()?;
+            word::reveal(Crt::stored_in(store, lens).pass_for_primes()).then_some(lens)
         }))
     }
 
