@@ -9,7 +9,7 @@ use crate::word::{Bit, Word};
 const LONG_WORDS: usize = 24;
 
 /// The length in words from which a square repays the way to digits and back.
-const WIDE_SQUARE_WORDS: usize = 40;
+const WIDE_SQUARE_WORDS: usize = 32;
 
 /// The lengths from which Karatsuba's multiply and square beat such a product.
 const WIDE_THRESHOLDS: [usize; 2] = [384, 512];

@@ -226,32 +226,33 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         self.with_form(form)
     }
 
-    /// self·y, or self² without `y`. Up to 384 bits, a product unrolled in place beats the calls.
+    /// self·y, or self² without `y`. Up to 512 bits, a product unrolled in place beats the calls.
     #[inline(always)]
     fn product(&self, y: Option<&FZ<N>>) -> Self {
-        let (n, mut form) = (self.odd().len(), self.form);
-        if const { N <= 4 } && n == N {
-            self.unrolled::<N>(&mut form, y);
+        let n = self.odd().len();
+        self.with_form(if const { N <= 8 } && n == N {
+            self.unrolled::<N>(y)
         } else if const { N == 8 && size_of::<M>() == 0 } && n == 6 {
-            self.unrolled::<6>(&mut form, y);
+            self.unrolled::<6>(y)
         } else {
-            let (y, mut t) = (y.map(|y| &y.0[..n]), [[0; N]; 2]);
-            self.odd().montgomery().mul_in(&mut form.0[..n], y, &mut t.as_flattened_mut()[..2 * n]);
-        }
-        self.with_form(form)
+            let mut form = self.form;
+            self.odd().montgomery().mul_within::<N>(&mut form.0[..n], y.map(|y| &y.0[..n]));
+            form
+        })
     }
 
-    /// x = x·y/R, or x²/R without `y`, for a modulus of `LEN` words.
+    /// The product's form, for a modulus of `LEN` words.
     #[inline(always)]
-    fn unrolled<const LEN: usize>(&self, x: &mut FZ<N>, y: Option<&FZ<N>>) {
-        let (modulus, mut t) = (self.odd().montgomery_at(LEN), [[0; LEN]; 2]);
-        let (x, y, t) = (&mut x.0[..LEN], y.map(|y| &y.0[..LEN]), t.as_flattened_mut());
+    fn unrolled<const LEN: usize>(&self, y: Option<&FZ<N>>) -> FZ<N> {
+        let (modulus, mut t, mut form) = (self.odd().montgomery_at(LEN), [[0; LEN]; 2], FZ::ZERO);
+        let (x, y, t) = (&self.form.0[..LEN], y.map(|y| &y.0[..LEN]), t.as_flattened_mut());
         if let Some(short) = Scalar::get().short::<LEN>() {
             short.schoolbook(t, x, y);
-            modulus.reduce(short, x, t);
+            modulus.reduce(short, &mut form.0[..LEN], t);
         } else {
             Comba::<true>.schoolbook(t, x, y);
-            modulus.reduce(Comba::<true>, x, t);
+            modulus.reduce(Comba::<true>, &mut form.0[..LEN], t);
         }
+        form
     }
 }

@@ -32,8 +32,14 @@ impl<'a> Exponent<'a> {
         Self { less_one: words[0] & 1 == 1, ..Self::public(words) }
     }
 
+    /// A stand-in for [`Windows::Listed`], which reads none of its bits.
+    #[cfg(feature = "alloc")]
+    pub(super) fn listed(places: usize) -> Self {
+        Self { words: &[], bits: places, public: true, less_one: false }
+    }
+
     /// The `width` bits from `at` up.
-    fn window(self, at: usize, width: usize) -> Word {
+    pub(super) fn window(self, at: usize, width: usize) -> Word {
         slice::word_at(self.words, at) & ((1 << width.min(self.bits.saturating_sub(at))) - 1)
     }
 }
@@ -45,10 +51,9 @@ pub(super) enum Windows {
     Fixed { width: usize },
     /// For a public exponent: runs of up to `width` bits that end in 1. The table is x¹, x³, x⁵, …
     Sliding { width: usize },
-    /// Lim and Lee's comb: `width` bits that lie `rows` apart, from bit `start` on. The table is
-    /// every product of the powers x^(2^(start + i·rows)).
+    /// With the exponent already spent on the table: entry i is the factor for place i.
     #[cfg(feature = "alloc")]
-    Comb { width: usize, rows: usize, start: usize },
+    Listed { places: usize },
 }
 
 /// The bits from `at` up to `end`.
@@ -84,7 +89,7 @@ impl Windows {
             Self::Fixed { width } => 1 << width,
             Self::Sliding { width } => 1 << (width - 1),
             #[cfg(feature = "alloc")]
-            Self::Comb { width, .. } => 1 << width,
+            Self::Listed { places } => places,
         }
     }
 
@@ -100,7 +105,7 @@ impl Windows {
                 Some(Window { at, end: top + 1 })
             }
             #[cfg(feature = "alloc")]
-            Self::Comb { rows, .. } => Some(Window { at: end.min(rows).checked_sub(1)?, end }),
+            Self::Listed { .. } => Some(Window { at: end.checked_sub(1)?, end }),
         }
     }
 
@@ -110,9 +115,7 @@ impl Windows {
             Self::Fixed { width } => e.window(at, width),
             Self::Sliding { .. } => e.window(at, end - at) >> 1,
             #[cfg(feature = "alloc")]
-            Self::Comb { width, rows, start } => {
-                (0..width).fold(0, |index, i| index | e.window(start + at + i * rows, 1) << i)
-            }
+            Self::Listed { .. } => at as Word,
         }
     }
 }

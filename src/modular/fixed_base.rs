@@ -1,25 +1,31 @@
-//! [`FixedBase`]: powers of one base, from tables built once.
+//! [`FixedBase`]: powers of one base, from tables built once, by Lim and Lee's combs.
+//!
+//! A comb's teeth are bits of the exponent that lie `rows` apart, and its table holds every product of
+//! their powers. Moved up r bits, the combs give row r, whose product the ladder squares r times.
 
 use super::exponent::Windows;
 use super::ladder::{self, Ring, Term};
 use super::ring::KernelRing;
 use super::{Exponent, OddModulus};
 use crate::FZ;
-use crate::slice::scratch::LINE;
+use crate::slice::scratch::{self, LINE};
 use crate::word::Word;
 use alloc::vec::Vec;
 use core::fmt;
-use zeroize::{ZeroizeOnDrop, Zeroizing};
+use core::ops::{BitOr, Range};
+use zeroize::ZeroizeOnDrop;
 
-/// The teeth of a comb, and the most combs. More combs save only squarings, which are already
-/// few, and their tables fall out of the cache.
+/// The teeth of a comb, and the most combs. More would save only squarings, which are few by now.
 const WIDTH: usize = 5;
-const COMBS: usize = 8;
+const COMBS: usize = 32;
+
+/// A kernel for many products pays off by its squares, and there are hardly any.
+const PRODUCTS: usize = 0;
 
 /// Tables for raising one base to many exponents, about four times as fast as
-/// [`OddModulus::pow_bits`]. Building them takes as long as one or two powers.
+/// [`OddModulus::pow_bits`]. Building them takes as long as about two powers.
 ///
-/// They hold at most 256 numbers, on the heap: 64 KiB for a 2048-bit modulus in whole words, 80 KiB
+/// They hold at most 1024 numbers, on the heap: 256 KiB for a 2048-bit modulus in whole words, 320 KiB
 /// with IFMA, and in proportion for other lengths. See
 /// [`table_bytes`](Self::table_bytes). The announced lengths are public; the base, the modulus and
 /// the exponents are secret. All is wiped on drop.
@@ -34,9 +40,44 @@ const COMBS: usize = 8;
 pub struct FixedBase<const N: usize> {
     modulus: OddModulus<N>,
     bits: usize,
-    /// The combs' tables, in the kernel's own digits, from word `start` on, which is aligned.
-    tables: Zeroizing<Vec<Word>>,
-    start: usize,
+    /// The combs' tables, in the kernel's own digits.
+    tables: Lines,
+}
+
+/// Words on the heap, which start on a cache line and are wiped on drop.
+struct Lines {
+    words: Vec<Word>,
+    place: Range<usize>,
+}
+
+impl Lines {
+    fn new(len: usize) -> Self {
+        let words = alloc::vec![0; len + LINE - 1];
+        let start = words.as_ptr().addr().wrapping_neg() / size_of::<Word>() % LINE;
+        Self { words, place: start..start + len }
+    }
+
+    fn get(&self) -> &[Word] {
+        &self.words[self.place.clone()]
+    }
+
+    fn get_mut(&mut self) -> &mut [Word] {
+        &mut self.words[self.place.clone()]
+    }
+}
+
+impl Clone for Lines {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new(self.place.len());
+        copy.get_mut().copy_from_slice(self.get());
+        copy
+    }
+}
+
+impl Drop for Lines {
+    fn drop(&mut self) {
+        scratch::wipe(&mut self.words);
+    }
 }
 
 /// The combs for an exponent of `bits` bits, and the rows of each.
@@ -51,16 +92,14 @@ impl<const N: usize> FixedBase<N> {
         // No exponent is longer than the widest `FZ`.
         let bits = bits.min(FZ::<1024>::BITS as usize);
         let ((combs, rows), m) = (layout(bits), modulus.montgomery());
-        let mut this =
-            Self { modulus: modulus.clone(), bits, tables: Zeroizing::default(), start: 0 };
-        KernelRing::lone(m, bits / WIDTH, 2, &mut |ring, elements| {
+        let mut this = Self { modulus: modulus.clone(), bits, tables: Lines::new(0) };
+        KernelRing::lone(m, PRODUCTS, 2, &mut |ring, elements| {
             let len = ring.shape.len;
             let (tooth, number) = elements.split_at_mut(len);
-            *this.tables = alloc::vec![0; (combs << WIDTH) * len + LINE - 1];
-            this.start = this.tables.as_ptr().addr().wrapping_neg() / size_of::<Word>() % LINE;
+            this.tables = Lines::new((combs << WIDTH) * len);
             m.fold(&mut number[..m.m.len()], &base.0);
             ring.enter(tooth, &number[..m.m.len()]);
-            for table in this.tables[this.start..].chunks_exact_mut(len << WIDTH) {
+            for table in this.tables.get_mut().chunks_mut(len << WIDTH) {
                 ring.set_one(&mut table[..len]);
                 // Each tooth doubles the table: the entries so far, times that tooth's power.
                 for filled in (0..WIDTH).map(|i| len << i) {
@@ -78,15 +117,25 @@ impl<const N: usize> FixedBase<N> {
     /// base^(e mod 2^bits) mod m. Only the sizes are public.
     pub fn pow<const E: usize>(&self, e: &FZ<E>) -> FZ<N> {
         let (m, rows, mut power) = (self.modulus.montgomery(), layout(self.bits).1, FZ::ZERO);
-        let exponent = [Exponent::secret(&e.0, self.bits)];
-        KernelRing::lone(m, self.bits / WIDTH, 2, &mut |ring, elements| {
-            let ((x, entry), mut terms) =
-                (elements.split_at_mut(ring.shape.len), [Term::ONE; COMBS]);
-            for (i, table) in self.tables[self.start..].chunks_exact(x.len() << WIDTH).enumerate() {
-                let comb = Windows::Comb { width: WIDTH, rows, start: i * WIDTH * rows };
-                terms[i] = Term::new(table, comb, &exponent);
+        let e = Exponent::secret(&e.0, self.bits);
+        KernelRing::lone(m, PRODUCTS, 2, &mut |ring, elements| {
+            let (x, entry) = elements.split_at_mut(ring.shape.len);
+            let mut products = Lines::new(rows * x.len());
+            // A comb serves every row in turn, while its table is in the first-level cache.
+            for (comb, table) in self.tables.get().chunks(x.len() << WIDTH).enumerate() {
+                for (row, product) in products.get_mut().chunks_mut(x.len()).enumerate() {
+                    let tooth = |i: usize| e.window((comb * WIDTH + i) * rows + row, 1) << i;
+                    let index = [(0..WIDTH).map(tooth).fold(0, BitOr::bitor)];
+                    if comb == 0 {
+                        ring.look_up(product, table, &index);
+                    } else {
+                        ring.look_up(entry, table, &index);
+                        ring.mul(product, Some(entry));
+                    }
+                }
             }
-            ladder::climb(ring, x, entry, &mut terms);
+            let (windows, places) = (Windows::Listed { places: rows }, [Exponent::listed(rows)]);
+            ladder::climb(ring, x, entry, &mut [Term::new(products.get(), windows, &places)]);
             ring.leave(&mut power.0[..m.m.len()], x, m.m);
         });
         power
@@ -99,7 +148,7 @@ impl<const N: usize> FixedBase<N> {
 
     /// The size of the tables in bytes, which is public.
     pub fn table_bytes(&self) -> usize {
-        (self.tables.len() - (LINE - 1)) * size_of::<Word>()
+        size_of_val(self.tables.get())
     }
 }
 

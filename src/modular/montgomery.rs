@@ -91,19 +91,22 @@ impl<'a> Montgomery<'a> {
         slice::reduce_once(x, carry, self.m);
     }
 
-    /// x = x·y/R mod m, or x²/R without `y`, fully reduced. One factor is below m. `t` is scratch
-    /// for 2n words, and is wiped.
+    /// x = x·y/R mod m, or x²/R without `y`, fully reduced, for at most `N` words. One factor is
+    /// below m.
     #[inline]
-    pub(crate) fn mul_in(self, x: &mut [Word], y: Option<&[Word]>, t: &mut [Word]) {
-        let (n, base) = (x.len(), Scalar::get());
-        match arch::wide(n) {
-            Some(wide) if arch::may_run_serial(n) => wide.montgomery(x, y, self.m, self.k()),
-            _ => {
-                base.product(t, x, y);
-                self.reduce(base, x, t);
-                scratch::wipe(t);
-            }
+    pub(crate) fn mul_within<const N: usize>(self, x: &mut [Word], y: Option<&[Word]>) {
+        match arch::wide(x.len()) {
+            Some(wide) if arch::may_run_serial(x.len()) => wide.montgomery(x, y, self.m, self.k()),
+            _ => self.mul_on_words(x, y, &mut [[0; N]; 2].as_flattened_mut()[..2 * x.len()]),
         }
+    }
+
+    /// The same on whole words. `t` is scratch for 2n words, and is wiped.
+    #[inline]
+    fn mul_on_words(self, x: &mut [Word], y: Option<&[Word]>, t: &mut [Word]) {
+        Scalar::get().product(t, x, y);
+        self.reduce(Scalar::get(), x, t);
+        scratch::wipe(t);
     }
 
     /// x = x·y/R mod m, fully reduced, for y < m. It serves set-up, so it stays on whole words,

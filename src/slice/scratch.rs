@@ -11,6 +11,7 @@ pub(crate) const LINE: usize = 8;
 
 /// How much stack is cleared below each buffer: more than the frames that use it take.
 const FRAME_WORDS: usize = 512;
+const SHALLOW_WORDS: usize = 192;
 
 #[repr(align(64))]
 struct Aligned<const WORDS: usize>([Word; WORDS]);
@@ -23,7 +24,7 @@ pub(crate) fn with<const K: usize, R>(
 ) -> R {
     let total = lens.iter().map(|len| len.next_multiple_of(LINE)).sum();
     let (mut work, mut result) = (Some(work), None);
-    lend(total, &mut |mut rest: &mut [Word]| {
+    lend(total, false, &mut |mut rest: &mut [Word]| {
         let buffers = lens.map(|len| {
             let (buffer, after) =
                 core::mem::take(&mut rest).split_at_mut(len.next_multiple_of(LINE));
@@ -37,11 +38,18 @@ pub(crate) fn with<const K: usize, R>(
     result
 }
 
+/// [`with`] for one buffer, and for work so short that clearing the stack below would be a tenth of
+/// its time. Its frames must take less than 1.5 KiB.
+#[allow(dead_code)] // Some targets have no vector kernel.
+pub(crate) fn with_shallow(len: usize, work: &mut dyn FnMut(&mut [Word])) {
+    lend(len, true, work);
+}
+
 /// Picks the smallest frame that holds `len` words.
-fn lend(len: usize, work: &mut dyn FnMut(&mut [Word])) {
+fn lend(len: usize, is_shallow: bool, work: &mut dyn FnMut(&mut [Word])) {
     macro_rules! smallest_of {
         ($($words:literal)*) => {
-            $(if len <= $words { return lend_from::<$words>(len, work); })*
+            $(if len <= $words { return lend_from::<$words>(len, is_shallow, work); })*
         };
     }
     smallest_of!(32 64 128 256 384 512 768 1024 1536 2048 2752 3328 4096 6144 8192 16384 24576 32768 49152 65536);
@@ -49,16 +57,19 @@ fn lend(len: usize, work: &mut dyn FnMut(&mut [Word])) {
 }
 
 #[inline(never)]
-fn lend_from<const WORDS: usize>(len: usize, work: &mut dyn FnMut(&mut [Word])) {
+fn lend_from<const WORDS: usize>(len: usize, is_shallow: bool, work: &mut dyn FnMut(&mut [Word])) {
     // As a constant, it is built in place even in an unoptimised build.
     let mut frame = const { Aligned([0; WORDS]) };
     in_own_frame(|| work(&mut frame.0[..len]));
     wipe(&mut frame.0[..len]);
     // The compiler may have spilled registers in the frames that `work` used.
-    in_own_frame(|| {
-        let zeros = [0 as Word; FRAME_WORDS];
-        optimization_barrier(&zeros);
-    });
+    if is_shallow { clear::<SHALLOW_WORDS>() } else { clear::<FRAME_WORDS>() }
+}
+
+#[inline(never)]
+fn clear<const WORDS: usize>() {
+    let zeros = [0 as Word; WORDS];
+    optimization_barrier(&zeros);
 }
 
 /// Runs `work` without inlining it into the caller.
@@ -81,7 +92,7 @@ pub(crate) fn then_wipe_stack<R>(words: usize, work: impl FnOnce() -> R) -> R {
     struct Wipe(usize);
     impl Drop for Wipe {
         fn drop(&mut self) {
-            lend(self.0, &mut |_| ());
+            lend(self.0, false, &mut |_| ());
         }
     }
     let _wipe = Wipe(words);

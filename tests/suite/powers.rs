@@ -12,13 +12,16 @@ fn modulus(bits: usize, seed: u64) -> OddModulus<32> {
     OddModulus::with_bits(&fz(&(runs(bits, 52, seed) | ones(1))), bits).unwrap()
 }
 
+/// Every other one is noise, since runs can make a base whose powers are all alike.
+fn base(seed: u64) -> BigUint {
+    if seed.is_multiple_of(2) { uniform(2048, seed) } else { runs(2048, 64, seed) }
+}
+
 #[test]
 fn each_of_many_powers_has_its_own_modulus_and_exponent() {
     let check = |lengths: &[usize], bits: usize| {
         let jobs: Vec<_> = (lengths.iter().zip(0..))
-            .map(|(&length, i)| {
-                (modulus(length, i), fz(&runs(2048, 64, i)), fz::<2>(&uniform(128, i)))
-            })
+            .map(|(&length, i)| (modulus(length, i), fz(&base(i)), fz::<2>(&uniform(128, i))))
             .collect();
         let mut powers = vec![FZ::MAX; jobs.len()];
         pow_many(&jobs.iter().map(|(m, x, e)| (m, x, e)).collect::<Vec<_>>(), bits, &mut powers)
@@ -51,7 +54,7 @@ fn a_product_of_powers_takes_any_number_of_terms_of_any_length() {
         let terms: Vec<_> = (0..count)
             .map(|i| {
                 (
-                    fz(&runs(2048, 52, i)),
+                    fz(&uniform(2048, i)),
                     fz::<4>(&uniform(256, i)),
                     [70, 0, 3, 1000, 33][i as usize % 5],
                 )
@@ -70,17 +73,17 @@ fn a_product_of_powers_takes_any_number_of_terms_of_any_length() {
 #[cfg(feature = "alloc")]
 fn a_fixed_base_gives_what_pow_bits_gives() {
     fn shareable(_: &(impl Send + Sync)) {}
-    for (length, bits) in LENGTHS.into_iter().zip([700, 0, 1, 41, 159, 250]) {
-        let (m, base) = (modulus(length, 7), fz(&runs(2048, 64, 8)));
+    for (length, bits) in LENGTHS.into_iter().zip([700, 0, 1, 41, 159, 250]).chain([(2048, 2048)]) {
+        let (m, base) = (modulus(length, 7), fz(&uniform(2048, 8)));
         let table = ffa::FixedBase::new(&m, &base, bits).clone();
         shareable(&table);
-        for e in [FZ::<8>::ZERO, FZ::MAX, fz(&uniform(512, 9))] {
+        for e in [FZ::<32>::ZERO, FZ::MAX >> 1500, fz(&uniform(2048, 9))] {
             assert_eq!(
                 big(&table.pow(&e)),
                 big(&base).modpow(&(big(&e) & ones(bits)), &big(m.get()))
             );
         }
-        assert!((1..=80 << 10).contains(&table.table_bytes()) && table.modulus().get() == m.get());
+        assert!((1..=320 << 10).contains(&table.table_bytes()) && table.modulus().get() == m.get());
     }
 }
 
@@ -108,7 +111,7 @@ fn sliding_windows_read_any_public_exponent() {
         (0..20u8).map(BigUint::from).chain([ones(700), sparse, uniform(1000, 1), runs(300, 5, 2)])
     {
         for m in [modulus(130, 3), modulus(1300, 4)] {
-            let (x, e_fz) = (fz(&runs(2048, 64, 6)), fz::<16>(&e));
+            let (x, e_fz) = (fz(&uniform(2048, 6)), fz::<16>(&e));
             let expected = fz(&big(&x).modpow(&e, &big(m.get())));
             assert_eq!(
                 [m.pow_vartime(&x, &e_fz), m.residue(&x).pow_vartime(&e_fz).value()],

@@ -13,6 +13,7 @@
 //!
 //! With R = βⁿ ≥ 16m, numbers below 3m stay below 3m.
 
+use super::columns::each;
 use super::lanes::Lanes;
 use crate::arch::{Helper, Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
@@ -30,11 +31,18 @@ impl<L: Lanes<W>, const W: usize, const ROWS: usize> Kernel for Batch<L, W, ROWS
     /// `t` is 0 before and after.
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, t: &mut [Word]) {
         let (l, x, t) = (self.0, blocks_mut::<W, ROWS>(x), blocks_mut(t));
+        // The halves of the usual RSA key are short enough to write a square out.
+        if const { L::UNROLLS && L::SPLITS } && x.len() == 4 && y.is_none() {
+            return l.run(#[inline(always)] || {
+                square::<W, ROWS, true, L>(l, &mut t[..8], &x[..4]);
+                reduce::<W, ROWS, true, L>(l, &mut x[..4], &mut t[..8], moduli);
+            });
+        }
         match y {
             Some(y) => l.run(#[inline(always)] || product(l, t, x, blocks(y))),
-            None => l.run(#[inline(always)] || square(l, t, x)),
+            None => l.run(#[inline(always)] || square::<W, ROWS, false, L>(l, t, x)),
         }
-        l.run(#[inline(always)] || reduce(l, x, t, moduli));
+        l.run(#[inline(always)] || reduce::<W, ROWS, false, L>(l, x, t, moduli));
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
@@ -152,19 +160,19 @@ fn product<const W: usize, const ROWS: usize, L: Lanes<W>>(
 
 /// t = x², from t = 0: the cross products by rows, doubled, plus the diagonal.
 #[inline(always)]
-fn square<const W: usize, const ROWS: usize, L: Lanes<W>>(
+fn square<const W: usize, const ROWS: usize, const UNROLLED: bool, L: Lanes<W>>(
     l: L,
     t: &mut [Block<W, ROWS>],
     x: &[Block<W, ROWS>],
 ) {
-    for i in 0..x.len() {
+    each::<UNROLLED>(x.len(), #[inline(always)] |i| {
         let (mut window, y) = (Window::new(l), load(l, &x[i]));
         for j in 0..ROWS {
             window.step(&mut t[2 * i][j], y[j], &y[..j]);
         }
         window.rows(&mut t[2 * i + 1..], &x[i + 1..], &y);
         make_room(l, t, i + 1, i + 1 == x.len());
-    }
+    });
     for ([low, high], x) in t.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(x.as_flattened())
     {
         let x = l.load(x);
@@ -192,20 +200,20 @@ fn take_digits<const W: usize, const ROWS: usize, L: Lanes<W>>(
 
 /// x = t/R mod m, and t = 0.
 #[inline(always)]
-fn reduce<const W: usize, const ROWS: usize, L: Lanes<W>>(
+fn reduce<const W: usize, const ROWS: usize, const UNROLLED: bool, L: Lanes<W>>(
     l: L,
     x: &mut [Block<W, ROWS>],
     t: &mut [Block<W, ROWS>],
     moduli: &Moduli<'_>,
 ) {
-    let (m, scaled) = (blocks::<W, ROWS>(moduli.m), blocks(moduli.helper));
+    let (m, scaled) = (&blocks::<W, ROWS>(moduli.m)[..x.len()], &blocks(moduli.helper)[..x.len()]);
     let k = l.digit(l.load(&moduli.k.as_chunks().0[0]));
     let (zero, mut carry) = (l.splat(0), l.splat(0));
-    for i in 1..m.len() {
-        let q = take_digits(l, &mut t[i - 1], &mut carry);
-        Window::new(l).rows(&mut t[i..], scaled, &q);
-        make_room(l, t, i, false);
-    }
+    each::<UNROLLED>(m.len() - 1, #[inline(always)] |i| {
+        let q = take_digits(l, &mut t[i], &mut carry);
+        Window::new(l).rows(&mut t[i + 1..], scaled, &q);
+        make_room(l, t, i + 1, false);
+    });
 
     // The last block finds, one after the other, the digits q for which t + q·m clears it.
     let t = &mut t[m.len() - 1..];

@@ -14,7 +14,7 @@ pub(super) type Line = [Word; 8];
 
 /// [`slice::each`], which without optimisation would make huge stack frames of vectors.
 #[inline(always)]
-fn each<const UNROLLED: bool>(n: usize, turn: impl FnMut(usize)) {
+pub(super) fn each<const UNROLLED: bool>(n: usize, turn: impl FnMut(usize)) {
     if const { UNROLLED && !cfg!(debug_assertions) } { slice::each::<true>(n, turn) } else { slice::each::<false>(n, turn) }
 }
 
@@ -91,6 +91,12 @@ impl<L: CrossLanes, const K: usize> Carries<L, K> {
     #[inline(always)]
     pub(super) fn after(l: L, line: L::Vector) -> Self {
         Self { excess: l.carry(line), ..Self::new(l) }
+    }
+
+    /// Starts with `carry` to add to each number.
+    #[inline(always)]
+    pub(super) fn of(l: L, carry: Word) -> Self {
+        Self { excess: l.splat(carry), ..Self::new(l) }
     }
 
     /// Takes out what is still to be carried into the next line.

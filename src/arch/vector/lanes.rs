@@ -96,6 +96,18 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
 
 /// Eight lanes of split products, whose values can go anywhere. Places and counts are public.
 pub(in crate::arch) trait CrossLanes: Lanes<8> {
+    /// The first eight words, with 0 for any that are missing.
+    #[inline(always)]
+    fn load_some(self, words: &[Word]) -> Self::Vector {
+        self.load(&core::array::from_fn(|i| words.get(i).copied().unwrap_or(0)))
+    }
+
+    /// Sets the first eight words, or as many as there are.
+    #[inline(always)]
+    fn store_some(self, words: &mut [Word], x: Self::Vector) {
+        words.iter_mut().zip(self.store(x)).for_each(|(word, lane)| *word = lane);
+    }
+
     /// The first one or two lanes, all along the vector.
     fn splat_first(self, x: Self::Vector, lanes: usize) -> Self::Vector;
 

@@ -4,37 +4,36 @@ use super::columns::{self, Carries, Line};
 use super::lanes::{CrossLanes, IFMA_BITS};
 use super::serial::Serial;
 use crate::arch::{Kernel, Moduli, Steady, Wide};
-use crate::slice::{self, scratch};
-use crate::word::{Bit, WORD_BITS, Word};
+use crate::slice::scratch;
+use crate::word::{WORD_BITS, Word};
 use core::array::from_fn;
 
 const LINE_BITS: usize = 8 * IFMA_BITS;
 
-/// The words that the conversions need for so many lines: a line's worth spare at either end.
-const fn padded(lines: usize) -> usize {
-    lines * LINE_BITS / WORD_BITS + 16
-}
-
-/// digits = ⌊x·2^(up − 64)⌋, for `up` below 128. `words` is scratch, and [`padded`].
-fn to_digits<L: CrossLanes>(l: L, digits: &mut [Word], x: &[Word], up: usize, words: &mut [Word]) {
-    words[..2].fill(0);
-    slice::assign(&mut words[2..], x);
+/// digits = x·2^up, for `up` below 64.
+fn to_digits<L: CrossLanes>(l: L, digits: &mut [Word], x: &[Word], up: usize) {
     l.run(#[inline(always)] || {
-        let places: Line = from_fn(|lane| (lane * IFMA_BITS) as Word);
-        for (line, start) in digits.as_chunks_mut::<8>().0.iter_mut().zip((3 * WORD_BITS - up..).step_by(LINE_BITS)) {
-            let source = l.load(words[start / WORD_BITS..].first_chunk().expect("it is padded"));
-            let at = l.add(l.load(&places), l.splat((start % WORD_BITS) as Word));
+        // Bits are counted from a word below `x`. Two lines make whole words, so the places repeat.
+        let (places, start): (Line, _) = (from_fn(|lane| (lane * IFMA_BITS) as Word), |j: usize| WORD_BITS - up + j * LINE_BITS);
+        for half in 0..2 {
+            let at = l.add(l.load(&places), l.splat((start(half) % WORD_BITS) as Word));
             let (word, skip) = (l.shr(at, l.splat(6)), l.and(at, l.splat(63)));
-            let high = l.shl(l.permute(source, l.add(word, l.splat(1))), l.sub(l.splat(64), skip));
-            *line = l.store(l.digit(l.or(l.shr(l.permute(source, word), skip), high)));
+            for (j, line) in digits.as_chunks_mut::<8>().0.iter_mut().enumerate().skip(half).step_by(2) {
+                let source = match (start(j) / WORD_BITS).checked_sub(1) {
+                    Some(first) => l.load_some(&x[first.min(x.len())..]),
+                    None => l.up(l.load_some(x), l.splat(0), 1),
+                };
+                let high = l.shl(l.permute(source, l.add(word, l.splat(1))), l.sub(l.splat(64), skip));
+                *line = l.store(l.digit(l.or(l.shr(l.permute(source, word), skip), high)));
+            }
         }
     });
 }
 
-/// The reverse, into [`padded`] words. Two lines make thirteen words: seven start in the first,
+/// The reverse, for digits that fill `words`. Two lines make thirteen words: seven start in the first,
 /// and six in the second. Each is made of three neighbouring digits.
 fn from_digits<L: CrossLanes>(l: L, words: &mut [Word], digits: &[Word]) {
-    let lines = digits.as_chunks::<8>().0;
+    let (lines, len) = (digits.as_chunks::<8>().0, words.len());
     l.run(#[inline(always)] || {
         let start = |half: usize, lane: usize| (7 * half + lane) * WORD_BITS - half * LINE_BITS;
         let firsts: [Line; 2] = from_fn(|half| from_fn(|lane| (start(half, lane) / IFMA_BITS) as Word));
@@ -47,7 +46,37 @@ fn from_digits<L: CrossLanes>(l: L, words: &mut [Word], digits: &[Word]) {
                 let digit = l.permute(l.up(next, line, 8 - i), first);
                 word = l.or(word, l.shl(digit, l.sub(l.splat((i * IFMA_BITS) as Word), skip)));
             }
-            *words[(13 * j).div_ceil(2)..].first_chunk_mut().expect("it is padded") = l.store(word);
+            l.store_some(&mut words[len.min((13 * j).div_ceil(2))..], word);
+        }
+    });
+}
+
+/// helper = (k·m + 1)/β, as [`Serial`] wants it. The low digit of k·m is β − 1.
+fn scale<L: CrossLanes>(l: L, helper: &mut [Line], m: &[Line], k: Word) {
+    l.run(#[inline(always)] || {
+        let (k, zero, mut carries) = (l.splat(k), l.splat(0), Carries::<L, 1>::of(l, 1));
+        for (j, helper) in helper.iter_mut().enumerate() {
+            let (line, next) = (l.load(&m[j]), l.load(m.get(j + 1).unwrap_or(&[0; 8])));
+            *helper = carries.settle(l.mul_high(l.mul_low(zero, l.up(next, line, 7), k), line, k));
+        }
+    });
+}
+
+/// x = x mod m, for x < 3m. Both x − m and x − 2m are tried at once, by adding complements.
+fn reduce<L: CrossLanes>(l: L, x: &mut [Line], m: &[Line], tries: [&mut [Line]; 2]) {
+    l.run(#[inline(always)] || {
+        let [once, twice] = tries.map(|lines| &mut lines[..x.len()]);
+        let mut carries = [Carries::<L, 1>::of(l, 1), Carries::of(l, 2)];
+        for j in 0..x.len() {
+            let complement = l.sub(l.splat(L::MASK), l.load(&m[j]));
+            let sum = l.add(l.load(&x[j]), complement);
+            (once[j], twice[j]) = (carries[0].settle(sum), carries[1].settle(l.add(sum, complement)));
+        }
+        for (i, tried) in [once, twice].into_iter().enumerate() {
+            let fits = l.equal(l.splat_first(carries[i].take(), 1), l.splat(i as Word + 1));
+            for j in 0..x.len() {
+                x[j] = l.store(l.add(l.load(&x[j]), l.and(l.sub(l.load(&tried[j]), l.load(&x[j])), fits)));
+            }
         }
     });
 }
@@ -56,9 +85,11 @@ impl<L: CrossLanes> Wide for Serial<L, 1> {
     fn product(&self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
         let (l, len, _steady) = (self.0, self.shape(x.len()).len, Steady::begin());
         let count = (z.len() * WORD_BITS).div_ceil(LINE_BITS);
-        scratch::with([len, len, 8 * count, padded(count.max(len / 8))], |[a, b, t, words]| {
-            to_digits(l, a, x, WORD_BITS, &mut words[..padded(len / 8)]);
-            y.inspect(|y| to_digits(l, b, y, WORD_BITS, &mut words[..padded(len / 8)]));
+        scratch::with_shallow(2 * len + 8 * count, &mut |words| {
+            let (a, words) = words.split_at_mut(len);
+            let (b, t) = words.split_at_mut(len);
+            to_digits(l, a, x, 0);
+            y.inspect(|y| to_digits(l, b, y, 0));
             let (a, b, lines) = (a.as_chunks().0, b.as_chunks_mut().0, t.as_chunks_mut().0);
             let (y, twice) = if y.is_some() { (Some(&*b), &mut [][..]) } else { (None, b) };
             l.run(#[inline(always)] || {
@@ -67,29 +98,25 @@ impl<L: CrossLanes> Wide for Serial<L, 1> {
                     lines[c] = carries.settle(line);
                 });
             });
-            from_digits(l, words, t);
-            z.copy_from_slice(&words[..z.len()]);
+            from_digits(l, z, t);
         });
     }
 
-    /// The kernel's R is a little above βⁿ, so `x` is shifted up to match.
+    /// The kernel's R is a little above βⁿ, by an even number of bits, so each factor is shifted up by half.
     fn montgomery(&self, x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) {
         let (l, n, shape, _steady) = (self.0, m.len(), self.shape(m.len()), Steady::begin());
         let (len, shift) = (shape.len, shape.r_bits - n * WORD_BITS);
-        scratch::with([len, len, len, len, len, n + 1, padded(len / 8)], |[a, b, m_digits, helper, t, wide, words]| {
-            to_digits(l, a, x, WORD_BITS + shift, words);
-            to_digits(l, b, y.unwrap_or(x), WORD_BITS, words);
-            to_digits(l, m_digits, m, WORD_BITS, words);
-            wide[0] = 1;
-            wide[n] = slice::add_mul_word(&mut wide[..n], m, k & L::MASK);
-            to_digits(l, helper, wide, WORD_BITS - IFMA_BITS, words);
-            self.mul(&Moduli { words: n, m: m_digits, helper, k: &mut [k] }, a, Some(b), t);
-            from_digits(l, words, a);
-            // The result is below 3m.
-            slice::assign(wide, m);
-            slice::reduce_once(&mut words[..=n], Bit::ZERO, wide);
-            x.copy_from_slice(&words[..n]);
-            slice::reduce_once(x, Bit::low(words[n]), m);
+        scratch::with_shallow(5 * len, &mut |words| {
+            let (a, words) = words.split_at_mut(len);
+            let (low, high) = words.split_at_mut(2 * len);
+            let ((b, t), (m_digits, helper)) = (low.split_at_mut(len), high.split_at_mut(len));
+            to_digits(l, m_digits, m, 0);
+            scale(l, helper.as_chunks_mut().0, m_digits.as_chunks().0, k);
+            to_digits(l, a, x, shift / 2);
+            y.inspect(|y| to_digits(l, b, y, shift / 2));
+            self.mul(&Moduli { words: n, m: m_digits, helper, k: &mut [k] }, a, y.and(Some(b)), t);
+            reduce(l, a.as_chunks_mut().0, m_digits.as_chunks().0, [b.as_chunks_mut().0, t.as_chunks_mut().0]);
+            from_digits(l, x, a);
         });
     }
 }

@@ -53,7 +53,25 @@ impl Lanes<8> for Ifma {
     }
 }
 
+/// A bit for each lane that `words` has a word for.
+#[inline(always)]
+fn present(words: &[Word]) -> u8 {
+    !(u32::MAX << words.len().min(8)) as u8
+}
+
 impl CrossLanes for Ifma {
+    #[inline(always)]
+    fn load_some(self, words: &[Word]) -> V {
+        // SAFETY: the token proves the instruction, which reads only the lanes that are present.
+        unsafe { _mm512_maskz_loadu_epi64(present(words), words.as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store_some(self, words: &mut [Word], x: V) {
+        // SAFETY: the token proves the instruction, which writes only the lanes that are present.
+        unsafe { _mm512_mask_storeu_epi64(words.as_mut_ptr().cast(), present(words), x) }
+    }
+
     intrinsics! {
         fn splat_two(words: [Word; 2]) -> V =
             _mm512_broadcast_i32x4(transmute::<[Word; 2], __m128i>(words));

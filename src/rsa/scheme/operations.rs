@@ -25,8 +25,8 @@ impl<const N: usize> PrivateKey<N> {
     /// The signature on a **digest**, for a scheme that needs no randomness. The verdict is public.
     ///
     /// # Errors
-    /// [`Error::DigestLength`], [`Error::KeyTooShort`], [`Error::Fault`]; or for PSS with a salt,
-    /// [`Error::NeedsGenerator`].
+    /// [`Error::DigestLength`], [`Error::KeyTooShort`], those of [`apply`](Self::apply); or for PSS
+    /// with a salt, [`Error::NeedsGenerator`].
     pub fn sign(&self, scheme: impl SignatureScheme, digest: &[u8]) -> Result<Vec<u8>, Error> {
         Ok(self.sign_batch(scheme, &[digest])?.swap_remove(0))
     }
@@ -35,7 +35,8 @@ impl<const N: usize> PrivateKey<N> {
     /// no blinding. The verdict is public.
     ///
     /// # Errors
-    /// [`Error::DigestLength`], [`Error::KeyTooShort`], [`Error::BadGenerator`] or [`Error::Fault`].
+    /// [`Error::DigestLength`], [`Error::KeyTooShort`], [`Error::BadGenerator`], or those of
+    /// [`apply`](Self::apply).
     pub fn sign_with_rng<R: TryCryptoRng + ?Sized, S: SignatureScheme>(
         &self,
         rng: &mut R,
@@ -70,8 +71,8 @@ impl<const N: usize> PrivateKey<N> {
     /// The message in `ciphertext`. Only its length, and the verdict, are public.
     ///
     /// # Errors
-    /// [`Error::Decryption`], whatever went wrong. Under [`Pkcs1v15Encrypt`](super::Pkcs1v15Encrypt)
-    /// bad padding is no error, and gives a made-up message.
+    /// [`Error::Decryption`], whatever went wrong with a sound key. Under
+    /// [`Pkcs1v15Encrypt`](super::Pkcs1v15Encrypt) bad padding is no error, and gives a made-up message.
     pub fn decrypt(&self, scheme: impl PaddingScheme, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
         let ((block, len), valid) = self.decrypt_flagged(scheme, ciphertext)?;
         if !word::reveal(valid.into()) {
@@ -86,7 +87,8 @@ impl<const N: usize> PrivateKey<N> {
     ///
     /// # Errors
     /// [`Error::Decryption`], only for what anyone can see: a ciphertext of the wrong length or not
-    /// below n, or a key too short for the scheme; or for faulty hardware.
+    /// below n, or a key too short for the scheme; or for faulty hardware. [`Error::Key`] for a key
+    /// that fails [`validate`](Self::validate).
     #[allow(clippy::type_complexity)]
     pub fn decrypt_flagged(
         &self,
@@ -94,8 +96,8 @@ impl<const N: usize> PrivateKey<N> {
         ciphertext: &[u8],
     ) -> Result<((Zeroizing<Vec<u8>>, usize), Choice), Error> {
         let mut block = Zeroizing::new(alloc::vec![0; self.public_key().byte_len()]);
-        let (len, valid) =
-            decrypt(self.view(), &scheme, ciphertext, &mut block).map_err(|_| Error::Decryption)?;
+        let (len, valid) = decrypt(self.view(), &scheme, ciphertext, &mut block)
+            .map_err(|error| if let Error::Key(_) = error { error } else { Error::Decryption })?;
         Ok(((block, len as usize), valid.into()))
     }
 }
