@@ -15,7 +15,7 @@ core::cfg_select! {
         }
     }
     _ => {
-        pub(super) type Tuned = Comba<false>;
+        pub(super) type Tuned = Comba<0>;
 
         #[inline]
         pub(super) fn tuned() -> Option<Tuned> {
@@ -28,7 +28,7 @@ pub(super) fn has(backend: Backend) -> bool {
     cfg!(target_arch = "aarch64") && backend == Backend::Aarch64
 }
 
-pub(super) fn short<const N: usize>(_: Tuned) -> Option<Comba<false>> {
+pub(super) fn short<const N: usize>(_: Tuned) -> Option<Comba<0>> {
     None
 }
 

@@ -91,17 +91,17 @@ impl Schoolbook for OnVectors {
 macro_rules! forward {
     ($scalar:expr, $length:expr, |$base:ident, $n:ident| $call:expr) => {
         match $length {
-            4 if UNROLLS => forward!(@on $scalar.short::<4>(), true, 4, $base, $n, $call),
-            8 if UNROLLS && !HAS_TUNED => forward!(@on $scalar.0, true, 8, $base, $n, $call),
-            16 if UNROLLS => forward!(@on $scalar.0, true, 16, $base, $n, $call),
-            length => forward!(@on $scalar.0, false, length, $base, $n, $call),
+            4 if UNROLLS => forward!(@on $scalar.short::<4>(), 4, 4, $base, $n, $call),
+            8 if UNROLLS && !HAS_TUNED => forward!(@on $scalar.0, 8, 8, $base, $n, $call),
+            16 if UNROLLS => forward!(@on $scalar.0, 16, 16, $base, $n, $call),
+            length => forward!(@on $scalar.0, 0, length, $base, $n, $call),
         }
     };
-    (@on $kernel:expr, $unrolled:literal, $length:expr, $base:ident, $n:ident, $call:expr) => {
+    (@on $kernel:expr, $most:literal, $length:expr, $base:ident, $n:ident, $call:expr) => {
         match $kernel {
             Some($base) if HAS_TUNED => in_own_frame(#[inline(always)] move || { let $n = $length; $call }),
             _ => in_own_frame(#[inline(always)] move || {
-                let ($base, $n) = (Comba::<$unrolled>, $length);
+                let ($base, $n) = (Comba::<$most>, $length);
                 $call
             }),
         }
@@ -111,7 +111,7 @@ macro_rules! forward {
 impl Schoolbook for Scalar {
     #[inline]
     fn thresholds(self) -> [usize; 2] {
-        self.0.map_or(Comba::<false>.thresholds(), Schoolbook::thresholds)
+        self.0.map_or(Comba::<0>.thresholds(), Schoolbook::thresholds)
     }
 
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {

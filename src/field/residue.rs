@@ -2,7 +2,7 @@
 
 use crate::arch::{Scalar, Steady};
 use crate::modular::Exponent;
-use crate::slice::{self, Schoolbook, comba::Comba};
+use crate::slice::{self, Schoolbook, comba::Comba, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, FZ, OddModulus};
 use core::borrow::Borrow;
@@ -181,29 +181,29 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     pub(super) fn under_one_modulus<T>(
         &self,
         other: &Self,
-        operation: impl Fn(&Self, &Self) -> T + Copy,
+        operation: impl FnOnce(&Self, &Self) -> T,
     ) -> Result<T, Error> {
         // A holder of no size names one modulus.
-        if size_of::<M>() == 0 || core::ptr::eq(self.odd(), other.odd()) {
-            Ok(operation(self, other))
-        } else {
-            self.under_two_objects(other, operation)
-        }
+        let is_one_object = size_of::<M>() == 0 || core::ptr::eq(self.odd(), other.odd());
+        let mut spare = None;
+        let [x, y] = if is_one_object { [self, other] } else { self.matched(other, &mut spare)? };
+        Ok(operation(x, y))
     }
 
+    /// The two residues, if their moduli are equal. One that has none is given one, in `spare`.
     #[cold]
     #[inline(never)]
-    fn under_two_objects<T>(
-        &self,
-        other: &Self,
-        operation: impl Fn(&Self, &Self) -> T,
-    ) -> Result<T, Error> {
+    fn matched<'a>(
+        &'a self,
+        other: &'a Self,
+        spare: &'a mut Option<Self>,
+    ) -> Result<[&'a Self; 2], Error> {
         let (a, b) = (self.odd(), other.odd());
         match (a.is_placeholder(), b.is_placeholder()) {
-            (true, false) => Ok(operation(&other.adopt(self)?, other)),
-            (false, true) => Ok(operation(self, &self.adopt(other)?)),
+            (true, false) => Ok([spare.insert(other.adopt(self)?), other]),
+            (false, true) => Ok([self, spare.insert(self.adopt(other)?)]),
             _ if a.len() == b.len() && word::reveal(slice::equal(&a.get().0, &b.get().0)) => {
-                Ok(operation(self, other))
+                Ok([self, other])
             }
             _ => Err(Error::MixedModuli),
         }
@@ -250,8 +250,12 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             short.schoolbook(t, x, y);
             modulus.reduce(short, &mut form.0[..LEN], t);
         } else {
-            Comba::<true>.schoolbook(t, x, y);
-            modulus.reduce(Comba::<true>, &mut form.0[..LEN], t);
+            Comba::<LEN>.schoolbook(t, x, y);
+            modulus.reduce(Comba::<LEN>, &mut form.0[..LEN], t);
+        }
+        // A shorter product stays in registers.
+        if const { LEN > 6 } {
+            scratch::wipe(t);
         }
         form
     }

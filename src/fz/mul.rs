@@ -102,7 +102,7 @@ impl<const N: usize> FZ<N> {
         } else if const { N <= INLINED_WORDS } {
             halves(
                 #[inline(always)]
-                |z| Comba::<true>.schoolbook(z, &self.0, y),
+                |z| Comba::<N>.schoolbook(z, &self.0, y),
             )
         } else {
             halves(|z| base.product(z, &self.0, y))

@@ -69,12 +69,12 @@ impl Column {
     }
 }
 
-/// The portable schoolbook. Its methods are always inlined. `UNROLLED` is for a length that is a
-/// constant, and writes out the columns of a short product.
+/// The portable schoolbook. Its methods are always inlined. For a length that is a constant, `MOST`
+/// is that length, and the columns are written out; otherwise it is 0.
 #[derive(Clone, Copy)]
-pub(crate) struct Comba<const UNROLLED: bool>;
+pub(crate) struct Comba<const MOST: usize>;
 
-impl<const UNROLLED: bool> Schoolbook for Comba<UNROLLED> {
+impl<const MOST: usize> Schoolbook for Comba<MOST> {
     fn thresholds(self) -> [usize; 2] {
         [32, 32]
     }
@@ -89,12 +89,12 @@ impl<const UNROLLED: bool> Schoolbook for Comba<UNROLLED> {
             return (0..x.len()).for_each(|c| low[c] = column.finish_product(&x[..=c], &y[..=c]));
         }
         let high = &mut high[..x.len()];
-        each::<UNROLLED>(
+        each::<MOST>(
             x.len(),
             #[inline(always)]
             |c| low[c] = column.finish_product(&x[..=c], &y[..=c]),
         );
-        each::<UNROLLED>(
+        each::<MOST>(
             x.len(),
             #[inline(always)]
             |c| high[c] = column.finish_product(&x[c + 1..], &y[c + 1..]),
@@ -105,12 +105,12 @@ impl<const UNROLLED: bool> Schoolbook for Comba<UNROLLED> {
     fn square(self, z: &mut [Word], x: &[Word]) {
         let (low, high) = z[..2 * x.len()].split_at_mut(x.len());
         let mut column = Column::default();
-        each::<UNROLLED>(
+        each::<MOST>(
             x.len(),
             #[inline(always)]
             |c| low[c] = column.finish_square(&x[..=c]),
         );
-        each::<UNROLLED>(
+        each::<MOST>(
             x.len(),
             #[inline(always)]
             |c| high[c] = column.finish_square(&x[c + 1..]),
@@ -123,7 +123,7 @@ impl<const UNROLLED: bool> Schoolbook for Comba<UNROLLED> {
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
         let (q, high) = t[..2 * m.len()].split_at_mut(m.len());
         let mut column = Column::default();
-        each::<UNROLLED>(
+        each::<MOST>(
             m.len(),
             #[inline(always)]
             |c| {
@@ -134,7 +134,7 @@ impl<const UNROLLED: bool> Schoolbook for Comba<UNROLLED> {
                 column.finish();
             },
         );
-        each::<UNROLLED>(
+        each::<MOST>(
             m.len(),
             #[inline(always)]
             |c| {

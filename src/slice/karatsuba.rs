@@ -124,13 +124,13 @@ mod tests {
         let (mut square_tails, mut mul_tails) = (BTreeSet::new(), BTreeSet::new());
         let (mut z, mut expected, mut scratch) = ([0; 4], [0; 4], [0; scratch_len(2)]);
         for x in words.iter().flat_map(|&x0| words.map(|x1| [x0, x1])) {
-            square_tails.insert(split_square(Comba::<false>, &mut z, &x, &mut scratch));
-            Comba::<false>.mul(&mut expected, &x, &x);
+            square_tails.insert(split_square(Comba::<0>, &mut z, &x, &mut scratch));
+            Comba::<0>.mul(&mut expected, &x, &x);
             assert_eq!(z, expected);
 
             let y = [x[1], x[0]];
-            mul_tails.insert(split_mul(Comba::<false>, &mut z, &x, &y, &mut scratch));
-            Comba::<false>.mul(&mut expected, &x, &y);
+            mul_tails.insert(split_mul(Comba::<0>, &mut z, &x, &y, &mut scratch));
+            Comba::<0>.mul(&mut expected, &x, &y);
             assert_eq!(z, expected);
         }
         assert_eq!(square_tails, [0, 1, 2].into());

@@ -44,15 +44,15 @@ pub(crate) trait Schoolbook: Copy {
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit;
 }
 
-/// Calls `turn` for 0, 1, … n − 1. With `UNROLLED`, `n` is a constant, and on a 64-bit CPU up to
-/// sixteen calls are written out: left to itself, the compiler keeps loops this long, with all
-/// their bounds checks.
+/// Calls `turn` for 0, 1, … n − 1. If `n` is a constant of at most `MOST`, on a 64-bit CPU the calls
+/// are written out: left to itself, the compiler keeps loops this long, with all their bounds checks.
+/// A `MOST` of 0 asks for a loop. Each copy up to it costs compile time, even one past `n`.
 #[inline(always)]
-pub(crate) fn each<const UNROLLED: bool>(n: usize, mut turn: impl FnMut(usize)) {
+pub(crate) fn each<const MOST: usize>(n: usize, mut turn: impl FnMut(usize)) {
     macro_rules! written_out {
-        ($($i:literal)*) => { $(if $i < n { turn($i) })* };
+        ($($i:literal)*) => { $(if const { $i < MOST } && $i < n { turn($i) })* };
     }
-    if const { UNROLLED && cfg!(target_pointer_width = "64") } && n <= 16 {
+    if const { 0 < MOST && MOST <= 16 && cfg!(target_pointer_width = "64") } && n <= MOST {
         written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
     } else {
         for i in 0..n {

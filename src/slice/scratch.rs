@@ -22,20 +22,30 @@ pub(crate) fn with<const K: usize, R>(
     lens: [usize; K],
     work: impl FnOnce([&mut [Word]; K]) -> R,
 ) -> R {
-    let total = lens.iter().map(|len| len.next_multiple_of(LINE)).sum();
     let (mut work, mut result) = (Some(work), None);
-    lend(total, false, &mut |mut rest: &mut [Word]| {
-        let buffers = lens.map(|len| {
-            let (buffer, after) =
-                core::mem::take(&mut rest).split_at_mut(len.next_multiple_of(LINE));
-            rest = after;
-            &mut buffer[..len]
-        });
-        result = work.take().map(|work| work(buffers));
+    lend_parts(lens, &mut |buffers| {
+        if let Some(work) = work.take() {
+            result = Some(work(buffers));
+        }
     });
     // Unlike `expect`, this links no formatting code.
     let Some(result) = result else { panic!("`lend` runs its work once") };
     result
+}
+
+/// All of [`with`] that need not be compiled anew for each caller.
+#[inline(never)]
+fn lend_parts<const K: usize>(lens: [usize; K], work: &mut dyn FnMut([&mut [Word]; K])) {
+    let total = lens.iter().map(|len| len.next_multiple_of(LINE)).sum();
+    lend(total, false, &mut |mut rest| {
+        let mut buffers: [&mut [Word]; K] = core::array::from_fn(|_| Default::default());
+        for (buffer, len) in buffers.iter_mut().zip(lens) {
+            let padded;
+            (padded, rest) = rest.split_at_mut(len.next_multiple_of(LINE));
+            *buffer = &mut padded[..len];
+        }
+        work(buffers);
+    });
 }
 
 /// [`with`] for one buffer, and for work so short that clearing the stack below would be a tenth of

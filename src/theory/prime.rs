@@ -111,10 +111,10 @@ impl<const N: usize> FZ<N> {
                 &mut |p, rng| {
                     slice::shr(q, p, 1);
                     // With q prime and p passing Fermat's test to base 2, Pocklington's criterion
-                    // proves p prime if 3 does not divide it. The sieve saw to that, if p is not tiny.
+                    // proves p prime if 3 does not divide it. The sieve saw to that from 6 bits up,
+                    // and no composite below 341 passes.
                     (bits == 3 || pass_fermat(q, q.len())[0])
                         && word::reveal(is_prime(q, ROUNDS, rng))
-                        && (bits > 8 || word::reveal(is_prime(p, ROUNDS, rng)))
                 },
             )
         })?;

@@ -6,9 +6,12 @@ use rand::{SeedableRng, rngs::StdRng};
 use std::process::Command;
 
 pub fn big<const N: usize>(x: &FZ<N>) -> BigUint {
-    BigUint::from_bytes_le(
-        &x.as_words().iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>(),
-    )
+    from_words(x.as_words())
+}
+
+#[inline(never)]
+fn from_words(words: &[u64]) -> BigUint {
+    BigUint::from_bytes_le(&words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>())
 }
 
 pub fn wide<const N: usize>((low, high): (FZ<N>, FZ<N>)) -> BigUint {
@@ -16,9 +19,11 @@ pub fn wide<const N: usize>((low, high): (FZ<N>, FZ<N>)) -> BigUint {
 }
 
 /// Panics if `x` does not fit.
+#[inline(never)]
 pub fn fz<const N: usize>(x: &BigUint) -> FZ<N> {
     let mut words = [0; N];
-    x.iter_u64_digits().enumerate().for_each(|(i, digit)| words[i] = digit);
+    let digits = x.to_u64_digits();
+    words[..digits.len()].copy_from_slice(&digits);
     FZ::from_words(words)
 }
 

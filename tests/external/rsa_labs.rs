@@ -49,6 +49,7 @@ fn components<const N: usize>(group: &Group) -> Components<N> {
     Components { n, e, d, p, q, dp, dq, q_inv }
 }
 
+#[inline(never)]
 fn check_raw<const N: usize>(group: &Group) {
     let parts = components::<N>(group);
     let keys = [

@@ -94,6 +94,31 @@ mod serde {
     }
 
     #[test]
+    fn bytes_that_come_one_at_a_time_are_read() {
+        use ::serde::de::value::{Error, SeqDeserializer};
+        use ::serde::de::{Deserialize, Deserializer, Visitor};
+        struct OneAtATime(u8);
+        impl<'de> Deserializer<'de> for OneAtATime {
+            type Error = Error;
+            fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Error> {
+                visitor.visit_seq(SeqDeserializer::new(1..=self.0))
+            }
+            fn is_human_readable(&self) -> bool {
+                false
+            }
+            ::serde::forward_to_deserialize_any! {
+                bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf option unit
+                unit_struct newtype_struct seq tuple tuple_struct map struct enum identifier ignored_any
+            }
+        }
+        assert_eq!(FZ64::deserialize(OneAtATime(8)), Ok(FZ::from(0x0102_0304_0506_0708)));
+        for len in [7, 9, 200] {
+            let error = FZ64::deserialize(OneAtATime(len)).unwrap_err().to_string();
+            assert!(error.ends_with("or 8 bytes"), "{error}");
+        }
+    }
+
+    #[test]
     fn a_value_too_wide_or_not_reduced_is_an_error() {
         let p = to_string(P256::modulus().get()).unwrap();
         let refusals = [

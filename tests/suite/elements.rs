@@ -1,7 +1,7 @@
 //! Fields as types, residues that own their modulus, and what all elements share.
 
 use crate::common::{big, fz};
-use crate::operands::{for_operands, ones};
+use crate::operands::{for_operands, hash, ones};
 use ffa::subtle::ConditionallySelectable;
 use ffa::{Error, FZ, FZ64, FZ256, FZ512, FZ2048, Modulus, OddModulus, Residue, Signed};
 use num_bigint::BigUint;
@@ -35,6 +35,16 @@ ffa::prime_field! {
         "ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff",
     );
     generator = 5;
+}
+
+#[test]
+fn a_field_of_seven_words_is_not_taken_for_one_of_six_or_eight() {
+    ffa::prime_field! {
+        struct P448(FZ512);
+        modulus = "fffffffffffffffffffffffffffffffffffffffffffffffffffffffeffffffffffffffffffffffffffffffffffffffffffffffffffffffff";
+        generator = 7;
+    }
+    assert_eq!((P448::from(3) * -P448::GENERATOR).square().value(), FZ::from(441));
 }
 
 #[test]
@@ -192,6 +202,7 @@ fn a_residue_can_own_or_share_its_modulus() {
     let make = || OddModulus::new(&FZ256::from(101)).unwrap();
     let [a, b] = [20, 90].map(|x| Residue::<4, OddModulus<4>>::new(&FZ::from(x), make()));
     assert_eq!((&a * &b - &a).value(), FZ::from(63));
+    assert_eq!([hash(a.borrowed()), hash(&b)].map(|other| other == hash(&a)), [true, false]);
     assert_eq!(
         (a.square().sqrt_flagged().0, a.invert_flagged().0.value()),
         (a.clone(), FZ::from(96))

@@ -1,7 +1,6 @@
 use crate::operands::for_all;
-use ffa::rsa::{Format, KeyError, MAX_FILE_BYTES, PrivateKey, PublicKey};
+use ffa::rsa::{Format, KeyError, PrivateKey, PublicKey};
 use ffa::{Error, FZ};
-use num_bigint::BigUint;
 use proptest::prelude::*;
 
 macro_rules! data {
@@ -9,12 +8,13 @@ macro_rules! data {
         include_str!(concat!("../data/", $name, ".pem"))
     };
 }
+pub(crate) use data;
 
-fn base64(bytes: &[u8]) -> String {
+pub fn base64(bytes: &[u8]) -> String {
     <base64ct::Base64 as base64ct::Encoding>::encode_string(bytes)
 }
 
-fn read(file: impl AsRef<[u8]>) -> Result<PrivateKey<32>, Error> {
+pub fn read(file: impl AsRef<[u8]>) -> Result<PrivateKey<32>, Error> {
     PrivateKey::decode(file.as_ref())
 }
 
@@ -82,10 +82,17 @@ fn a_file_reads_the_same_however_it_was_saved() {
             base64(certificate.as_bytes()),
             base64(pem.as_bytes())
         ),
+        format!("  # OLD={:?}\n{pem}", data!("rsa2048")),
+        pem.replace("BEGIN", "BE\\\n  GIN"),
+        format!("{{\"key\": \"{body}\"}}"),
         format!("{certificate}{pem}"),
         format!("{pem}{certificate}"),
         format!("{}{pem}", data!("rsa2048.public")),
     ];
+    // Stray zeros, or a file that is padded with them, are not UTF-16.
+    for file in [pem.to_owned() + &"\0.".repeat(9), format!("{pem:\0<4097}")] {
+        assert_eq!(&*read(file).unwrap().to_pem(Format::Pkcs8).unwrap(), pem);
+    }
     for text in texts {
         let marked = format!("\u{feff}{text}");
         let utf16 =
@@ -100,46 +107,6 @@ fn a_file_reads_the_same_however_it_was_saved() {
             assert_eq!(&*read(file).expect(&text).to_pem(Format::Pkcs8).unwrap(), pem);
         }
     }
-}
-
-#[test]
-fn each_refusal_names_its_cause_and_the_way_out() {
-    let pem = data!("rsa2048");
-    let der = read(pem).unwrap().to_der(Format::Pkcs1).unwrap();
-    let mut disagreeing = der.to_vec();
-    disagreeing[400] ^= 1;
-    let cases: [(&[u8], &str, &str); _] = [
-        (data!("encrypted").as_bytes(), "encrypted", "openssl pkey"),
-        (data!("encrypted.pkcs1").as_bytes(), "encrypted", "openssl pkey"),
-        if cfg!(feature = "ssh") {
-            (b"ssh-rsa AAAAB3Nz", "truncated", "copy the whole")
-        } else {
-            (b"ssh-rsa AAAAB3Nz", "OpenSSH", "ssh-keygen")
-        },
-        (b"PuTTY-User-Key-File-3: ssh-rsa", "PuTTY", "export"),
-        (data!("ec").as_bytes(), "is EC", "openssl genpkey"),
-        (data!("ed25519").as_bytes(), "is Ed25519", "openssl genpkey"),
-        (data!("rsa2048.public").as_bytes(), "public key", "private key's file"),
-        (data!("certificate").as_bytes(), "certificate", "private key's file"),
-        (&pem.as_bytes()[..700], "truncated", "copy the whole"),
-        (&pem.as_bytes()[..20], "truncated", "copy the whole"),
-        (&pem.as_bytes()[700..], "truncated", "copy the whole"),
-        (&der[..700], "truncated", "copy the whole"),
-        (&[&der[..], b"x"].concat(), "damaged", "good copy"),
-        (&pem.replacen("MII", "M*I", 1).into_bytes(), "damaged", "good copy"),
-        (&disagreeing, "parts disagree", "good copy"),
-        (&vec![b' '; MAX_FILE_BYTES + 1], "1 MiB", "right file"),
-        (&vec![b'-'; MAX_FILE_BYTES], "no key", "PKCS#8"),
-        (b"", "no key", "PKCS#8"),
-    ];
-    for (file, cause, way_out) in cases {
-        let message = read(file).unwrap_err().to_string();
-        assert!(message.contains(cause) && message.contains(way_out), "{cause}: {message}");
-    }
-    assert_eq!(
-        PrivateKey::<16>::decode(pem.as_bytes()).unwrap_err(),
-        KeyError::TooWide { bits: 2048, max: 1024 }.into()
-    );
 }
 
 #[test]
@@ -174,17 +141,19 @@ fn a_damaged_file_is_refused_or_still_computes_the_right_value() {
     }
 }
 
-/// A SEQUENCE of INTEGERs with exactly these bytes.
-fn sequence(integers: &[&[u8]]) -> Vec<u8> {
-    let value = |tag: u8, body: &[u8]| {
-        let len = (body.len() as u16).to_be_bytes();
-        let head = match body.len() {
-            ..128 => vec![tag, len[1]],
-            128..256 => vec![tag, 0x81, len[1]],
-            _ => vec![tag, 0x82, len[0], len[1]],
-        };
-        [&head, body].concat()
+/// One DER value.
+pub fn value(tag: u8, body: &[u8]) -> Vec<u8> {
+    let len = (body.len() as u16).to_be_bytes();
+    let head = match body.len() {
+        ..128 => vec![tag, len[1]],
+        128..256 => vec![tag, 0x81, len[1]],
+        _ => vec![tag, 0x82, len[0], len[1]],
     };
+    [&head, body].concat()
+}
+
+/// A SEQUENCE of INTEGERs with exactly these bytes.
+pub fn sequence(integers: &[&[u8]]) -> Vec<u8> {
     value(0x30, &integers.iter().flat_map(|integer| value(2, integer)).collect::<Vec<_>>())
 }
 
@@ -227,39 +196,6 @@ fn missing_parts_are_found_and_sloppy_integers_are_read() {
 }
 
 #[test]
-fn a_factor_that_is_not_prime_is_named_and_gives_no_value() {
-    use crate::rsa::prime;
-    let (whole, composite) = (prime(300, 1), prime(150, 2) * prime(160, 3));
-    let not_prime = Error::Key(KeyError::Inconsistent("p or q is not prime"));
-    for (p, q) in [(&whole, &composite), (&composite, &whole)] {
-        let (n, e) = (p * q, BigUint::from(65_537u32));
-        let d = e.modinv(&((p - 1u8) * (q - 1u8))).unwrap();
-        let numbers = [
-            &BigUint::ZERO,
-            &n,
-            &e,
-            &d,
-            p,
-            q,
-            &(&d % (p - 1u8)),
-            &(&d % (q - 1u8)),
-            &q.modinv(p).unwrap(),
-        ]
-        .map(BigUint::to_bytes_be);
-        let key = read(sequence(&numbers.each_ref().map(Vec::as_slice))).unwrap();
-        assert_eq!(key.validate(), Err(not_prime));
-        assert_eq!(key.apply(&FZ::from(5)), Err(not_prime));
-        #[cfg(feature = "padding")]
-        assert_eq!(key.pkcs1v15_decrypt(&vec![1; key.public_key().byte_len()]), Err(not_prime));
-        assert_eq!(
-            PrivateKey::from_crt_components(&key.components().unwrap()).unwrap_err(),
-            not_prime
-        );
-    }
-    assert_eq!(read(data!("rsa512")).unwrap().validate(), Ok(()));
-}
-
-#[test]
 #[cfg(feature = "jwk")]
 fn a_jwk_is_read_alone_in_a_set_or_as_a_value() {
     let jwk = |count: usize| {
@@ -284,6 +220,9 @@ fn a_jwk_is_read_alone_in_a_set_or_as_a_value() {
         format!("JWK={plain:?}"),
         format!(r#"{{"jwk":{plain:?}}}"#),
         whole.replace('-', "+").replace('_', "\\/"),
+        whole.replace("AQAB", "AQ AB=="),
+        // With further primes named, p and q are not believed.
+        jwk(3).replace("\"kty", r#""oth":[],"p":"Aw","q":"BQ","kty"#),
     ] {
         assert_eq!(*read(&file).expect(&file).to_pem(Format::Pkcs8).unwrap(), data!("rsa512"));
     }
@@ -291,6 +230,9 @@ fn a_jwk_is_read_alone_in_a_set_or_as_a_value() {
     let refusals = [
         (&jwk(2)[..], "public key"),
         (ec, "is EC"),
+        (r#"{"kty":"OKP"}"#, "Ed25519"),
+        (r#"{"kty":"oct"}"#, "symmetric"),
+        (&jwk(3).replace("\"kty", r#""p":"Aw","q":"BQ","kty"#), "parts disagree"),
         (&jwk(1), "lacks"),
         (&whole[..99], "JSON"),
         (&whole.replace("AQAB", "A*"), "base64url"),

@@ -15,7 +15,11 @@ mod mod_exp;
 mod powers;
 #[cfg(feature = "rand")]
 mod primes;
+#[cfg(feature = "pem")]
+mod refusals;
 mod resources;
+#[cfg(feature = "rand")]
+mod rigged;
 mod rsa;
 #[cfg(feature = "padding")]
 mod schemes;

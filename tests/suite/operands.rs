@@ -6,6 +6,7 @@ use num_bigint::BigUint;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rand::{Rng, RngExt};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 
 /// Calls a function that is generic over the width, at each width given.
 macro_rules! at_widths {
@@ -14,6 +15,10 @@ macro_rules! at_widths {
 
 pub fn ones(bits: usize) -> BigUint {
     (BigUint::from(1u8) << bits) - 1u8
+}
+
+pub fn hash(value: impl Hash) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(value)
 }
 
 /// A uniform number below 2^bits.
@@ -40,12 +45,12 @@ pub fn runs(bits: usize, digit_bits: usize, seed: u64) -> BigUint {
     x & ones(bits)
 }
 
-pub fn operand<const N: usize>() -> impl Strategy<Value = FZ<N>> {
-    let bits = prop_oneof![3 => Just(64 * N), 1 => 0..=64 * N];
+fn operand(width: usize) -> impl Strategy<Value = BigUint> {
+    let bits = prop_oneof![3 => Just(width), 1 => 0..=width];
     let digit_bits = prop_oneof![3 => Just(64), 3 => Just(52), 1 => Just(29), 1 => Just(0)];
     (bits, digit_bits, any::<u64>()).prop_map(|(bits, digit_bits, seed)| match digit_bits {
-        0 => fz(&uniform(bits, seed)),
-        _ => fz(&runs(bits, digit_bits, seed)),
+        0 => uniform(bits, seed),
+        _ => runs(bits, digit_bits, seed),
     })
 }
 
@@ -66,8 +71,14 @@ pub fn for_all<S: Strategy>(cases: usize, strategy: S, check: impl Fn(S::Value))
 
 /// Runs `check` on about `budget`/N sets of `K` operands.
 pub fn for_operands<const N: usize, const K: usize>(budget: usize, check: impl Fn([FZ<N>; K])) {
-    // On the heap, since proptest moves its values through many frames.
-    for_all(budget.div_ceil(N), proptest::collection::vec(operand::<N>(), K), |operands| {
-        check(operands.try_into().unwrap())
+    for_numbers(budget.div_ceil(N), 64 * N, K, &|numbers| {
+        let mut operands = [FZ::ZERO; K];
+        operands.iter_mut().zip(&numbers).for_each(|(operand, number)| *operand = fz(number));
+        check(operands)
     });
+}
+
+/// It has no type parameters, so `proptest`'s runner is compiled once.
+fn for_numbers(cases: usize, width: usize, count: usize, check: &dyn Fn(Vec<BigUint>)) {
+    for_all(cases, proptest::collection::vec(operand(width), count), check);
 }

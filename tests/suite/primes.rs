@@ -6,11 +6,11 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use std::collections::BTreeSet;
 
-fn is_prime(n: u64) -> bool {
+pub fn is_prime(n: u64) -> bool {
     n > 1 && (2..=n.isqrt()).all(|d| !n.is_multiple_of(d))
 }
 
-fn passes_fermat(n: &BigUint) -> bool {
+pub fn passes_fermat(n: &BigUint) -> bool {
     [3u8, 5, 7].iter().all(|&base| BigUint::from(base).modpow(&(n - 1u8), n) == ones(1))
 }
 
@@ -39,6 +39,7 @@ fn large_numbers_are_judged_right() {
             && !verdict(ones(127) - 1u8, 127)
             && !verdict(ones(127) * ones(89), 256)
     );
+    assert!(bool::from(fz::<2>(&ones(127)).is_prime(&mut rng(1))));
     assert!(!verdict(ones(64) + 3u8, 256) && !verdict(ones(64) + 4u8, 64));
 }
 

@@ -137,6 +137,7 @@ fn moduli_and_key_parts_are_wiped_on_drop() {
         holds_before_and_after_drop(Modulus::new(&p).unwrap(), top),
         holds_before_and_after_drop(OddModulus::new(&p).unwrap(), top),
         holds_before_and_after_drop(key.components().unwrap(), top),
+        holds_before_and_after_drop(key, top),
     ];
-    assert_eq!(found, [[true, false]; 3]);
+    assert_eq!(found, [[true, false]; 4]);
 }

@@ -1,5 +1,5 @@
 use crate::common::{big, fz};
-use crate::operands::{ones, runs, uniform};
+use crate::operands::{hash, ones, runs, uniform};
 use ffa::rsa::{Components, KeyError, PrivateKey, PublicKey};
 use ffa::{Error, FZ};
 use num_bigint::BigUint;
@@ -165,4 +165,14 @@ fn keys_cross_threads_and_print_no_secret() {
         format!("{key:?} {:?}", key.components().unwrap()),
         "PrivateKey { bits: 512, .. } Components { .. }"
     );
+}
+
+#[test]
+fn public_keys_compare_hash_and_print_by_n_and_e() {
+    let n = FZ::<8>::MAX;
+    let [a, b, c] = [(n, 3), (n, 5), (n - FZ::from(2), 3)]
+        .map(|(n, e)| PublicKey::from_components(&n, &FZ::from(e)).unwrap());
+    assert_eq!([a == a.clone(), a == b, a == c], [true, false, false]);
+    assert_eq!([&a.clone(), &b, &c].map(|key| hash(key) == hash(&a)), [true, false, false]);
+    assert_eq!(format!("{a:?}"), format!("PublicKey {{ n: {n:#x}, e: 0x3 }}"));
 }

@@ -6,7 +6,7 @@ use ffa::rsa::sha2::{Digest, Sha224, Sha256, Sha512};
 use ffa::rsa::signature::{
     DigestSigner, DigestVerifier, Keypair, RandomizedSigner, SignatureEncoding, Signer, Verifier,
 };
-use ffa::rsa::traits::{Decryptor, RandomizedEncryptor};
+use ffa::rsa::traits::{Decryptor, RandomizedDecryptor, RandomizedEncryptor};
 use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, PrivateKey, Pss, oaep, pkcs1v15, pss};
 use ffa::{Error, FZ};
 
@@ -138,6 +138,7 @@ fn every_oaep_failure_is_the_same_error() {
         key.decrypt_flagged(Oaep::<Sha224, Sha256>::new_with_mgf_hash(), &sealed).unwrap();
     assert_eq!((block.to_vec(), len, valid.unwrap_u8()), (vec![0; 81], 0, 0));
     assert_eq!(key.oaep_decrypt::<Sha512>(&sealed), Err(Error::Decryption));
+    assert_eq!(self::key(512).oaep_decrypt::<Sha256>(&[1; 64]), Err(Error::Decryption));
 }
 
 #[test]
@@ -193,6 +194,9 @@ fn a_batch_of_signatures_equals_a_loop() {
     }));
     assert_eq!(key.sign(scheme(), b"text"), Err(Error::DigestLength { len: 4, expected: 32 }));
     assert_eq!(key.sign(Pss::<Sha256>::new(), &digests[0]), Err(Error::NeedsGenerator));
+    let unsalted = Pss::<Sha256>::new_with_salt(0);
+    let signature = key.sign(unsalted.clone(), &digests[0]).unwrap();
+    assert_eq!(key.public_key().verify(unsalted, &digests[0], &signature), Ok(()));
     assert_eq!(
         self::key(512).pkcs1v15_sign::<Sha512>(b""),
         Err(Error::KeyTooShort { needed: 752 })
@@ -209,7 +213,10 @@ fn bound_keys_speak_the_signature_crates_traits() {
     assert_eq!(signature.to_vec(), key.pkcs1v15_sign::<Sha256>(b"text").unwrap());
     assert_eq!(signer.sign_digest(|state| state.update(b"text")), signature);
     assert!(signer.verifying_key().verify(b"text", &signature).is_ok());
-    assert!(signer.verifying_key().verify(b"next", &signature).is_err());
+    assert_eq!(signature.as_ref(), signature.to_vec());
+    let error = signer.verifying_key().verify(b"next", &signature).unwrap_err();
+    let source = std::error::Error::source(&error).and_then(|source| source.downcast_ref());
+    assert_eq!(source, Some(&Error::Verification));
 
     let salted =
         pss::SigningKey::<Sha256, _>::new_with_salt_len(key.clone(), 5).sign_with_rng(rng, b"text");
@@ -228,11 +235,35 @@ fn bound_keys_speak_the_signature_crates_traits() {
     assert_eq!([verify(5), verify(32)], [true, false]);
 
     let sealed = oaep::EncryptingKey::<Sha256, Sha256, _>::new_with_label(key.to_public_key(), "a")
-        .encrypt_with_rng(rng, b"text");
+        .encrypt_with_rng(rng, b"text")
+        .unwrap();
+    let (scheme, text) = (Oaep::<Sha256>::new_with_label("a"), Ok(b"text".to_vec()));
+    assert_eq!(key.decrypt(scheme.clone(), &sealed), text);
+    let opener = oaep::DecryptingKey::<Sha256, Sha256, _>::new_with_label(key, "a");
     assert_eq!(
-        oaep::DecryptingKey::<Sha256, Sha256, _>::new_with_label(key, "a")
-            .decrypt(&sealed.unwrap())
-            .unwrap(),
-        b"text"
+        [opener.decrypt(&sealed), opener.decrypt_with_rng(rng, &sealed)],
+        [text.clone(), text]
     );
+    assert_eq!(
+        format!("{scheme:?} {:?}", Pss::<Sha256>::new()),
+        "Oaep { label: [97] } Pss { salt_len: Some(32) }"
+    );
+}
+
+#[test]
+fn a_pss_encoding_with_a_bit_above_its_length_is_refused() {
+    // The bit fits below n for some salts only.
+    for key in [key(641), key(645)] {
+        let forge = |seed| {
+            let signature = key.pss_sign_with_rng::<Sha256, _>(&mut rng(seed), b"text").unwrap();
+            let mut block = raw(&key, false, &signature).unwrap();
+            block[0] |= 1 << ((key.public_key().bits() - 1) % 8);
+            raw(&key, true, &block)
+        };
+        let forged = (0..100).find_map(forge).unwrap();
+        assert_eq!(
+            key.public_key().pss_verify::<Sha256>(b"text", &forged),
+            Err(Error::Verification)
+        );
+    }
 }

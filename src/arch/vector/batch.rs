@@ -34,15 +34,15 @@ impl<L: Lanes<W>, const W: usize, const ROWS: usize> Kernel for Batch<L, W, ROWS
         // The halves of the usual RSA key are short enough to write a square out.
         if const { L::UNROLLS && L::SPLITS } && x.len() == 4 && y.is_none() {
             return l.run(#[inline(always)] || {
-                square::<W, ROWS, true, L>(l, &mut t[..8], &x[..4]);
-                reduce::<W, ROWS, true, L>(l, &mut x[..4], &mut t[..8], moduli);
+                square::<W, ROWS, 4, L>(l, &mut t[..8], &x[..4]);
+                reduce::<W, ROWS, 4, L>(l, &mut x[..4], &mut t[..8], moduli);
             });
         }
         match y {
             Some(y) => l.run(#[inline(always)] || product(l, t, x, blocks(y))),
-            None => l.run(#[inline(always)] || square::<W, ROWS, false, L>(l, t, x)),
+            None => l.run(#[inline(always)] || square::<W, ROWS, 0, L>(l, t, x)),
         }
-        l.run(#[inline(always)] || reduce::<W, ROWS, false, L>(l, x, t, moduli));
+        l.run(#[inline(always)] || reduce::<W, ROWS, 0, L>(l, x, t, moduli));
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
@@ -158,14 +158,15 @@ fn product<const W: usize, const ROWS: usize, L: Lanes<W>>(
     }
 }
 
-/// t = x², from t = 0: the cross products by rows, doubled, plus the diagonal.
+/// t = x², from t = 0: the cross products by rows, doubled, plus the diagonal. Up to `MOST` blocks are
+/// written out.
 #[inline(always)]
-fn square<const W: usize, const ROWS: usize, const UNROLLED: bool, L: Lanes<W>>(
+fn square<const W: usize, const ROWS: usize, const MOST: usize, L: Lanes<W>>(
     l: L,
     t: &mut [Block<W, ROWS>],
     x: &[Block<W, ROWS>],
 ) {
-    each::<UNROLLED>(x.len(), #[inline(always)] |i| {
+    each::<MOST>(x.len(), #[inline(always)] |i| {
         let (mut window, y) = (Window::new(l), load(l, &x[i]));
         for j in 0..ROWS {
             window.step(&mut t[2 * i][j], y[j], &y[..j]);
@@ -198,9 +199,9 @@ fn take_digits<const W: usize, const ROWS: usize, L: Lanes<W>>(
     })
 }
 
-/// x = t/R mod m, and t = 0.
+/// x = t/R mod m, and t = 0. Up to `MOST` blocks are written out.
 #[inline(always)]
-fn reduce<const W: usize, const ROWS: usize, const UNROLLED: bool, L: Lanes<W>>(
+fn reduce<const W: usize, const ROWS: usize, const MOST: usize, L: Lanes<W>>(
     l: L,
     x: &mut [Block<W, ROWS>],
     t: &mut [Block<W, ROWS>],
@@ -209,7 +210,7 @@ fn reduce<const W: usize, const ROWS: usize, const UNROLLED: bool, L: Lanes<W>>(
     let (m, scaled) = (&blocks::<W, ROWS>(moduli.m)[..x.len()], &blocks(moduli.helper)[..x.len()]);
     let k = l.digit(l.load(&moduli.k.as_chunks().0[0]));
     let (zero, mut carry) = (l.splat(0), l.splat(0));
-    each::<UNROLLED>(m.len() - 1, #[inline(always)] |i| {
+    each::<MOST>(m.len() - 1, #[inline(always)] |i| {
         let q = take_digits(l, &mut t[i], &mut carry);
         Window::new(l).rows(&mut t[i + 1..], scaled, &q);
         make_room(l, t, i + 1, false);

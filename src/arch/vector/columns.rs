@@ -14,8 +14,8 @@ pub(super) type Line = [Word; 8];
 
 /// [`slice::each`], which without optimisation would make huge stack frames of vectors.
 #[inline(always)]
-pub(super) fn each<const UNROLLED: bool>(n: usize, turn: impl FnMut(usize)) {
-    if const { UNROLLED && !cfg!(debug_assertions) } { slice::each::<true>(n, turn) } else { slice::each::<false>(n, turn) }
+pub(super) fn each<const MOST: usize>(n: usize, turn: impl FnMut(usize)) {
+    if const { cfg!(debug_assertions) } { slice::each::<0>(n, turn) } else { slice::each::<MOST>(n, turn) }
 }
 
 /// Digit `s` of each of `K` numbers, all along a vector.
@@ -132,12 +132,13 @@ impl<L: CrossLanes, const K: usize> Carries<L, K> {
 }
 
 /// Hands `emit` the lowest `count` lines of x·y, or of x² without `y`. Their lanes have not carried.
-/// For a square, the top bit of `x` is 0, and `twice` is scratch as long as `x`.
+/// For a square, the top bit of `x` is 0, and `twice` is scratch as long as `x`. Up to `MOST`
+/// lines of a square are written out.
 ///
 /// In a square, each line is multiplied by itself, and by the lines above it in 2x. The first of
 /// those holds the line's own top bit, which must be left out.
 #[inline(always)]
-pub(super) fn product<L: CrossLanes, const K: usize, const UNROLLED: bool>(
+pub(super) fn product<L: CrossLanes, const K: usize, const MOST: usize>(
     l: L,
     count: usize,
     x: &[Line],
@@ -148,7 +149,7 @@ pub(super) fn product<L: CrossLanes, const K: usize, const UNROLLED: bool>(
     let (n, zero) = (x.len(), l.splat(0));
     let mut column = Column::<L, K> { l, sums: [zero; 9], below: [zero; 9] };
     if let Some(y) = y {
-        return each::<UNROLLED>(count, #[inline(always)] |c| {
+        return each::<0>(count, #[inline(always)] |c| {
             let meeting = (c + 1).saturating_sub(n)..n.min(c + 1);
             column.add_pairs(&x[meeting.clone()], &y[meeting]);
             emit(c, column.finish());
@@ -161,7 +162,7 @@ pub(super) fn product<L: CrossLanes, const K: usize, const UNROLLED: bool>(
         below = l.carry(line);
     }
     let without_lowest: Line = core::array::from_fn(|lane| !Word::from(lane < K));
-    each::<UNROLLED>(count, #[inline(always)] |c| {
+    each::<MOST>(count, #[inline(always)] |c| {
         let (first, middle) = ((c + 1).saturating_sub(n).min(c / 2), c / 2);
         column.add_pairs(&twice[n.min(c + 1 - middle)..], &x[first..middle]);
         if c % 2 == 0 {

@@ -60,10 +60,10 @@ impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
             ($($ways:literal: $lines:literal),*) => {
                 match x.len() / 8 {
                     $($lines if const { L::UNROLLS && K == $ways } && y.is_none() => l.run(#[inline(always)] || {
-                        montgomery::<L, K, true>(l, $lines, moduli, x, None, scratch)
+                        montgomery::<L, K, { 2 * $lines }>(l, $lines, moduli, x, None, scratch)
                     }),)*
                     lines => l.run(#[inline(always)] || {
-                        montgomery::<L, K, false>(l, lines, moduli, x, y, scratch)
+                        montgomery::<L, K, 0>(l, lines, moduli, x, y, scratch)
                     }),
                 }
             };
@@ -76,9 +76,10 @@ impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
     }
 }
 
-/// x = x·y/R mod m, or x²/R without `y`, for numbers of `n` lines.
+/// x = x·y/R mod m, or x²/R without `y`, for numbers of `n` lines. `MOST` is as for
+/// [`columns::product`].
 #[inline(always)]
-fn montgomery<L: CrossLanes, const K: usize, const UNROLLED: bool>(
+fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
     l: L,
     n: usize,
     moduli: &Moduli<'_>,
@@ -91,7 +92,7 @@ fn montgomery<L: CrossLanes, const K: usize, const UNROLLED: bool>(
     let rows = &moduli.helper.as_chunks::<8>().0[..group * d * n];
     // The first group may be short. Its lines are settled early, under cover of the later ones.
     let (mut folding, mut carries) = (0..(n - 1) % group + 1, Carries::<L, K>::new(l));
-    columns::product::<L, K, UNROLLED>(l, 2 * n, x, y.map(|y| &y.as_chunks().0[..n]), spare, #[inline(always)] |c, line| {
+    columns::product::<L, K, MOST>(l, 2 * n, x, y.map(|y| &y.as_chunks().0[..n]), spare, #[inline(always)] |c, line| {
         t[c] = if c < folding.end { carries.settle(line) } else { l.store(line) };
     });
     t[2 * n] = [0; 8];

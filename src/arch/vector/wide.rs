@@ -94,7 +94,7 @@ impl<L: CrossLanes> Wide for Serial<L, 1> {
             let (y, twice) = if y.is_some() { (Some(&*b), &mut [][..]) } else { (None, b) };
             l.run(#[inline(always)] || {
                 let mut carries = Carries::<L, 1>::new(l);
-                columns::product::<L, 1, false>(l, count, a, y, twice, #[inline(always)] |c, line| {
+                columns::product::<L, 1, 0>(l, count, a, y, twice, #[inline(always)] |c, line| {
                     lines[c] = carries.settle(line);
                 });
             });

@@ -121,7 +121,7 @@ impl<const N: usize> Schoolbook for Short<N> {
         let t = sum.as_flattened_mut();
         (t[1], t[2]) = word::mul_add(x[0], x[1], 0, 0);
         // The rows differ in length, and left to itself the compiler would not unroll them.
-        slice::each::<true>(
+        slice::each::<N>(
             N - 2,
             #[inline(always)]
             |turn| {

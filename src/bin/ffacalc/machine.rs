@@ -4,7 +4,7 @@ use crate::{Stop, system_rng};
 use chacha20::ChaCha20Rng;
 use ffa::rand_core::SeedableRng;
 use ffa::subtle::{ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess};
-use ffa::zeroize::Zeroizing;
+use ffa::zeroize::{Zeroize, Zeroizing};
 use ffa::{Choice, CtOption, FZ, Modulus};
 
 /// Why an op failed. The stack is then as it was.
@@ -57,17 +57,21 @@ fn or_fault<T>(value: CtOption<T>, fault: &str) -> Result<T, Fault> {
     value.into_option().ok_or_else(|| fault.into())
 }
 
+fn too_few(len: usize, needed: usize) -> Fault {
+    match len {
+        0 => "the stack is empty".into(),
+        _ => format!(
+            "the op needs {needed} values, but the stack would be empty first: it has {len}"
+        ),
+    }
+}
+
 const BY_ZERO: &str = "division by zero";
 
 impl<const N: usize> Stack<N> {
     /// The top `K` values.
     fn top<const K: usize>(&self) -> Result<&[FZ<N>; K], Fault> {
-        self.stack.last_chunk().ok_or_else(|| match self.stack.len() {
-            0 => "the stack is empty".into(),
-            len => {
-                format!("the op needs {K} values, but the stack would be empty first: it has {len}")
-            }
-        })
+        self.stack.last_chunk().ok_or_else(|| too_few(self.stack.len(), K))
     }
 
     /// Replaces the top `K` values with what `op` makes of them, unless that fails.
@@ -75,16 +79,26 @@ impl<const N: usize> Stack<N> {
         &mut self,
         op: impl FnOnce(&[FZ<N>; K]) -> Result<[FZ<N>; R], Fault>,
     ) -> Result<(), Fault> {
-        let results = Zeroizing::new(op(self.top()?)?);
-        let kept = self.stack.len() - K;
-        if kept + R > self.height {
+        let mut results = op(self.top()?)?;
+        self.replace(K, &mut results)
+    }
+
+    /// Replaces the top `count` values with `results`, which it wipes.
+    #[inline(never)]
+    fn replace(&mut self, count: usize, results: &mut [FZ<N>]) -> Result<(), Fault> {
+        let kept = self.stack.len() - count;
+        let fits = kept + results.len() <= self.height;
+        if fits {
+            self.stack.truncate(kept);
+            self.stack.extend_from_slice(results);
+        }
+        results.iter_mut().zeroize();
+        if !fits {
             return Err(format!(
                 "the stack is full, at {} values; give a larger HEIGHT",
                 self.height
             ));
         }
-        self.stack.truncate(kept);
-        self.stack.extend_from_slice(&*results);
         Ok(())
     }
 
@@ -92,7 +106,8 @@ impl<const N: usize> Stack<N> {
         &mut self,
         op: impl FnOnce(&[FZ<N>; K]) -> [FZ<N>; R],
     ) -> Result<(), Fault> {
-        self.try_map(|operands| Ok(op(operands)))
+        let mut results = op(self.top()?);
+        self.replace(K, &mut results)
     }
 
     fn map_with_flag(&mut self, op: fn(&FZ<N>, &FZ<N>) -> (FZ<N>, Choice)) -> Result<(), Fault> {
@@ -165,7 +180,7 @@ impl<const N: usize> Machine for Stack<N> {
                 self.map(|[]| [value])
             }
             'Z' => {
-                ffa::zeroize::Zeroize::zeroize(&mut self.stack.iter_mut());
+                self.stack.iter_mut().zeroize();
                 self.stack.clear();
                 Ok(())
             }

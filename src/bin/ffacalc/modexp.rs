@@ -2,7 +2,7 @@
 
 use crate::{Stop, about, arguments::Modexp, input};
 use ffa::zeroize::Zeroizing;
-use ffa::{Error, FZ, FZ65536};
+use ffa::{CtOption, Error, FZ, FZ65536};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -22,15 +22,22 @@ pub fn run(arguments: &Modexp) -> Result<(), Stop> {
     Ok(())
 }
 
+/// It is compiled for every pair of widths, so all else is kept out of it.
 #[inline(never)]
-fn power<const N: usize, const E: usize>(
-    x: &FZ65536,
-    e: &FZ65536,
-    m: &FZ65536,
-) -> Option<Box<Zeroizing<FZ65536>>> {
-    let [x, m] = [x, m].map(|operand| Zeroizing::new(operand.wrapping_resize::<N>()));
-    let power: FZ<N> = x.mod_exp(&Zeroizing::new(e.wrapping_resize::<E>()), &m).into_option()?;
-    Some(Box::new(Zeroizing::new(power.wrapping_resize())))
+fn power<const N: usize, const E: usize>(x: &FZ65536, e: &FZ65536, m: &FZ65536) -> Option<Power> {
+    widened(narrowed::<N>(x).mod_exp(&narrowed::<E>(e), &narrowed(m)))
+}
+
+type Power = Box<Zeroizing<FZ65536>>;
+
+#[inline(never)]
+fn narrowed<const N: usize>(x: &FZ65536) -> Zeroizing<FZ<N>> {
+    Zeroizing::new(x.wrapping_resize())
+}
+
+#[inline(never)]
+fn widened<const N: usize>(power: CtOption<FZ<N>>) -> Option<Power> {
+    Some(Box::new(Zeroizing::new(power.into_option()?.wrapping_resize())))
 }
 
 /// A number from its argument, or from the file that the argument names after `@`.
