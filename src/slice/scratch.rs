@@ -16,16 +16,20 @@ const SHALLOW_WORDS: usize = 192;
 #[repr(align(64))]
 struct Aligned<const WORDS: usize>([Word; WORDS]);
 
+/// The most buffers that are lent at once.
+const MAX_BUFFERS: usize = 8;
+
 /// Runs `work` on zeroed buffers of the given lengths, each aligned to a cache line.
 #[inline(always)]
 pub(crate) fn with<const K: usize, R>(
     lens: [usize; K],
     work: impl FnOnce([&mut [Word]; K]) -> R,
 ) -> R {
+    const { assert!(K <= MAX_BUFFERS) };
     let (mut work, mut result) = (Some(work), None);
-    lend_parts(lens, &mut |buffers| {
+    lend_parts(&lens, &mut |parts: &mut [&mut [Word]; MAX_BUFFERS]| {
         if let Some(work) = work.take() {
-            result = Some(work(buffers));
+            result = Some(work(first(parts)));
         }
     });
     // Unlike `expect`, this links no formatting code.
@@ -33,18 +37,33 @@ pub(crate) fn with<const K: usize, R>(
     result
 }
 
+fn first<'a, const K: usize>(parts: &mut [&'a mut [Word]; MAX_BUFFERS]) -> [&'a mut [Word]; K] {
+    core::array::from_fn(|i| core::mem::take(&mut parts[i]))
+}
+
+/// A closure, without the second copy of its code that `dyn FnMut` keeps for `FnOnce`.
+trait Work {
+    fn run(&mut self, parts: &mut [&mut [Word]; MAX_BUFFERS]);
+}
+
+impl<F: FnMut(&mut [&mut [Word]; MAX_BUFFERS])> Work for F {
+    fn run(&mut self, parts: &mut [&mut [Word]; MAX_BUFFERS]) {
+        self(parts);
+    }
+}
+
 /// All of [`with`] that need not be compiled anew for each caller.
 #[inline(never)]
-fn lend_parts<const K: usize>(lens: [usize; K], work: &mut dyn FnMut([&mut [Word]; K])) {
+fn lend_parts(lens: &[usize], work: &mut dyn Work) {
     let total = lens.iter().map(|len| len.next_multiple_of(LINE)).sum();
     lend(total, false, &mut |mut rest| {
-        let mut buffers: [&mut [Word]; K] = core::array::from_fn(|_| Default::default());
-        for (buffer, len) in buffers.iter_mut().zip(lens) {
+        let mut parts: [&mut [Word]; MAX_BUFFERS] = Default::default();
+        for (part, &len) in parts.iter_mut().zip(lens) {
             let padded;
             (padded, rest) = rest.split_at_mut(len.next_multiple_of(LINE));
-            *buffer = &mut padded[..len];
+            *part = &mut padded[..len];
         }
-        work(buffers);
+        work.run(&mut parts);
     });
 }
 
