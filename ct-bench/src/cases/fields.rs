@@ -23,13 +23,16 @@ pub(super) fn cases() -> Vec<Case> {
         [residues::<4>(256), roots(), declared()].into_iter().flatten().collect();
     if super::WIDE {
         cases.extend(residues::<16>(521));
-        // With IFMA, these products go through the vectors.
-        let product = |(m, x, y): &(OddModulus<32>, FZ<32>, FZ<32>)| {
-            (m.residue(x) * m.residue(y)).square().is_zero()
-        };
-        cases.push(Case::prepared("Residue::mul, square", odd_modulus(2048), product));
+        // The first is written out, and with IFMA the second goes through the vectors.
+        cases.extend([product::<8>(), product::<32>()]);
     }
     cases
+}
+
+fn product<const N: usize>() -> Case {
+    Case::prepared("Residue::mul, square", odd_modulus::<N>(64 * N), |(m, x, y)| {
+        (m.residue(x) * m.residue(y)).square().is_zero()
+    })
 }
 
 /// A residue borrows its modulus, so each case makes its residues inside the audited code.
