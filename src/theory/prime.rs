@@ -17,6 +17,10 @@ const ROUNDS: usize = 64;
 const RANDOM_ROUNDS: usize = 8;
 const RANDOM_FROM_BITS: usize = 1024;
 
+/// A search allows for this many factors of two in p − 1, which halves the cost of each round.
+/// It may pass over a prime that has more, as one in 2¹²⁸ does.
+const RANDOM_TWOS: usize = 128;
+
 impl<const N: usize> FZ<N> {
     /// Whether this is prime, by 64 rounds of Miller–Rabin with random bases. A composite
     /// passes with a chance of at most 2⁻¹²⁸, however it was chosen.
@@ -35,7 +39,7 @@ impl<const N: usize> FZ<N> {
     /// Whether this is a prime below 2^bits, at the cost of that length. `bits` is public.
     pub fn is_prime_bits<R: CryptoRng + ?Sized>(&self, bits: usize, mut rng: &mut R) -> Choice {
         let n = bits.div_ceil(WORD_BITS).clamp(1, N);
-        (is_prime(&self.0[..n], ROUNDS, &mut rng) & self.fits(bits)).into()
+        (is_prime(&self.0[..n], ROUNDS, usize::MAX, &mut rng) & self.fits(bits)).into()
     }
 
     /// A uniformly random prime of exactly `bits` bits.
@@ -94,12 +98,16 @@ impl<const N: usize> FZ<N> {
     ) -> Result<Self, Error> {
         let mut result = Self::ZERO;
         let p = Self::words_for(&mut result, bits, 3)?;
-        scratch::with([p.len(); 2], |[q, spare]| {
+        // Each group throws out twice as many candidates here, so twice as many pay.
+        let groups = sieve::groups(2 * p.len(), bits - 2);
+        scratch::with([p.len(), groups], |[q, offsets]| {
+            // q has the odd factors of p − 1.
+            q[0] = 1;
+            sieve::fill_offsets(offsets, q);
             let mut sift = |p: &mut [Word]| {
                 // Every safe prime but 5 is 3 mod 4.
                 p[0] |= if bits == 3 { 1 } else { 3 };
-                slice::shr(spare, p, 1);
-                !sieve::rejects(&[p, spare], bits - 2)
+                !sieve::rejects(p, groups, Some(offsets))
             };
             // About one in bits²/11 of these candidates is a safe prime.
             draw_until(
@@ -114,7 +122,7 @@ impl<const N: usize> FZ<N> {
                     // proves p prime if 3 does not divide it. The sieve saw to that from 6 bits up,
                     // and no composite below 341 passes.
                     (bits == 3 || pass_fermat(q, q.len())[0])
-                        && word::reveal(is_prime(q, ROUNDS, rng))
+                        && word::reveal(is_prime(q, ROUNDS, RANDOM_TWOS, rng))
                 },
             )
         })?;
@@ -145,14 +153,15 @@ pub(crate) fn search(
         p[0] |= if ones == 1 { 2 } else { 3 };
         return Ok(());
     }
+    let groups = sieve::groups(p.len(), bits - 1);
     let mut sift = |p: &mut [Word]| {
         p[0] |= 1;
         (bits - ones..bits).for_each(|at| set_bit(p, at));
-        !sieve::rejects(&[p], bits - 1)
+        !sieve::rejects(p, groups, None)
     };
     // About one in 0.35·bits of the odd numbers is prime.
     draw_until(p, bits, 64 * bits as u64, rng, &mut sift, &mut |p, rng| {
-        suits(p) && word::reveal(is_prime(p, rounds, rng))
+        suits(p) && word::reveal(is_prime(p, rounds, RANDOM_TWOS, rng))
     })
 }
 
@@ -215,8 +224,9 @@ fn pass_fermat(candidates: &[Word], n: usize) -> [bool; GROUP] {
 }
 
 /// Miller–Rabin with bases uniform in 2..=n − 2. Each is offset by its round's number, so that a
-/// stuck generator still gives distinct ones. `rounds` is a multiple of [`GROUP`].
-fn is_prime(n: &[Word], rounds: usize, rng: &mut dyn CryptoRng) -> Bit {
+/// stuck generator still gives distinct ones. `rounds` is a multiple of [`GROUP`]. A prime is sure to
+/// pass unless n − 1 has more than `twos` factors of two; a composite gains nothing by that.
+fn is_prime(n: &[Word], rounds: usize, twos: usize, rng: &mut dyn CryptoRng) -> Bit {
     let len = n.len();
     scratch::with(
         [len, len, len, Montgomery::constants_len(len), GROUP * len],
@@ -237,7 +247,7 @@ fn is_prime(n: &[Word], rounds: usize, rng: &mut dyn CryptoRng) -> Bit {
                 }
                 // A term of −1 at or past x^(n − 1) cannot occur: it would make every prime factor
                 // of n, and so n, 1 modulo 2^(s + 1).
-                last_before_one(modulus, bases, minus_one);
+                last_before_one(modulus, bases, minus_one, twos);
                 for root in bases.chunks(len) {
                     passed = passed & (slice::is_one(root) | slice::equal(root, minus_one));
                 }

@@ -1,6 +1,7 @@
 //! Trial division by small primes, without dividing.
 
 use crate::word::{self, Bit, Word};
+use core::array::from_fn;
 
 /// The primes tried for each word of a candidate. Trial division grows with the length and
 /// the test that it saves with the cube, so longer candidates deserve more.
@@ -38,26 +39,50 @@ static INVERSES: [Word; 1024] = {
 /// The groups that are tried side by side, since each is one long chain of multiplications.
 const ABREAST: usize = 4;
 
-/// Whether any of `numbers`, all at least 2^floor_bits, has a small factor. It returns soon after
-/// the first one, so the time tells of a number that is thrown away, but not of one that passes.
-pub(super) fn rejects(numbers: &[&[Word]], floor_bits: usize) -> bool {
-    let count = PRIMES.partition_point(|group| (group[3].ilog2() as usize) < floor_bits);
-    let count = count.min(GROUPS_PER_WORD * numbers[0].len());
-    // Most numbers fall to the very first primes.
-    let alone = count.min(ABREAST + count % ABREAST);
-    let any_has = |test: fn(&[Word], usize) -> Bit, at: usize| {
-        numbers.iter().any(|x| word::reveal(test(x, at)))
-    };
-    (0..alone).any(|at| any_has(has_factor::<1>, at))
-        || (alone..count).step_by(ABREAST).any(|at| any_has(has_factor::<ABREAST>, at))
+/// The groups worth trying on numbers of `words` words, whose primes are all below 2^floor_bits.
+pub(super) fn groups(words: usize, floor_bits: usize) -> usize {
+    let below = PRIMES.partition_point(|group| (group[3].ilog2() as usize) < floor_bits);
+    below.min(GROUPS_PER_WORD * words)
 }
 
-/// Whether a prime in the `K` groups from `first` on divides `x`.
-fn has_factor<const K: usize>(x: &[Word], first: usize) -> Bit {
-    let groups: [[Word; 4]; K] = core::array::from_fn(|i| PRIMES[first + i].map(Word::from));
-    let (products, inverses) =
-        (groups.map(|[a, b, c, d]| a * b * (c * d)), &INVERSES[first..][..K]);
-    // Clearing each word with a multiple of the product leaves r ≡ −x/βⁿ, with the same factors.
+/// Whether a prime in the first `count` groups divides `x`; or x − y, if `offsets` were made from
+/// some y. It returns soon after the first one, so the time tells of a number that is thrown away,
+/// but not of one that passes.
+pub(super) fn rejects(x: &[Word], count: usize, offsets: Option<&[Word]>) -> bool {
+    // Most numbers fall to the very first primes.
+    let alone = count.min(ABREAST + count % ABREAST);
+    (0..alone).any(|at| word::reveal(has_factor::<1>(x, at, offsets)))
+        || (alone..count)
+            .step_by(ABREAST)
+            .any(|at| word::reveal(has_factor::<ABREAST>(x, at, offsets)))
+}
+
+/// Sets `offsets` for [`rejects`]. `y` has the length of the numbers to be tried.
+pub(super) fn fill_offsets(offsets: &mut [Word], y: &[Word]) {
+    for (at, offset) in offsets.iter_mut().enumerate() {
+        *offset = product(at) - residues::<1>(y, at)[0];
+    }
+}
+
+#[inline(always)]
+fn product(group: usize) -> Word {
+    PRIMES[group].map(Word::from).iter().product()
+}
+
+/// [`rejects`], for the `K` groups from `first` on.
+fn has_factor<const K: usize>(x: &[Word], first: usize, offsets: Option<&[Word]>) -> Bit {
+    let rs = residues::<K>(x, first);
+    let found = divides(rs, first);
+    let Some(offsets) = offsets else { return found };
+    found | divides::<K>(from_fn(|i| rs[i].wrapping_add(offsets[first + i])), first)
+}
+
+/// −x/βⁿ modulo the product of each group, and at most that product. It has the same factors as `x`.
+#[inline(always)]
+fn residues<const K: usize>(x: &[Word], first: usize) -> [Word; K] {
+    let (products, inverses): ([Word; K], _) =
+        (from_fn(|i| product(first + i)), &INVERSES[first..][..K]);
+    // Each word is cleared with a multiple of the product.
     let mut rs: [Word; K] = [0; K];
     for &x in x {
         for ((r, product), &inverse) in rs.iter_mut().zip(products).zip(inverses) {
@@ -67,6 +92,14 @@ fn has_factor<const K: usize>(x: &[Word], first: usize) -> Bit {
                 .wrapping_add(borrow.word());
         }
     }
+    rs
+}
+
+/// Whether any prime divides its group's number in `rs`.
+#[inline(always)]
+fn divides<const K: usize>(rs: [Word; K], first: usize) -> Bit {
+    let (groups, inverses): ([[Word; 4]; K], _) =
+        (from_fn(|i| PRIMES[first + i].map(Word::from)), &INVERSES[first..][..K]);
     // p divides r just when r/p mod β, times p, does not overflow: the high word, less 1, is negative.
     let mut signs = 0;
     for ((r, [a, b, c, d]), &inverse) in rs.into_iter().zip(groups).zip(inverses) {
@@ -93,11 +126,15 @@ mod tests {
     #[test]
     fn exactly_the_numbers_with_a_small_factor_are_rejected() {
         let tried = PRIMES[..2 * GROUPS_PER_WORD].as_flattened();
-        for x in (0..3000u128)
+        let (count, mut offsets) = (groups(2, 100), [0; 2 * GROUPS_PER_WORD]);
+        fill_offsets(&mut offsets, &[1, 0]);
+        for x in (0..30_000u128)
             .map(|i| (i | 1 << 40).wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835))
         {
-            let expected = tried.iter().any(|&p| x % u128::from(p) == 0);
-            assert_eq!(rejects(&[&[x as Word, (x >> 64) as Word]], 100), expected);
+            let expected = |x: u128| tried.iter().any(|&p| x.is_multiple_of(p.into()));
+            let words = [x as Word, (x >> 64) as Word];
+            assert_eq!(rejects(&words, count, None), expected(x));
+            assert_eq!(rejects(&words, count, Some(&offsets)), expected(x) || expected(x - 1));
         }
     }
 }

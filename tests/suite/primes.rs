@@ -43,6 +43,15 @@ fn large_numbers_are_judged_right() {
     assert!(!verdict(ones(64) + 3u8, 256) && !verdict(ones(64) + 4u8, 64));
 }
 
+#[test]
+fn primes_with_many_factors_of_two_below_them_are_found() {
+    let proth = (BigUint::from(3u8) << 189) + 1u8;
+    assert!(bool::from(fz::<4>(&proth).is_prime(&mut rng(1))));
+    let p = (BigUint::from(0x8000_0000_0000_006b_u64) << 128u32) + 1u8;
+    assert!(passes_fermat(&p));
+    assert_eq!(FZ256::random_prime(192, &mut Replay(p.to_bytes_le())), Ok(fz(&p)));
+}
+
 /// Composites that most bases, or all the small ones, take for primes.
 fn hard_composites() -> Vec<BigUint> {
     let product = |factors: &[u64]| factors.iter().map(|&p| BigUint::from(p)).product();

@@ -75,7 +75,7 @@ pub fn chart(path: &Path, results: &[Results]) -> Result<(), Box<dyn Error>> {
         .disable_mesh()
         .y_labels(0)
         .label_style(("sans-serif", 15))
-        .x_label_formatter(&|x| format!("{x}×"))
+        .x_label_formatter(&|x| format!("{x:.1}×"))
         .draw()?;
     let text = |side: HPos| TextStyle::from(("sans-serif", 15)).pos(Pos::new(side, VPos::Center));
     for (i, row) in jobs.iter().enumerate() {

@@ -43,7 +43,7 @@ impl Private<'_> {
                 for (i, base) in roots.chunks_mut(len).enumerate() {
                     slice::assign(base, &[trial_number(round * GROUP + i)]);
                 }
-                theory::last_before_one(n, roots, order);
+                theory::last_before_one(n, roots, order, usize::MAX);
                 let mut found = Bit::ZERO;
                 for candidate in roots.chunks(len) {
                     let useful = !slice::is_one(candidate) & !slice::equal(candidate, minus_one);
