@@ -5,7 +5,8 @@
 //! block both fit in registers, so the assembly is on values, and the compiler writes the loops.
 
 use super::rows::{BLOCK, Block, Rows};
-use crate::word::{self, Word};
+use crate::slice;
+use crate::word::{self, Bit, Word};
 use core::arch::asm;
 
 /// Every aarch64 CPU has these instructions.
@@ -13,16 +14,21 @@ use core::arch::asm;
 pub(crate) struct Aarch64;
 
 /// Adds t + x·y to the window, over the first `WIDTH` words of `y`, and slides its lowest word
-/// out. The window is in x8 to x15, and `y` in x0 to x7.
+/// out. The window is in x8 to x15, and `y` in x0 to x7. `CLEARS` promises that `t` and that word
+/// are both 0, which saves a product.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn step<const WIDTH: usize>(w: &mut Block, mut t: Word, x: Word, y: &Block) -> Word {
+fn step<const WIDTH: usize, const CLEARS: bool>(w: &mut Block, mut t: Word, x: Word, y: &Block) -> Word {
     macro_rules! over {
         ($($i:literal: $here:literal $above:literal),*) => {
             // SAFETY: the instructions touch only their registers and the flags.
             unsafe {
                 asm!(
+                    ".if {clears}",
+                    "cmp x8, 1", // a sum of 0 carries unless both its terms are 0
+                    ".else",
                     "mul {p}, {x}, x0",
                     "adds x8, x8, {p}",
+                    ".endif",
                     $(concat!(
                         ".if ", $i, " > 0 && ", $i, " < {width}\n",
                         "mul {p}, {x}, x", $i, "\n",
@@ -31,7 +37,7 @@ fn step<const WIDTH: usize>(w: &mut Block, mut t: Word, x: Word, y: &Block) -> W
                     ),)*
                     "adc {carry}, xzr, xzr",
                     // Each sum lands a register lower, which is how the window slides.
-                    "adds {t}, {t}, x8",
+                    ".if {clears}", "cmn xzr, xzr", ".else", "adds {t}, {t}, x8", ".endif",
                     $(concat!(
                         ".if ", $i, " < {width}\n",
                         "umulh {p}, {x}, x", $i, "\n",
@@ -43,7 +49,7 @@ fn step<const WIDTH: usize>(w: &mut Block, mut t: Word, x: Word, y: &Block) -> W
                         ".endif",
                     ),)*
                     t = inout(reg) t, x = in(reg) x, p = out(reg) _, carry = out(reg) _,
-                    width = const WIDTH,
+                    width = const WIDTH, clears = const CLEARS as u8,
                     in("x0") y[0], in("x1") y[1], in("x2") y[2], in("x3") y[3],
                     in("x4") y[4], in("x5") y[5], in("x6") y[6], in("x7") y[7],
                     inout("x8") w[0], inout("x9") w[1], inout("x10") w[2], inout("x11") w[3],
@@ -60,8 +66,47 @@ fn step<const WIDTH: usize>(w: &mut Block, mut t: Word, x: Word, y: &Block) -> W
     t
 }
 
+impl Aarch64 {
+    /// [`slice::sub_masked`], by adding the complement and 1.
+    #[inline(always)]
+    pub(super) fn sub_masked(self, z: &mut [Word], x: &[Word], y: &[Word], mask: Word) {
+        let ((z_blocks, z_rest), (x_blocks, x_rest), (y_blocks, y_rest)) = (z.as_chunks_mut::<BLOCK>(), x.as_chunks(), y.as_chunks());
+        let mut carry = Bit::ONE;
+        for ((z, x), y) in z_blocks.iter_mut().zip(x_blocks).zip(y_blocks) {
+            *z = y.map(|y| !(y & mask));
+            carry = self.add(z, x, carry);
+        }
+        z_rest.iter_mut().zip(y_rest).for_each(|(z, y)| *z = !(y & mask));
+        slice::add(z_rest, x_rest, carry);
+    }
+}
+
 impl Rows for Aarch64 {
     const THRESHOLDS: [usize; 2] = [48, 64];
+
+    /// The portable code hides each carry from the optimiser, at five instructions to a word.
+    #[inline(always)]
+    fn add(self, x: &mut [Word], y: &Block, carry: Bit) -> Bit {
+        let (x, mut carry) = (&mut x[..BLOCK], carry.word());
+        macro_rules! over {
+            ($($i:literal)*) => {
+                // SAFETY: the instructions touch only their registers and the flags.
+                unsafe {
+                    asm!(
+                        "cmp {carry}, 1",
+                        $(concat!("adcs {", $i, "}, {", $i, "}, x", $i),)*
+                        "adc {carry}, xzr, xzr",
+                        $(inout(reg) x[$i],)* carry = inout(reg) carry,
+                        in("x0") y[0], in("x1") y[1], in("x2") y[2], in("x3") y[3],
+                        in("x4") y[4], in("x5") y[5], in("x6") y[6], in("x7") y[7],
+                        options(pure, nomem, nostack),
+                    )
+                }
+            };
+        }
+        over!(0 1 2 3 4 5 6 7);
+        Bit::low(carry)
+    }
 
     #[inline(always)]
     fn rows(self, mut window: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {
@@ -70,12 +115,12 @@ impl Rows for Aarch64 {
         for (t, &x) in t_fours.iter_mut().zip(x_fours) {
             let mut sum = *t;
             for i in 0..4 {
-                sum[i] = step::<BLOCK>(&mut window, sum[i], x[i], &y);
+                sum[i] = step::<BLOCK, false>(&mut window, sum[i], x[i], &y);
             }
             *t = sum;
         }
         for (t, &x) in t_rest.iter_mut().zip(x_rest) {
-            *t = step::<BLOCK>(&mut window, *t, x, &y);
+            *t = step::<BLOCK, false>(&mut window, *t, x, &y);
         }
         window
     }
@@ -84,7 +129,7 @@ impl Rows for Aarch64 {
     fn triangle(self, t: &mut Block, y: &Block) -> Block {
         let (mut window, y) = ([0; BLOCK], *y);
         macro_rules! widths {
-            ($($i:literal)*) => { $(t[$i] = step::<$i>(&mut window, t[$i], y[$i], &y);)* };
+            ($($i:literal)*) => { $(t[$i] = step::<$i, false>(&mut window, t[$i], y[$i], &y);)* };
         }
         widths!(1 2 3 4 5 6 7);
         window
@@ -95,7 +140,7 @@ impl Rows for Aarch64 {
         let (mut window, m) = (*t, *m);
         for q in t {
             *q = window[0].wrapping_mul(k);
-            step::<BLOCK>(&mut window, 0, *q, &m);
+            step::<BLOCK, true>(&mut window, 0, *q, &m);
         }
         window
     }

@@ -13,8 +13,18 @@ core::cfg_select! {
         pub(super) fn tuned() -> Option<Tuned> {
             (super::backend() == Backend::Aarch64).then_some(super::rows::ByRows(super::aarch64::Aarch64))
         }
+
+        #[inline(always)]
+        pub(super) fn sub_masked(z: &mut [u64], x: &[u64], y: &[u64], mask: u64) {
+            match tuned() {
+                Some(rows) => rows.0.sub_masked(z, x, y, mask),
+                None => crate::slice::sub_masked(z, x, y, mask),
+            }
+        }
     }
     _ => {
+        pub(super) use crate::slice::sub_masked;
+
         pub(super) type Tuned = Comba<0>;
 
         #[inline]

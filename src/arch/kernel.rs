@@ -2,7 +2,7 @@
 
 use super::{Scalar, cpu};
 use crate::slice::scratch::LINE;
-use crate::slice::{self, Schoolbook, karatsuba};
+use crate::slice::{Schoolbook, karatsuba};
 use crate::word::{WORD_BITS, Word};
 
 /// The most numbers that a kernel works on at once.
@@ -133,8 +133,7 @@ impl Kernel for Words {
 #[inline(always)]
 fn reduce(base: impl Schoolbook, x: &mut [Word], t: &mut [Word], m: &[Word], k: Word) {
     let mask = base.reduce(t, m, k).mask();
-    x.iter_mut().zip(m).for_each(|(x, m)| *x = m & mask);
-    slice::sub_from(x, &t[m.len()..]);
+    cpu::sub_masked(x, &t[m.len()..], m, mask);
 }
 
 /// A product that stays in registers from start to end.

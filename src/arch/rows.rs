@@ -30,6 +30,12 @@ pub(super) trait Rows: Copy {
 
     /// z = 2z + Σ x[i]²·β²ⁱ.
     fn double_and_add_diagonal(self, z: &mut [Word], x: &[Word]);
+
+    /// [`slice::add`], on one block.
+    #[inline(always)]
+    fn add(self, x: &mut [Word], y: &Block, carry: Bit) -> Bit {
+        slice::add(x, y, carry)
+    }
 }
 
 /// The schoolbook on those steps.
@@ -88,7 +94,7 @@ impl<R: Rows> Schoolbook for ByRows<R> {
                 let (q, t) = t[at..].split_first_chunk_mut::<BLOCK>().expect("t has 2n words");
                 let window = self.0.quotient(q, m_low, k);
                 let above = self.0.rows(window, t, m_high, q);
-                carry = slice::add(&mut t[n - BLOCK..n], &above, carry);
+                carry = self.0.add(&mut t[n - BLOCK..n], &above, carry);
             }
         }
         for at in n - n % BLOCK..n {

@@ -52,6 +52,13 @@ pub(crate) fn sub_from(x: &mut [Word], y: &[Word]) -> Bit {
     chain(x, y, Bit::ZERO, |x, y, borrow| word::borrowing_sub(y, x, borrow))
 }
 
+/// z = x − (y & mask) mod βⁿ.
+#[inline(always)]
+pub(crate) fn sub_masked(z: &mut [Word], x: &[Word], y: &[Word], mask: Word) {
+    z.iter_mut().zip(y).for_each(|(z, y)| *z = y & mask);
+    sub_from(z, x);
+}
+
 /// x += y for a single word. Returns what is carried out.
 #[inline]
 pub(crate) fn add_word(x: &mut [Word], mut y: Word) -> Word {

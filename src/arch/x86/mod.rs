@@ -6,6 +6,7 @@ mod ifma;
 mod short;
 mod steady;
 
+pub(super) use crate::slice::sub_masked;
 pub(super) use short::short;
 pub(crate) use steady::Steady;
 
