@@ -31,6 +31,10 @@ fn holds(instruction: &Instruction, plan: &Plan, stubs: &mut Stubs) -> bool {
         let (mut marks, mut first, change) = (noise(rng), noise(rng), noise(rng));
         // A marked address is a leak, whatever follows.
         plan.addressing.iter().for_each(|place| marks.0[place.clone()].fill(0));
+        // Without AVX-512, the machine's vectors have upper halves that the CPU's lack.
+        if !is_x86_feature_detected!("avx512f") {
+            marks.0[..Machine::BUFFER].chunks_mut(64).for_each(|vector| vector[32..].fill(0));
+        }
         let mut second = first.clone();
         (0..end).for_each(|i| second.0[i] ^= marks.0[i] & !change.0[i]);
         let buffer = first.0[Machine::BUFFER..].as_ptr().expose_provenance() as u64;
