@@ -48,6 +48,15 @@ fn a_field_of_seven_words_is_not_taken_for_one_of_six_or_eight() {
 }
 
 #[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
+fn a_bad_constant_names_its_fault() {
+    let message =
+        |work: fn()| *std::panic::catch_unwind(work).unwrap_err().downcast::<&str>().unwrap();
+    assert!(message(|| _ = Goldilocks::hex("10000000000000000")).contains("longer than"));
+    assert!(message(|| _ = OddModulus::const_vartime(&FZ256::ZERO)).contains("must be odd"));
+}
+
+#[test]
 fn declared_fields_match_the_oracle() {
     macro_rules! check {
         ($($field:ident $n:literal),*) => {$(
@@ -104,6 +113,13 @@ fn the_ff_constants_keep_their_laws() {
         let (is_square, root) = F::sqrt_ratio(&(x.square() * g), &g);
         assert!(bool::from(is_square & !g.sqrt_alt().0) && root.square() == x.square());
     }
+    ffa::prime_field! {
+        /// Its top word is not full, and p − 1 has two factors of two.
+        struct P25519(FZ256);
+        modulus = "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffed";
+        generator = 2;
+    }
+    check::<P25519>(ones(255) - 18u8);
     check::<P256>(big(P256::modulus().get()));
     check::<P384>(big(P384::modulus().get()));
     check::<Goldilocks>(big(Goldilocks::modulus().get()));

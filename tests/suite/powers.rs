@@ -88,6 +88,16 @@ fn a_fixed_base_gives_what_pow_bits_gives() {
 }
 
 #[test]
+#[cfg(feature = "alloc")]
+fn a_table_has_its_documented_size_and_prints_no_secret() {
+    let m = OddModulus::<32>::new(&FZ::MAX).unwrap();
+    let tables = [100, 2048].map(|bits| ffa::FixedBase::new(&m, &FZ::from(7), bits));
+    let kib = tables.each_ref().map(|table| table.table_bytes() >> 10);
+    assert!(kib == [40, 256] || kib == [50, 320], "{kib:?}");
+    assert_eq!(format!("{:?}", tables[0]), "FixedBase { bits: 100, .. }");
+}
+
+#[test]
 fn a_negative_power_is_a_power_of_the_inverse() {
     for_operands::<4, 3>(800, |[x, e, m]| {
         let (m, e) = (m | FZ::ONE, e.wrapping_resize::<1>());

@@ -11,17 +11,28 @@ use std::thread::Builder;
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
+// A piece of a secret, and how many blocks held it when they were freed.
+thread_local!(static WATCHED: Cell<Option<([u8; 8], usize)>> = const { Cell::new(None) });
+
 struct Counting;
 
-// SAFETY: every call goes on to the system's allocator unchanged.
+// SAFETY: every call goes on to the system's allocator.
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
         // SAFETY: the caller's promises carry over.
-        unsafe { System.alloc(layout) }
+        unsafe { System.alloc_zeroed(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        if let Some((piece, found)) = WATCHED.get() {
+            // SAFETY: the block is still allocated, and every byte of it has been written.
+            let block = unsafe { std::slice::from_raw_parts(black_box(pointer), layout.size()) };
+            WATCHED.set(Some((
+                piece,
+                found + usize::from(block.windows(8).any(|bytes| bytes == piece)),
+            )));
+        }
         // SAFETY: the caller's promises carry over.
         unsafe { System.dealloc(pointer, layout) }
     }
@@ -140,4 +151,41 @@ fn moduli_and_key_parts_are_wiped_on_drop() {
         holds_before_and_after_drop(key, top),
     ];
     assert_eq!(found, [[true, false]; 4]);
+}
+
+/// Whether `work` frees a block that holds the first bytes of `secret`.
+fn frees(secret: &[u8], work: &dyn Fn()) -> bool {
+    WATCHED.set(Some((*secret.first_chunk().unwrap(), 0)));
+    work();
+    WATCHED.take().unwrap().1 > 0
+}
+
+#[test]
+fn the_heap_is_wiped_before_it_is_freed() {
+    assert!(frees(b"a secret", &|| _ = black_box(b"not a secret".to_vec())));
+    #[cfg(feature = "alloc")]
+    {
+        // Modulo β − 1, R is 1, so the table holds the base as it is.
+        let (m, base) = (OddModulus::new(&FZ64::MAX).unwrap(), FZ64::from(0x0123_4567_89ab_cdef));
+        assert!(!frees(&base.as_words()[0].to_ne_bytes(), &|| _ =
+            black_box(ffa::FixedBase::new(&m, &base, 64))));
+    }
+    #[cfg(feature = "pem")]
+    {
+        let pem = include_str!("../data/rsa2048.pem");
+        let lines: Vec<&str> = pem.lines().filter(|line| !line.starts_with('-')).collect();
+        let d =
+            PrivateKey::<32>::decode(pem.as_bytes()).unwrap().components().unwrap().d.to_be_bytes();
+        let utf16 = pem.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        for file in [pem.into(), lines.concat().into(), pem.replace('\n', "\\n").into(), utf16] {
+            let file: Vec<u8> = file;
+            let work = || {
+                _ = PrivateKey::<32>::decode(&file)
+                    .unwrap()
+                    .to_pem(ffa::rsa::Format::Pkcs8)
+                    .unwrap()
+            };
+            assert!(!frees(lines[8].as_bytes(), &work) && !frees(&d[8..], &work));
+        }
+    }
 }

@@ -57,6 +57,15 @@ fn the_sieve_lets_every_short_prime_through() {
 }
 
 #[test]
+fn a_search_gives_up_only_when_bad_luck_is_ruled_out() {
+    let composites = |count: usize| rigged(vec![BigUint::from(1u8); count]);
+    // One odd number of 64 bits in 22 is prime, and one in 370 of those that are 3 mod 4 is a safe
+    // prime. With 89 times as many draws, finding none has a chance of 2⁻¹²⁸.
+    assert!(FZ64::random_prime(64, &mut composites(89 * 22)).is_ok());
+    assert!(FZ64::random_safe_prime(64, &mut composites(89 * 370)).is_ok());
+}
+
+#[test]
 fn a_prime_is_found_in_any_lane_and_gets_every_round() {
     let (composite, p) = (prime(63, 1) * prime(64, 2), ones(127));
     for before in 0..9 {

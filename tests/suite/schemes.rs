@@ -160,6 +160,9 @@ fn oaep_is_judged_on_each_byte_under_its_masks() {
         let mut bad = db.clone();
         bad[at] ^= 2;
         assert_eq!(open(&bad), Err(Error::Decryption), "{at}");
+        // A second fault must not cancel the first.
+        bad[at / 2] ^= 2 * u8::from(at > 0);
+        assert_eq!(open(&bad), Err(Error::Decryption), "{at}");
     }
     assert_eq!(open(&[&db[..28], &[0; 24]].concat()), Err(Error::Decryption));
 }
