@@ -17,7 +17,12 @@ pub(crate) struct Aarch64;
 /// out. The window is in x8 to x15, and `y` in x0 to x7. `CLEARS` promises that `t` and that word
 /// are both 0, which saves a product.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn step<const WIDTH: usize, const CLEARS: bool>(w: &mut Block, mut t: Word, x: Word, y: &Block) -> Word {
+fn step<const WIDTH: usize, const CLEARS: bool>(
+    w: &mut Block,
+    mut t: Word,
+    x: Word,
+    y: &Block,
+) -> Word {
     macro_rules! over {
         ($($i:literal: $here:literal $above:literal),*) => {
             // SAFETY: the instructions touch only their registers and the flags.
@@ -70,7 +75,8 @@ impl Aarch64 {
     /// [`slice::sub_masked`], by adding the complement and 1.
     #[inline(always)]
     pub(super) fn sub_masked(self, z: &mut [Word], x: &[Word], y: &[Word], mask: Word) {
-        let ((z_blocks, z_rest), (x_blocks, x_rest), (y_blocks, y_rest)) = (z.as_chunks_mut::<BLOCK>(), x.as_chunks(), y.as_chunks());
+        let ((z_blocks, z_rest), (x_blocks, x_rest), (y_blocks, y_rest)) =
+            (z.as_chunks_mut::<BLOCK>(), x.as_chunks(), y.as_chunks());
         let mut carry = Bit::ONE;
         for ((z, x), y) in z_blocks.iter_mut().zip(x_blocks).zip(y_blocks) {
             *z = y.map(|y| !(y & mask));
@@ -111,7 +117,8 @@ impl Rows for Aarch64 {
     #[inline(always)]
     fn rows(self, mut window: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {
         // Four steps to a turn share their counting, and load and store in pairs.
-        let (y, (t_fours, t_rest), (x_fours, x_rest)) = (*y, t[..x.len()].as_chunks_mut::<4>(), x.as_chunks::<4>());
+        let (y, (t_fours, t_rest), (x_fours, x_rest)) =
+            (*y, t[..x.len()].as_chunks_mut::<4>(), x.as_chunks::<4>());
         for (t, &x) in t_fours.iter_mut().zip(x_fours) {
             let mut sum = *t;
             for i in 0..4 {

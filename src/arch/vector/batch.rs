@@ -25,7 +25,16 @@ impl<L: Lanes<W>, const W: usize, const ROWS: usize> Kernel for Batch<L, W, ROWS
     fn shape(&self, words: usize) -> Shape {
         let digits = (words * WORD_BITS + 4).div_ceil(L::DIGIT_BITS).next_multiple_of(ROWS);
         let (digit_bits, len) = (L::DIGIT_BITS, W * digits);
-        Shape { ways: W, digit_bits, digits, r_bits: digits * digit_bits, excess_bits: 2, len, scratch: 2 * len, helper: Helper::Scaled(ROWS) }
+        Shape {
+            ways: W,
+            digit_bits,
+            digits,
+            r_bits: digits * digit_bits,
+            excess_bits: 2,
+            len,
+            scratch: 2 * len,
+            helper: Helper::Scaled(ROWS),
+        }
     }
 
     /// `t` is 0 before and after.
@@ -33,16 +42,28 @@ impl<L: Lanes<W>, const W: usize, const ROWS: usize> Kernel for Batch<L, W, ROWS
         let (l, x, t) = (self.0, blocks_mut::<W, ROWS>(x), blocks_mut(t));
         // The halves of the usual RSA key are short enough to write a square out.
         if const { L::UNROLLS && L::SPLITS } && x.len() == 4 && y.is_none() {
-            return l.run(#[inline(always)] || {
-                square::<W, ROWS, 4, L>(l, &mut t[..8], &x[..4]);
-                reduce::<W, ROWS, 4, L>(l, &mut x[..4], &mut t[..8], moduli);
-            });
+            return l.run(
+                #[inline(always)]
+                || {
+                    square::<W, ROWS, 4, L>(l, &mut t[..8], &x[..4]);
+                    reduce::<W, ROWS, 4, L>(l, &mut x[..4], &mut t[..8], moduli);
+                },
+            );
         }
         match y {
-            Some(y) => l.run(#[inline(always)] || product(l, t, x, blocks(y))),
-            None => l.run(#[inline(always)] || square::<W, ROWS, 0, L>(l, t, x)),
+            Some(y) => l.run(
+                #[inline(always)]
+                || product(l, t, x, blocks(y)),
+            ),
+            None => l.run(
+                #[inline(always)]
+                || square::<W, ROWS, 0, L>(l, t, x),
+            ),
         }
-        l.run(#[inline(always)] || reduce::<W, ROWS, 0, L>(l, x, t, moduli));
+        l.run(
+            #[inline(always)]
+            || reduce::<W, ROWS, 0, L>(l, x, t, moduli),
+        );
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
@@ -90,19 +111,22 @@ impl<const W: usize, const ROWS: usize, L: Lanes<W>> Window<W, ROWS, L> {
     /// Adds x·y to the window, and slides its lowest column out, adding it to `below`.
     #[inline(always)]
     fn step(&mut self, below: &mut [Word; W], x: L::Vector, y: &[L::Vector]) {
-        self.l.piece(#[inline(always)] || {
-            let (l, columns) = (self.l, &mut self.columns);
-            for j in 0..y.len() {
-                columns[j] = l.mul_low(columns[j], x, y[j]);
-            }
-            *below = l.store(l.add(columns[0], l.load(below)));
-            for j in 0..ROWS {
-                columns[j] = if j + 1 < ROWS { columns[j + 1] } else { l.splat(0) };
-            }
-            for j in 0..y.len() {
-                columns[j] = l.mul_high(columns[j], x, y[j]);
-            }
-        })
+        self.l.piece(
+            #[inline(always)]
+            || {
+                let (l, columns) = (self.l, &mut self.columns);
+                for j in 0..y.len() {
+                    columns[j] = l.mul_low(columns[j], x, y[j]);
+                }
+                *below = l.store(l.add(columns[0], l.load(below)));
+                for j in 0..ROWS {
+                    columns[j] = if j + 1 < ROWS { columns[j + 1] } else { l.splat(0) };
+                }
+                for j in 0..y.len() {
+                    columns[j] = l.mul_high(columns[j], x, y[j]);
+                }
+            },
+        )
     }
 
     /// t += window + x·y.
@@ -129,19 +153,23 @@ fn make_room<const W: usize, const ROWS: usize, L: Lanes<W>>(
     done: usize,
     anyway: bool,
 ) {
-    l.piece(#[inline(always)] || {
-        let edge = L::CAPACITY / ROWS / 2 - 1;
-        if t.len() > 2 * edge && (anyway || done.is_multiple_of(L::CAPACITY / ROWS)) {
-            let (end, mut excess) = (t.len() - edge, l.splat(0));
-            for block in &mut t[edge..end] {
-                for j in 0..ROWS {
-                    let column = l.load(&block[j]);
-                    (block[j], excess) = (l.store(l.add(l.digit(column), excess)), l.carry(column));
+    l.piece(
+        #[inline(always)]
+        || {
+            let edge = L::CAPACITY / ROWS / 2 - 1;
+            if t.len() > 2 * edge && (anyway || done.is_multiple_of(L::CAPACITY / ROWS)) {
+                let (end, mut excess) = (t.len() - edge, l.splat(0));
+                for block in &mut t[edge..end] {
+                    for j in 0..ROWS {
+                        let column = l.load(&block[j]);
+                        (block[j], excess) =
+                            (l.store(l.add(l.digit(column), excess)), l.carry(column));
+                    }
                 }
+                t[end][0] = l.store(l.add(l.load(&t[end][0]), excess));
             }
-            t[end][0] = l.store(l.add(l.load(&t[end][0]), excess));
-        }
-    })
+        },
+    )
 }
 
 /// t += x·y.
@@ -166,14 +194,18 @@ fn square<const W: usize, const ROWS: usize, const MOST: usize, L: Lanes<W>>(
     t: &mut [Block<W, ROWS>],
     x: &[Block<W, ROWS>],
 ) {
-    each::<MOST>(x.len(), #[inline(always)] |i| {
-        let (mut window, y) = (Window::new(l), load(l, &x[i]));
-        for j in 0..ROWS {
-            window.step(&mut t[2 * i][j], y[j], &y[..j]);
-        }
-        window.rows(&mut t[2 * i + 1..], &x[i + 1..], &y);
-        make_room(l, t, i + 1, i + 1 == x.len());
-    });
+    each::<MOST>(
+        x.len(),
+        #[inline(always)]
+        |i| {
+            let (mut window, y) = (Window::new(l), load(l, &x[i]));
+            for j in 0..ROWS {
+                window.step(&mut t[2 * i][j], y[j], &y[..j]);
+            }
+            window.rows(&mut t[2 * i + 1..], &x[i + 1..], &y);
+            make_room(l, t, i + 1, i + 1 == x.len());
+        },
+    );
     for ([low, high], x) in t.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(x.as_flattened())
     {
         let x = l.load(x);
@@ -189,14 +221,17 @@ fn take_digits<const W: usize, const ROWS: usize, L: Lanes<W>>(
     columns: &mut Block<W, ROWS>,
     carry: &mut L::Vector,
 ) -> [L::Vector; ROWS] {
-    l.piece(#[inline(always)] || {
-        let mut digits = load(l, columns);
-        for j in 0..ROWS {
-            let column = l.add(digits[j], *carry);
-            (digits[j], *carry, columns[j]) = (l.digit(column), l.carry(column), [0; W]);
-        }
-        digits
-    })
+    l.piece(
+        #[inline(always)]
+        || {
+            let mut digits = load(l, columns);
+            for j in 0..ROWS {
+                let column = l.add(digits[j], *carry);
+                (digits[j], *carry, columns[j]) = (l.digit(column), l.carry(column), [0; W]);
+            }
+            digits
+        },
+    )
 }
 
 /// x = t/R mod m, and t = 0. Up to `MOST` blocks are written out.
@@ -210,19 +245,22 @@ fn reduce<const W: usize, const ROWS: usize, const MOST: usize, L: Lanes<W>>(
     let (m, scaled) = (&blocks::<W, ROWS>(moduli.m)[..x.len()], &blocks(moduli.helper)[..x.len()]);
     let k = l.digit(l.load(&moduli.k.as_chunks().0[0]));
     let (zero, mut carry) = (l.splat(0), l.splat(0));
-    each::<MOST>(m.len() - 1, #[inline(always)] |i| {
-        let q = take_digits(l, &mut t[i], &mut carry);
-        Window::new(l).rows(&mut t[i + 1..], scaled, &q);
-        make_room(l, t, i + 1, false);
-    });
+    each::<MOST>(
+        m.len() - 1,
+        #[inline(always)]
+        |i| {
+            let q = take_digits(l, &mut t[i], &mut carry);
+            Window::new(l).rows(&mut t[i + 1..], scaled, &q);
+            make_room(l, t, i + 1, false);
+        },
+    );
 
     // The last block finds, one after the other, the digits q for which t + q·m clears it.
     let t = &mut t[m.len() - 1..];
     let (mut window, m_low, mut q) = (Window::new(l), load(l, &m[0]), [zero; ROWS]);
     for j in 0..ROWS {
         let mut column = l.store(l.add(l.load(&t[0][j]), carry));
-        q[j] =
-            l.digit(l.mul_low(zero, l.add(window.columns[0], l.load(&column)), k));
+        q[j] = l.digit(l.mul_low(zero, l.add(window.columns[0], l.load(&column)), k));
         window.step(&mut column, q[j], &m_low);
         (carry, t[0][j]) = (l.carry(l.load(&column)), [0; W]);
     }

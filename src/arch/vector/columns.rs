@@ -15,7 +15,11 @@ pub(super) type Line = [Word; 8];
 /// [`slice::each`], which without optimisation would make huge stack frames of vectors.
 #[inline(always)]
 pub(super) fn each<const MOST: usize>(n: usize, turn: impl FnMut(usize)) {
-    if const { cfg!(debug_assertions) } { slice::each::<0>(n, turn) } else { slice::each::<MOST>(n, turn) }
+    if const { cfg!(debug_assertions) } {
+        slice::each::<0>(n, turn)
+    } else {
+        slice::each::<MOST>(n, turn)
+    }
 }
 
 /// Digit `s` of each of `K` numbers, all along a vector.
@@ -39,14 +43,17 @@ impl<L: CrossLanes, const K: usize> Column<L, K> {
     /// Adds x·y.
     #[inline(always)]
     fn add_pair(&mut self, x: L::Vector, y: &Line) {
-        self.l.piece(#[inline(always)] || {
-            let l = self.l;
-            for s in 0..Self::D {
-                let digit = repeated::<L, K>(l, y, s);
-                self.sums[s] = l.mul_low(self.sums[s], x, digit);
-                self.sums[s + 1] = l.mul_high(self.sums[s + 1], x, digit);
-            }
-        })
+        self.l.piece(
+            #[inline(always)]
+            || {
+                let l = self.l;
+                for s in 0..Self::D {
+                    let digit = repeated::<L, K>(l, y, s);
+                    self.sums[s] = l.mul_low(self.sums[s], x, digit);
+                    self.sums[s + 1] = l.mul_high(self.sums[s + 1], x, digit);
+                }
+            },
+        )
     }
 
     /// Adds the products of `x`, read downwards, and `y`, read upwards.
@@ -60,16 +67,19 @@ impl<L: CrossLanes, const K: usize> Column<L, K> {
     /// Takes out the finished line, whose lanes have not carried, and starts the next.
     #[inline(always)]
     fn finish(&mut self) -> L::Vector {
-        self.l.piece(#[inline(always)] || {
-            let (l, sums) = (self.l, self.sums);
-            let mut line = sums[0];
-            for s in 1..Self::D {
-                line = l.add(line, l.up(sums[s], self.below[s], s * K));
-            }
-            (self.below, self.sums) = (sums, [l.splat(0); 9]);
-            self.sums[0] = sums[Self::D];
-            line
-        })
+        self.l.piece(
+            #[inline(always)]
+            || {
+                let (l, sums) = (self.l, self.sums);
+                let mut line = sums[0];
+                for s in 1..Self::D {
+                    line = l.add(line, l.up(sums[s], self.below[s], s * K));
+                }
+                (self.below, self.sums) = (sums, [l.splat(0); 9]);
+                self.sums[0] = sums[Self::D];
+                line
+            },
+        )
     }
 }
 
@@ -113,21 +123,24 @@ impl<L: CrossLanes, const K: usize> Carries<L, K> {
     /// for each lane, that is ordinary binary addition.
     #[inline(always)]
     pub(super) fn settle(&mut self, line: L::Vector) -> Line {
-        self.l.piece(#[inline(always)] || {
-            let (l, below) = (self.l, self.excess);
-            self.excess = l.carry(line);
-            let line = l.add(l.digit(line), l.up(self.excess, below, K));
-            let starts = u32::from(l.greater(line, l.splat(L::MASK)));
-            let starts_or_passes = u32::from(l.greater(line, l.splat(L::MASK - 1)));
-            let mut carried = 0;
-            for way in 0..K {
-                let own: u32 = if K == 1 { 0xff } else { 0x55 << way };
-                let (x, y) = (starts & own, starts_or_passes | own ^ 0xff);
-                let sum = x.wrapping_add(y).wrapping_add(self.ripples[way]);
-                (carried, self.ripples[way]) = (carried | (sum ^ x ^ y) & own, sum >> 8);
-            }
-            l.store(l.digit(l.increment(line, carried as u8)))
-        })
+        self.l.piece(
+            #[inline(always)]
+            || {
+                let (l, below) = (self.l, self.excess);
+                self.excess = l.carry(line);
+                let line = l.add(l.digit(line), l.up(self.excess, below, K));
+                let starts = u32::from(l.greater(line, l.splat(L::MASK)));
+                let starts_or_passes = u32::from(l.greater(line, l.splat(L::MASK - 1)));
+                let mut carried = 0;
+                for way in 0..K {
+                    let own: u32 = if K == 1 { 0xff } else { 0x55 << way };
+                    let (x, y) = (starts & own, starts_or_passes | own ^ 0xff);
+                    let sum = x.wrapping_add(y).wrapping_add(self.ripples[way]);
+                    (carried, self.ripples[way]) = (carried | (sum ^ x ^ y) & own, sum >> 8);
+                }
+                l.store(l.digit(l.increment(line, carried as u8)))
+            },
+        )
     }
 }
 
@@ -149,11 +162,15 @@ pub(super) fn product<L: CrossLanes, const K: usize, const MOST: usize>(
     let (n, zero) = (x.len(), l.splat(0));
     let mut column = Column::<L, K> { l, sums: [zero; 9], below: [zero; 9] };
     if let Some(y) = y {
-        return each::<0>(count, #[inline(always)] |c| {
-            let meeting = (c + 1).saturating_sub(n)..n.min(c + 1);
-            column.add_pairs(&x[meeting.clone()], &y[meeting]);
-            emit(c, column.finish());
-        });
+        return each::<0>(
+            count,
+            #[inline(always)]
+            |c| {
+                let meeting = (c + 1).saturating_sub(n)..n.min(c + 1);
+                column.add_pairs(&x[meeting.clone()], &y[meeting]);
+                emit(c, column.finish());
+            },
+        );
     }
     let (twice, mut below) = (&mut twice[..n], zero);
     for i in 0..n {
@@ -162,16 +179,23 @@ pub(super) fn product<L: CrossLanes, const K: usize, const MOST: usize>(
         below = l.carry(line);
     }
     let without_lowest: Line = core::array::from_fn(|lane| !Word::from(lane < K));
-    each::<MOST>(count, #[inline(always)] |c| {
-        let (first, middle) = ((c + 1).saturating_sub(n).min(c / 2), c / 2);
-        column.add_pairs(&twice[n.min(c + 1 - middle)..], &x[first..middle]);
-        if c % 2 == 0 {
-            column.add_pair(l.load(&x[middle]), &x[middle]);
-        } else if middle + 1 < n {
-            column.add_pair(l.and(l.load(&twice[middle + 1]), l.load(&without_lowest)), &x[middle]);
-        }
-        emit(c, column.finish());
-    });
+    each::<MOST>(
+        count,
+        #[inline(always)]
+        |c| {
+            let (first, middle) = ((c + 1).saturating_sub(n).min(c / 2), c / 2);
+            column.add_pairs(&twice[n.min(c + 1 - middle)..], &x[first..middle]);
+            if c % 2 == 0 {
+                column.add_pair(l.load(&x[middle]), &x[middle]);
+            } else if middle + 1 < n {
+                column.add_pair(
+                    l.and(l.load(&twice[middle + 1]), l.load(&without_lowest)),
+                    &x[middle],
+                );
+            }
+            emit(c, column.finish());
+        },
+    );
 }
 
 #[cfg(test)]

@@ -32,25 +32,38 @@ fn group<const K: usize>(n: usize) -> usize {
 
 impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
     fn shape(&self, words: usize) -> Shape {
-        let digits = (words * WORD_BITS + EXCESS_BITS + 2).div_ceil(L::DIGIT_BITS).next_multiple_of(8 / K);
+        let digits =
+            (words * WORD_BITS + EXCESS_BITS + 2).div_ceil(L::DIGIT_BITS).next_multiple_of(8 / K);
         let (digit_bits, len) = (L::DIGIT_BITS, K * digits);
         let helper = Helper::Rows(group::<K>(len / 8) * 8 / K);
         let r_bits = (digits + 1) * digit_bits;
-        Shape { ways: K, digit_bits, digits, r_bits, excess_bits: EXCESS_BITS, len, scratch: 3 * len + 8, helper }
+        Shape {
+            ways: K,
+            digit_bits,
+            digits,
+            r_bits,
+            excess_bits: EXCESS_BITS,
+            len,
+            scratch: 3 * len + 8,
+            helper,
+        }
     }
 
     /// Each row is one ordinary step from the next, and the last is one from 1.
     fn prepare(&self, moduli: &mut Moduli<'_>, scratch: &mut [Word]) {
         let (l, n) = (self.0, moduli.m.len() / 8);
-        l.run(#[inline(always)] || {
-            let t = &mut scratch.as_chunks_mut::<8>().0[..=n];
-            t.fill([0; 8]);
-            t[0][..K].fill(1);
-            for row in moduli.helper.as_chunks_mut().0.chunks_mut(n).rev() {
-                step::<L, K>(l, row, t, moduli.m.as_chunks().0, moduli.k);
-                t[..n].copy_from_slice(row);
-            }
-        });
+        l.run(
+            #[inline(always)]
+            || {
+                let t = &mut scratch.as_chunks_mut::<8>().0[..=n];
+                t.fill([0; 8]);
+                t[0][..K].fill(1);
+                for row in moduli.helper.as_chunks_mut().0.chunks_mut(n).rev() {
+                    step::<L, K>(l, row, t, moduli.m.as_chunks().0, moduli.k);
+                    t[..n].copy_from_slice(row);
+                }
+            },
+        );
     }
 
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
@@ -92,9 +105,17 @@ fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
     let rows = &moduli.helper.as_chunks::<8>().0[..group * d * n];
     // The first group may be short. Its lines are settled early, under cover of the later ones.
     let (mut folding, mut carries) = (0..(n - 1) % group + 1, Carries::<L, K>::new(l));
-    columns::product::<L, K, MOST>(l, 2 * n, x, y.map(|y| &y.as_chunks().0[..n]), spare, #[inline(always)] |c, line| {
-        t[c] = if c < folding.end { carries.settle(line) } else { l.store(line) };
-    });
+    columns::product::<L, K, MOST>(
+        l,
+        2 * n,
+        x,
+        y.map(|y| &y.as_chunks().0[..n]),
+        spare,
+        #[inline(always)]
+        |c, line| {
+            t[c] = if c < folding.end { carries.settle(line) } else { l.store(line) };
+        },
+    );
     t[2 * n] = [0; 8];
     loop {
         let (low, high) = t.split_at_mut(folding.end);
@@ -103,7 +124,9 @@ fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
         let (mut at, mut below) = (0, l.splat(0));
         while at < n {
             at += match n - at {
-                _ if const { !L::UNROLLS } => fold::<L, K, 1>(l, &mut high[at..], low, &rows[at..], n, &mut below),
+                _ if const { !L::UNROLLS } => {
+                    fold::<L, K, 1>(l, &mut high[at..], low, &rows[at..], n, &mut below)
+                }
                 1 => fold::<L, K, 1>(l, &mut high[at..], low, &rows[at..], n, &mut below),
                 2 => fold::<L, K, 2>(l, &mut high[at..], low, &rows[at..], n, &mut below),
                 3 | 6 => fold::<L, K, 3>(l, &mut high[at..], low, &rows[at..], n, &mut below),

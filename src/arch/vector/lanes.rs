@@ -79,7 +79,9 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
                 let (stride, indices) = (out.len(), self.load(&indices));
                 while !out.is_empty() {
                     let done = match out.len() {
-                        _ if const { !Self::UNROLLS } => scan::<W, 1, _>(self, out, table, stride, indices),
+                        _ if const { !Self::UNROLLS } => {
+                            scan::<W, 1, _>(self, out, table, stride, indices)
+                        }
                         1 => scan::<W, 1, _>(self, out, table, stride, indices),
                         2 => scan::<W, 2, _>(self, out, table, stride, indices),
                         3 | 6 => scan::<W, 3, _>(self, out, table, stride, indices),

@@ -39,10 +39,15 @@ macro_rules! choose {
     ($many:expr, $job:expr, $lanes:expr) => {{
         use crate::arch::vector::{self, batch::Batch, folded::Folded, serial::Serial};
         let Job { words, count, products } = $job;
-        let folds = |ways: usize| products >= vector::FOLDED_MIN_PRODUCTS && vector::FOLDED_WORDS[ways - 1].contains(&words);
+        let folds = |ways: usize| {
+            products >= vector::FOLDED_MIN_PRODUCTS
+                && vector::FOLDED_WORDS[ways - 1].contains(&words)
+        };
         let kernel: Option<&'static dyn Kernel> = match count {
             // Idle lanes cost as much as busy ones, so a batch must be nearly full.
-            7.. if $many && words <= vector::BATCH_MAX_WORDS => Some(&Batch::<_, 8, { vector::IFMA_ROWS }>($lanes)),
+            7.. if $many && words <= vector::BATCH_MAX_WORDS => {
+                Some(&Batch::<_, 8, { vector::IFMA_ROWS }>($lanes))
+            }
             2.. if $many && folds(2) => Some(&Folded::<_, 2>($lanes)),
             2.. if $many && vector::PAIR_WORDS.contains(&words) => Some(&Serial::<_, 2>($lanes)),
             _ if folds(1) => Some(&Folded::<_, 1>($lanes)),
@@ -82,9 +87,9 @@ core::cfg_select! {
 
 #[cfg(test)]
 mod tests {
-    use crate::arch::SERIAL_WORDS;
     use super::bounds::{Bounds, fill_every_column};
     use super::{batch::Batch, folded::Folded, serial::Serial, *};
+    use crate::arch::SERIAL_WORDS;
 
     const LANES: Bounds<52, true, 0> = Bounds;
 

@@ -75,7 +75,6 @@ impl Lanes<8> for Model {
     fn mul_high(self, sum: V, x: V, y: V) -> V {
         from_fn(|i| sum[i].wrapping_add(product(x[i], y[i]).1))
     }
-
 }
 
 impl CrossLanes for Model {

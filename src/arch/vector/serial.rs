@@ -64,7 +64,8 @@ fn montgomery<L: CrossLanes, const K: usize>(
 ) {
     let (n, lines, zero) = (serial_r_bits(moduli.words) / L::DIGIT_BITS, t.len(), l.splat(0));
     let (a, b) = (&x.as_chunks::<8>().0[..lines], &y.unwrap_or(x).as_chunks::<K>().0[..n]);
-    let (m, scaled) = (&moduli.m.as_chunks::<8>().0[..lines], &moduli.helper.as_chunks::<8>().0[..lines]);
+    let (m, scaled) =
+        (&moduli.m.as_chunks::<8>().0[..lines], &moduli.helper.as_chunks::<8>().0[..lines]);
 
     // The high half of a product belongs one column up, so it is added one step late, once
     // the sum has moved down.
@@ -75,13 +76,22 @@ fn montgomery<L: CrossLanes, const K: usize>(
     for b in &b[1..] {
         // If the compiler knew these to be constant, it would keep them in registers until it had
         // to spill the sum. Its spills are not aligned, and one across two pages is very slow.
-        let (a, scaled) = if lines > 8 { (&black_box(a)[..lines], &black_box(scaled)[..lines]) } else { (a, scaled) };
+        let (a, scaled) = if lines > 8 {
+            (&black_box(a)[..lines], &black_box(scaled)[..lines])
+        } else {
+            (a, scaled)
+        };
         let (b, q) = (repeated::<L, K>(l, b, 0), l.splat_first(l.load(&t[0]), K));
-        shift_and_add::<L, K>(l, t, #[inline(always)] |j| {
-            let (a, scaled) = (l.load(&a[j]), l.load(&scaled[j]));
-            let sum = l.mul_low(l.mul_high(zero, a, late_b), a, b);
-            l.mul_low(l.mul_high(sum, scaled, late_q), scaled, q)
-        });
+        shift_and_add::<L, K>(
+            l,
+            t,
+            #[inline(always)]
+            |j| {
+                let (a, scaled) = (l.load(&a[j]), l.load(&scaled[j]));
+                let sum = l.mul_low(l.mul_high(zero, a, late_b), a, b);
+                l.mul_low(l.mul_high(sum, scaled, late_q), scaled, q)
+            },
+        );
         (late_b, late_q) = (b, q);
     }
 
@@ -89,10 +99,16 @@ fn montgomery<L: CrossLanes, const K: usize>(
     for j in 0..lines {
         t[j] = l.store(l.mul_low(l.load(&t[j]), l.load(&m[j]), q));
     }
-    shift_and_add::<L, K>(l, t, #[inline(always)] |j| {
-        let sum = l.mul_high(l.mul_high(zero, l.load(&a[j]), late_b), l.load(&scaled[j]), late_q);
-        l.mul_high(sum, l.load(&m[j]), q)
-    });
+    shift_and_add::<L, K>(
+        l,
+        t,
+        #[inline(always)]
+        |j| {
+            let sum =
+                l.mul_high(l.mul_high(zero, l.load(&a[j]), late_b), l.load(&scaled[j]), late_q);
+            l.mul_high(sum, l.load(&m[j]), q)
+        },
+    );
 
     let (x, mut carries) = (&mut x.as_chunks_mut::<8>().0[..lines], Carries::<L, K>::new(l));
     for j in 0..lines {
@@ -102,7 +118,11 @@ fn montgomery<L: CrossLanes, const K: usize>(
 
 /// t = ⌊t/β⌋ + terms, where `terms(j)` is line j.
 #[inline(always)]
-fn shift_and_add<L: CrossLanes, const K: usize>(l: L, t: &mut [Line], terms: impl Fn(usize) -> L::Vector) {
+fn shift_and_add<L: CrossLanes, const K: usize>(
+    l: L,
+    t: &mut [Line],
+    terms: impl Fn(usize) -> L::Vector,
+) {
     let first: Line = core::array::from_fn(|lane| if lane < K { Word::MAX } else { 0 });
     let mut line = l.load(&t[0]);
     let mut carry = l.and(l.carry(line), l.load(&first));

@@ -12,73 +12,97 @@ const LINE_BITS: usize = 8 * IFMA_BITS;
 
 /// digits = x·2^up, for `up` below 64.
 fn to_digits<L: CrossLanes>(l: L, digits: &mut [Word], x: &[Word], up: usize) {
-    l.run(#[inline(always)] || {
-        // Bits are counted from a word below `x`. Two lines make whole words, so the places repeat.
-        let (places, start): (Line, _) = (from_fn(|lane| (lane * IFMA_BITS) as Word), |j: usize| WORD_BITS - up + j * LINE_BITS);
-        for half in 0..2 {
-            let at = l.add(l.load(&places), l.splat((start(half) % WORD_BITS) as Word));
-            let (word, skip) = (l.shr(at, l.splat(6)), l.and(at, l.splat(63)));
-            for (j, line) in digits.as_chunks_mut::<8>().0.iter_mut().enumerate().skip(half).step_by(2) {
-                let source = match (start(j) / WORD_BITS).checked_sub(1) {
-                    Some(first) => l.load_some(&x[first.min(x.len())..]),
-                    None => l.up(l.load_some(x), l.splat(0), 1),
-                };
-                let high = l.shl(l.permute(source, l.add(word, l.splat(1))), l.sub(l.splat(64), skip));
-                *line = l.store(l.digit(l.or(l.shr(l.permute(source, word), skip), high)));
+    l.run(
+        #[inline(always)]
+        || {
+            // Bits are counted from a word below `x`. Two lines make whole words, so the places repeat.
+            let (places, start): (Line, _) =
+                (from_fn(|lane| (lane * IFMA_BITS) as Word), |j: usize| {
+                    WORD_BITS - up + j * LINE_BITS
+                });
+            for half in 0..2 {
+                let at = l.add(l.load(&places), l.splat((start(half) % WORD_BITS) as Word));
+                let (word, skip) = (l.shr(at, l.splat(6)), l.and(at, l.splat(63)));
+                for (j, line) in
+                    digits.as_chunks_mut::<8>().0.iter_mut().enumerate().skip(half).step_by(2)
+                {
+                    let source = match (start(j) / WORD_BITS).checked_sub(1) {
+                        Some(first) => l.load_some(&x[first.min(x.len())..]),
+                        None => l.up(l.load_some(x), l.splat(0), 1),
+                    };
+                    let high =
+                        l.shl(l.permute(source, l.add(word, l.splat(1))), l.sub(l.splat(64), skip));
+                    *line = l.store(l.digit(l.or(l.shr(l.permute(source, word), skip), high)));
+                }
             }
-        }
-    });
+        },
+    );
 }
 
 /// The reverse, for digits that fill `words`. Two lines make thirteen words: seven start in the first,
 /// and six in the second. Each is made of three neighbouring digits.
 fn from_digits<L: CrossLanes>(l: L, words: &mut [Word], digits: &[Word]) {
     let (lines, len) = (digits.as_chunks::<8>().0, words.len());
-    l.run(#[inline(always)] || {
-        let start = |half: usize, lane: usize| (7 * half + lane) * WORD_BITS - half * LINE_BITS;
-        let firsts: [Line; 2] = from_fn(|half| from_fn(|lane| (start(half, lane) / IFMA_BITS) as Word));
-        let skips: [Line; 2] = from_fn(|half| from_fn(|lane| (start(half, lane) % IFMA_BITS) as Word));
-        for (j, line) in lines.iter().enumerate() {
-            let (line, next) = (l.load(line), l.load(lines.get(j + 1).unwrap_or(&[0; 8])));
-            let (first, skip) = (l.load(&firsts[j % 2]), l.load(&skips[j % 2]));
-            let mut word = l.shr(l.permute(line, first), skip);
-            for i in 1..3 {
-                let digit = l.permute(l.up(next, line, 8 - i), first);
-                word = l.or(word, l.shl(digit, l.sub(l.splat((i * IFMA_BITS) as Word), skip)));
+    l.run(
+        #[inline(always)]
+        || {
+            let start = |half: usize, lane: usize| (7 * half + lane) * WORD_BITS - half * LINE_BITS;
+            let firsts: [Line; 2] =
+                from_fn(|half| from_fn(|lane| (start(half, lane) / IFMA_BITS) as Word));
+            let skips: [Line; 2] =
+                from_fn(|half| from_fn(|lane| (start(half, lane) % IFMA_BITS) as Word));
+            for (j, line) in lines.iter().enumerate() {
+                let (line, next) = (l.load(line), l.load(lines.get(j + 1).unwrap_or(&[0; 8])));
+                let (first, skip) = (l.load(&firsts[j % 2]), l.load(&skips[j % 2]));
+                let mut word = l.shr(l.permute(line, first), skip);
+                for i in 1..3 {
+                    let digit = l.permute(l.up(next, line, 8 - i), first);
+                    word = l.or(word, l.shl(digit, l.sub(l.splat((i * IFMA_BITS) as Word), skip)));
+                }
+                l.store_some(&mut words[len.min((13 * j).div_ceil(2))..], word);
             }
-            l.store_some(&mut words[len.min((13 * j).div_ceil(2))..], word);
-        }
-    });
+        },
+    );
 }
 
 /// helper = (k·m + 1)/β, as [`Serial`] wants it. The low digit of k·m is β − 1.
 fn scale<L: CrossLanes>(l: L, helper: &mut [Line], m: &[Line], k: Word) {
-    l.run(#[inline(always)] || {
-        let (k, zero, mut carries) = (l.splat(k), l.splat(0), Carries::<L, 1>::of(l, 1));
-        for (j, helper) in helper.iter_mut().enumerate() {
-            let (line, next) = (l.load(&m[j]), l.load(m.get(j + 1).unwrap_or(&[0; 8])));
-            *helper = carries.settle(l.mul_high(l.mul_low(zero, l.up(next, line, 7), k), line, k));
-        }
-    });
+    l.run(
+        #[inline(always)]
+        || {
+            let (k, zero, mut carries) = (l.splat(k), l.splat(0), Carries::<L, 1>::of(l, 1));
+            for (j, helper) in helper.iter_mut().enumerate() {
+                let (line, next) = (l.load(&m[j]), l.load(m.get(j + 1).unwrap_or(&[0; 8])));
+                *helper =
+                    carries.settle(l.mul_high(l.mul_low(zero, l.up(next, line, 7), k), line, k));
+            }
+        },
+    );
 }
 
 /// x = x mod m, for x < 3m. Both x − m and x − 2m are tried at once, by adding complements.
 fn reduce<L: CrossLanes>(l: L, x: &mut [Line], m: &[Line], tries: [&mut [Line]; 2]) {
-    l.run(#[inline(always)] || {
-        let [once, twice] = tries.map(|lines| &mut lines[..x.len()]);
-        let mut carries = [Carries::<L, 1>::of(l, 1), Carries::of(l, 2)];
-        for j in 0..x.len() {
-            let complement = l.sub(l.splat(L::MASK), l.load(&m[j]));
-            let sum = l.add(l.load(&x[j]), complement);
-            (once[j], twice[j]) = (carries[0].settle(sum), carries[1].settle(l.add(sum, complement)));
-        }
-        for (i, tried) in [once, twice].into_iter().enumerate() {
-            let fits = l.equal(l.splat_first(carries[i].take(), 1), l.splat(i as Word + 1));
+    l.run(
+        #[inline(always)]
+        || {
+            let [once, twice] = tries.map(|lines| &mut lines[..x.len()]);
+            let mut carries = [Carries::<L, 1>::of(l, 1), Carries::of(l, 2)];
             for j in 0..x.len() {
-                x[j] = l.store(l.add(l.load(&x[j]), l.and(l.sub(l.load(&tried[j]), l.load(&x[j])), fits)));
+                let complement = l.sub(l.splat(L::MASK), l.load(&m[j]));
+                let sum = l.add(l.load(&x[j]), complement);
+                (once[j], twice[j]) =
+                    (carries[0].settle(sum), carries[1].settle(l.add(sum, complement)));
             }
-        }
-    });
+            for (i, tried) in [once, twice].into_iter().enumerate() {
+                let fits = l.equal(l.splat_first(carries[i].take(), 1), l.splat(i as Word + 1));
+                for j in 0..x.len() {
+                    x[j] = l.store(
+                        l.add(l.load(&x[j]), l.and(l.sub(l.load(&tried[j]), l.load(&x[j])), fits)),
+                    );
+                }
+            }
+        },
+    );
 }
 
 impl<L: CrossLanes> Wide for Serial<L, 1> {
@@ -92,12 +116,23 @@ impl<L: CrossLanes> Wide for Serial<L, 1> {
             y.inspect(|y| to_digits(l, b, y, 0));
             let (a, b, lines) = (a.as_chunks().0, b.as_chunks_mut().0, t.as_chunks_mut().0);
             let (y, twice) = if y.is_some() { (Some(&*b), &mut [][..]) } else { (None, b) };
-            l.run(#[inline(always)] || {
-                let mut carries = Carries::<L, 1>::new(l);
-                columns::product::<L, 1, 0>(l, count, a, y, twice, #[inline(always)] |c, line| {
-                    lines[c] = carries.settle(line);
-                });
-            });
+            l.run(
+                #[inline(always)]
+                || {
+                    let mut carries = Carries::<L, 1>::new(l);
+                    columns::product::<L, 1, 0>(
+                        l,
+                        count,
+                        a,
+                        y,
+                        twice,
+                        #[inline(always)]
+                        |c, line| {
+                            lines[c] = carries.settle(line);
+                        },
+                    );
+                },
+            );
             from_digits(l, z, t);
         });
     }
@@ -115,7 +150,12 @@ impl<L: CrossLanes> Wide for Serial<L, 1> {
             to_digits(l, a, x, shift / 2);
             y.inspect(|y| to_digits(l, b, y, shift / 2));
             self.mul(&Moduli { words: n, m: m_digits, helper, k: &mut [k] }, a, y.and(Some(b)), t);
-            reduce(l, a.as_chunks_mut().0, m_digits.as_chunks().0, [b.as_chunks_mut().0, t.as_chunks_mut().0]);
+            reduce(
+                l,
+                a.as_chunks_mut().0,
+                m_digits.as_chunks().0,
+                [b.as_chunks_mut().0, t.as_chunks_mut().0],
+            );
             from_digits(l, x, a);
         });
     }

@@ -69,7 +69,13 @@ macro_rules! on_window {
 impl Adx {
     /// [`Rows::rows`], with `K` steps to a turn of the loop.
     #[inline(always)]
-    fn steps<const K: usize>(self, mut window: Block, t: &mut [Word], x: &[[Word; K]], y: &Block) -> Block {
+    fn steps<const K: usize>(
+        self,
+        mut window: Block,
+        t: &mut [Word],
+        x: &[[Word; K]],
+        y: &Block,
+    ) -> Block {
         let t = &mut t[..K * x.len()];
         if !x.is_empty() {
             let x = x.as_ptr_range();

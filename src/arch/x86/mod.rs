@@ -46,7 +46,9 @@ pub(super) fn look_up(out: &mut [Word], table: &[Word], index: Word) {
     }
 }
 
-pub(super) fn vector_kernel<const MANY: bool>(job @ Job { words, count, .. }: Job) -> Option<&'static dyn Kernel> {
+pub(super) fn vector_kernel<const MANY: bool>(
+    job @ Job { words, count, .. }: Job,
+) -> Option<&'static dyn Kernel> {
     match backend() {
         Backend::Ifma => vector::choose!(MANY, job, Ifma),
         Backend::Adx if MANY && count >= 4 && words <= vector::BATCH_MAX_WORDS => {
