@@ -1,7 +1,6 @@
 //! The back end's arithmetic on numbers in whole words.
 
 use super::{Steady, cpu, wide};
-use crate::slice::scratch::in_own_frame;
 use crate::slice::{Schoolbook, comba::Comba, karatsuba};
 use crate::word::{Bit, Word};
 
@@ -85,25 +84,55 @@ impl Schoolbook for OnVectors {
     }
 }
 
-/// Evaluates `$call` with `$base` as the back end's schoolbook. It is compiled apart for `$n`
-/// of 4, 8 and 16 words, at which the cost of loops and bounds checks would show; but a tuned
-/// schoolbook takes 8 words in one block anyway.
+/// A schoolbook compiled apart for `N` words, or for any length if `N` is 0.
+///
+/// These are functions, not closures, so that the pointers arrive in registers. A pointer that is
+/// stored and at once loaded again lets an AMD CPU guess a stale secret in its place.
+#[derive(Clone, Copy)]
+struct Apart<S, const N: usize>(S);
+
+impl<S: Schoolbook, const N: usize> Apart<S, N> {
+    #[inline(always)]
+    fn words(x: &[Word]) -> &[Word] {
+        if N == 0 { x } else { &x[..N] }
+    }
+
+    #[inline(never)]
+    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
+        let x = Self::words(x);
+        self.0.mul(z, x, &y[..x.len()]);
+    }
+
+    #[inline(never)]
+    fn square(self, z: &mut [Word], x: &[Word]) {
+        self.0.square(z, Self::words(x));
+    }
+
+    #[inline(never)]
+    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
+        self.0.reduce(t, Self::words(m), k)
+    }
+}
+
+/// Makes the `$call` on the back end's schoolbook. It is compiled apart for 4, 8 and 16 words, at
+/// which the cost of loops and bounds checks would show; but a tuned schoolbook takes 8 words in
+/// one block anyway.
 macro_rules! forward {
-    ($scalar:expr, $length:expr, |$base:ident, $n:ident| $call:expr) => {
+    ($scalar:expr, $length:expr, $($call:tt)*) => {
         match $length {
-            4 if UNROLLS => forward!(@on $scalar.short::<4>(), 4, 4, $base, $n, $call),
-            8 if UNROLLS && !HAS_TUNED => forward!(@on $scalar.0, 8, 8, $base, $n, $call),
-            16 if UNROLLS => forward!(@on $scalar.0, 16, 16, $base, $n, $call),
-            length => forward!(@on $scalar.0, 0, length, $base, $n, $call),
+            4 if UNROLLS => forward_on!($scalar.short::<4>(), 4, $($call)*),
+            8 if UNROLLS && !HAS_TUNED => forward_on!($scalar.0, 8, $($call)*),
+            16 if UNROLLS => forward_on!($scalar.0, 16, $($call)*),
+            _ => forward_on!($scalar.0, 0, $($call)*),
         }
     };
-    (@on $kernel:expr, $most:literal, $length:expr, $base:ident, $n:ident, $call:expr) => {
-        match $kernel {
-            Some($base) if HAS_TUNED => in_own_frame(#[inline(always)] move || { let $n = $length; $call }),
-            _ => in_own_frame(#[inline(always)] move || {
-                let ($base, $n) = (Comba::<$most>, $length);
-                $call
-            }),
+}
+
+macro_rules! forward_on {
+    ($tuned:expr, $n:literal, $($call:tt)*) => {
+        match $tuned {
+            Some(tuned) if HAS_TUNED => Apart::<_, $n>(tuned).$($call)*,
+            _ => Apart::<_, $n>(Comba::<$n>).$($call)*,
         }
     };
 }
@@ -115,14 +144,14 @@ impl Schoolbook for Scalar {
     }
 
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
-        forward!(self, x.len(), |base, n| base.mul(z, &x[..n], &y[..n]));
+        forward!(self, x.len(), mul(z, x, y));
     }
 
     fn square(self, z: &mut [Word], x: &[Word]) {
-        forward!(self, x.len(), |base, n| base.square(z, &x[..n]));
+        forward!(self, x.len(), square(z, x));
     }
 
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
-        forward!(self, m.len(), |base, n| base.reduce(t, &m[..n], k))
+        forward!(self, m.len(), reduce(t, m, k))
     }
 }
