@@ -86,8 +86,8 @@ impl Schoolbook for OnVectors {
 
 /// A schoolbook compiled apart for `N` words, or for any length if `N` is 0.
 ///
-/// These are functions, not closures, so that the pointers arrive in registers. A pointer that is
-/// stored and at once loaded again lets an AMD CPU guess a stale secret in its place.
+/// These are functions, not closures, so that the pointers arrive in registers. When one is stored
+/// and at once loaded again, a Zen 3's time can depend on a secret that was stored before.
 #[derive(Clone, Copy)]
 struct Apart<S, const N: usize>(S);
 
