@@ -167,7 +167,7 @@ fn plan(audit: Audit, long: bool, only: Option<Backend>, not_run: &mut Vec<Strin
         && taint::native_is_too_new()
         && builds.pop_if(|build| build.name == "native").is_some()
     {
-        not_run.push("taint with target-cpu=native: Valgrind cannot run AVX-512".into());
+        not_run.push("taint with target-cpu=native: Valgrind cannot run AVX-512 or SHA".into());
     }
     builds
         .into_iter()

@@ -61,7 +61,8 @@ fn kind(Decoded { instruction, .. }: &Decoded, plan: &Plan) -> String {
     format!("{:?} {kinds:?} {repeats:?} {masking:?} {:?}", instruction.code(), plan.rule)
 }
 
-/// The stack and the string instructions cannot run on the buffer. These secrets pass through them.
+/// The stack and the string instructions cannot run on the buffer, and only some builds have masked
+/// stores. These secrets pass through them.
 fn through_memory() -> Vec<Case> {
     macro_rules! case {
         ($($line:literal),+) => {
@@ -69,16 +70,35 @@ fn through_memory() -> Vec<Case> {
                 let (mut copy, out): ([u64; 2], u64);
                 copy = [0; 2];
                 // SAFETY: each piece reads `x`, writes `copy`, and leaves the stack as it was.
-                unsafe { std::arch::asm!($($line),+, inout("rsi") x => _, inout("rdi") &mut copy => _, inout("rcx") 2u64 => _, out("rax") out) };
+                unsafe { std::arch::asm!($($line),+, inout("rsi") x => _, inout("rdi") &mut copy => _, inout("rcx") 2u64 => _, out("rax") out, out("xmm0") _, out("xmm1") _) };
                 std::hint::black_box(&[0u8; 4])[(copy[1] | out) as usize & 3]
             })
         };
     }
-    vec![
+    let mut cases = vec![
         case!("mov rax, [rsi]", "push rax", "xor eax, eax", "pop rax"),
         case!("rep movsq", "xor eax, eax"),
         case!("mov rax, [rsi]", "rep stosq", "xor eax, eax"),
-    ]
+    ];
+    if is_x86_feature_detected!("avx2") {
+        // A lane that is stored brings its marks, and one that is not keeps them.
+        cases.extend([
+            case!(
+                "vmovdqu xmm0, [rsi]",
+                "vpcmpeqd xmm1, xmm1, xmm1",
+                "vpmaskmovq [rdi], xmm1, xmm0",
+                "xor eax, eax"
+            ),
+            case!(
+                "rep movsq",
+                "vpxor xmm0, xmm0, xmm0",
+                "vpxor xmm1, xmm1, xmm1",
+                "vpmaskmovq [rdi - 16], xmm1, xmm0",
+                "xor eax, eax"
+            ),
+        ]);
+    }
+    cases
 }
 
 #[test]
@@ -99,7 +119,8 @@ fn no_rule_marks_too_little() {
         return runs.into_iter().for_each(|mut run| assert!(run.wait().unwrap().success()));
     }
     for mut case in through_memory() {
-        assert!(audit(&mut case, &mut Generator(1)).leak);
+        let finding = audit(&mut case, &mut Generator(1));
+        assert!(finding.leak && finding.void.is_none());
     }
     let cases = crate::controls::controls().into_iter().chain(crate::ffa_cases());
     for mut case in cases.filter(|case| case.audits.contains(&Audit::Flow)) {

@@ -50,12 +50,12 @@ const LISTED: &str = "adc adcx add adox and andn cmov* cmp dec imul inc lea mov 
     ptest* aes* pclmulqdq sha1* sha256* kadd* kand* kmov* knot* kor* kshift* kunpck* kxnor* kxor* ktest*";
 
 /// What compilers emit for the same work, and so cannot be avoided: rotations, byte swaps, double
-/// shifts and bit tests, block copies, narrowing, and integer work on floating-point types. No CPU
+/// shifts and bit tests, block copies, masked stores, narrowing, and integer work on floating-point types. No CPU
 /// is known to vary their time by their data, but this crate knows of no promise either.
 const ADDED: &str = "rol ror rorx bswap movbe shld shrd shlx shrx sarx bt btc btr bts blsi blsmsk blsr bzhi bextr \
     xchg cbw cwde cdqe cdq cqo movs* stos* movap* movup* movhp* movlp* movhlps movlhps movddup movmskp* movnt* \
     andp* andnp* orp* xorp* shufp* shuff* unpck* blend* broadcast* insert* extract* pmov* pshld* pshrd* pmuldq \
-    pmaddwd pmaddubsw pmultishiftqb gf2p8*";
+    pmaddwd pmaddubsw pmultishiftqb gf2p8* pmaskmov*";
 
 const MOVES: &str = "mov movd movq movsx movsxd movzx movdq* movap* movup* movss movsd movhp* movlp* movhlps movlhps \
     movddup movnt* movbe bswap xchg cbw cwde cdqe cdq cqo kmov* kunpck* punpck* unpck* pbroadcast* broadcast* \
@@ -138,6 +138,15 @@ fn is_among(instruction: &Instruction, names: &str) -> bool {
     })
 }
 
+/// The register that picks the lanes of a masked store, or of any instruction of AVX-512.
+pub(super) fn mask(instruction: &Instruction) -> Register {
+    if is_masked_store(instruction) { instruction.op1_register() } else { instruction.op_mask() }
+}
+
+pub(super) fn is_masked_store(instruction: &Instruction) -> bool {
+    is_among(instruction, "pmaskmov*") && instruction.op0_kind() == OpKind::Memory
+}
+
 pub(super) fn timing(instruction: &Instruction) -> Timing {
     match instruction.flow_control() {
         FlowControl::Next if is_among(instruction, LISTED) => Timing::Listed,
@@ -167,6 +176,7 @@ pub(super) fn rule(instruction: &Instruction) -> Rule {
         && !instruction.memory_base().is_gpr32()
         && !instruction.memory_index().is_gpr32() | is("lea nop");
     match instruction.mnemonic() {
+        _ if is_known && is_masked_store(instruction) => Rule::Move,
         _ if is(UNKNOWN) || !is_known && !is("lea nop") => Rule::Unknown,
         _ if instruction.is_string_instruction() && is("stos*") => Rule::Fill,
         _ if instruction.is_string_instruction() && is("movs*") => Rule::Copy,

@@ -69,7 +69,7 @@ fn flags(bits: u32) -> u64 {
 impl Plan {
     pub(super) fn new(Decoded { instruction, memory, .. }: &Decoded, stubs: &mut Stubs) -> Self {
         let rule = instructions::rule(instruction);
-        let mask = Machine::place(instruction.op_mask());
+        let mask = Machine::place(instructions::mask(instruction));
         let registers = memory.iter().flat_map(|access| [access.used.base(), access.used.index()]);
         let count = (instruction.is_string_instruction() && instruction.has_rep_prefix())
             .then_some(Register::RCX);
@@ -90,12 +90,14 @@ impl Plan {
         } else {
             flags(instruction.rflags_undefined())
         };
+        // The decoder calls it a plain write, though the other lanes keep what they held.
+        let keeps_memory = instructions::is_masked_store(instruction);
         let mut plan = Self {
             name: instructions::name(instruction),
             rule,
             timing: instructions::timing(instruction),
             addressing,
-            reads: memory.iter().position(|access| reads(access.used.access())),
+            reads: memory.iter().position(|access| keeps_memory || reads(access.used.access())),
             writes: memory.iter().position(|access| writes(access.used.access())),
             memory_len: memory
                 .iter()

@@ -53,11 +53,12 @@ fn fill(plan: &Plan, marks: &mut Machine, mark: u8) {
 
 /// A move treats marks as it treats bits, so the CPU is asked. It is lent the real mask and flags.
 fn run_on_marks(plan: &Plan, marks: &mut Machine, values: &Machine) {
-    plan.mask.as_ref().inspect(|mask| marks.set_word(mask.start, values.word(mask.start)));
+    let mask = plan.mask.clone().unwrap_or_default();
+    marks.0[mask.clone()].copy_from_slice(&values.0[mask.clone()]);
     marks.set_flags(values.flags() & STATUS_FLAGS);
     // SAFETY: the stub touches nothing but the machine that it is given.
     unsafe { plan.stub.expect("a move has a stub").run(marks) };
-    plan.mask.as_ref().inspect(|mask| marks.set_word(mask.start, 0));
+    marks.0[mask].fill(0);
 }
 
 /// The mark and the value of byte `i` of a source.

@@ -38,7 +38,7 @@ pub(super) fn availability() -> Result<(), String> {
 /// Whether code for this very CPU has instructions that Valgrind lacks.
 pub(crate) fn native_is_too_new() -> bool {
     #[cfg(target_arch = "x86_64")]
-    return is_x86_feature_detected!("avx512f");
+    return is_x86_feature_detected!("avx512f") || is_x86_feature_detected!("sha");
     #[cfg(not(target_arch = "x86_64"))]
     false
 }
