@@ -62,7 +62,7 @@ fn kind(Decoded { instruction, .. }: &Decoded, plan: &Plan) -> String {
 }
 
 /// The stack and the string instructions cannot run on the buffer, and only some builds have masked
-/// stores. These secrets pass through them.
+/// moves. These secrets pass through them.
 fn through_memory() -> Vec<Case> {
     macro_rules! case {
         ($($line:literal),+) => {
@@ -81,8 +81,10 @@ fn through_memory() -> Vec<Case> {
         case!("mov rax, [rsi]", "rep stosq", "xor eax, eax"),
     ];
     if is_x86_feature_detected!("avx2") {
-        // A lane that is stored brings its marks, and one that is not keeps them.
+        // A lane that is moved brings its marks, and one that is not keeps them.
         cases.extend([
+            case!("vpcmpeqd xmm1, xmm1, xmm1", "vpmaskmovq xmm1, xmm1, [rsi]", "vmovq rax, xmm1"),
+            case!("vpcmpeqd xmm1, xmm1, xmm1", "vpmaskmovq xmm0, xmm1, [rsi]", "vmovq rax, xmm0"),
             case!(
                 "vmovdqu xmm0, [rsi]",
                 "vpcmpeqd xmm1, xmm1, xmm1",

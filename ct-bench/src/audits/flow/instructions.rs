@@ -50,7 +50,7 @@ const LISTED: &str = "adc adcx add adox and andn cmov* cmp dec imul inc lea mov 
     ptest* aes* pclmulqdq sha1* sha256* kadd* kand* kmov* knot* kor* kshift* kunpck* kxnor* kxor* ktest*";
 
 /// What compilers emit for the same work, and so cannot be avoided: rotations, byte swaps, double
-/// shifts and bit tests, block copies, masked stores, narrowing, and integer work on floating-point types. No CPU
+/// shifts and bit tests, block copies, masked moves, narrowing, and integer work on floating-point types. No CPU
 /// is known to vary their time by their data, but this crate knows of no promise either.
 const ADDED: &str = "rol ror rorx bswap movbe shld shrd shlx shrx sarx bt btc btr bts blsi blsmsk blsr bzhi bextr \
     xchg cbw cwde cdqe cdq cqo movs* stos* movap* movup* movhp* movlp* movhlps movlhps movddup movmskp* movnt* \
@@ -59,7 +59,7 @@ const ADDED: &str = "rol ror rorx bswap movbe shld shrd shlx shrx sarx bt btc bt
 
 const MOVES: &str = "mov movd movq movsx movsxd movzx movdq* movap* movup* movss movsd movhp* movlp* movhlps movlhps \
     movddup movnt* movbe bswap xchg cbw cwde cdqe cdq cqo kmov* kunpck* punpck* unpck* pbroadcast* broadcast* \
-    pmovzx* pmovsx* pmovmskb movmskp* pmovwb pmovdb pmovdw pmovqb pmovqw pmovqd";
+    pmovzx* pmovsx* pmovmskb movmskp* pmovwb pmovdb pmovdw pmovqb pmovqw pmovqd pmaskmov*";
 
 /// Moves, if their last operand is a constant.
 const MOVES_BY_CONSTANT: &str = "shl shr sar rol ror rorx shld shrd kshift* psll* psrl* psra* pshufd pshufhw pshuflw \
@@ -73,7 +73,7 @@ const IDIOMS: &str = "xor sub sbb pxor* xorp* psubb psubw psubd psubq pcmpeq* pc
 
 /// These touch state that has no marks, or memory that their operands do not name.
 const UNKNOWN: &str = "syscall pushf* popf* enter std xlatb fxsave* fxrstor* pgather* gather* pscatter* scatter* \
-    maskmov* pmaskmov* pcompress* compress* pexpand* expand* int* ud* rdfsbase wrfsbase";
+    maskmov* pcompress* compress* pexpand* expand* int* ud* rdfsbase wrfsbase";
 
 /// The extensions whose other instructions change nothing but their operands and the flags.
 const KNOWN: [CpuidFeature; 43] = {
@@ -138,13 +138,13 @@ fn is_among(instruction: &Instruction, names: &str) -> bool {
     })
 }
 
-/// The register that picks the lanes of a masked store, or of any instruction of AVX-512.
+/// The register that picks the lanes of AVX2's masked load or store, or of any instruction of AVX-512.
 pub(super) fn mask(instruction: &Instruction) -> Register {
-    if is_masked_store(instruction) { instruction.op1_register() } else { instruction.op_mask() }
+    if is_masked_move(instruction) { instruction.op1_register() } else { instruction.op_mask() }
 }
 
-pub(super) fn is_masked_store(instruction: &Instruction) -> bool {
-    is_among(instruction, "pmaskmov*") && instruction.op0_kind() == OpKind::Memory
+pub(super) fn is_masked_move(instruction: &Instruction) -> bool {
+    is_among(instruction, "pmaskmov*")
 }
 
 pub(super) fn timing(instruction: &Instruction) -> Timing {
@@ -176,7 +176,6 @@ pub(super) fn rule(instruction: &Instruction) -> Rule {
         && !instruction.memory_base().is_gpr32()
         && !instruction.memory_index().is_gpr32() | is("lea nop");
     match instruction.mnemonic() {
-        _ if is_known && is_masked_store(instruction) => Rule::Move,
         _ if is(UNKNOWN) || !is_known && !is("lea nop") => Rule::Unknown,
         _ if instruction.is_string_instruction() && is("stos*") => Rule::Fill,
         _ if instruction.is_string_instruction() && is("movs*") => Rule::Copy,

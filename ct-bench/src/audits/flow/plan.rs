@@ -90,8 +90,8 @@ impl Plan {
         } else {
             flags(instruction.rflags_undefined())
         };
-        // The decoder calls it a plain write, though the other lanes keep what they held.
-        let keeps_memory = instructions::is_masked_store(instruction);
+        // The decoder calls a masked store a plain write, though the other lanes keep what they held.
+        let keeps_memory = instructions::is_masked_move(instruction);
         let mut plan = Self {
             name: instructions::name(instruction),
             rule,

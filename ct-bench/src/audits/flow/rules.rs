@@ -58,7 +58,10 @@ fn run_on_marks(plan: &Plan, marks: &mut Machine, values: &Machine) {
     marks.set_flags(values.flags() & STATUS_FLAGS);
     // SAFETY: the stub touches nothing but the machine that it is given.
     unsafe { plan.stub.expect("a move has a stub").run(marks) };
-    marks.0[mask].fill(0);
+    // A load may overwrite its own mask.
+    if !plan.outputs.contains(&mask) {
+        marks.0[mask].fill(0);
+    }
 }
 
 /// The mark and the value of byte `i` of a source.
