@@ -57,7 +57,7 @@ pub(super) fn vector_kernel<const MANY: bool>(job: Job) -> Option<&'static dyn K
 #[inline]
 pub(crate) fn wide(words: usize) -> Option<&'static dyn Wide> {
     #[cfg(feature = "std")]
-    return super::vector::model_wide(words);
+    return (words >= super::vector::WIDE_MIN_WORDS).then(super::vector::model_wide).flatten();
     #[cfg(not(feature = "std"))]
     {
         _ = words;

@@ -6,7 +6,7 @@
 //! (β⁸ − 1) + (β − 1) + (β − 1)(β⁸ − 1) = β⁹ − 1. Rows left over after the last whole block
 //! go through the portable row.
 
-use crate::slice::{self, Schoolbook};
+use crate::slice::{self, Exactly, Schoolbook};
 use crate::word::{self, Bit, Word};
 
 pub(super) const BLOCK: usize = 8;
@@ -34,7 +34,7 @@ pub(super) trait Rows: Copy {
     /// [`slice::add`], on one block.
     #[inline(always)]
     fn add(self, x: &mut [Word], y: &Block, carry: Bit) -> Bit {
-        slice::add(x, y, carry)
+        Exactly::<BLOCK>::add(x, y, carry)
     }
 }
 

@@ -74,83 +74,47 @@ impl fmt::Display for KeyError {
                 "the key is too wide: it has {bits} bits, and at most {max} fit; use a wider key type or a shorter key"
             ),
             Self::OddSize => {
-                write!(f, "a new key needs an even number of bits, such as 2048 or 3072")
+                f.write_str("a new key needs an even number of bits, such as 2048 or 3072")
             }
             Self::Inconsistent(condition) => {
                 write!(f, "the key's parts disagree: {condition}; restore the key from a good copy")
             }
             Self::NotTwoPrimes => {
-                write!(f, "only keys with two primes can be written; keep this key's original file")
+                f.write_str("only keys with two primes can be written; keep this key's original file")
             }
-            Self::FileTooLarge => write!(
-                f,
-                "the file is too large for a key, over 1 MiB; check that it is the right file"
-            ),
-            Self::Truncated => write!(f, "the key file is truncated; copy the whole of it again"),
-            Self::Damaged => write!(
-                f,
-                "the key file is damaged: its base64 or DER is not valid; restore it from a good copy"
-            ),
-            Self::NoKey => write!(
-                f,
-                "no key found; expected an RSA key as PKCS#1, PKCS#8 or SubjectPublicKeyInfo (in PEM, DER or base64), a certificate, a JWK or an OpenSSH key"
-            ),
+            Self::FileTooLarge => f.write_str("the file is too large for a key, over 1 MiB; check that it is the right file"),
+            Self::Truncated => f.write_str("the key file is truncated; copy the whole of it again"),
+            Self::Damaged => f.write_str("the key file is damaged: its base64 or DER is not valid; restore it from a good copy"),
+            Self::NoKey => f.write_str("no key found; expected an RSA key as PKCS#1, PKCS#8 or SubjectPublicKeyInfo (in PEM, DER or base64), a certificate, a JWK or an OpenSSH key"),
             Self::Encrypted => {
-                write!(
-                    f,
-                    "the key is encrypted; give its password, or decrypt it with `openssl pkey -in FILE -out NEW`"
-                )
+                f.write_str("the key is encrypted; give its password, or decrypt it with `openssl pkey -in FILE -out NEW`")
             }
             Self::OpenSsh => {
-                write!(
-                    f,
-                    "the key is in OpenSSH format; build with ffa's `ssh` feature, or convert a copy of the private key, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`"
-                )
+                f.write_str("the key is in OpenSSH format; build with ffa's `ssh` feature, or convert a copy of the private key, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`")
             }
             Self::NotRsa(name) => write!(
                 f,
                 "the key's type is {name}, not RSA; make an RSA key with `openssl genpkey -algorithm RSA`"
             ),
-            Self::Certificate => write!(
-                f,
-                "the file holds a certificate, which has only the public key, as `openssl x509 -pubkey -noout -in FILE` shows; use the private key's file"
-            ),
+            Self::Certificate => f.write_str("the file holds a certificate, which has only the public key, as `openssl x509 -pubkey -noout -in FILE` shows; use the private key's file"),
             Self::WrongPassword => {
-                write!(f, "the password is wrong, or the encrypted key is damaged")
+                f.write_str("the password is wrong, or the encrypted key is damaged")
             }
-            Self::TooMuchWork => write!(
-                f,
-                "the key's encryption asks for too much work, over 5,000,000 rounds of PBKDF2 or 256 MiB of scrypt; if you trust the file, encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`"
-            ),
-            Self::OldEncryption => write!(
-                f,
-                "the key is encrypted by an old method; decrypt it with `openssl pkey -provider default -provider legacy -in FILE -out NEW`"
-            ),
-            Self::EncryptedOpenSsh => write!(
-                f,
-                "the OpenSSH key has a passphrase; convert a copy, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`"
-            ),
-            Self::Pkcs12 => write!(
-                f,
-                "the file is a PKCS#12 bundle; extract its key with `openssl pkcs12 -legacy -nocerts -nodes -in FILE -out NEW`"
-            ),
+            Self::TooMuchWork => f.write_str("the key's encryption asks for too much work, over 5,000,000 rounds of PBKDF2 or 256 MiB of scrypt; if you trust the file, encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`"),
+            Self::OldEncryption => f.write_str("the key is encrypted by an old method; decrypt it with `openssl pkey -provider default -provider legacy -in FILE -out NEW`"),
+            Self::EncryptedOpenSsh => f.write_str("the OpenSSH key has a passphrase; convert a copy, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`"),
+            Self::Pkcs12 => f.write_str("the file is a PKCS#12 bundle; extract its key with `openssl pkcs12 -legacy -nocerts -nodes -in FILE -out NEW`"),
             Self::Putty => {
-                write!(f, "the key is in PuTTY's format; export it from PuTTYgen as an OpenSSH key")
+                f.write_str("the key is in PuTTY's format; export it from PuTTYgen as an OpenSSH key")
             }
-            Self::PrimeModulus => write!(
-                f,
-                "the modulus is prime, so this is no RSA key, but probably Diffie-Hellman parameters; use the RSA key's file"
-            ),
+            Self::PrimeModulus => f.write_str("the modulus is prime, so this is no RSA key, but probably Diffie-Hellman parameters; use the RSA key's file"),
             Self::BadJwk(fault) => {
                 write!(f, "the JSON Web Key is damaged: {fault}; restore it from a good copy")
             }
             Self::NeedsFeature(name) => {
                 write!(f, "the key's format needs ffa's `{name}` feature; build with it")
             }
-            Self::NotPrivate => write!(
-                f,
-                "this is a public key, and a private key is needed; use the private key's file"
-            ),
+            Self::NotPrivate => f.write_str("this is a public key, and a private key is needed; use the private key's file"),
         }
     }
 }

@@ -102,7 +102,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Empty => write!(f, "the number is empty: it has no digits"),
+            Self::Empty => f.write_str("the number is empty: it has no digits"),
             Self::BadCharacter { position } => {
                 write!(f, "the character at position {position} (counting from 0) is not a digit")
             }
@@ -114,10 +114,10 @@ impl fmt::Display for Error {
                 "the batch has {inputs} inputs but {outputs} outputs; the lengths must be equal"
             ),
             Self::MixedModuli => {
-                write!(f, "the residues have different moduli or announced lengths")
+                f.write_str("the residues have different moduli or announced lengths")
             }
             Self::UnknownBackend => {
-                write!(f, "unknown back end; use portable, adx, ifma, aarch64 or model")
+                f.write_str("unknown back end; use portable, adx, ifma, aarch64 or model")
             }
             Self::BadSize { bits, min, max } if max < min => write!(
                 f,
@@ -127,20 +127,14 @@ impl fmt::Display for Error {
                 write!(f, "cannot generate {bits} bits; ask for {min} to {max}")
             }
             Self::BadGenerator => {
-                write!(f, "the random generator failed, or seems to be stuck")
+                f.write_str("the random generator failed, or seems to be stuck")
             }
-            Self::InputTooLarge => write!(f, "the input is not below the key's modulus"),
-            Self::Fault => write!(
-                f,
-                "the result failed its check and was withheld: the key is damaged or the hardware is faulty"
-            ),
+            Self::InputTooLarge => f.write_str("the input is not below the key's modulus"),
+            Self::Fault => f.write_str("the result failed its check and was withheld: the key is damaged or the hardware is faulty"),
             Self::Verification => {
-                write!(f, "the signature is not valid for this key, message, scheme and hash")
+                f.write_str("the signature is not valid for this key, message, scheme and hash")
             }
-            Self::Decryption => write!(
-                f,
-                "decryption failed: the ciphertext is not valid for this key, scheme, hash and label"
-            ),
+            Self::Decryption => f.write_str("decryption failed: the ciphertext is not valid for this key, scheme, hash and label"),
             Self::SignatureLength { len, expected } => write!(
                 f,
                 "the signature has {len} bytes, but one for this key has exactly {expected}"
@@ -158,7 +152,7 @@ impl fmt::Display for Error {
                 "the key is too short for this scheme; use one of {needed} bits, or a shorter hash or salt"
             ),
             Self::NeedsGenerator => {
-                write!(f, "this scheme needs a random generator; use `sign_with_rng`")
+                f.write_str("this scheme needs a random generator; use `sign_with_rng`")
             }
             Self::Key(error) => error.fmt(f),
         }

@@ -2,7 +2,7 @@
 
 use crate::arch::{Scalar, Steady};
 use crate::modular::Exponent;
-use crate::slice::{self, Schoolbook, comba::Comba, scratch};
+use crate::slice::{self, Exactly, Schoolbook, comba::Comba, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, FZ, OddModulus};
 use core::borrow::Borrow;
@@ -154,13 +154,13 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// self + other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
     #[inline]
     pub fn try_add(&self, other: &Self) -> Result<Self, Error> {
-        self.under_one_modulus(other, |x, y| x.combine(y, slice::add_mod))
+        self.under_one_modulus(other, |x, y| x.combine(y, Exactly::<N>::add_mod))
     }
 
     /// self − other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
     #[inline]
     pub fn try_sub(&self, other: &Self) -> Result<Self, Error> {
-        self.under_one_modulus(other, |x, y| x.combine(y, slice::sub_mod))
+        self.under_one_modulus(other, |x, y| x.combine(y, Exactly::<N>::sub_mod))
     }
 
     /// self·other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
@@ -202,7 +202,9 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         match (a.is_placeholder(), b.is_placeholder()) {
             (true, false) => Ok([spare.insert(other.adopt(self)?), other]),
             (false, true) => Ok([self, spare.insert(self.adopt(other)?)]),
-            _ if a.len() == b.len() && word::reveal(slice::equal(&a.get().0, &b.get().0)) => {
+            _ if a.len() == b.len()
+                && word::reveal(Exactly::<N>::equal(&a.get().0, &b.get().0)) =>
+            {
                 Ok([self, other])
             }
             _ => Err(Error::MixedModuli),
@@ -248,10 +250,10 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         let (x, y, t) = (&self.form.0[..LEN], y.map(|y| &y.0[..LEN]), t.as_flattened_mut());
         if let Some(short) = Scalar::get().short::<LEN>() {
             short.schoolbook(t, x, y);
-            modulus.reduce(short, &mut form.0[..LEN], t);
+            modulus.reduce::<LEN>(short, &mut form.0[..LEN], t);
         } else {
             Comba::<LEN>.schoolbook(t, x, y);
-            modulus.reduce(Comba::<LEN>, &mut form.0[..LEN], t);
+            modulus.reduce::<LEN>(Comba::<LEN>, &mut form.0[..LEN], t);
         }
         // A shorter product stays in registers.
         if const { LEN > 6 } {

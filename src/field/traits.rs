@@ -1,7 +1,7 @@
 //! [`Residue`]'s operators and standard traits.
 
 use super::Residue;
-use crate::{Error, FZ, OddModulus, slice};
+use crate::{Error, FZ, OddModulus, slice::Exactly};
 use core::borrow::Borrow;
 use core::fmt;
 use core::hash::{Hash, Hasher};
@@ -25,7 +25,7 @@ __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residu
 __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Mul::mul, MulAssign::mul_assign, |x, y| refuse_mixing(x.try_mul(y)));
 __unary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Neg::neg, |x| {
     let mut form = FZ::ZERO;
-    slice::sub_mod(&mut form.0, &x.form.0, &x.odd().get().0);
+    Exactly::<N>::sub_mod(&mut form.0, &x.form.0, &x.odd().get().0);
     x.with_form(form)
 });
 

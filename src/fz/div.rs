@@ -2,6 +2,7 @@
 
 use super::{FZ, or_panic};
 use crate::slice::{self, div, scratch};
+use crate::word::Word;
 use core::ops::{Div, DivAssign, Rem, RemAssign};
 use subtle::{Choice, CtOption};
 
@@ -43,13 +44,17 @@ impl<const N: usize> FZ<N> {
     /// The quotient and the remainder, taking a divisor of 0 as 1.
     pub(crate) fn div_rem_or_self(&self, divisor: &Self) -> (Self, Self) {
         let (mut q, mut r) = (Self::ZERO, Self::ZERO);
-        scratch::with([N], |[y]| {
-            y.copy_from_slice(&divisor.0);
-            y[0] |= slice::is_zero(y).word();
-            div::div_rem(&mut q.0, &mut r.0, &self.0, y);
-        });
+        divide(&mut q.0, &mut r.0, &self.0, &divisor.0);
         (q, r)
     }
+}
+
+fn divide(q: &mut [Word], r: &mut [Word], x: &[Word], divisor: &[Word]) {
+    scratch::with([divisor.len()], |[y]| {
+        y.copy_from_slice(divisor);
+        y[0] |= slice::is_zero(y).word();
+        div::div_rem(q, r, x, y);
+    });
 }
 
 __binary_operator!([const N: usize] FZ<N>, Div::div, DivAssign::div_assign, |x, y| or_panic((x.div_rem_or_self(y).0, y.is_zero()), "attempt to divide by zero"));

@@ -44,27 +44,23 @@ pub fn comba_square<const N: usize>(x: &FZ<N>) -> (FZ<N>, FZ<N>) {
 /// x·y from three products of half the width, which the back end computes as it finds
 /// fastest. A single word is not split. Only the width is public.
 pub fn karatsuba_mul<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    if const { N == 1 } {
-        return comba_mul(x, y);
-    }
-    halves(|z| {
-        scratch::with([karatsuba::scratch_len(N)], |[scratch]| {
-            _ = karatsuba::split_mul(Scalar::get(), z, &x.0, &y.0, scratch)
-        })
-    })
+    halves(|z| split_once(z, &x.0, Some(&y.0)))
 }
 
 /// x² from three squares of half the width, which the back end computes as it finds fastest.
 /// A single word is not split. Only the width is public.
 pub fn karatsuba_square<const N: usize>(x: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    if const { N == 1 } {
-        return comba_square(x);
+    halves(|z| split_once(z, &x.0, None))
+}
+
+fn split_once(z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
+    if x.len() == 1 {
+        return Scalar::PORTABLE.schoolbook(z, x, y);
     }
-    halves(|z| {
-        scratch::with([karatsuba::scratch_len(N)], |[scratch]| {
-            _ = karatsuba::split_square(Scalar::get(), z, &x.0, scratch)
-        })
-    })
+    scratch::with([karatsuba::scratch_len(x.len())], |[scratch]| match y {
+        Some(y) => _ = karatsuba::split_mul(Scalar::get(), z, x, y, scratch),
+        None => _ = karatsuba::split_square(Scalar::get(), z, x, scratch),
+    });
 }
 
 impl<const N: usize> FZ<N> {

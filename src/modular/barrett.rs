@@ -51,11 +51,7 @@ impl<const N: usize> Modulus<N> {
     /// Prepares `m`, taking 0 as 1.
     pub(crate) fn assume_nonzero(m: &FZ<N>) -> Self {
         let mut modulus = Self { m: *m, mu: [[0; N]; 2] };
-        modulus.m.0[0] |= slice::is_zero(&m.0).word();
-        scratch::with([2 * N, N], |[ones, remainder]| {
-            ones.fill(Word::MAX);
-            div::div_rem(modulus.mu.as_flattened_mut(), remainder, ones, &modulus.m.0);
-        });
+        prepare(&mut modulus.m.0, modulus.mu.as_flattened_mut());
         modulus
     }
 
@@ -66,35 +62,22 @@ impl<const N: usize> Modulus<N> {
 
     /// x mod m. Only the width is public.
     pub fn reduce(&self, x: &FZ<N>) -> FZ<N> {
-        self.reduce_with(|t| t[..N].copy_from_slice(&x.0))
+        self.reduced(Value::Halves(&x.0, &[]))
     }
 
     /// (low + 2^BITS·high) mod m. Only the width is public.
     pub fn reduce_wide(&self, low: &FZ<N>, high: &FZ<N>) -> FZ<N> {
-        self.reduce_with(|t| {
-            t[..N].copy_from_slice(&low.0);
-            t[N..].copy_from_slice(&high.0);
-        })
+        self.reduced(Value::Halves(&low.0, &high.0))
     }
 
     /// a + b mod m. Only the width is public.
     pub fn add(&self, a: &FZ<N>, b: &FZ<N>) -> FZ<N> {
-        self.reduce_with(|t| {
-            t[..N].copy_from_slice(&a.0);
-            t[N] = slice::add(&mut t[..N], &b.0, Bit::ZERO).word();
-        })
+        self.reduced(Value::Sum(&a.0, &b.0))
     }
 
     /// a − b mod m. Only the width is public.
     pub fn sub(&self, a: &FZ<N>, b: &FZ<N>) -> FZ<N> {
-        // a − b + 2^BITS·m is never negative.
-        self.reduce_with(|t| {
-            let (low, high) = t.split_at_mut(N);
-            low.copy_from_slice(&a.0);
-            high.copy_from_slice(&self.m.0);
-            let borrow = slice::sub(low, &b.0, Bit::ZERO);
-            slice::sub(high, &[0; N], borrow);
-        })
+        self.reduced(Value::Difference(&a.0, &b.0))
     }
 
     /// −x mod m. Only the width is public.
@@ -104,12 +87,12 @@ impl<const N: usize> Modulus<N> {
 
     /// a·b mod m. Only the width is public.
     pub fn mul(&self, a: &FZ<N>, b: &FZ<N>) -> FZ<N> {
-        self.reduce_with(|t| Scalar::get().product(t, &a.0, Some(&b.0)))
+        self.reduced(Value::Product(&a.0, Some(&b.0)))
     }
 
     /// x² mod m. Only the width is public.
     pub fn square(&self, x: &FZ<N>) -> FZ<N> {
-        self.reduce_with(|t| Scalar::get().product(t, &x.0, None))
+        self.reduced(Value::Product(&x.0, None))
     }
 
     /// base^e mod m, by the method of [`FZ::mod_exp`], which is faster than a ladder of
@@ -125,22 +108,69 @@ impl<const N: usize> Modulus<N> {
         power
     }
 
-    /// t mod m, where `fill` writes t into 2N zeroed words.
-    fn reduce_with(&self, fill: impl FnOnce(&mut [Word])) -> FZ<N> {
-        let (mut r, m) = (FZ::ZERO, &self.m.0);
-        scratch::with([2 * N, 4 * N], |[t, wide]| {
-            fill(t);
-            Scalar::get().product(wide, t, Some(self.mu.as_flattened()));
-            let (qm, q) = wide.split_at_mut(2 * N);
-            // t − q·m < 2m, so only its low N + 1 words are needed.
-            Scalar::get().product(qm, &q[..N], Some(m));
-            qm[N] = qm[N].wrapping_add(q[N].wrapping_mul(m[0]));
-            slice::sub(&mut t[..=N], &qm[..=N], Bit::ZERO);
-            r.0.copy_from_slice(&t[..N]);
-            slice::reduce_once(&mut r.0, Bit::low(t[N]), m);
-        });
+    fn reduced(&self, value: Value<'_>) -> FZ<N> {
+        let mut r = FZ::ZERO;
+        reduce(&mut r.0, value, &self.m.0, self.mu.as_flattened());
         r
     }
+}
+
+/// Turns an `m` of 0 into 1, and finds μ.
+fn prepare(m: &mut [Word], mu: &mut [Word]) {
+    m[0] |= slice::is_zero(m).word();
+    scratch::with([mu.len(), m.len()], |[ones, remainder]| {
+        ones.fill(Word::MAX);
+        div::div_rem(mu, remainder, ones, m);
+    });
+}
+
+/// A number to be reduced, of up to twice the modulus's length.
+enum Value<'a> {
+    Halves(&'a [Word], &'a [Word]),
+    Sum(&'a [Word], &'a [Word]),
+    Difference(&'a [Word], &'a [Word]),
+    /// A square, without the second factor.
+    Product(&'a [Word], Option<&'a [Word]>),
+}
+
+impl Value<'_> {
+    /// Writes it, or a number congruent to it, into the zeroed `t`.
+    fn write(self, t: &mut [Word], m: &[Word]) {
+        let (low, high) = t.split_at_mut(m.len());
+        match self {
+            Self::Halves(x, y) => {
+                low.copy_from_slice(x);
+                slice::assign(high, y);
+            }
+            Self::Sum(x, y) => {
+                low.copy_from_slice(x);
+                high[0] = slice::add(low, y, Bit::ZERO).word();
+            }
+            // x + 2^BITS·m − y is never negative.
+            Self::Difference(x, y) => {
+                low.copy_from_slice(x);
+                high[0] = slice::sub(low, y, Bit::ZERO).word();
+                slice::sub_from(high, m);
+            }
+            Self::Product(x, y) => Scalar::get().product(t, x, y),
+        }
+    }
+}
+
+/// r = value mod m.
+fn reduce(r: &mut [Word], value: Value<'_>, m: &[Word], mu: &[Word]) {
+    let n = m.len();
+    scratch::with([2 * n, 4 * n], |[t, wide]| {
+        value.write(t, m);
+        Scalar::get().product(wide, t, Some(mu));
+        let (qm, q) = wide.split_at_mut(2 * n);
+        // t − q·m < 2m, so only its low n + 1 words are needed.
+        Scalar::get().product(qm, &q[..n], Some(m));
+        qm[n] = qm[n].wrapping_add(q[n].wrapping_mul(m[0]));
+        slice::sub(&mut t[..=n], &qm[..=n], Bit::ZERO);
+        r.copy_from_slice(&t[..n]);
+        slice::reduce_once(r, Bit::low(t[n]), m);
+    });
 }
 
 impl<const N: usize> Drop for Modulus<N> {

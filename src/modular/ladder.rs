@@ -57,6 +57,19 @@ impl<'a> Term<'a> {
     }
 }
 
+/// The highest window that is still to come, and its term.
+fn highest<'a, 'b>(terms: &'b mut [Term<'a>]) -> Option<(Window, &'b mut Term<'a>)> {
+    let mut found: Option<(Window, &mut Term<'_>)> = None;
+    for term in terms {
+        if let Some(window) = term.next
+            && found.as_ref().is_none_or(|(best, _)| window.at >= best.at)
+        {
+            found = Some((window, term));
+        }
+    }
+    found
+}
+
 /// x = the product of the terms. `entry` is scratch.
 pub(super) fn climb(
     ring: &mut dyn Ring,
@@ -65,11 +78,7 @@ pub(super) fn climb(
     terms: &mut [Term<'_>],
 ) {
     let mut reached: Option<usize> = None;
-    while let Some((window, term)) = terms
-        .iter_mut()
-        .filter_map(|term| Some((term.next?, term)))
-        .max_by_key(|(window, _)| window.at)
-    {
+    while let Some((window, term)) = highest(terms) {
         let Some(above) = reached.replace(window.at) else {
             term.fetch(ring, x, window);
             continue;

@@ -5,7 +5,7 @@
 
 use super::{Exponent, pow_all, ring};
 use crate::arch::{self, Scalar};
-use crate::slice::{self, Schoolbook, div, scratch};
+use crate::slice::{self, Exactly, Schoolbook, div, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 /// An odd modulus with its constants. Numbers passed with it have its length unless said
@@ -83,12 +83,17 @@ impl<'a> Montgomery<'a> {
         }
     }
 
-    /// x = t/R mod m, fully reduced, for t < m·R.
+    /// x = t/R mod m, fully reduced, for t < m·R. `N` is as for [`Exactly`].
     #[inline(always)]
-    pub(crate) fn reduce(self, base: impl Schoolbook, x: &mut [Word], t: &mut [Word]) {
+    pub(crate) fn reduce<const N: usize>(
+        self,
+        base: impl Schoolbook,
+        x: &mut [Word],
+        t: &mut [Word],
+    ) {
         let carry = base.reduce(t, self.m, self.k());
         x.copy_from_slice(&t[x.len()..]);
-        slice::reduce_once(x, carry, self.m);
+        Exactly::<N>::reduce_once(x, carry, self.m);
     }
 
     /// x = x·y/R mod m, or x²/R without `y`, fully reduced, for at most `N` words. One factor is
@@ -105,7 +110,7 @@ impl<'a> Montgomery<'a> {
     #[inline]
     fn mul_on_words(self, x: &mut [Word], y: Option<&[Word]>, t: &mut [Word]) {
         Scalar::get().product(t, x, y);
-        self.reduce(Scalar::get(), x, t);
+        self.reduce::<0>(Scalar::get(), x, t);
         scratch::wipe(t);
     }
 
@@ -115,7 +120,7 @@ impl<'a> Montgomery<'a> {
     pub(crate) fn mul(self, x: &mut [Word], y: &[Word]) {
         scratch::with([2 * x.len()], |[t]| {
             Scalar::get().mul(t, x, y);
-            self.reduce(Scalar::get(), x, t);
+            self.reduce::<0>(Scalar::get(), x, t);
         });
     }
 
@@ -128,7 +133,7 @@ impl<'a> Montgomery<'a> {
     pub(crate) fn leave(self, x: &mut [Word]) {
         scratch::with([2 * x.len()], |[t]| {
             slice::assign(t, x);
-            self.reduce(Scalar::get(), x, t);
+            self.reduce::<0>(Scalar::get(), x, t);
         });
     }
 

@@ -6,20 +6,29 @@ use crate::word::{Bit, Word};
 pub(crate) fn from_be_bytes(x: &mut [Word], bytes: &[u8]) -> Bit {
     let (top, whole) = bytes.as_rchunks::<8>();
     let top = top.iter().fold(0, |word, &byte| word << 8 | Word::from(byte));
-    from_words(x, whole.iter().rev().map(|&bytes| Word::from_be_bytes(bytes)).chain([top]))
+    from_words(x, whole.len(), |i| Word::from_be_bytes(whole[whole.len() - 1 - i]), top)
 }
 
 /// Sets `x` from little-endian bytes, and returns whether they fit.
 pub(crate) fn from_le_bytes(x: &mut [Word], bytes: &[u8]) -> Bit {
     let (whole, top) = bytes.as_chunks::<8>();
     let top = top.iter().rfold(0, |word, &byte| word << 8 | Word::from(byte));
-    from_words(x, whole.iter().map(|&bytes| Word::from_le_bytes(bytes)).chain([top]))
+    from_words(x, whole.len(), |i| Word::from_le_bytes(whole[i]), top)
 }
 
+/// Sets `x` from `count` whole words and the `top` one above them.
 #[inline]
-fn from_words(x: &mut [Word], mut words: impl Iterator<Item = Word>) -> Bit {
-    x.fill_with(|| words.next().unwrap_or(0));
-    Bit::is_zero(words.fold(0, |ones, word| ones | word))
+fn from_words(x: &mut [Word], count: usize, whole: impl Fn(usize) -> Word, top: Word) -> Bit {
+    x.fill(0);
+    let mut lost = 0;
+    for i in 0..count + 1 {
+        let word = if i < count { whole(i) } else { top };
+        match x.get_mut(i) {
+            Some(x) => *x = word,
+            None => lost |= word,
+        }
+    }
+    Bit::is_zero(lost)
 }
 
 /// Fills `bytes` with the low end of `x`, big-endian.

@@ -6,13 +6,13 @@ use crate::word::{self, Bit, Word};
 /// A three-word sum. A column holds at most n products, each below β², and a carry below
 /// β² from the column before, so it stays below (n + 1)β² < β³.
 #[derive(Clone, Copy, Default)]
-struct Column {
+struct Column<const MOST: usize> {
     low: Word,
     upper: u128,
 }
 
 // Inlined without optimisation, sixteen times over, these would make huge stack frames.
-impl Column {
+impl<const MOST: usize> Column<MOST> {
     /// Adds x·y + z.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, x: Word, y: Word, z: Word) {
@@ -23,9 +23,13 @@ impl Column {
     /// Adds the products of `x`, read upwards, and `y`, read downwards, four to a turn.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add_products(&mut self, x: &[Word], y: &[Word]) {
-        // A 32-bit CPU spends its time inside each product, and may have little room for code.
-        if cfg!(not(target_pointer_width = "64")) {
-            return x.iter().zip(y.iter().rev()).for_each(|(&x, &y)| self.add(x, y, 0));
+        // A column of constant length unrolls by itself. A 32-bit CPU spends its time inside each
+        // product, and may have little room for code.
+        if const { MOST > 0 || cfg!(not(target_pointer_width = "64")) } {
+            for i in 0..x.len() {
+                self.add(x[i], y[x.len() - 1 - i], 0);
+            }
+            return;
         }
         let ((x_fours, x_rest), (y_rest, y_fours)) = (x.as_chunks::<4>(), y.as_rchunks::<4>());
         for (x, y) in x_fours.iter().zip(y_fours.iter().rev()) {
@@ -83,7 +87,7 @@ impl<const MOST: usize> Schoolbook for Comba<MOST> {
     #[inline(always)]
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
         let ((low, high), y) = (z.split_at_mut(x.len()), &y[..x.len()]);
-        let mut column = Column::default();
+        let mut column = Column::<MOST>::default();
         // Decided first: a way out between the halves would spoil the code for both.
         if high.is_empty() {
             return (0..x.len()).for_each(|c| low[c] = column.finish_product(&x[..=c], &y[..=c]));
@@ -104,7 +108,7 @@ impl<const MOST: usize> Schoolbook for Comba<MOST> {
     #[inline(always)]
     fn square(self, z: &mut [Word], x: &[Word]) {
         let (low, high) = z[..2 * x.len()].split_at_mut(x.len());
-        let mut column = Column::default();
+        let mut column = Column::<MOST>::default();
         each::<MOST>(
             x.len(),
             #[inline(always)]
@@ -122,7 +126,7 @@ impl<const MOST: usize> Schoolbook for Comba<MOST> {
     #[inline(always)]
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
         let (q, high) = t[..2 * m.len()].split_at_mut(m.len());
-        let mut column = Column::default();
+        let mut column = Column::<MOST>::default();
         each::<MOST>(
             m.len(),
             #[inline(always)]

@@ -29,9 +29,14 @@ pub(crate) fn with_scratch(base: impl Schoolbook, z: &mut [Word], x: &[Word], y:
     if splits(base, x.len(), y.is_none()) {
         scratch::with([scratch_len(x.len())], |[scratch]| product(base, z, x, y, scratch));
     } else {
-        // Inlined, its two tail calls make LLVM misplace this function's unwind rule.
-        scratch::in_own_frame(|| base.schoolbook(z, x, y));
+        unsplit(base, z, x, y);
     }
+}
+
+/// Inlined, its two tail calls make LLVM misplace the caller's unwind rule.
+#[inline(never)]
+fn unsplit(base: impl Schoolbook, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
+    base.schoolbook(z, x, y);
 }
 
 /// z = x·y, or x² without `y`, by whichever method is faster at this length.

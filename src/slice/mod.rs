@@ -10,11 +10,13 @@ pub(crate) mod karatsuba;
 pub(crate) mod random;
 pub(crate) mod scratch;
 mod select;
+mod sized;
 
-pub(crate) use add::*;
+pub(crate) use add::{add_rows, mul_rows, sub_from, sub_masked};
 pub(crate) use bits::*;
 pub(crate) use bytes::*;
-pub(crate) use select::*;
+pub(crate) use select::{assign, assign_low, look_up};
+pub(crate) use sized::*;
 
 use crate::word::{Bit, Word};
 
@@ -44,15 +46,16 @@ pub(crate) trait Schoolbook: Copy {
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit;
 }
 
-/// Calls `turn` for 0, 1, … n − 1. If `n` is a constant of at most `MOST`, on a 64-bit CPU the calls
-/// are written out: left to itself, the compiler keeps loops this long, with all their bounds checks.
-/// A `MOST` of 0 asks for a loop. Each copy up to it costs compile time, even one past `n`.
+/// Calls `turn` for 0, 1, … n − 1. Unless `MOST` is 0, `n` is a constant of at most that, and on a
+/// 64-bit CPU the calls are written out: left to itself, the compiler keeps loops this long, with
+/// all their bounds checks. Each copy up to `MOST` costs compile time, even one past `n`.
 #[inline(always)]
 pub(crate) fn each<const MOST: usize>(n: usize, mut turn: impl FnMut(usize)) {
     macro_rules! written_out {
         ($($i:literal)*) => { $(if const { $i < MOST } && $i < n { turn($i) })* };
     }
-    if const { 0 < MOST && MOST <= 16 && cfg!(target_pointer_width = "64") } && n <= MOST {
+    if const { 0 < MOST && MOST <= 16 && cfg!(target_pointer_width = "64") } {
+        assert!(n <= MOST);
         written_out!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
     } else {
         for i in 0..n {

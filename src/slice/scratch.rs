@@ -24,21 +24,20 @@ const MAX_BUFFERS: usize = 8;
 pub(crate) fn with<const K: usize, R>(
     lens: [usize; K],
     work: impl FnOnce([&mut [Word]; K]) -> R,
-) -> R {
+) -> R
+where
+    for<'a> [&'a mut [Word]; K]: Default,
+{
     const { assert!(K <= MAX_BUFFERS) };
     let (mut work, mut result) = (Some(work), None);
     lend_parts(&lens, &mut |parts: &mut [&mut [Word]; MAX_BUFFERS]| {
-        if let Some(work) = work.take() {
-            result = Some(work(first(parts)));
+        if let (Some(work), Some(parts)) = (work.take(), parts.first_chunk_mut()) {
+            result = Some(work(core::mem::take(parts)));
         }
     });
     // Unlike `expect`, this links no formatting code.
     let Some(result) = result else { panic!("`lend` runs its work once") };
     result
-}
-
-fn first<'a, const K: usize>(parts: &mut [&'a mut [Word]; MAX_BUFFERS]) -> [&'a mut [Word]; K] {
-    core::array::from_fn(|i| core::mem::take(&mut parts[i]))
 }
 
 /// A closure, without the second copy of its code that `dyn FnMut` keeps for `FnOnce`.
@@ -89,8 +88,13 @@ fn lend(len: usize, is_shallow: bool, work: &mut dyn FnMut(&mut [Word])) {
 fn lend_from<const WORDS: usize>(len: usize, is_shallow: bool, work: &mut dyn FnMut(&mut [Word])) {
     // As a constant, it is built in place even in an unoptimised build.
     let mut frame = const { Aligned([0; WORDS]) };
-    in_own_frame(|| work(&mut frame.0[..len]));
-    wipe(&mut frame.0[..len]);
+    use_and_wipe(&mut frame.0[..len], is_shallow, work);
+}
+
+#[inline(never)]
+fn use_and_wipe(buffer: &mut [Word], is_shallow: bool, work: &mut dyn FnMut(&mut [Word])) {
+    work(buffer);
+    wipe(buffer);
     // The compiler may have spilled registers in the frames that `work` used.
     if is_shallow { clear::<SHALLOW_WORDS>() } else { clear::<FRAME_WORDS>() }
 }
@@ -103,7 +107,7 @@ fn clear<const WORDS: usize>() {
 
 /// Runs `work` without inlining it into the caller.
 #[inline(never)]
-pub(crate) fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
+fn in_own_frame<R>(work: impl FnOnce() -> R) -> R {
     work()
 }
 

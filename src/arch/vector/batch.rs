@@ -111,7 +111,7 @@ impl<const W: usize, const ROWS: usize, L: Lanes<W>> Window<W, ROWS, L> {
     /// Adds x·y to the window, and slides its lowest column out, adding it to `below`.
     #[inline(always)]
     fn step(&mut self, below: &mut [Word; W], x: L::Vector, y: &[L::Vector]) {
-        self.l.piece(
+        self.l.in_place(
             #[inline(always)]
             || {
                 let (l, columns) = (self.l, &mut self.columns);
@@ -153,7 +153,7 @@ fn make_room<const W: usize, const ROWS: usize, L: Lanes<W>>(
     done: usize,
     anyway: bool,
 ) {
-    l.piece(
+    l.run(
         #[inline(always)]
         || {
             let edge = L::CAPACITY / ROWS / 2 - 1;
@@ -221,7 +221,7 @@ fn take_digits<const W: usize, const ROWS: usize, L: Lanes<W>>(
     columns: &mut Block<W, ROWS>,
     carry: &mut L::Vector,
 ) -> [L::Vector; ROWS] {
-    l.piece(
+    l.run(
         #[inline(always)]
         || {
             let mut digits = load(l, columns);

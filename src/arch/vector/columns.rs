@@ -6,7 +6,7 @@
 //! sums are moved once, when the line is finished. The high halves for s go in with the low halves
 //! for s + 1.
 
-use super::lanes::CrossLanes;
+use super::lanes::{CrossLanes, per_lane};
 use crate::slice;
 use crate::word::Word;
 
@@ -43,7 +43,7 @@ impl<L: CrossLanes, const K: usize> Column<L, K> {
     /// Adds x·y.
     #[inline(always)]
     fn add_pair(&mut self, x: L::Vector, y: &Line) {
-        self.l.piece(
+        self.l.run(
             #[inline(always)]
             || {
                 let l = self.l;
@@ -67,7 +67,7 @@ impl<L: CrossLanes, const K: usize> Column<L, K> {
     /// Takes out the finished line, whose lanes have not carried, and starts the next.
     #[inline(always)]
     fn finish(&mut self) -> L::Vector {
-        self.l.piece(
+        self.l.run(
             #[inline(always)]
             || {
                 let (l, sums) = (self.l, self.sums);
@@ -123,7 +123,7 @@ impl<L: CrossLanes, const K: usize> Carries<L, K> {
     /// for each lane, that is ordinary binary addition.
     #[inline(always)]
     pub(super) fn settle(&mut self, line: L::Vector) -> Line {
-        self.l.piece(
+        self.l.run(
             #[inline(always)]
             || {
                 let (l, below) = (self.l, self.excess);
@@ -178,7 +178,7 @@ pub(super) fn product<L: CrossLanes, const K: usize, const MOST: usize>(
         twice[i] = l.store(l.add(l.digit(line), l.up(l.carry(line), below, K)));
         below = l.carry(line);
     }
-    let without_lowest: Line = core::array::from_fn(|lane| !Word::from(lane < K));
+    let without_lowest: Line = const { per_lane!(|lane| !((lane < K) as Word)) };
     each::<MOST>(
         count,
         #[inline(always)]

@@ -14,6 +14,20 @@ pub(super) const fn capacity(bits: usize, splits: bool) -> usize {
     if splits { (1 << (63 - bits)) - 4 } else { (1 << (64 - 2 * bits)) - 4 }
 }
 
+/// An array with `$value` in each `$lane`. Unlike `array::from_fn`, it works in constants, and is
+/// quick to compile.
+macro_rules! per_lane {
+    (|$lane:ident| $value:expr) => {{
+        let (mut lanes, mut $lane) = ([0; _], 0);
+        while $lane < lanes.len() {
+            lanes[$lane] = $value;
+            $lane += 1;
+        }
+        lanes
+    }};
+}
+pub(super) use per_lane;
+
 /// A vector of `W` lanes. A value of the type proves that the CPU has them.
 pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
     type Vector: Copy;
@@ -32,15 +46,18 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
     /// Whether it pays to compile a kernel apart for the usual lengths.
     const UNROLLS: bool = true;
 
-    /// Runs a piece of a kernel. It is inlined, unless one small copy matters more than speed.
-    #[inline(always)]
-    fn piece<R>(self, work: impl FnOnce() -> R) -> R {
-        if Self::UNROLLS { work() } else { self.run(work) }
-    }
-
     /// Runs `kernel` in a function compiled for these lanes. The other methods turn into
     /// single instructions only when inlined into it.
+    ///
+    /// A kernel also runs each of its short pieces this way. The compiler then optimises a piece
+    /// once, before it inlines it, and the model keeps one copy.
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R;
+
+    /// [`Self::run`] for a piece that would spill registers if it were optimised by itself.
+    #[inline(always)]
+    fn in_place<R>(self, piece: impl FnOnce() -> R) -> R {
+        if Self::UNROLLS { piece() } else { self.run(piece) }
+    }
 
     fn load(self, words: &[Word; W]) -> Self::Vector;
     fn store(self, x: Self::Vector) -> [Word; W];
@@ -71,7 +88,7 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
     /// [`Kernel::look_up`](crate::arch::Kernel::look_up), for entries that are whole vectors.
     fn look_up(self, out: &mut [Word], table: &[Word], indices: &[Word]) {
         let last = indices.len() - 1;
-        let indices: [Word; W] = core::array::from_fn(|lane| indices[lane & last]);
+        let indices: [Word; W] = per_lane!(|lane| indices[lane & last]);
         self.run(
             #[inline(always)]
             || {
@@ -101,7 +118,7 @@ pub(in crate::arch) trait CrossLanes: Lanes<8> {
     /// The first eight words, with 0 for any that are missing.
     #[inline(always)]
     fn load_some(self, words: &[Word]) -> Self::Vector {
-        self.load(&core::array::from_fn(|i| words.get(i).copied().unwrap_or(0)))
+        self.load(&per_lane!(|i| words.get(i).copied().unwrap_or(0)))
     }
 
     /// Sets the first eight words, or as many as there are.

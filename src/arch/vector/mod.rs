@@ -69,9 +69,10 @@ core::cfg_select! {
             choose!(MANY, job, Model).filter(|_| backend() == Backend::Model)
         }
 
-        #[inline]
-        pub(super) fn model_wide(words: usize) -> Option<&'static dyn Wide> {
-            (words >= WIDE_MIN_WORDS && backend() == Backend::Model).then_some(&Serial::<_, 1>(Model))
+        /// Inlined, it would have each user's crate compile the kernels again.
+        #[inline(never)]
+        pub(super) fn model_wide() -> Option<&'static dyn Wide> {
+            (backend() == Backend::Model).then_some(&Serial::<_, 1>(Model))
         }
     }
     _ => {
@@ -79,7 +80,7 @@ core::cfg_select! {
             None
         }
 
-        pub(super) fn model_wide(_: usize) -> Option<&'static dyn Wide> {
+        pub(super) fn model_wide() -> Option<&'static dyn Wide> {
             None
         }
     }

@@ -1,9 +1,8 @@
 //! The IFMA instructions on plain arrays: their definition, and a way to run the vector
 //! kernels on any CPU and under Valgrind. Little is inlined or unrolled, which keeps it small.
 
-use super::lanes::{CrossLanes, IFMA_BITS, Lanes};
+use super::lanes::{CrossLanes, IFMA_BITS, Lanes, per_lane};
 use crate::word::{self, Bit, Word};
-use core::array::from_fn;
 
 #[derive(Clone, Copy)]
 pub(super) struct Model;
@@ -43,50 +42,50 @@ impl Lanes<8> for Model {
 
     #[inline(never)]
     fn add(self, x: V, y: V) -> V {
-        from_fn(|i| x[i].wrapping_add(y[i]))
+        per_lane!(|i| x[i].wrapping_add(y[i]))
     }
 
     #[inline(never)]
     fn and(self, x: V, y: V) -> V {
-        from_fn(|i| x[i] & y[i])
+        per_lane!(|i| x[i] & y[i])
     }
 
     #[inline(never)]
     fn or(self, x: V, y: V) -> V {
-        from_fn(|i| x[i] | y[i])
+        per_lane!(|i| x[i] | y[i])
     }
 
     #[inline(never)]
     fn equal(self, x: V, y: V) -> V {
-        from_fn(|i| Bit::is_zero(x[i] ^ y[i]).mask())
+        per_lane!(|i| Bit::is_zero(x[i] ^ y[i]).mask())
     }
 
     #[inline(never)]
     fn carry(self, x: V) -> V {
-        x.map(|x| x >> IFMA_BITS)
+        per_lane!(|i| x[i] >> IFMA_BITS)
     }
 
     #[inline(never)]
     fn mul_low(self, sum: V, x: V, y: V) -> V {
-        from_fn(|i| sum[i].wrapping_add(product(x[i], y[i]).0))
+        per_lane!(|i| sum[i].wrapping_add(product(x[i], y[i]).0))
     }
 
     #[inline(never)]
     fn mul_high(self, sum: V, x: V, y: V) -> V {
-        from_fn(|i| sum[i].wrapping_add(product(x[i], y[i]).1))
+        per_lane!(|i| sum[i].wrapping_add(product(x[i], y[i]).1))
     }
 }
 
 impl CrossLanes for Model {
     #[inline(never)]
     fn splat_two(self, words: [Word; 2]) -> V {
-        from_fn(|i| words[i % 2])
+        per_lane!(|i| words[i % 2])
     }
 
     #[inline(never)]
     fn up(self, x: V, below: V, by: usize) -> V {
         let both = [below, x];
-        from_fn(|i| both.as_flattened()[8 + i - by])
+        per_lane!(|i| both.as_flattened()[8 + i - by])
     }
 
     #[inline(never)]
@@ -96,31 +95,31 @@ impl CrossLanes for Model {
 
     #[inline(never)]
     fn increment(self, x: V, lanes: u8) -> V {
-        from_fn(|i| x[i].wrapping_add(Word::from(lanes >> i & 1)))
+        per_lane!(|i| x[i].wrapping_add(Word::from(lanes >> i & 1)))
     }
 
     #[inline(never)]
     fn splat_first(self, x: V, lanes: usize) -> V {
-        from_fn(|i| x[i % lanes])
+        per_lane!(|i| x[i % lanes])
     }
 
     #[inline(never)]
     fn permute(self, x: V, from: V) -> V {
-        from.map(|lane| x[lane as usize % 8])
+        per_lane!(|i| x[from[i] as usize % 8])
     }
 
     #[inline(never)]
     fn sub(self, x: V, y: V) -> V {
-        from_fn(|i| x[i].wrapping_sub(y[i]))
+        per_lane!(|i| x[i].wrapping_sub(y[i]))
     }
 
     #[inline(never)]
     fn shl(self, x: V, counts: V) -> V {
-        from_fn(|i| x[i].unbounded_shl(counts[i] as u32))
+        per_lane!(|i| x[i].unbounded_shl(counts[i] as u32))
     }
 
     #[inline(never)]
     fn shr(self, x: V, counts: V) -> V {
-        from_fn(|i| x[i].unbounded_shr(counts[i] as u32))
+        per_lane!(|i| x[i].unbounded_shr(counts[i] as u32))
     }
 }

@@ -14,7 +14,7 @@
 //! numbers below 3m stay below 3m, and nothing needs subtracting along the way.
 
 use super::columns::{Carries, Line, repeated};
-use super::lanes::CrossLanes;
+use super::lanes::{CrossLanes, per_lane};
 use crate::arch::{Helper, Kernel, Moduli, Shape, serial_r_bits};
 use crate::word::Word;
 use core::hint::black_box;
@@ -123,7 +123,7 @@ fn shift_and_add<L: CrossLanes, const K: usize>(
     t: &mut [Line],
     terms: impl Fn(usize) -> L::Vector,
 ) {
-    let first: Line = core::array::from_fn(|lane| if lane < K { Word::MAX } else { 0 });
+    let first: Line = const { per_lane!(|lane| if lane < K { Word::MAX } else { 0 }) };
     let mut line = l.load(&t[0]);
     let mut carry = l.and(l.carry(line), l.load(&first));
     for j in 0..t.len() {

@@ -1,12 +1,11 @@
 //! Single products of numbers in words, by way of 52-bit digits.
 
 use super::columns::{self, Carries, Line};
-use super::lanes::{CrossLanes, IFMA_BITS};
+use super::lanes::{CrossLanes, IFMA_BITS, per_lane};
 use super::serial::Serial;
 use crate::arch::{Kernel, Moduli, Steady, Wide};
 use crate::slice::scratch;
 use crate::word::{WORD_BITS, Word};
-use core::array::from_fn;
 
 const LINE_BITS: usize = 8 * IFMA_BITS;
 
@@ -16,12 +15,10 @@ fn to_digits<L: CrossLanes>(l: L, digits: &mut [Word], x: &[Word], up: usize) {
         #[inline(always)]
         || {
             // Bits are counted from a word below `x`. Two lines make whole words, so the places repeat.
-            let (places, start): (Line, _) =
-                (from_fn(|lane| (lane * IFMA_BITS) as Word), |j: usize| {
-                    WORD_BITS - up + j * LINE_BITS
-                });
+            const PLACES: Line = per_lane!(|lane| (lane * IFMA_BITS) as Word);
+            let start = |j: usize| WORD_BITS - up + j * LINE_BITS;
             for half in 0..2 {
-                let at = l.add(l.load(&places), l.splat((start(half) % WORD_BITS) as Word));
+                let at = l.add(l.load(&PLACES), l.splat((start(half) % WORD_BITS) as Word));
                 let (word, skip) = (l.shr(at, l.splat(6)), l.and(at, l.splat(63)));
                 for (j, line) in
                     digits.as_chunks_mut::<8>().0.iter_mut().enumerate().skip(half).step_by(2)
@@ -42,18 +39,21 @@ fn to_digits<L: CrossLanes>(l: L, digits: &mut [Word], x: &[Word], up: usize) {
 /// The reverse, for digits that fill `words`. Two lines make thirteen words: seven start in the first,
 /// and six in the second. Each is made of three neighbouring digits.
 fn from_digits<L: CrossLanes>(l: L, words: &mut [Word], digits: &[Word]) {
+    /// For the words that start in a line: their first digits, and the bits of those to skip.
+    const fn places(start: usize) -> [Line; 2] {
+        [
+            per_lane!(|lane| ((start + lane * WORD_BITS) / IFMA_BITS) as Word),
+            per_lane!(|lane| ((start + lane * WORD_BITS) % IFMA_BITS) as Word),
+        ]
+    }
+    const PLACES: [[Line; 2]; 2] = [places(0), places(7 * WORD_BITS - LINE_BITS)];
     let (lines, len) = (digits.as_chunks::<8>().0, words.len());
     l.run(
         #[inline(always)]
         || {
-            let start = |half: usize, lane: usize| (7 * half + lane) * WORD_BITS - half * LINE_BITS;
-            let firsts: [Line; 2] =
-                from_fn(|half| from_fn(|lane| (start(half, lane) / IFMA_BITS) as Word));
-            let skips: [Line; 2] =
-                from_fn(|half| from_fn(|lane| (start(half, lane) % IFMA_BITS) as Word));
             for (j, line) in lines.iter().enumerate() {
                 let (line, next) = (l.load(line), l.load(lines.get(j + 1).unwrap_or(&[0; 8])));
-                let (first, skip) = (l.load(&firsts[j % 2]), l.load(&skips[j % 2]));
+                let (first, skip) = (l.load(&PLACES[j % 2][0]), l.load(&PLACES[j % 2][1]));
                 let mut word = l.shr(l.permute(line, first), skip);
                 for i in 1..3 {
                     let digit = l.permute(l.up(next, line, 8 - i), first);
@@ -81,11 +81,11 @@ fn scale<L: CrossLanes>(l: L, helper: &mut [Line], m: &[Line], k: Word) {
 }
 
 /// x = x mod m, for x < 3m. Both x − m and x − 2m are tried at once, by adding complements.
-fn reduce<L: CrossLanes>(l: L, x: &mut [Line], m: &[Line], tries: [&mut [Line]; 2]) {
+fn reduce<L: CrossLanes>(l: L, x: &mut [Line], m: &[Line], once: &mut [Line], twice: &mut [Line]) {
     l.run(
         #[inline(always)]
         || {
-            let [once, twice] = tries.map(|lines| &mut lines[..x.len()]);
+            let (once, twice) = (&mut once[..x.len()], &mut twice[..x.len()]);
             let mut carries = [Carries::<L, 1>::of(l, 1), Carries::of(l, 2)];
             for j in 0..x.len() {
                 let complement = l.sub(l.splat(L::MASK), l.load(&m[j]));
@@ -154,7 +154,8 @@ impl<L: CrossLanes> Wide for Serial<L, 1> {
                 l,
                 a.as_chunks_mut().0,
                 m_digits.as_chunks().0,
-                [b.as_chunks_mut().0, t.as_chunks_mut().0],
+                b.as_chunks_mut().0,
+                t.as_chunks_mut().0,
             );
             from_digits(l, x, a);
         });

@@ -61,9 +61,15 @@ pub(super) fn vector_kernel<const MANY: bool>(
 /// The vector products, if the back end has them and they are faster at this length.
 #[inline]
 pub(crate) fn wide(words: usize) -> Option<&'static dyn Wide> {
+    (words >= vector::WIDE_MIN_WORDS).then(wide_kernel).flatten()
+}
+
+/// Inlined, it would have each user's crate compile the kernels again, in that crate's profile.
+#[inline(never)]
+fn wide_kernel() -> Option<&'static dyn Wide> {
     match backend() {
-        Backend::Ifma if words >= vector::WIDE_MIN_WORDS => Some(&Serial::<_, 1>(Ifma)),
-        _ => vector::model_wide(words),
+        Backend::Ifma => Some(&Serial::<_, 1>(Ifma)),
+        _ => vector::model_wide(),
     }
 }
 

@@ -5,7 +5,7 @@
 //! unrolls the loops and places the registers.
 
 use super::Tuned;
-use crate::slice::{self, Schoolbook};
+use crate::slice::{self, Exactly, Schoolbook};
 use crate::word::{self, Bit, Word};
 use core::arch::asm;
 
@@ -147,7 +147,7 @@ impl<const N: usize> Schoolbook for Short<N> {
             copy[i] = self.row(&mut copy[i..], m, q);
         }
         let [carries, high] = &mut sum;
-        let carry = slice::add(high, carries, Bit::ZERO);
+        let carry = Exactly::<N>::add(high, carries, Bit::ZERO);
         t[N..].copy_from_slice(high);
         carry
     }
