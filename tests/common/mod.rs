@@ -10,21 +10,22 @@ pub fn big<const N: usize>(x: &FZ<N>) -> BigUint {
 }
 
 #[inline(never)]
-fn from_words(words: &[u64]) -> BigUint {
+pub fn from_words(words: &[u64]) -> BigUint {
     BigUint::from_bytes_le(&words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>())
-}
-
-pub fn wide<const N: usize>((low, high): (FZ<N>, FZ<N>)) -> BigUint {
-    big(&low) + (big(&high) << (64 * N))
 }
 
 /// Panics if `x` does not fit.
 #[inline(never)]
 pub fn fz<const N: usize>(x: &BigUint) -> FZ<N> {
     let mut words = [0; N];
+    to_words(&mut words, x);
+    FZ::from_words(words)
+}
+
+#[inline(never)]
+fn to_words(words: &mut [u64], x: &BigUint) {
     let digits = x.to_u64_digits();
     words[..digits.len()].copy_from_slice(&digits);
-    FZ::from_words(words)
 }
 
 pub fn rng(seed: u64) -> StdRng {

@@ -4,18 +4,16 @@
 #[path = "../common/mod.rs"]
 mod common;
 
-/// Calls `$check::<N>` at the smallest width that holds `$bits`, and at the next one up.
+/// Calls `$check::<N>` at the smallest width that holds `$bits`, and at the next one up. It is
+/// compiled for the widths listed.
 macro_rules! at_two_widths {
-    ($bits:expr, $check:ident $arguments:tt) => {
+    ($bits:expr, $check:ident $arguments:tt, $($width:literal)+) => {
         let words = ($bits as usize).div_ceil(64).next_power_of_two();
         for n in [words, 2 * words] {
-            at_two_widths!(@match n, $check $arguments, 1 2 4 8 16 32 64 128 256);
-        }
-    };
-    (@match $n:ident, $check:ident $arguments:tt, $($width:literal)+) => {
-        match $n {
-            $($width => $check::<$width> $arguments,)+
-            _ => panic!("no width of {} words", $n),
+            match n {
+                $($width => $check::<$width> $arguments,)+
+                _ => panic!("no width of {n} words"),
+            }
         }
     };
 }

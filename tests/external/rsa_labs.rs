@@ -37,7 +37,7 @@ fn groups(file: &str) -> Vec<Group> {
 pub fn run(file: &str) {
     let groups = groups(file);
     for group in &groups {
-        at_two_widths!(8 * group.parts[0].len(), check_raw(group));
+        at_two_widths!(8 * group.parts[0].len(), check_raw(group), 16 32 64);
         check_scheme(file, group);
     }
     println!("{file}: {} records", groups.iter().map(|group| group.examples.len()).sum::<usize>());

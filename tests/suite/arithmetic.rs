@@ -1,5 +1,5 @@
-use crate::common::{big, wide};
-use crate::operands::{for_operands, ones};
+use crate::common::big;
+use crate::operands::{assert_matches, for_operands, ones};
 use ffa::mul::{comba_mul, comba_square, karatsuba_mul, karatsuba_square};
 use ffa::subtle::{ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess};
 use ffa::zeroize::Zeroize;
@@ -7,28 +7,39 @@ use ffa::{Choice, FZ, FZ256};
 use num_bigint::BigUint;
 use std::panic::catch_unwind;
 
-fn with_carry<const N: usize>((x, carry): (FZ<N>, Choice)) -> BigUint {
-    wide((x, FZ::from(u64::from(carry.unwrap_u8()))))
+fn number<const N: usize>(flag: Choice) -> FZ<N> {
+    FZ::from(u64::from(flag.unwrap_u8()))
+}
+
+fn halves(x: BigUint, bits: usize) -> Vec<BigUint> {
+    vec![&x & ones(bits), x >> bits]
 }
 
 #[test]
 fn sums_and_differences_match_the_oracle() {
+    fn with_carries([a, b, carry]: &[BigUint; 3], bits: usize) -> Vec<BigUint> {
+        let difference = (ones(bits) + 1u8 + a - b - carry) & ones(bits);
+        [halves(a + b + carry, bits), vec![difference, (a < &(b + carry)).into()]].concat()
+    }
+    fn distances([a, b]: &[BigUint; 2], bits: usize) -> Vec<BigUint> {
+        vec![a.max(b) - a.min(b), (ones(bits) + 1u8 - a) & ones(bits)]
+    }
     fn check<const N: usize>() {
         for_operands::<N, 2>(4000, |[x, y]| {
-            let (a, b, base) = (big(&x), big(&y), ones(64 * N) + 1u8);
-            for carry in [0, 1] {
-                assert_eq!(with_carry(x.carrying_add(&y, carry.into())), &a + &b + carry);
-                let (difference, borrow) = x.borrowing_sub(&y, carry.into());
-                assert_eq!(big(&difference) + &b + carry, with_carry((x, borrow)));
+            for bit in [0, 1] {
+                let (sum, carry) = x.carrying_add(&y, bit.into());
+                let (difference, borrow) = x.borrowing_sub(&y, bit.into());
+                let found = [sum, number(carry), difference, number(borrow)];
+                assert_matches(&found, with_carries, [&x, &y, &number(bit.into())]);
             }
-            assert_eq!(with_carry(x.overflowing_add(&y)), &a + &b);
-            assert_eq!(big(&x.wrapping_add(&y)), (&a + &b) % &base);
-            assert_eq!(x.checked_add(&y).into_option(), (&a + &b < base).then(|| x + y));
-            assert_eq!(big(&x.wrapping_sub(&y)), (&base + &a - &b) % &base);
-            assert_eq!(x.overflowing_sub(&y).0, x.wrapping_sub(&y));
-            assert_eq!(x.checked_sub(&y).into_option(), (a >= b).then(|| x - y));
-            assert_eq!(big(&x.abs_diff(&y)), (&a).max(&b) - (&a).min(&b));
-            assert_eq!(big(&x.wrapping_neg()), (&base - &a) % &base);
+            let ((sum, carry), (difference, borrow)) =
+                (x.overflowing_add(&y), x.overflowing_sub(&y));
+            let found = [sum, number(carry), difference, number(borrow)];
+            assert_matches(&found, with_carries, [&x, &y, &FZ::ZERO]);
+            assert_matches(&[x.abs_diff(&y), x.wrapping_neg()], distances, [&x, &y]);
+            assert_eq!((x.wrapping_add(&y), x.wrapping_sub(&y)), (sum, difference));
+            assert_eq!(x.checked_add(&y).into_option(), bool::from(!carry).then(|| x + y));
+            assert_eq!(x.checked_sub(&y).into_option(), bool::from(!borrow).then(|| x - y));
         });
     }
     at_widths!(check: 1 2 4 8 16 32 64 128 256 512 1024);
@@ -36,10 +47,13 @@ fn sums_and_differences_match_the_oracle() {
 
 #[test]
 fn every_product_matches_the_oracle_and_square_equals_multiply() {
+    fn oracle([a, b]: &[BigUint; 2], bits: usize) -> Vec<BigUint> {
+        halves(a * b, bits)
+    }
     fn check<const N: usize>() {
         for_operands::<N, 2>(8000, |[x, y]| {
             let product = x.widening_mul(&y);
-            assert_eq!(wide(product), big(&x) * big(&y));
+            assert_matches(&[product.0, product.1], oracle, [&x, &y]);
             assert_eq!([comba_mul(&x, &y), karatsuba_mul(&x, &y)], [product; 2]);
             assert_eq!(x.wrapping_mul(&y), product.0);
             assert_eq!(x.checked_mul(&y).into_option(), (product.1 == FZ::ZERO).then(|| x * y));
@@ -54,17 +68,18 @@ fn every_product_matches_the_oracle_and_square_equals_multiply() {
 }
 
 #[test]
-fn a_is_q_times_b_plus_r() {
+fn quotients_and_remainders_match_the_oracle() {
+    fn oracle([a, b]: &[BigUint; 2], _: usize) -> Vec<BigUint> {
+        vec![a / b, a % b]
+    }
     fn check<const N: usize>() {
         for_operands::<N, 3>((16_000 / N).max(2000), |[a, b, shift]| {
-            for b in [b, b >> (shift.as_words()[0] as u32 % FZ::<N>::BITS)]
-                .into_iter()
-                .filter(|&b| b != FZ::ZERO)
-            {
-                let (q, r) = a.div_rem(&b).unwrap();
-                assert_eq!(big(&a), big(&q) * big(&b) + big(&r));
-                assert!(big(&r) < big(&b));
-                assert_eq!((a / b, a % b), (q, r));
+            for b in &[b, b >> (shift.as_words()[0] as u32 % FZ::<N>::BITS)] {
+                if *b != FZ::ZERO {
+                    let (q, r) = a.div_rem(b).unwrap();
+                    assert_matches(&[q, r], oracle, [&a, b]);
+                    assert_eq!((a / b, a % b), (q, r));
+                }
             }
         });
         assert!(bool::from(FZ::<N>::MAX.div_rem(&FZ::ZERO).is_none()));
@@ -102,42 +117,36 @@ fn comparison_and_selection_match_the_oracle() {
 
 #[test]
 fn bits_and_shifts_match_the_oracle() {
+    fn bitwise([a, b]: &[BigUint; 2], bits: usize) -> Vec<BigUint> {
+        let zeros = a.trailing_zeros().unwrap_or(bits as u64);
+        vec![a & b, a | b, a ^ b, a ^ ones(bits), a.bits().into(), zeros.into(), a.bit(0).into()]
+    }
+    fn shifts([a, count]: &[BigUint; 2], bits: usize) -> Vec<BigUint> {
+        let count = u64::try_from(count).unwrap();
+        let left = a << count.min(bits as u64);
+        vec![&left & ones(bits), a >> count, (left > ones(bits)).into(), a.bit(count).into()]
+    }
     fn check<const N: usize>() {
         for_operands::<N, 2>(1000, |[x, y]| {
-            let (a, b, all, bits) = (big(&x), big(&y), ones(64 * N), FZ::<N>::BITS);
-            assert_eq!(
-                [x & y, x | y, x ^ y, !x].map(|z| big(&z)),
-                [&a & &b, &a | &b, &a ^ &b, &a ^ &all]
-            );
-            assert_eq!(u64::from(x.bit_len()), a.bits());
-            assert_eq!(u64::from(x.trailing_zeros()), a.trailing_zeros().unwrap_or(bits.into()));
-            assert_eq!(bool::from(x.is_odd()), a.bit(0));
-            for count in [
-                0,
-                1,
-                63,
-                64,
-                65,
-                y.bit_len(),
-                y.as_words()[0] as u32 % bits,
-                bits - 1,
-                bits,
-                bits + 1,
-                2 * bits,
-                u32::MAX,
-            ] {
-                let left = &a << count.min(bits);
-                assert_eq!([big(&(x << count)), big(&(x >> count))], [&left & &all, &a >> count]);
-                assert_eq!([x.shl_secret(count), x.shr_secret(count)], [x << count, x >> count]);
-                let (shifted, lost) = x.overflowing_shl(count);
-                assert_eq!((shifted, lost.into()), (x << count, left > all));
-                assert_eq!(bool::from(x.bit(count)), a.bit(count.into()));
+            let (bits, size) = (FZ::<N>::BITS, |size: u32| FZ::from(u64::from(size)));
+            let (len, zeros) = (size(x.bit_len()), size(x.trailing_zeros()));
+            let found = [x & y, x | y, x ^ y, !x, len, zeros, number(x.is_odd())];
+            assert_matches(&found, bitwise, [&x, &y]);
+            let (some, other) = (y.bit_len(), y.as_words()[0] as u32 % bits);
+            for count in
+                [0, 1, 63, 64, 65, some, other, bits - 1, bits, bits + 1, 2 * bits, u32::MAX]
+            {
+                let ((left, lost), right) = (x.overflowing_shl(count), x >> count);
+                let found = [left, right, number(lost), number(x.bit(count))];
+                assert_matches(&found, shifts, [&x, &size(count)]);
+                assert_eq!(
+                    [x << count, x.shl_secret(count), x.shr_secret(count)],
+                    [left, left, right]
+                );
             }
-            assert_eq!(big(&x.wrapping_resize::<2>()), &a & ones(128));
-            assert_eq!(
-                x.resize::<2>().into_option().map(|z| big(&z)),
-                (a.bits() <= 128).then_some(a)
-            );
+            let low = x.wrapping_resize::<2>();
+            assert_eq!(big(&low), big(&x) & ones(128));
+            assert_eq!(x.resize().into_option(), (x.bit_len() <= 128).then_some(low));
         });
     }
     at_widths!(check: 1 2 4 32 1024);

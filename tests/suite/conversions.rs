@@ -1,6 +1,6 @@
 //! Bytes by value, other integers, halves, hashing, signed text, and `serde`.
 
-use crate::common::{big, wide};
+use crate::common::big;
 use crate::operands::for_operands;
 use ffa::{Error, FZ, FZ64, FZ128, FZ256, Signed};
 use num_bigint::{BigInt, BigUint};
@@ -19,7 +19,7 @@ fn bytes_and_halves_match_the_oracle_and_read_back() {
             ],
             [x; 3]
         );
-        assert_eq!((big(&whole), whole.to_halves()), (wide((x, y)), (x, y)));
+        assert_eq!((big(&whole), whole.to_halves()), (big(&x) + (big(&y) << 128), (x, y)));
         assert_eq!([be == y.to_be_bytes(), HashSet::from([x, y, x]).len() == 1], [x == y; 2]);
     });
     assert!(bool::from(FZ64::from_unsigned(1u128 << 64).is_none()));

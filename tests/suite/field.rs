@@ -1,5 +1,5 @@
-use crate::common::{big, fz};
-use crate::operands::{for_operands, ones};
+use crate::common::fz;
+use crate::operands::{assert_matches, for_operands, ones};
 use ffa::subtle::ConditionallySelectable;
 use ffa::zeroize::Zeroize;
 use ffa::{Error, FZ, FZ64, OddModulus, Residue};
@@ -10,37 +10,58 @@ fn two_to(bits: usize) -> BigUint {
     ones(bits) + 1u8
 }
 
+/// x, x + y, x − y, xy, −x, x², x^e twice, and whether x is 0, equals y, and has no root.
+fn oracle([x, y, e, p]: &[BigUint; 4], _: usize) -> Vec<BigUint> {
+    let (x, y, power) = (&(x % p), &(y % p), x.modpow(e, p));
+    let values = [x.clone(), x + y, x + p - y, x * y, p - x, x * x, power.clone(), power];
+    let verdicts = [*x == BigUint::ZERO, x == y, x.modpow(&(p >> 1), p) == p - 1u8];
+    values.iter().map(|z| z % p).chain(verdicts.map(BigUint::from)).collect()
+}
+
+/// Out of line, each operator is compiled once for a width.
+macro_rules! operators {
+    ($($name:ident $operator:tt)*) => {$(
+        #[inline(never)]
+        fn $name<'m, const N: usize>(a: Residue<'m, N>, b: Residue<'m, N>) -> Residue<'m, N> {
+            a $operator b
+        }
+    )*};
+}
+operators!(add + sub - mul *);
+
 fn check_field<const N: usize>(p: BigUint, budget: usize) {
     let field = OddModulus::<N>::with_bits(&fz(&p), p.bits() as usize).unwrap();
     let (zero, one) = (field.residue(&FZ::ZERO), field.residue(&FZ::ONE));
-    for_operands::<N, 3>(budget, |operands| {
-        let [a, b, c] = operands.map(|x| field.residue(&x));
-        let [x, y, _] = operands.map(|x| big(&x) % &p);
-        let results = [
-            a,
-            a + b,
-            a - b,
-            a * b,
-            -a,
-            a.square(),
-            a.pow(&operands[2]),
-            a.pow_vartime(&operands[2]),
-        ];
-        let power = x.modpow(&big(&operands[2]), &p);
-        let expected =
-            [x.clone(), &x + &y, &x + &p - &y, &x * &y, &p - &x, &x * &x, power.clone(), power];
-        assert_eq!(results.map(|r| big(&r.value())), expected.map(|r| r % &p));
+    for_operands::<N, 3>(budget, |[x, y, e]| {
+        let (a, b, c) = (field.residue(&x), field.residue(&y), field.residue(&e));
+        let (sum, product, minus, square) = (add(a, b), mul(a, b), -a, a.square());
+        let mut found = Vec::new();
+        for z in &[a, sum, sub(a, b), product, minus, square, a.pow(&e), a.pow_vartime(&e)] {
+            found.push(z.value());
+        }
+        for verdict in [a.is_zero().into(), a == b, a.sqrt().is_none().into()] {
+            found.push(FZ::from(u64::from(verdict)));
+        }
+        assert_matches(&found, oracle, [&x, &y, &e, field.get()]);
 
+        let laws = [
+            (add(sum, c), add(a, add(b, c))),
+            (mul(product, c), mul(a, mul(b, c))),
+            (mul(a, add(b, c)), add(product, mul(a, c))),
+            (sum, add(b, a)),
+            (product, mul(b, a)),
+            (add(a, zero), a),
+            (mul(a, one), a),
+            (add(a, minus), zero),
+            (Residue::conditional_select(&a, &b, 0.into()), a),
+            (Residue::conditional_select(&a, &b, 1.into()), b),
+        ];
+        laws.iter().zip(0..).for_each(|((left, right), law)| assert_eq!(left, right, "law {law}"));
         assert_eq!(
-            [(a + b) + c, (a * b) * c, a * (b + c)],
-            [a + (b + c), a * (b * c), a * b + a * c]
+            a.invert().into_option().map(|inverse| mul(inverse, a)),
+            (a != zero).then_some(one)
         );
-        assert_eq!([a + b, a * b, a + zero, a * one, a + -a], [b + a, b * a, a, a, zero]);
-        assert_eq!((a == b, a.is_zero().into()), (x == y, x == BigUint::ZERO));
-        assert_eq!(a.invert().into_option().map(|inverse| inverse * a), (a != zero).then_some(one));
-        assert_eq!(a.square().sqrt().unwrap().value(), a.value().min((-a).value()));
-        assert_eq!(bool::from(a.sqrt().is_none()), x.modpow(&(&p >> 1), &p) == &p - 1u8);
-        assert_eq!([0, 1].map(|choice| Residue::conditional_select(&a, &b, choice.into())), [a, b]);
+        assert_eq!(square.sqrt().unwrap().value(), a.value().min(minus.value()));
     });
 }
 

@@ -1,27 +1,37 @@
-use crate::common::{big, fz, wide};
-use crate::operands::{for_operands, ones, runs, uniform};
+use crate::common::{big, from_words, fz};
+use crate::operands::{assert_matches, for_operands, ones, runs, uniform};
 use ffa::{Error, FZ, FZ64, FZ2048, Modulus, OddModulus};
 use num_bigint::BigUint;
 
+#[inline(never)]
+fn modpow(x: &[u64], e: &[u64], m: &[u64]) -> BigUint {
+    from_words(x).modpow(&from_words(e), &from_words(m))
+}
+
 /// Checks every route to x^e mod m against the oracle, and returns the power.
+#[inline(never)]
 fn power<const N: usize, const E: usize>(x: FZ<N>, e: FZ<E>, m: FZ<N>) -> FZ<N> {
-    let expected = fz(&big(&x).modpow(&big(&e), &big(&m)));
+    let expected = fz(&modpow(x.as_words(), e.as_words(), m.as_words()));
     assert_eq!(x.mod_exp(&e, &m).unwrap(), expected);
     assert_eq!(Modulus::new(&m).unwrap().pow(&x, &e), expected);
-    for odd in [OddModulus::new(&m), OddModulus::with_bits(&m, m.bit_len() as usize)] {
-        assert_eq!(bool::from(odd.is_some()), big(&m).bit(0));
-        if let Some(odd) = odd.into_option() {
-            assert_eq!(
-                [
-                    odd.pow(&x, &e),
-                    odd.pow_vartime(&x, &e),
-                    odd.pow_bits(&x, &e, e.bit_len() as usize)
-                ],
-                [expected; 3]
-            );
+    for bits in [None, Some(m.bit_len() as usize)] {
+        if let Some(odd) = &prepared(&m, bits) {
+            assert_eq!(odd.pow(&x, &e), expected);
+            assert_eq!(odd.pow_vartime(&x, &e), expected);
+            assert_eq!(odd.pow_bits(&x, &e, e.bit_len() as usize), expected);
         }
     }
     expected
+}
+
+#[inline(never)]
+fn prepared<const N: usize>(m: &FZ<N>, bits: Option<usize>) -> Option<OddModulus<N>> {
+    let odd = match bits {
+        None => OddModulus::new(m),
+        Some(bits) => OddModulus::with_bits(m, bits),
+    };
+    assert_eq!(u64::from(odd.is_some().unwrap_u8()), m.as_words()[0] % 2);
+    odd.into_option()
 }
 
 fn noise<const N: usize>(seed: u64) -> FZ<N> {
@@ -91,11 +101,15 @@ fn a_batch_of_any_length_equals_a_loop() {
 
 #[test]
 fn barrett_matches_the_oracle() {
+    fn oracle([a, b, m]: &[BigUint; 3], bits: usize) -> Vec<BigUint> {
+        let whole = [a.clone(), a + (b << bits), a * b, a * a, a + b, a + m - b % m, m - a % m];
+        whole.iter().map(|x| x % m).collect()
+    }
     fn check<const N: usize>() {
         for_operands::<N, 3>(1500, |[x, y, m]| {
-            for m in [m.max(FZ::ONE), FZ::ONE << (m.bit_len() % FZ::<N>::BITS), FZ::ONE, FZ::MAX] {
-                let (modulus, a, b, n) = (Modulus::new(&m).unwrap(), big(&x), big(&y), big(&m));
-                let results = [
+            for m in &[m.max(FZ::ONE), FZ::ONE << (m.bit_len() % FZ::<N>::BITS), FZ::ONE, FZ::MAX] {
+                let modulus = Modulus::new(m).unwrap();
+                let found = [
                     modulus.reduce(&x),
                     modulus.reduce_wide(&x, &y),
                     modulus.mul(&x, &y),
@@ -104,17 +118,8 @@ fn barrett_matches_the_oracle() {
                     modulus.sub(&x, &y),
                     modulus.neg(&x),
                 ];
-                let expected = [
-                    a.clone(),
-                    wide((x, y)),
-                    &a * &b,
-                    &a * &a,
-                    &a + &b,
-                    &a + &n - &b % &n,
-                    &n - &a % &n,
-                ];
-                assert_eq!(results.map(|r| big(&r)), expected.map(|r| r % &n));
-                assert_eq!(modulus.get(), &m);
+                assert_matches(&found, oracle, [&x, &y, m]);
+                assert_eq!(modulus.get(), m);
             }
         });
     }

@@ -1,6 +1,6 @@
 //! Operands that carry far, and a seeded `proptest` runner for them.
 
-use crate::common::{fz, rng};
+use crate::common::{big, fz, rng};
 use ffa::FZ;
 use num_bigint::BigUint;
 use proptest::prelude::*;
@@ -13,6 +13,7 @@ macro_rules! at_widths {
     ($check:ident: $($n:literal)+) => { $($check::<$n>();)+ };
 }
 
+#[inline(never)]
 pub fn ones(bits: usize) -> BigUint {
     (BigUint::from(1u8) << bits) - 1u8
 }
@@ -76,6 +77,25 @@ pub fn for_operands<const N: usize, const K: usize>(budget: usize, check: impl F
         operands.iter_mut().zip(&numbers).for_each(|(operand, number)| *operand = fz(number));
         check(operands)
     });
+}
+
+/// What `num-bigint` makes of some operands, of the given width in bits.
+type Oracle<const K: usize> = fn(&[BigUint; K], usize) -> Vec<BigUint>;
+
+/// Requires `found` to be what `oracle` gives. That has no width in its type, so it is compiled once.
+#[track_caller]
+#[inline(never)]
+pub fn assert_matches<const N: usize, const K: usize>(
+    found: &[FZ<N>],
+    oracle: Oracle<K>,
+    operands: [&FZ<N>; K],
+) {
+    assert_eq!(numbers(found), oracle(&operands.map(big), 64 * N));
+}
+
+#[inline(never)]
+fn numbers<const N: usize>(all: &[FZ<N>]) -> Vec<BigUint> {
+    all.iter().map(big).collect()
 }
 
 /// It has no type parameters, so `proptest`'s runner is compiled once.

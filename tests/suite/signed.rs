@@ -5,41 +5,61 @@ use ffa::zeroize::Zeroize;
 use ffa::{FZ, Signed};
 use num_bigint::BigInt;
 
-fn int<const N: usize>(x: Signed<N>) -> BigInt {
+#[inline(never)]
+fn int<const N: usize>(x: &Signed<N>) -> BigInt {
     assert!(!bool::from(x.is_negative() & x.magnitude().is_zero()), "negative zero");
     BigInt::from(big(x.magnitude())) * if x.is_negative().into() { -1 } else { 1 }
+}
+
+/// What `check_pair` must find, in its order.
+fn oracle(a: &BigInt, b: &BigInt, bits: usize) -> Vec<Option<BigInt>> {
+    let base = &BigInt::from(ones(bits) + 1u8);
+    let fits = |z: BigInt| (z.magnitude() < base.magnitude()).then_some(z);
+    let (quotient, limit) = (a.checked_div(b), b.clone().max(-b));
+    let remainder = quotient.as_ref().map(|_| a % b);
+    let mut all = vec![fits(a + b), fits(a - b), quotient, remainder];
+    all.extend([(a - b) % base, a * b % base, a * b / base, -a].map(Some));
+    all.extend([a.min(b), a.max(b), a.clamp(&-&limit, &limit), a, b].map(|z| Some(z.clone())));
+    all
+}
+
+#[inline(never)]
+fn check_pair<const N: usize>(x: Signed<N>, y: Signed<N>) {
+    let ((low, high), division) = (x.widening_mul(&y), x.div_rem(&y).into_option());
+    let found = [
+        x.checked_add(&y).into_option(),
+        x.checked_sub(&y).into_option(),
+        division.map(|(q, _)| q),
+        division.map(|(_, r)| r),
+        Some(x.overflowing_sub(&y).0),
+        Some(low),
+        Some(high),
+        Some(-x),
+        Some(x.min(y)),
+        Some(x.max(y)),
+        Some(x.clamp(y.min(-y), y.max(-y))),
+        Some(Signed::conditional_select(&x, &y, 0.into())),
+        Some(Signed::conditional_select(&x, &y, 1.into())),
+    ];
+    let (a, b) = (int(&x), int(&y));
+    for (found, expected) in found.iter().zip(&oracle(&a, &b, 64 * N)) {
+        assert_eq!(&found.as_ref().map(int), expected, "{a}, {b}");
+    }
+    assert_eq!((x.cmp(&y), x < y, x == y), (a.cmp(&b), a < b, a == b));
+    assert_eq!(format!("{x} {y:?}"), format!("{a} {b}"));
 }
 
 #[test]
 fn signed_arithmetic_matches_the_oracle() {
     fn check<const N: usize>() {
         for_operands::<N, 2>(400, |[a, b]| {
-            let signed = |x: FZ<N>| [0, 1].map(|negative| Signed::new(x, negative.into()));
-            for (x, y) in signed(a)
-                .into_iter()
-                .flat_map(|x| [b, a, FZ::ZERO].into_iter().flat_map(signed).map(move |y| (x, y)))
-            {
-                let (a, b) = (int(x), int(y));
-                let fits = |z: BigInt| (z.magnitude() <= &ones(64 * N)).then_some(z);
-                assert_eq!(x.checked_add(&y).into_option().map(int), fits(&a + &b));
-                assert_eq!(x.checked_sub(&y).into_option().map(int), fits(&a - &b));
-                assert_eq!(
-                    int(x.overflowing_sub(&y).0),
-                    (&a - &b) % BigInt::from(ones(64 * N) + 1u8)
-                );
-                let (low, high) = x.widening_mul(&y);
-                assert_eq!(int(low) + (int(high) << (64 * N)), &a * &b);
-                let quotient = x.div_rem(&y).into_option().map(|(q, r)| (int(q), int(r)));
-                assert_eq!(quotient, (b != BigInt::ZERO).then(|| (&a / &b, &a % &b)));
-                assert_eq!((x.cmp(&y), x < y, x == y, int(-x)), (a.cmp(&b), a < b, a == b, -&a));
-                assert_eq!(
-                    [0, 1].map(|choice| Signed::conditional_select(&x, &y, choice.into())),
-                    [x, y]
-                );
-                assert_eq!([&int(x.min(y)), &int(x.max(y))], [(&a).min(&b), (&a).max(&b)]);
-                let (low, high) = (y.min(-y), y.max(-y));
-                assert_eq!(int(x.clamp(low, high)), int(x).clamp(int(low), int(high)));
-                assert_eq!(format!("{x} {y:?}"), format!("{a} {b}"));
+            for signs in 0..4u8 {
+                for y in &[b, a, FZ::ZERO] {
+                    check_pair(
+                        Signed::new(a, (signs % 2).into()),
+                        Signed::new(*y, (signs / 2).into()),
+                    );
+                }
             }
         });
     }

@@ -1,21 +1,24 @@
-use crate::common::{big, fz};
-use crate::operands::{for_operands, ones};
+use crate::operands::{assert_matches, for_operands, ones};
 use ffa::{FZ, FZ64, OddModulus};
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-fn check_pair<const N: usize>(x: FZ<N>, m: FZ<N>) {
-    let (a, b) = (big(&x), big(&m));
-    let gcd = a.gcd(&b);
-    assert_eq!(big(&x.gcd(&m)), gcd);
-    let lcm = if gcd == BigUint::ZERO { gcd.clone() } else { &a * &b / &gcd };
-    assert_eq!(x.lcm(&m).into_option(), (lcm <= ones(64 * N)).then(|| fz(&lcm)));
+/// The gcd, and the lcm and the inverse of `a`, each 0 if there is none, and whether there is one.
+fn oracle([a, m]: &[BigUint; 2], bits: usize) -> Vec<BigUint> {
+    let lcm = Some(a.lcm(m)).filter(|lcm| *lcm <= ones(bits));
+    let inverse = if *m == BigUint::ZERO { None } else { (a % m).modinv(m) };
+    let (has_lcm, has_inverse) = (lcm.is_some().into(), inverse.is_some().into());
+    vec![a.gcd(m), lcm.unwrap_or_default(), has_lcm, inverse.unwrap_or_default(), has_inverse]
+}
 
-    let inverse = x.mod_inverse(&m).into_option();
-    assert_eq!(inverse.is_some(), gcd == ones(1) && m != FZ::ZERO);
-    if let Some(y) = inverse {
-        assert!(y < m && (&a * big(&y)) % &b == ones(1) % &b, "{x:?} mod {m:?} gave {y:?}");
+#[inline(never)]
+fn check_pair<const N: usize>(x: FZ<N>, m: FZ<N>) {
+    let (lcm, inverse) = (x.lcm(&m).into_option(), x.mod_inverse(&m).into_option());
+    let mut found = vec![x.gcd(&m)];
+    for y in [&lcm, &inverse] {
+        found.extend_from_slice(&[y.unwrap_or(FZ::ZERO), FZ::from(u64::from(y.is_some()))]);
     }
+    assert_matches(&found, oracle, [&x, &m]);
     if let Some(odd) = OddModulus::with_bits(&m, m.bit_len() as usize).into_option() {
         assert_eq!(odd.residue(&x).invert().into_option().map(|y| y.value()), inverse);
     }
