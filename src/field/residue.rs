@@ -2,7 +2,7 @@
 
 use crate::arch::{Scalar, Steady};
 use crate::modular::Exponent;
-use crate::slice::{self, Exactly, Schoolbook, comba::Comba, scratch};
+use crate::slice::{Exactly, Schoolbook, comba::Comba, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, FZ, OddModulus};
 use core::borrow::Borrow;
@@ -83,7 +83,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         rng: &mut R,
     ) -> Result<Self, R::Error> {
         let (m, mut form) = (modulus.borrow().montgomery().m, FZ::ZERO);
-        slice::random::fill_below(&mut form.0[..m.len()], m, 0, rng)?;
+        crate::slice::random::fill_below(&mut form.0[..m.len()], m, 0, rng)?;
         Ok(Self { form, modulus, lifetime: PhantomData })
     }
 

@@ -3,7 +3,6 @@
 use super::FZ;
 use crate::slice;
 use crate::word::{Bit, Word};
-use core::array::from_fn;
 use core::ops::{
     BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not, Shl, ShlAssign, Shr,
     ShrAssign,
@@ -75,7 +74,11 @@ impl<const N: usize> FZ<N> {
     }
 
     fn zip_words(&self, other: &Self, operation: impl Fn(Word, Word) -> Word) -> Self {
-        Self(from_fn(|i| operation(self.0[i], other.0[i])))
+        let mut result = *self;
+        for i in 0..N {
+            result.0[i] = operation(result.0[i], other.0[i]);
+        }
+        result
     }
 }
 

@@ -41,46 +41,60 @@ impl<const N: usize> FZ<N> {
     }
 
     fn decimal_from(text: &[u8], start: usize) -> Result<Self, Error> {
-        let mut left = count_digits(text, start, false)?;
         let mut result = Self::ZERO;
-        // The spare word catches an overflow, and lets its size be told.
-        scratch::with([N + 1], |[x]| {
-            let mut group: Word = 0;
-            for digit in text[start..].iter().filter_map(|&byte| digit(byte, false)) {
-                group = group.wrapping_mul(10).wrapping_add(digit);
-                left -= 1;
-                if left % DIGITS == 0 {
-                    x.iter_mut().for_each(|x| (*x, group) = word::mul_add(*x, BASE, group, 0));
-                    if !word::reveal(Bit::is_zero(x[N])) {
-                        // Each digit not yet read adds log₂10 > 3.3219 bits.
-                        let bits =
-                            slice::bit_len(x) as usize + (left as u64 * 33_219 / 10_000) as usize;
-                        return Err(Error::TooWide { bits, max: N * WORD_BITS });
-                    }
-                }
-            }
-            result.0.copy_from_slice(&x[..N]);
-            Ok(())
-        })?;
+        read(&mut result.0, text, start)?;
         Ok(result)
     }
 
     pub(super) fn write_decimal(&self, f: &mut fmt::Formatter<'_>, negative: bool) -> fmt::Result {
         // A word is worth less than twenty digits.
-        let (mut rest, mut buffer) = (*self, [[0; DIGITS + 1]; N]);
-        let text = buffer.as_flattened_mut();
-        for digits in text.rchunks_mut(DIGITS) {
-            let mut group = div::div_word_vartime(&mut rest.0, BASE);
-            for digit in digits.iter_mut().rev() {
-                (*digit, group) = (b'0' + (group % 10) as u8, group / 10);
+        print(f, [[0; DIGITS + 1]; N].as_flattened_mut(), &mut { self.0 }, negative)
+    }
+}
+
+/// Reads the digits from `start` on.
+fn read(result: &mut [Word], text: &[u8], start: usize) -> Result<(), Error> {
+    let mut left = count_digits(text, start, false)?;
+    let n = result.len();
+    // The spare word catches an overflow, and lets its size be told.
+    scratch::with([n + 1], |[x]| {
+        let mut group: Word = 0;
+        for digit in text[start..].iter().filter_map(|&byte| digit(byte, false)) {
+            group = group.wrapping_mul(10).wrapping_add(digit);
+            left -= 1;
+            if left % DIGITS == 0 {
+                x.iter_mut().for_each(|x| (*x, group) = word::mul_add(*x, BASE, group, 0));
+                if !word::reveal(Bit::is_zero(x[n])) {
+                    // Each digit not yet read adds log₂10 > 3.3219 bits.
+                    let bits =
+                        slice::bit_len(x) as usize + (left as u64 * 33_219 / 10_000) as usize;
+                    return Err(Error::TooWide { bits, max: n * WORD_BITS });
+                }
             }
         }
-        let first = text.iter().position(|&digit| digit != b'0').unwrap_or(text.len() - 1);
-        let result =
-            f.pad_integral(!negative, "", str::from_utf8(&text[first..]).map_err(|_| fmt::Error)?);
-        text.zeroize();
-        result
+        result.copy_from_slice(&x[..n]);
+        Ok(())
+    })
+}
+
+/// Prints `rest`, which it uses up, by way of `text`, which it wipes.
+fn print(
+    f: &mut fmt::Formatter<'_>,
+    text: &mut [u8],
+    rest: &mut [Word],
+    negative: bool,
+) -> fmt::Result {
+    for digits in text.rchunks_mut(DIGITS) {
+        let mut group = div::div_word_vartime(rest, BASE);
+        for digit in digits.iter_mut().rev() {
+            (*digit, group) = (b'0' + (group % 10) as u8, group / 10);
+        }
     }
+    let first = text.iter().position(|&digit| digit != b'0').unwrap_or(text.len() - 1);
+    let result =
+        f.pad_integral(!negative, "", str::from_utf8(&text[first..]).map_err(|_| fmt::Error)?);
+    text.zeroize();
+    result
 }
 
 /// Reads hex after `0x`, as [`FZ::from_hex`], and decimal otherwise, as [`FZ::from_decimal`].

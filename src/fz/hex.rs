@@ -165,13 +165,16 @@ struct Hex<'a, const N: usize> {
 
 impl<const N: usize> Hex<'_, N> {
     fn write(&self, f: &mut fmt::Formatter<'_>, ten: u8) -> fmt::Result {
-        let mut buffer = [[0; 16]; N];
-        let text = &mut buffer.as_flattened_mut()[..self.digits];
-        write_digits(text, &self.value.0, ten);
-        let result = f.pad_integral(true, "0x", str::from_utf8(text).map_err(|_| fmt::Error)?);
-        text.zeroize();
-        result
+        print(f, &mut [[0; 16]; N].as_flattened_mut()[..self.digits], &self.value.0, ten)
     }
+}
+
+/// Prints as many digits of `x` as `text` has room for, and wipes it.
+fn print(f: &mut fmt::Formatter<'_>, text: &mut [u8], x: &[Word], ten: u8) -> fmt::Result {
+    write_digits(text, x, ten);
+    let result = f.pad_integral(true, "0x", str::from_utf8(text).map_err(|_| fmt::Error)?);
+    text.zeroize();
+    result
 }
 
 macro_rules! hex_format {
@@ -196,18 +199,23 @@ hex_format!(UpperHex, b'A');
 /// Prints the value, in full-width hex after `0x`.
 impl<const N: usize> fmt::Debug for FZ<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let padding = f.width().unwrap_or(0).saturating_sub(2 + 16 * N);
-        if f.sign_aware_zero_pad() {
-            return write!(f, "{self:#0width$x}", width = 2 + 16 * N + padding);
-        }
-        let before = match f.align() {
-            Some(fmt::Alignment::Left) => 0,
-            Some(fmt::Alignment::Center) => padding / 2,
-            Some(fmt::Alignment::Right) | None => padding,
-        };
-        let fill = f.fill();
-        (0..before).try_for_each(|_| write!(f, "{fill}"))?;
-        write!(f, "{self:#x}")?;
-        (before..padding).try_for_each(|_| write!(f, "{fill}"))
+        print_with_prefix(f, self, 2 + 16 * N)
     }
+}
+
+/// Prints `x`, which takes `len` characters with its `0x`, padded as `f` asks.
+fn print_with_prefix(f: &mut fmt::Formatter<'_>, x: &dyn fmt::LowerHex, len: usize) -> fmt::Result {
+    let padding = f.width().unwrap_or(0).saturating_sub(len);
+    if f.sign_aware_zero_pad() {
+        return write!(f, "{x:#0width$x}", width = len + padding);
+    }
+    let before = match f.align() {
+        Some(fmt::Alignment::Left) => 0,
+        Some(fmt::Alignment::Center) => padding / 2,
+        Some(fmt::Alignment::Right) | None => padding,
+    };
+    let fill = f.fill();
+    (0..before).try_for_each(|_| write!(f, "{fill}"))?;
+    write!(f, "{x:#x}")?;
+    (before..padding).try_for_each(|_| write!(f, "{fill}"))
 }

@@ -126,13 +126,17 @@ impl<const N: usize> FZ<N> {
     /// ```
     pub fn from_halves<const H: usize>(low: &FZ<H>, high: &FZ<H>) -> Self {
         const { assert!(N == 2 * H, "the halves must be half as wide as the whole") };
-        Self::from_words(core::array::from_fn(|i| if i < H { low.0[i] } else { high.0[i - H] }))
+        let mut whole: Self = low.wrapping_resize();
+        whole.0[H..].copy_from_slice(&high.0);
+        whole
     }
 
     /// The reverse of [`from_halves`](Self::from_halves). Only the width is public.
     pub fn to_halves<const H: usize>(&self) -> (FZ<H>, FZ<H>) {
         const { assert!(N == 2 * H, "the halves must be half as wide as the whole") };
-        (self.wrapping_resize(), FZ::from_words(core::array::from_fn(|i| self.0[H + i])))
+        let mut high = FZ::ZERO;
+        high.0.copy_from_slice(&self.0[H..]);
+        (self.wrapping_resize(), high)
     }
 
     /// The words, least significant first. Only the width is public.

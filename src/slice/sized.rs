@@ -1,7 +1,8 @@
 //! Which of the short loops in `add.rs` and `select.rs` are inlined.
 //!
 //! Each is compiled once for any length. Inlining pays only where the length is a small constant;
-//! elsewhere it would cost code and compile time, in this crate and in the user's.
+//! elsewhere it would cost code and compile time, in this crate and in the user's. A debug build inlines
+//! none: it then runs this crate's copy, which its profile can have optimised.
 
 use crate::word::{Bit, Word};
 
@@ -23,7 +24,7 @@ macro_rules! loops {
         impl<const N: usize> Exactly<N> {
             #[inline(always)]
             pub(crate) fn $name($($argument: $type),*) $(-> $result)? {
-                if const { 0 < N && N <= 16 } {
+                if const { 0 < N && N <= 16 && !cfg!(debug_assertions) } {
                     bodies::$name($($argument),*)
                 } else {
                     $name($($argument),*)

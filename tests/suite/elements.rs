@@ -58,6 +58,10 @@ fn a_bad_constant_names_its_fault() {
 
 #[test]
 fn declared_fields_match_the_oracle() {
+    fn oracle(x: &BigUint, y: &BigUint, p: &BigUint) -> [BigUint; 7] {
+        let (minus, power) = (p - 1u8, x.modpow(&(y & ones(20)), p));
+        [x + y, x + &minus * y, x * y, minus * x, x.pow(2), power, x.pow(5)].map(|z| z % p)
+    }
     macro_rules! check {
         ($($field:ident $n:literal),*) => {$(
             assert_eq!(size_of::<$field>(), 8 * $n);
@@ -65,11 +69,9 @@ fn declared_fields_match_the_oracle() {
             for_operands::<$n, 2>(400, |[x, y]| {
                 let ((a, b), (x_big, y_big)) = (($field::new(&x), $field::new(&y)), (big(&x), big(&y)));
                 let found = [a + b, a - b, a * b, -a, a.square(), a.pow_bits(&y, 20), a.pow_vartime(&FZ64::from(5))];
-                let expected = [
-                    &x_big + &y_big, &x_big + (&p - 1u8) * &y_big, &x_big * &y_big, (&p - 1u8) * &x_big,
-                    x_big.pow(2), x_big.modpow(&(&y_big & ones(20)), &p), x_big.pow(5),
-                ];
-                assert_eq!(found.map(|z| big(&z.value())), expected.map(|z| z % &p));
+                for (found, expected) in found.iter().zip(&oracle(&x_big, &y_big, &p)) {
+                    assert_eq!(big(&found.value()), *expected);
+                }
                 assert_eq!(a.invert().into_option().map(|z| big(&z.value())), x_big.modinv(&p));
                 assert_eq!(bool::from($field::from_reduced(&x).is_some()), x_big < p);
             });

@@ -74,7 +74,9 @@ pub fn for_all<S: Strategy>(cases: usize, strategy: S, check: impl Fn(S::Value))
 pub fn for_operands<const N: usize, const K: usize>(budget: usize, check: impl Fn([FZ<N>; K])) {
     for_numbers(budget.div_ceil(N), 64 * N, K, &|numbers| {
         let mut operands = [FZ::ZERO; K];
-        operands.iter_mut().zip(&numbers).for_each(|(operand, number)| *operand = fz(number));
+        for i in 0..K {
+            operands[i] = fz(&numbers[i]);
+        }
         check(operands)
     });
 }
@@ -90,15 +92,24 @@ pub fn assert_matches<const N: usize, const K: usize>(
     oracle: Oracle<K>,
     operands: [&FZ<N>; K],
 ) {
-    assert_eq!(numbers(found), oracle(&operands.map(big), 64 * N));
+    let mut given = [BigUint::ZERO; K];
+    for i in 0..K {
+        given[i] = big(operands[i]);
+    }
+    assert_eq!(numbers(found), oracle(&given, 64 * N));
 }
 
 #[inline(never)]
 fn numbers<const N: usize>(all: &[FZ<N>]) -> Vec<BigUint> {
-    all.iter().map(big).collect()
+    let mut numbers = Vec::new();
+    for x in all {
+        numbers.push(big(x));
+    }
+    numbers
 }
 
 /// It has no type parameters, so `proptest`'s runner is compiled once.
-fn for_numbers(cases: usize, width: usize, count: usize, check: &dyn Fn(Vec<BigUint>)) {
-    for_all(cases, proptest::collection::vec(operand(width), count), check);
+#[inline(never)]
+fn for_numbers(cases: usize, width: usize, count: usize, check: &dyn Fn(&[BigUint])) {
+    for_all(cases, proptest::collection::vec(operand(width), count), |numbers| check(&numbers));
 }
