@@ -73,6 +73,15 @@ impl<const MOST: usize> Column<MOST> {
     }
 }
 
+/// z = x·y mod βⁿ. It is seldom wanted, so one copy serves every length.
+#[inline(never)]
+fn low_half(z: &mut [Word], x: &[Word], y: &[Word]) {
+    let mut column = Column::<0>::default();
+    for c in 0..x.len() {
+        z[c] = column.finish_product(&x[..=c], &y[..=c]);
+    }
+}
+
 /// The portable schoolbook. Its methods are always inlined. For a length that is a constant, `MOST`
 /// is that length, and the columns are written out; otherwise it is 0.
 #[derive(Clone, Copy)]
@@ -87,12 +96,11 @@ impl<const MOST: usize> Schoolbook for Comba<MOST> {
     #[inline(always)]
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
         let ((low, high), y) = (z.split_at_mut(x.len()), &y[..x.len()]);
-        let mut column = Column::<MOST>::default();
         // Decided first: a way out between the halves would spoil the code for both.
         if high.is_empty() {
-            return (0..x.len()).for_each(|c| low[c] = column.finish_product(&x[..=c], &y[..=c]));
+            return low_half(low, x, y);
         }
-        let high = &mut high[..x.len()];
+        let (high, mut column) = (&mut high[..x.len()], Column::<MOST>::default());
         each::<MOST>(
             x.len(),
             #[inline(always)]

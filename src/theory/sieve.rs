@@ -9,16 +9,19 @@ const GROUPS_PER_WORD: usize = 32;
 
 /// The first odd primes in groups of four, so that a group's product fits a word.
 static PRIMES: [[u16; 4]; 1024] = {
-    let (mut composite, mut primes) = ([false; 1 << 16], [[0; 4]; 1024]);
+    // The compiler interprets this in every build, slowly, so it sieves no further than the last
+    // prime, and makes no calls.
+    const LAST: usize = 38_891;
+    let (mut composite, mut primes) = ([false; LAST + 1], [[0; 4]; 1024]);
     let (mut p, mut count) = (3, 0);
-    while count < 4 * primes.len() {
+    while p <= LAST {
         if !composite[p] {
             primes[count / 4][count % 4] = p as u16;
             count += 1;
-            let mut multiple = p * p;
-            while multiple < composite.len() {
+            let (mut multiple, step) = (p * p, 2 * p);
+            while multiple <= LAST {
                 composite[multiple] = true;
-                multiple += 2 * p;
+                multiple += step;
             }
         }
         p += 2;

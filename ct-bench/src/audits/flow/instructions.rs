@@ -50,8 +50,8 @@ const LISTED: &str = "adc adcx add adox and andn cmov* cmp dec imul inc lea mov 
     ptest* aes* pclmulqdq sha1* sha256* kadd* kand* kmov* knot* kor* kshift* kunpck* kxnor* kxor* ktest*";
 
 /// What compilers emit for the same work, and so cannot be avoided: rotations, byte swaps, double
-/// shifts and bit tests, block copies, masked moves, narrowing, and integer work on floating-point types. No CPU
-/// is known to vary their time by their data, but this crate knows of no promise either.
+/// shifts and bit tests, block copies, masked moves, narrowing, and integer work on floating-point
+/// types. No CPU is known to vary their time by their data, but this crate knows of no promise either.
 const ADDED: &str = "rol ror rorx bswap movbe shld shrd shlx shrx sarx bt btc btr bts blsi blsmsk blsr bzhi bextr \
     xchg cbw cwde cdqe cdq cqo movs* stos* movap* movup* movhp* movlp* movhlps movlhps movddup movmskp* movnt* \
     andp* andnp* orp* xorp* shufp* shuff* unpck* blend* broadcast* insert* extract* pmov* pshld* pshrd* pmuldq \
