@@ -8,10 +8,12 @@ use crate::word::{WORD_BITS, Word};
 /// The most numbers that a kernel works on at once.
 pub(crate) const MAX_WAYS: usize = 8;
 
-/// How a kernel holds `ways` numbers in one element: digit i of number w is word i·ways + w.
+/// How a kernel holds `ways` numbers in one element. Each is cut into `parts` of one length, and digit
+/// i of part p of number w is word (i·parts + p)·ways + w.
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {
     pub(crate) ways: usize,
+    pub(crate) parts: usize,
     pub(crate) digit_bits: usize,
     pub(crate) digits: usize,
     /// R = 2^r_bits.
@@ -26,6 +28,12 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
+    /// Whether a table must be small to keep the stack near that of whole words. Numbers in parts have
+    /// narrow digits, and take over twice the room.
+    pub(crate) fn is_bulky(self) -> bool {
+        super::HAS_VECTORS && self.parts > 1 && self.len > 128
+    }
+
     /// The elements in [`Moduli::helper`].
     pub(crate) fn helpers(self) -> usize {
         match self.helper {
@@ -95,6 +103,7 @@ impl Kernel for Words {
             (words.next_multiple_of(LINE), 2 * words + karatsuba::scratch_len(words));
         Shape {
             ways: 1,
+            parts: 1,
             digit_bits: WORD_BITS,
             digits: words,
             r_bits: words * WORD_BITS,

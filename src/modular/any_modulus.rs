@@ -46,7 +46,7 @@ pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
         Montgomery::prepare(odd, constants).pow(z, e);
 
         slice::assign(x2, x);
-        ladder::pow(&mut WrappingRing { t, live: n }, x2, &[e]);
+        ladder::pow(&mut WrappingRing { t, live: n }, x2, &[e], false);
 
         let (h, above) = (&mut x2[..n], ((n * WORD_BITS) as u32).wrapping_sub(twos));
         slice::sub(h, z, Bit::ZERO);

@@ -115,10 +115,9 @@ pub(super) fn fill(ring: &mut dyn Ring, table: &mut [Word], windows: Windows, x:
     }
 }
 
-/// Raises each way of `x` to its exponent.
-pub(super) fn pow(ring: &mut dyn Ring, x: &mut [Word], exponents: &[Exponent<'_>]) {
-    // With many ways, a large table leaves the first-level cache.
-    let windows = Windows::suiting(exponents[0], exponents.len() > 2 && exponents[0].bits <= 2048);
+/// Raises each way of `x` to its exponent. `small` asks for a table of at most sixteen entries.
+pub(super) fn pow(ring: &mut dyn Ring, x: &mut [Word], exponents: &[Exponent<'_>], small: bool) {
+    let windows = Windows::suiting(exponents[0], small);
     scratch::with([windows.entries() * x.len(), x.len()], |[table, entry]| {
         fill(ring, table, windows, x);
         climb(ring, x, entry, &mut [Term::new(table, windows, exponents)]);

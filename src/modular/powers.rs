@@ -112,14 +112,15 @@ impl<const N: usize> OddModulus<N> {
             let (product, rest) = elements.split_at_mut(len);
             let (x, entry) = rest.split_at_mut(len);
             ring.set_one(product);
-            let sharing = (TABLE_WORDS / (32 * len)).clamp(1, SHARING);
+            let small = ring.shape.is_bulky();
+            let sharing = (TABLE_WORDS / (len * if small { 16 } else { 32 })).clamp(1, SHARING);
             for terms in terms.chunks(sharing) {
                 let exponents: [Exponent<'_>; SHARING] = core::array::from_fn(|i| {
                     terms.get(i).map_or(Exponent::secret(&[], 0), |term| {
                         Exponent::secret(&term.1.0, term.2)
                     })
                 });
-                let windows = exponents.map(|e| Windows::suiting(e, false));
+                let windows = exponents.map(|e| Windows::suiting(e, small));
                 let lens: [usize; SHARING] = core::array::from_fn(|i| {
                     usize::from(i < terms.len()) * windows[i].entries() * len
                 });

@@ -115,9 +115,10 @@ impl KernelRing<'_> {
             number.copy_from_slice(&x[..m.len()]);
             return slice::reduce_once(number, Bit::ZERO, m);
         }
-        let Shape { ways, digits, digit_bits, excess_bits, .. } = self.shape;
+        let Shape { ways, parts, digits, digit_bits, excess_bits, .. } = self.shape;
         let (wide, wide_m) = self.spare.split_at_mut(m.len() + 1);
-        slice::from_digits(wide, x[way..ways * digits].iter().step_by(ways), digit_bits);
+        let part = |p: usize| x[p * ways + way..ways * digits].iter().step_by(parts * ways);
+        slice::from_digits(wide, (0..parts).flat_map(part), digit_bits);
         for shift in (0..excess_bits).rev() {
             slice::shl(wide_m, m, shift);
             slice::reduce_once(wide, Bit::ZERO, wide_m);
@@ -129,11 +130,14 @@ impl KernelRing<'_> {
 /// Sets a way of `x` to `number` mod R.
 #[inline(never)]
 fn load(shape: Shape, x: &mut [Word], way: usize, number: &[Word]) {
-    let Shape { ways, digits, digit_bits, .. } = shape;
+    let Shape { ways, parts, digits, digit_bits, .. } = shape;
     if !arch::HAS_VECTORS {
         return x[..digits].copy_from_slice(number);
     }
-    slice::to_digits(x[way..ways * digits].iter_mut().step_by(ways), number, digit_bits);
+    for p in 0..parts {
+        let part = x[p * ways + way..ways * digits].iter_mut().step_by(parts * ways);
+        slice::to_digits(part, number, digit_bits, p * digits / parts);
+    }
 }
 
 impl Ring for KernelRing<'_> {
@@ -196,7 +200,9 @@ pub(super) fn pow_on<'a>(
                 ring.kernel.prepare(&mut ring.moduli, ring.scratch);
                 x.copy_from_slice(plain);
                 ring.kernel.mul(&ring.moduli, x, Some(ring.rr), ring.scratch);
-                ladder::pow(ring, x, &exponents[..ways]);
+                // With many ways, a large table leaves the first-level cache.
+                let small = shape.is_bulky() || ways > 2 && exponents[0].bits <= 2048;
+                ladder::pow(ring, x, &exponents[..ways], small);
                 let last = if exponents[0].less_one { &*plain } else { &*ring.unit };
                 ring.kernel.mul(&ring.moduli, x, Some(last), ring.scratch);
                 for (way, number) in xs[done * n..].chunks_mut(n).take(ways).enumerate() {

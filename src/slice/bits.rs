@@ -11,19 +11,20 @@ pub(crate) fn word_at(x: &[Word], at: usize) -> Word {
     (word::join(get(i), get(i + 1)) >> (at % WORD_BITS)) as Word
 }
 
-/// Rewrites `x` in base 2^bits, for bits ≤ 64, filling all of `digits`.
+/// Rewrites `x` in base 2^bits, for bits ≤ 64, filling all of `digits` from digit `first` up.
 #[inline(always)]
 pub(crate) fn to_digits<'a>(
     digits: impl IntoIterator<Item = &'a mut Word>,
     x: &[Word],
     bits: usize,
+    first: usize,
 ) {
     for (i, digit) in digits.into_iter().enumerate() {
-        *digit = word_at(x, i * bits) & Word::MAX >> (WORD_BITS - bits);
+        *digit = word_at(x, (first + i) * bits) & Word::MAX >> (WORD_BITS - bits);
     }
 }
 
-/// The reverse of [`to_digits`], filling all of `x`.
+/// The reverse of [`to_digits`], filling all of `x`. A digit may be a bit too long.
 #[inline(always)]
 pub(crate) fn from_digits<'a>(
     x: &mut [Word],
@@ -34,7 +35,7 @@ pub(crate) fn from_digits<'a>(
     let (mut pending, mut count): (u128, usize) = (0, 0);
     for x in x {
         while count < WORD_BITS {
-            pending |= u128::from(*digits.next().unwrap_or(&0)) << count;
+            pending = pending.wrapping_add(u128::from(*digits.next().unwrap_or(&0)) << count);
             count += bits;
         }
         *x = pending as Word;

@@ -95,8 +95,8 @@ fn apply_mod(rows: [Row; 2], d: &mut [Word], e: &mut [Word], m: &[Word], inverse
 pub(super) fn run(gcd: &mut [Word], inverse: Option<&mut [Word]>, m: &[Word], x: &[Word]) {
     let bits = m.len() * WORD_BITS;
     scratch::with([bits / BITS + 1; 5], |[f, g, d, e, limbs]| {
-        slice::to_digits(&mut *limbs, m, BITS);
-        slice::to_digits(&mut *g, x, BITS);
+        slice::to_digits(&mut *limbs, m, BITS, 0);
+        slice::to_digits(&mut *g, x, BITS, 0);
         f.copy_from_slice(limbs);
         // Throughout, d·x ≡ f and e·x ≡ g (mod m).
         e[0] = 1;

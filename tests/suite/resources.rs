@@ -66,8 +66,12 @@ fn the_widest_operations_fit_a_default_thread_with_no_heap() {
 fn the_largest_table_fits_a_default_thread() {
     // 769 bits is the shortest exponent that takes the widest window.
     within(2 << 20, || {
-        let m = OddModulus::new(&FZ::<1024>::MAX).unwrap();
-        assert_eq!(m.pow_bits(&FZ::from(2), &FZ::<16>::from(65_537), 769), FZ::from(2));
+        let (two, e) = (FZ::from(2), FZ::<16>::from(65_537));
+        // The longest numbers in whole words, and in AVX2's digits.
+        for bits in [65_536, 32_768] {
+            let m = OddModulus::with_bits(&(FZ::<1024>::MAX >> (65_536 - bits)), bits as usize);
+            assert_eq!(m.unwrap().pow_bits(&two, &e, 769), two);
+        }
     });
 }
 

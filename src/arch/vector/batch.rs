@@ -1,8 +1,7 @@
-//! Montgomery's product with a number and a modulus in each lane.
+//! Montgomery's product with a number and a modulus, or a part of each, in each lane.
 //!
-//! Lanes never talk to each other, so this is the scalar algorithm on vectors of digits: it has
-//! a true square, and its shape is that of `rows`. A window of the sum stays in
-//! registers while a block of `ROWS` rows is added to it.
+//! This is Comba's method on vectors of digits, with a true square. A *block* of `ROWS` columns stays
+//! in registers until it has all its terms, those of the reduction too, because stores are dear.
 //!
 //! The reduction goes a block at a time. With B = β^ROWS and
 //! M = 1/B mod m, every block but the last takes no search for a quotient:
@@ -11,58 +10,47 @@
 //! t/B ≡ ⌊t/B⌋ + (t mod B)·M
 //! ```
 //!
+//! With fewer numbers than lanes, each is cut into *parts* of one length, P. There is a round for
+//! each part yᵢ, from the lowest up, which sets u = (u + x·yᵢ)/β^P mod m. All the lanes of a number
+//! take the same digits of yᵢ and of the quotient, and only between rounds does anything change lanes.
+//! A square takes, in each round, the terms whose digit of x stands higher in its part than that of yᵢ:
+//! the others turn up, mirrored, in another round.
+//!
 //! With R = βⁿ ≥ 16m, numbers below 3m stay below 3m.
 
-use super::columns::each;
-use super::lanes::Lanes;
+use super::lanes::{Lanes, per_lane};
 use crate::arch::{Helper, Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
 
-/// The kernel for `W` lanes, with `ROWS` rows in a block.
-pub(in crate::arch) struct Batch<L, const W: usize, const ROWS: usize>(pub(in crate::arch) L);
+/// The kernel for `K` numbers in `W` lanes, with `ROWS` digits in a block.
+pub(in crate::arch) struct Batch<L, const W: usize, const K: usize, const ROWS: usize>(
+    pub(in crate::arch) L,
+);
 
-impl<L: Lanes<W>, const W: usize, const ROWS: usize> Kernel for Batch<L, W, ROWS> {
+impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Kernel
+    for Batch<L, W, K, ROWS>
+{
     fn shape(&self, words: usize) -> Shape {
-        let digits = (words * WORD_BITS + 4).div_ceil(L::DIGIT_BITS).next_multiple_of(ROWS);
-        let (digit_bits, len) = (L::DIGIT_BITS, W * digits);
+        let (digit_bits, parts) = (L::DIGIT_BITS, W / K);
+        let digits = (words * WORD_BITS + 4).div_ceil(digit_bits).next_multiple_of(parts * ROWS);
         Shape {
-            ways: W,
+            ways: K,
+            parts,
             digit_bits,
             digits,
             r_bits: digits * digit_bits,
             excess_bits: 2,
-            len,
-            scratch: 2 * len,
+            len: K * digits,
+            scratch: if K == W { K * digits } else { 2 * K * digits },
             helper: Helper::Scaled(ROWS),
         }
     }
 
-    /// `t` is 0 before and after.
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, t: &mut [Word]) {
-        let (l, x, t) = (self.0, blocks_mut::<W, ROWS>(x), blocks_mut(t));
-        // The halves of the usual RSA key are short enough to write a square out.
-        if const { L::UNROLLS && L::SPLITS } && x.len() == 4 && y.is_none() {
-            return l.run(
-                #[inline(always)]
-                || {
-                    square::<W, ROWS, 4, L>(l, &mut t[..8], &x[..4]);
-                    reduce::<W, ROWS, 4, L>(l, &mut x[..4], &mut t[..8], moduli);
-                },
-            );
-        }
-        match y {
-            Some(y) => l.run(
-                #[inline(always)]
-                || product(l, t, x, blocks(y)),
-            ),
-            None => l.run(
-                #[inline(always)]
-                || square::<W, ROWS, 0, L>(l, t, x),
-            ),
-        }
+        let (l, x, t) = (self.0, blocks_mut(x), blocks_mut(t));
         l.run(
             #[inline(always)]
-            || reduce::<W, ROWS, 0, L>(l, x, t, moduli),
+            || montgomery::<L, W, K, ROWS>(l, moduli, x, y.map(blocks), t),
         );
     }
 
@@ -71,7 +59,7 @@ impl<L: Lanes<W>, const W: usize, const ROWS: usize> Kernel for Batch<L, W, ROWS
     }
 }
 
-/// `ROWS` digits of `W` numbers.
+/// `ROWS` digits in each lane.
 type Block<const W: usize, const ROWS: usize> = [[Word; W]; ROWS];
 
 #[inline(always)]
@@ -84,192 +72,216 @@ fn blocks_mut<const W: usize, const ROWS: usize>(x: &mut [Word]) -> &mut [Block<
     x.as_chunks_mut().0.as_chunks_mut().0
 }
 
+/// x = x·y/R mod m, or x²/R without `y`. The lowest digit of a part may end a little over β.
 #[inline(always)]
-fn load<const W: usize, const ROWS: usize, L: Lanes<W>>(
+fn montgomery<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize>(
     l: L,
-    x: &Block<W, ROWS>,
-) -> [L::Vector; ROWS] {
-    let mut vectors = [l.splat(0); ROWS];
-    for j in 0..ROWS {
-        vectors[j] = l.load(&x[j]);
+    moduli: &Moduli<'_>,
+    x: &mut [Block<W, ROWS>],
+    y: Option<&[Block<W, ROWS>]>,
+    scratch: &mut [Block<W, ROWS>],
+) {
+    let (n, k) = (x.len(), &moduli.k[..K]);
+    let k = l.digit(l.load(&per_lane!(|lane| if lane < K { k[lane] } else { 0 })));
+    let (m, scaled) = (&blocks(moduli.m)[..n], &blocks(moduli.helper)[..n]);
+    // The lowest part of `low` is the quotient. The others go on into `u`.
+    let (low, u) = scratch.split_at_mut(n);
+    let mut carry = l.splat(0);
+    for part in 0..W / K {
+        for c in 0..2 * n {
+            let mut sum = Columns::<L, W, K, ROWS>::new(l);
+            // A square takes each pair of blocks once, and doubles.
+            sum.add_product(c, x, y.unwrap_or(&x[..c / 2]), part);
+            if y.is_none() {
+                sum.finish_square(c, x, part);
+            }
+            if K < W && c >= n {
+                sum.add_upper_parts(&low[c - n]);
+            } else if part > 0 {
+                sum.add_digits(&u[c]);
+            }
+            // The newest block of the quotient comes last, by when it is ready.
+            sum.add_product(c.wrapping_sub(1), scaled, &low[..c.min(n - 1)], 0);
+            if c >= n {
+                sum.add_product(c + 1 - n, m, &low[n - 1..], 0);
+            }
+            carry = match c.checked_sub(n) {
+                None if c + 1 == n => sum.clear(&mut low[c], carry, &m[0], k),
+                None => sum.settle(&mut low[c], carry),
+                Some(c) => sum.settle(if part + 1 == W / K { &mut x[c] } else { &mut u[c] }, carry),
+            };
+        }
+        let out = l.store(carry);
+        carry = l.load(&per_lane!(|lane| if lane < K { 0 } else { out[lane - K] }));
     }
-    vectors
+    x[0][0] = l.store(l.add(l.load(&x[0][0]), carry));
 }
 
-/// The columns of the sum that a block of rows is working on.
-struct Window<const W: usize, const ROWS: usize, L: Lanes<W>> {
+/// The block of columns that is being summed.
+struct Columns<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> {
     l: L,
-    columns: [L::Vector; ROWS],
+    lows: [L::Vector; ROWS],
+    /// The terms that belong one column up. Apart from `lows`, they need not wait for them.
+    highs: [L::Vector; ROWS],
+    /// The products that each of `lows` may hold.
+    load: usize,
 }
 
-impl<const W: usize, const ROWS: usize, L: Lanes<W>> Window<W, ROWS, L> {
+impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, W, K, ROWS> {
     #[inline(always)]
     fn new(l: L) -> Self {
-        Self { l, columns: [l.splat(0); ROWS] }
+        Self { l, lows: [l.splat(0); ROWS], highs: [l.splat(0); ROWS], load: 0 }
     }
 
-    /// Adds x·y to the window, and slides its lowest column out, adding it to `below`.
+    /// The digit of one part, in all the lanes of its number.
     #[inline(always)]
-    fn step(&mut self, below: &mut [Word; W], x: L::Vector, y: &[L::Vector]) {
+    fn repeated(&self, digits: &[Word; W], part: usize) -> L::Vector {
+        self.l.load(&per_lane!(|lane| digits[part * K % W + lane % K]))
+    }
+
+    #[inline(always)]
+    fn add(&mut self, column: usize, x: L::Vector, y: L::Vector) {
+        self.lows[column] = self.l.mul_low(self.lows[column], x, y);
+        self.highs[column] = self.l.mul_high(self.highs[column], x, y);
+    }
+
+    #[inline(always)]
+    fn add_digits(&mut self, x: &Block<W, ROWS>) {
+        for j in 0..ROWS {
+            self.lows[j] = self.l.add(self.lows[j], self.l.load(&x[j]));
+        }
+    }
+
+    /// Adds each part of `x` but the lowest to the part below it.
+    #[inline(always)]
+    fn add_upper_parts(&mut self, x: &Block<W, ROWS>) {
+        for j in 0..ROWS {
+            let moved = per_lane!(|lane| if lane + K < W { x[j][lane + K] } else { 0 });
+            self.lows[j] = self.l.add(self.lows[j], self.l.load(&moved));
+        }
+    }
+
+    /// Makes room for `more` products in each column. Products that split never fill one.
+    #[inline(always)]
+    fn make_room(&mut self, more: usize) {
+        if const { !L::SPLITS } && self.load + more > L::CAPACITY {
+            let l = self.l;
+            let mut carry = l.splat(0);
+            for low in &mut self.lows {
+                (*low, carry) = (l.add(l.digit(*low), carry), l.carry(*low));
+            }
+            self.highs[ROWS - 1] = l.add(self.highs[ROWS - 1], carry);
+            self.load = 0;
+        }
+        self.load += more;
+    }
+
+    /// [`Self::repeated`] for a whole block.
+    #[inline(always)]
+    fn factors(&self, y: &Block<W, ROWS>, part: usize) -> [L::Vector; ROWS] {
+        let mut factors = [self.l.splat(0); ROWS];
+        for j in 0..ROWS {
+            factors[j] = self.repeated(&y[j], part);
+        }
+        factors
+    }
+
+    /// Adds the lower or upper block of x·y. With `CROSS`, only the terms xᵢ·yⱼ with i > j.
+    #[inline(always)]
+    fn add_half<const UPPER: bool, const CROSS: bool>(
+        &mut self,
+        x: &Block<W, ROWS>,
+        y: &[L::Vector; ROWS],
+    ) {
         self.l.in_place(
             #[inline(always)]
             || {
-                let (l, columns) = (self.l, &mut self.columns);
-                for j in 0..y.len() {
-                    columns[j] = l.mul_low(columns[j], x, y[j]);
-                }
-                *below = l.store(l.add(columns[0], l.load(below)));
-                for j in 0..ROWS {
-                    columns[j] = if j + 1 < ROWS { columns[j + 1] } else { l.splat(0) };
-                }
-                for j in 0..y.len() {
-                    columns[j] = l.mul_high(columns[j], x, y[j]);
+                for i in 0..ROWS {
+                    let x = self.l.load(&x[i]);
+                    for j in 0..ROWS {
+                        if (i + j >= ROWS) == UPPER && (i > j || !CROSS) {
+                            self.add((i + j) % ROWS, x, y[j]);
+                        }
+                    }
                 }
             },
         )
     }
 
-    /// t += window + x·y.
+    /// Adds block `c` of x times a part of y.
     #[inline(always)]
-    fn rows(mut self, t: &mut [Block<W, ROWS>], x: &[Block<W, ROWS>], y: &[L::Vector; ROWS]) {
-        let (l, t) = (self.l, &mut t[..=x.len()]);
-        for i in 0..x.len() {
-            for j in 0..ROWS {
-                self.step(&mut t[i][j], l.load(&x[i][j]), y);
+    fn add_product(&mut self, c: usize, x: &[Block<W, ROWS>], y: &[Block<W, ROWS>], part: usize) {
+        for j in c.saturating_sub(x.len())..y.len().min(c.wrapping_add(1)) {
+            self.make_room(ROWS);
+            let y = self.factors(&y[j], part);
+            if let Some(x) = x.get((c - j).wrapping_sub(1)) {
+                self.add_half::<true, false>(x, &y);
+            }
+            if let Some(x) = x.get(c - j) {
+                self.add_half::<false, false>(x, &y);
             }
         }
+    }
+
+    /// Turns the products with the blocks of `x` below c/2 into block `c` of a part's share of x².
+    #[inline(always)]
+    fn finish_square(&mut self, c: usize, x: &[Block<W, ROWS>], part: usize) {
+        let (l, middle) = (self.l, &x[c / 2]);
+        self.make_room(ROWS);
+        let y = self.factors(middle, part);
+        if c.is_multiple_of(2) {
+            self.add_half::<false, true>(middle, &y);
+        } else {
+            self.add_half::<true, true>(middle, &y);
+            if let Some(above) = x.get(c / 2 + 1) {
+                self.add_half::<false, false>(above, &y);
+            }
+        }
+        self.make_room(self.load + 1);
         for j in 0..ROWS {
-            self.step(&mut t[x.len()][j], l.splat(0), &[]);
+            self.lows[j] = l.add(self.lows[j], self.lows[j]);
+            self.highs[j] = l.add(self.highs[j], self.highs[j]);
+        }
+        for i in 0..ROWS {
+            if 2 * i / ROWS == c % 2 {
+                self.add(2 * i % ROWS, l.load(&middle[i]), y[i]);
+            }
         }
     }
-}
 
-/// Moves each column's excess up, if the `done` blocks of rows have filled the columns, or if
-/// `anyway`. Those near either end take too few products ever to fill.
-#[inline(always)]
-fn make_room<const W: usize, const ROWS: usize, L: Lanes<W>>(
-    l: L,
-    t: &mut [Block<W, ROWS>],
-    done: usize,
-    anyway: bool,
-) {
-    l.run(
-        #[inline(always)]
-        || {
-            let edge = L::CAPACITY / ROWS / 2 - 1;
-            if t.len() > 2 * edge && (anyway || done.is_multiple_of(L::CAPACITY / ROWS)) {
-                let (end, mut excess) = (t.len() - edge, l.splat(0));
-                for block in &mut t[edge..end] {
-                    for j in 0..ROWS {
-                        let column = l.load(&block[j]);
-                        (block[j], excess) =
-                            (l.store(l.add(l.digit(column), excess)), l.carry(column));
-                    }
-                }
-                t[end][0] = l.store(l.add(l.load(&t[end][0]), excess));
-            }
-        },
-    )
-}
-
-/// t += x·y.
-#[inline(always)]
-fn product<const W: usize, const ROWS: usize, L: Lanes<W>>(
-    l: L,
-    t: &mut [Block<W, ROWS>],
-    x: &[Block<W, ROWS>],
-    y: &[Block<W, ROWS>],
-) {
-    for i in 0..y.len() {
-        Window::new(l).rows(&mut t[i..], x, &load(l, &y[i]));
-        make_room(l, t, i + 1, i + 1 == y.len());
-    }
-}
-
-/// t = x², from t = 0: the cross products by rows, doubled, plus the diagonal. Up to `MOST` blocks are
-/// written out.
-#[inline(always)]
-fn square<const W: usize, const ROWS: usize, const MOST: usize, L: Lanes<W>>(
-    l: L,
-    t: &mut [Block<W, ROWS>],
-    x: &[Block<W, ROWS>],
-) {
-    each::<MOST>(
-        x.len(),
-        #[inline(always)]
-        |i| {
-            let (mut window, y) = (Window::new(l), load(l, &x[i]));
-            for j in 0..ROWS {
-                window.step(&mut t[2 * i][j], y[j], &y[..j]);
-            }
-            window.rows(&mut t[2 * i + 1..], &x[i + 1..], &y);
-            make_room(l, t, i + 1, i + 1 == x.len());
-        },
-    );
-    for ([low, high], x) in t.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(x.as_flattened())
-    {
-        let x = l.load(x);
-        *low = l.store(l.mul_low(l.add(l.load(low), l.load(low)), x, x));
-        *high = l.store(l.mul_high(l.add(l.load(high), l.load(high)), x, x));
-    }
-}
-
-/// Empties a block of columns, and returns it as digits. `carry` comes in below and leaves above.
-#[inline(always)]
-fn take_digits<const W: usize, const ROWS: usize, L: Lanes<W>>(
-    l: L,
-    columns: &mut Block<W, ROWS>,
-    carry: &mut L::Vector,
-) -> [L::Vector; ROWS] {
-    l.run(
-        #[inline(always)]
-        || {
-            let mut digits = load(l, columns);
-            for j in 0..ROWS {
-                let column = l.add(digits[j], *carry);
-                (digits[j], *carry, columns[j]) = (l.digit(column), l.carry(column), [0; W]);
-            }
-            digits
-        },
-    )
-}
-
-/// x = t/R mod m, and t = 0. Up to `MOST` blocks are written out.
-#[inline(always)]
-fn reduce<const W: usize, const ROWS: usize, const MOST: usize, L: Lanes<W>>(
-    l: L,
-    x: &mut [Block<W, ROWS>],
-    t: &mut [Block<W, ROWS>],
-    moduli: &Moduli<'_>,
-) {
-    let (m, scaled) = (&blocks::<W, ROWS>(moduli.m)[..x.len()], &blocks(moduli.helper)[..x.len()]);
-    let k = l.digit(l.load(&moduli.k.as_chunks().0[0]));
-    let (zero, mut carry) = (l.splat(0), l.splat(0));
-    each::<MOST>(
-        m.len() - 1,
-        #[inline(always)]
-        |i| {
-            let q = take_digits(l, &mut t[i], &mut carry);
-            Window::new(l).rows(&mut t[i + 1..], scaled, &q);
-            make_room(l, t, i + 1, false);
-        },
-    );
-
-    // The last block finds, one after the other, the digits q for which t + q·m clears it.
-    let t = &mut t[m.len() - 1..];
-    let (mut window, m_low, mut q) = (Window::new(l), load(l, &m[0]), [zero; ROWS]);
-    for j in 0..ROWS {
-        let mut column = l.store(l.add(l.load(&t[0][j]), carry));
-        q[j] = l.digit(l.mul_low(zero, l.add(window.columns[0], l.load(&column)), k));
-        window.step(&mut column, q[j], &m_low);
-        (carry, t[0][j]) = (l.carry(l.load(&column)), [0; W]);
-    }
-    window.rows(&mut t[1..], &m[1..], &q);
-
-    for i in 0..x.len() {
-        let digits = take_digits(l, &mut t[i + 1], &mut carry);
+    /// Writes the columns as digits. `carry` comes in below, and the result leaves above.
+    #[inline(always)]
+    fn settle(self, digits: &mut Block<W, ROWS>, mut carry: L::Vector) -> L::Vector {
+        let l = self.l;
         for j in 0..ROWS {
-            x[i][j] = l.store(digits[j]);
+            let column = l.add(self.lows[j], carry);
+            (digits[j], carry) = (l.store(l.digit(column)), l.add(l.carry(column), self.highs[j]));
         }
+        carry
+    }
+
+    /// [`Self::settle`], after finding, one after the other, the digits q for which adding q·m clears
+    /// the lowest part. They take its place. `k` is 0 in the other parts.
+    #[inline(always)]
+    fn clear(
+        mut self,
+        digits: &mut Block<W, ROWS>,
+        mut carry: L::Vector,
+        m: &Block<W, ROWS>,
+        k: L::Vector,
+    ) -> L::Vector {
+        let l = self.l;
+        self.make_room(ROWS);
+        for j in 0..ROWS {
+            self.lows[j] = l.add(self.lows[j], carry);
+            let q = l.digit(l.mul_low(l.splat(0), self.lows[j], k));
+            let repeated = self.repeated(&l.store(q), 0);
+            for i in 0..ROWS - j {
+                self.add(i + j, l.load(&m[i]), repeated);
+            }
+            digits[j] = l.store(if K == W { q } else { l.digit(l.add(q, self.lows[j])) });
+            carry = l.add(l.carry(self.lows[j]), self.highs[j]);
+        }
+        carry
     }
 }

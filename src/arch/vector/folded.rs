@@ -39,6 +39,7 @@ impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
         let r_bits = (digits + 1) * digit_bits;
         Shape {
             ways: K,
+            parts: 1,
             digit_bits,
             digits,
             r_bits,

@@ -14,8 +14,8 @@ mod wide;
 use super::{Job, Kernel, Wide};
 use core::ops::RangeInclusive;
 
-/// The rows in a block of `batch`. They fit the registers, and divide the digit counts of the
-/// usual primes: 20, 30 and 40.
+/// The digits in a block of `batch`. Their columns fit the registers, and they divide the digit counts
+/// of the usual primes: 20, 30 and 40.
 pub(super) const IFMA_ROWS: usize = 5;
 
 /// The length in words up to which a number in each lane is faster, and its table fits.
@@ -46,7 +46,7 @@ macro_rules! choose {
         let kernel: Option<&'static dyn Kernel> = match count {
             // Idle lanes cost as much as busy ones, so a batch must be nearly full.
             7.. if $many && words <= vector::BATCH_MAX_WORDS => {
-                Some(&Batch::<_, 8, { vector::IFMA_ROWS }>($lanes))
+                Some(&Batch::<_, 8, 8, { vector::IFMA_ROWS }>($lanes))
             }
             2.. if $many && folds(2) => Some(&Folded::<_, 2>($lanes)),
             2.. if $many && vector::PAIR_WORDS.contains(&words) => Some(&Serial::<_, 2>($lanes)),
@@ -98,7 +98,7 @@ mod tests {
     fn no_ifma_lane_can_overflow_at_any_length() {
         let [lone, pair] = FOLDED_WORDS;
         let kernels: [(&dyn Kernel, _); _] = [
-            (&Batch::<_, 8, IFMA_ROWS>(LANES), 1..=BATCH_MAX_WORDS),
+            (&Batch::<_, 8, 8, IFMA_ROWS>(LANES), 1..=BATCH_MAX_WORDS),
             (&Serial::<_, 1>(LANES), SERIAL_WORDS[0]..=SERIAL_WORDS[1]),
             (&Serial::<_, 2>(LANES), PAIR_WORDS),
             (&Folded::<_, 1>(LANES), lone),

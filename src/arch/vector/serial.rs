@@ -27,7 +27,17 @@ impl<L: CrossLanes, const K: usize> Kernel for Serial<L, K> {
         let (digit_bits, r_bits) = (L::DIGIT_BITS, serial_r_bits(words));
         let (digits, helper) = (r_bits / digit_bits, Helper::Scaled(1));
         let len = (K * digits).next_multiple_of(8);
-        Shape { ways: K, digit_bits, digits, r_bits, excess_bits: 2, len, scratch: len, helper }
+        Shape {
+            ways: K,
+            parts: 1,
+            digit_bits,
+            digits,
+            r_bits,
+            excess_bits: 2,
+            len,
+            scratch: len,
+            helper,
+        }
     }
 
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {

@@ -4,13 +4,24 @@ use crate::arch::vector::lanes::{Lanes, intrinsics};
 use crate::word::Word;
 use core::arch::{asm, x86_64::*};
 use core::mem::transmute;
+use core::ops::RangeInclusive;
 
 /// The width of a digit.
 pub(super) const BITS: usize = 29;
 
-/// The rows in a block of `batch`. They fit the registers, and divide the digit counts of the
-/// usual primes: 36, 54 and 72.
+/// The digits in a block of `batch`. Their columns fit the registers, and they divide the digit counts
+/// of the usual primes: 36, 54 and 72.
 pub(super) const ROWS: usize = 6;
+
+/// The lengths in words at which `batch` beats the word kernel on one number. It rounds a length up
+/// to whole blocks in every lane, and just past 32 words that wastes too much.
+pub(super) const LONE_WORDS: [RangeInclusive<usize>; 2] = [28..=32, 36..=512];
+
+/// The same for two numbers.
+pub(super) const PAIR_WORDS: RangeInclusive<usize> = 12..=64;
+
+/// The products from which one or two numbers repay the way to digits and back.
+pub(super) const MIN_PRODUCTS: usize = 48;
 
 /// Proof that the CPU has AVX2.
 #[derive(Clone, Copy)]
@@ -24,17 +35,22 @@ fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 
-/// The products of the lanes' low halves. The compiler turns the intrinsic for this into three
-/// multiplications when it has lost track of a digit's width.
+/// Adds the products of the lanes' low halves. Of the intrinsic, the compiler makes three
+/// multiplications when it has lost track of a digit's width. If this were `pure`, it would move loads
+/// ahead until it ran out of registers.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn mul_32(x: V, y: V) -> V {
-    let z;
-    // SAFETY: the instruction is AVX2's, and touches only its registers.
+fn mul_add(mut sum: V, x: V, y: V) -> V {
+    // SAFETY: the instructions are AVX2's, and touch only their registers.
     unsafe {
-        asm!("vpmuludq {}, {}, {}", lateout(ymm_reg) z, in(ymm_reg) x, in(ymm_reg) y, options(pure, nomem, nostack, preserves_flags));
+        asm!(
+            "vpmuludq {product}, {x}, {y}",
+            "vpaddq {sum}, {sum}, {product}",
+            sum = inout(ymm_reg) sum, x = in(ymm_reg) x, y = in(ymm_reg) y, product = out(ymm_reg) _,
+            options(nomem, nostack, preserves_flags),
+        );
     }
-    z
+    sum
 }
 
 /// The barrier, on a vector.
@@ -68,7 +84,7 @@ impl Lanes<4> for Avx2 {
         fn or(x: V, y: V) -> V = _mm256_or_si256(x, y);
         fn carry(x: V) -> V = _mm256_srli_epi64::<{ BITS as i32 }>(x);
         fn equal(x: V, y: V) -> V = hide(_mm256_cmpeq_epi64(x, y));
-        fn mul_low(sum: V, x: V, y: V) -> V = _mm256_add_epi64(sum, mul_32(x, y));
+        fn mul_low(sum: V, x: V, y: V) -> V = mul_add(sum, x, y);
     }
 
     #[inline(always)]

@@ -47,12 +47,19 @@ pub(super) fn look_up(out: &mut [Word], table: &[Word], index: Word) {
 }
 
 pub(super) fn vector_kernel<const MANY: bool>(
-    job @ Job { words, count, .. }: Job,
+    job @ Job { words, count, products }: Job,
 ) -> Option<&'static dyn Kernel> {
+    let is_long = products >= avx2::MIN_PRODUCTS;
     match backend() {
         Backend::Ifma => vector::choose!(MANY, job, Ifma),
         Backend::Adx if MANY && count >= 4 && words <= vector::BATCH_MAX_WORDS => {
-            Some(&Batch::<_, 4, { avx2::ROWS }>(Avx2))
+            Some(&Batch::<_, 4, 4, { avx2::ROWS }>(Avx2))
+        }
+        Backend::Adx if MANY && count >= 2 && is_long && avx2::PAIR_WORDS.contains(&words) => {
+            Some(&Batch::<_, 4, 2, { avx2::ROWS }>(Avx2))
+        }
+        Backend::Adx if is_long && avx2::LONE_WORDS.iter().any(|range| range.contains(&words)) => {
+            Some(&Batch::<_, 4, 1, { avx2::ROWS }>(Avx2))
         }
         _ => vector::model_kernel::<MANY>(job),
     }
@@ -80,15 +87,22 @@ mod tests {
 
     #[test]
     fn no_avx2_lane_can_overflow_at_any_length() {
-        let batch = Batch::<_, 4, { avx2::ROWS }>(Bounds::<{ avx2::BITS }, false, 0>);
-        (1..=vector::BATCH_MAX_WORDS).for_each(|words| fill_every_column(&batch, words));
+        let (lanes, [short, long]) = (Bounds::<{ avx2::BITS }, false, 0>, avx2::LONE_WORDS);
+        let kernels: [(&dyn Kernel, _); _] = [
+            (&Batch::<_, 4, 4, { avx2::ROWS }>(lanes), 1..=vector::BATCH_MAX_WORDS),
+            (&Batch::<_, 4, 2, { avx2::ROWS }>(lanes), avx2::PAIR_WORDS),
+            (&Batch::<_, 4, 1, { avx2::ROWS }>(lanes), *short.start()..=*long.end()),
+        ];
+        for (kernel, lengths) in kernels {
+            lengths.for_each(|words| fill_every_column(kernel, words));
+        }
     }
 
     #[test]
     #[should_panic = "a lane could overflow"]
     fn one_more_block_between_carries_could() {
         let lanes = Bounds::<{ avx2::BITS }, false, { avx2::ROWS }>;
-        fill_every_column(&Batch::<_, 4, { avx2::ROWS }>(lanes), 64);
+        fill_every_column(&Batch::<_, 4, 4, { avx2::ROWS }>(lanes), 64);
     }
 
     #[test]
