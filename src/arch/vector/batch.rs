@@ -86,12 +86,12 @@ fn montgomery<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize>(
     let (m, scaled) = (&blocks(moduli.m)[..n], &blocks(moduli.helper)[..n]);
     // The lowest part of `low` is the quotient. The others go on into `u`.
     let (low, u) = scratch.split_at_mut(n);
-    let mut carry = l.splat(0);
+    let (mut carry, y_len) = (l.splat(0), y.map_or(0, <[_]>::len));
     for part in 0..W / K {
         for c in 0..2 * n {
             let mut sum = Columns::<L, W, K, ROWS>::new(l);
             // A square takes each pair of blocks once, and doubles.
-            sum.add_product(c, x, y.unwrap_or(&x[..c / 2]), part);
+            sum.add_product(c, x, &y.unwrap_or(x)[..(c / 2).max(y_len)], part);
             if y.is_none() {
                 sum.finish_square(c, x, part);
             }
@@ -105,10 +105,15 @@ fn montgomery<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize>(
             if c >= n {
                 sum.add_product(c + 1 - n, m, &low[n - 1..], 0);
             }
-            carry = match c.checked_sub(n) {
-                None if c + 1 == n => sum.clear(&mut low[c], carry, &m[0], k),
-                None => sum.settle(&mut low[c], carry),
-                Some(c) => sum.settle(if part + 1 == W / K { &mut x[c] } else { &mut u[c] }, carry),
+            let digits = match c.checked_sub(n) {
+                None => &mut low[c],
+                Some(c) if part + 1 < W / K => &mut u[c],
+                Some(c) => &mut x[c],
+            };
+            carry = if c + 1 == n {
+                sum.clear(digits, carry, &m[0], k)
+            } else {
+                sum.settle(digits, carry)
             };
         }
         let out = l.store(carry);
@@ -123,7 +128,7 @@ struct Columns<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> {
     lows: [L::Vector; ROWS],
     /// The terms that belong one column up. Apart from `lows`, they need not wait for them.
     highs: [L::Vector; ROWS],
-    /// The products that each of `lows` may hold.
+    /// The most products that any of `lows` holds.
     load: usize,
 }
 
@@ -232,10 +237,10 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
         if c.is_multiple_of(2) {
             self.add_half::<false, true>(middle, &y);
         } else {
-            self.add_half::<true, true>(middle, &y);
             if let Some(above) = x.get(c / 2 + 1) {
                 self.add_half::<false, false>(above, &y);
             }
+            self.add_half::<true, true>(middle, &y);
         }
         self.make_room(self.load + 1);
         for j in 0..ROWS {
@@ -244,7 +249,7 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
         }
         for i in 0..ROWS {
             if 2 * i / ROWS == c % 2 {
-                self.add(2 * i % ROWS, l.load(&middle[i]), y[i]);
+                self.add(2 * i % ROWS, l.load(&middle[i]), self.repeated(&middle[i], part));
             }
         }
     }
@@ -271,6 +276,7 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
         k: L::Vector,
     ) -> L::Vector {
         let l = self.l;
+        let upper = l.load(&per_lane!(|lane| if lane < K { 0 } else { L::MASK }));
         self.make_room(ROWS);
         for j in 0..ROWS {
             self.lows[j] = l.add(self.lows[j], carry);
@@ -279,7 +285,7 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
             for i in 0..ROWS - j {
                 self.add(i + j, l.load(&m[i]), repeated);
             }
-            digits[j] = l.store(if K == W { q } else { l.digit(l.add(q, self.lows[j])) });
+            digits[j] = l.store(if K == W { q } else { l.add(q, l.and(self.lows[j], upper)) });
             carry = l.add(l.carry(self.lows[j]), self.highs[j]);
         }
         carry

@@ -21,6 +21,10 @@ fn drawing_from<R: TryCryptoRng + ?Sized>(
     |bytes| rng.try_fill_bytes(bytes).map_err(|_| Error::BadGenerator)
 }
 
+fn no_generator(_: &mut [u8]) -> Result<(), Error> {
+    Err(Error::NeedsGenerator)
+}
+
 impl<const N: usize> PrivateKey<N> {
     /// The signature on a **digest**, for a scheme that needs no randomness. The verdict is public.
     ///
@@ -28,7 +32,7 @@ impl<const N: usize> PrivateKey<N> {
     /// [`Error::DigestLength`], [`Error::KeyTooShort`], those of [`apply`](Self::apply); or for PSS
     /// with a salt, [`Error::NeedsGenerator`].
     pub fn sign(&self, scheme: impl SignatureScheme, digest: &[u8]) -> Result<Vec<u8>, Error> {
-        Ok(self.sign_batch(scheme, &[digest])?.swap_remove(0))
+        sign_one(self.view(), &scheme, digest, &mut no_generator)
     }
 
     /// The signature on a **digest**. The generator gives PSS its salt; constant-time code needs
@@ -43,7 +47,7 @@ impl<const N: usize> PrivateKey<N> {
         scheme: S,
         digest: &[u8],
     ) -> Result<Vec<u8>, Error> {
-        Ok(self.sign_batch_with_rng(rng, scheme, &[digest])?.swap_remove(0))
+        sign_one(self.view(), &scheme, digest, &mut drawing_from(rng))
     }
 
     /// [`sign`](Self::sign) for each digest, several at once where the CPU has vectors. Their number
@@ -54,7 +58,7 @@ impl<const N: usize> PrivateKey<N> {
         digests: &[impl AsRef<[u8]>],
     ) -> Result<Vec<Vec<u8>>, Error> {
         let digests: Vec<&[u8]> = digests.iter().map(AsRef::as_ref).collect();
-        sign(self.view(), &scheme, &digests, &mut |_| Err(Error::NeedsGenerator))
+        sign(self.view(), &scheme, &digests, &mut no_generator)
     }
 
     /// [`sign_with_rng`](Self::sign_with_rng) for each digest, as [`sign_batch`](Self::sign_batch).
@@ -74,11 +78,7 @@ impl<const N: usize> PrivateKey<N> {
     /// [`Error::Decryption`], whatever went wrong with a sound key. Under
     /// [`Pkcs1v15Encrypt`](super::Pkcs1v15Encrypt) bad padding is no error, and gives a made-up message.
     pub fn decrypt(&self, scheme: impl PaddingScheme, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
-        let ((block, len), valid) = self.decrypt_flagged(scheme, ciphertext)?;
-        if !word::reveal(valid.into()) {
-            return Err(Error::Decryption);
-        }
-        Ok(block[block.len() - word::reveal_size(len as u32)..].to_vec())
+        decrypt(self.view(), &scheme, ciphertext)
     }
 
     /// [`decrypt`](Self::decrypt) for a caller who must hide even the length and the verdict. It
@@ -95,9 +95,7 @@ impl<const N: usize> PrivateKey<N> {
         scheme: impl PaddingScheme,
         ciphertext: &[u8],
     ) -> Result<((Zeroizing<Vec<u8>>, usize), Choice), Error> {
-        let mut block = Zeroizing::new(alloc::vec![0; self.public_key().byte_len()]);
-        let (len, valid) = decrypt(self.view(), &scheme, ciphertext, &mut block)
-            .map_err(|error| if let Error::Key(_) = error { error } else { Error::Decryption })?;
+        let (block, len, valid) = decrypt_flagged(self.view(), &scheme, ciphertext)?;
         Ok(((block, len as usize), valid.into()))
     }
 }
@@ -155,6 +153,15 @@ fn public_operation(key: Public<'_>, block: &mut [u8]) -> Result<(), Error> {
     })
 }
 
+fn sign_one(
+    key: Private<'_>,
+    scheme: &dyn Signing,
+    digest: &[u8],
+    random: Random<'_>,
+) -> Result<Vec<u8>, Error> {
+    Ok(sign(key, scheme, &[digest], random)?.swap_remove(0))
+}
+
 fn sign(
     key: Private<'_>,
     scheme: &dyn Signing,
@@ -206,20 +213,28 @@ fn encrypt(
     Ok(core::mem::take(&mut block))
 }
 
-/// Leaves only the message in `block`.
-fn decrypt(
+fn decrypt(key: Private<'_>, scheme: &dyn Padding, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
+    let (block, len, valid) = decrypt_flagged(key, scheme, ciphertext)?;
+    if !word::reveal(valid) {
+        return Err(Error::Decryption);
+    }
+    Ok(block[block.len() - word::reveal_size(len as u32)..].to_vec())
+}
+
+/// A block that holds only the message, the message's length, and whether there is one.
+fn decrypt_flagged(
     key: Private<'_>,
     scheme: &dyn Padding,
     ciphertext: &[u8],
-    block: &mut [u8],
-) -> Result<(Word, Bit), Error> {
-    if ciphertext.len() != block.len() {
+) -> Result<(Zeroizing<Vec<u8>>, Word, Bit), Error> {
+    if ciphertext.len() != key.public.bits.div_ceil(8) {
         return Err(Error::Decryption);
     }
-    block.copy_from_slice(ciphertext);
-    transform(key.public, block, &|x| key.raise(x))?;
-    let (len, valid) =
-        scratch::then_wipe_stack(HASH_STACK_WORDS, || scheme.unpad(block, key.d, ciphertext))?;
+    let vague = |error: Error| if let Error::Key(_) = error { error } else { Error::Decryption };
+    let mut block = Zeroizing::new(ciphertext.to_vec());
+    transform(key.public, &mut block, &|x| key.raise(x)).map_err(vague)?;
+    let unpad = || scheme.unpad(&mut block, key.d, ciphertext);
+    let (len, valid) = scratch::then_wipe_stack(HASH_STACK_WORDS, unpad).map_err(vague)?;
     let len = len & valid.mask();
     // The barrier keeps the compiler from ending the loop at `len`.
     block
@@ -227,5 +242,5 @@ fn decrypt(
         .rev()
         .zip(0..)
         .for_each(|(byte, i)| *byte &= Bit::less(word::barrier(i), len).mask() as u8);
-    Ok((len, valid))
+    Ok((block, len, valid))
 }
