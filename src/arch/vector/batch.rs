@@ -103,7 +103,7 @@ fn montgomery<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize>(
             // The newest block of the quotient comes last, by when it is ready.
             sum.add_product(c.wrapping_sub(1), scaled, &low[..c.min(n - 1)], 0);
             if c >= n {
-                sum.add_product(c + 1 - n, m, &low[n - 1..], 0);
+                sum.add_block(c + 1 - n, m, &low[n - 1], 0);
             }
             let digits = match c.checked_sub(n) {
                 None => &mut low[c],
@@ -160,9 +160,15 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
     /// Adds each part of `x` but the lowest to the part below it.
     #[inline(always)]
     fn add_upper_parts(&mut self, x: &Block<W, ROWS>) {
+        let (l, further) = (self.l, x.as_flattened()[K..].as_chunks::<W>().0);
+        let kept = l.load(&per_lane!(|lane| if lane + K < W { L::MASK } else { 0 }));
         for j in 0..ROWS {
-            let moved = per_lane!(|lane| if lane + K < W { x[j][lane + K] } else { 0 });
-            self.lows[j] = self.l.add(self.lows[j], self.l.load(&moved));
+            let moved = match further.get(j) {
+                // A load from K words further on is cheaper than gathering more than half a vector.
+                Some(words) if 2 * K < W => l.and(l.load(words), kept),
+                _ => l.load(&per_lane!(|lane| if lane + K < W { x[j][lane + K] } else { 0 })),
+            };
+            self.lows[j] = l.add(self.lows[j], moved);
         }
     }
 
@@ -213,18 +219,24 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
         )
     }
 
+    /// Adds block `c` of x times a part of one block.
+    #[inline(always)]
+    fn add_block(&mut self, c: usize, x: &[Block<W, ROWS>], y: &Block<W, ROWS>, part: usize) {
+        self.make_room(ROWS);
+        let y = self.factors(y, part);
+        if let Some(x) = x.get(c.wrapping_sub(1)) {
+            self.add_half::<true, false>(x, &y);
+        }
+        if let Some(x) = x.get(c) {
+            self.add_half::<false, false>(x, &y);
+        }
+    }
+
     /// Adds block `c` of x times a part of y.
     #[inline(always)]
     fn add_product(&mut self, c: usize, x: &[Block<W, ROWS>], y: &[Block<W, ROWS>], part: usize) {
         for j in c.saturating_sub(x.len())..y.len().min(c.wrapping_add(1)) {
-            self.make_room(ROWS);
-            let y = self.factors(&y[j], part);
-            if let Some(x) = x.get((c - j).wrapping_sub(1)) {
-                self.add_half::<true, false>(x, &y);
-            }
-            if let Some(x) = x.get(c - j) {
-                self.add_half::<false, false>(x, &y);
-            }
+            self.add_block(c - j, x, &y[j], part);
         }
     }
 
