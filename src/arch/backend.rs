@@ -26,12 +26,14 @@ pub enum Backend {
     Model,
     /// Any 64-bit ARM CPU.
     Aarch64,
+    /// The same, with powers on NEON. It needs `std`, and is chosen only on cores where it is faster.
+    Neon,
 }
 
 impl Backend {
     /// Every back end, whether or not this CPU has it.
     pub const ALL: &'static [Self] =
-        &[Self::Portable, Self::Adx, Self::Ifma, Self::Model, Self::Aarch64];
+        &[Self::Portable, Self::Adx, Self::Ifma, Self::Model, Self::Aarch64, Self::Neon];
 
     /// Whether this CPU can run the back end. No secret is involved.
     ///
@@ -52,6 +54,7 @@ impl Backend {
             Self::Ifma => "ifma",
             Self::Model => "model",
             Self::Aarch64 => "aarch64",
+            Self::Neon => "neon",
         }
     }
 }
@@ -74,7 +77,7 @@ impl FromStr for Backend {
 /// The back end in use, chosen at the first call. No secret is involved.
 ///
 /// With the `std` feature, the environment variable `FFA_BACKEND` caps it at `portable`, `adx`,
-/// `ifma` or `aarch64`, or selects `model`. It never selects one that the CPU lacks, and any other
+/// `ifma` or `aarch64`, or selects `neon` or `model`. It never selects one that the CPU lacks, and any other
 /// value is ignored.
 ///
 /// ```
@@ -89,6 +92,7 @@ pub fn backend() -> Backend {
         2 => Backend::Ifma,
         3 => Backend::Model,
         4 => Backend::Aarch64,
+        5 => Backend::Neon,
         _ => {
             let backend = choose();
             CHOSEN.store(backend as u8, Relaxed);
@@ -104,6 +108,8 @@ fn choose() -> Backend {
         Some(Backend::Portable) => &[],
         Some(Backend::Adx) => &[Backend::Adx],
         Some(Backend::Aarch64) => &[Backend::Aarch64],
+        Some(Backend::Neon) => &[Backend::Neon, Backend::Aarch64],
+        None if super::cpu::prefers_neon() => &[Backend::Neon],
         Some(Backend::Ifma) | None => &[Backend::Ifma, Backend::Adx, Backend::Aarch64],
     };
     best_first.iter().copied().find(|backend| backend.is_available()).unwrap_or(Backend::Portable)

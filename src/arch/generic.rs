@@ -1,4 +1,4 @@
-//! What a CPU other than x86-64 has: no vectors but the model, and assembly only on aarch64.
+//! What a CPU other than x86-64 has: the model, and on aarch64 assembly and NEON.
 
 use super::{Backend, Job, Kernel, Wide};
 use crate::slice::comba::Comba;
@@ -11,7 +11,7 @@ core::cfg_select! {
 
         #[inline]
         pub(super) fn tuned() -> Option<Tuned> {
-            (super::backend() == Backend::Aarch64).then_some(super::rows::ByRows(super::aarch64::Aarch64))
+            matches!(super::backend(), Backend::Aarch64 | Backend::Neon).then_some(super::rows::ByRows(super::aarch64::Aarch64))
         }
 
         #[inline(always)]
@@ -34,8 +34,35 @@ core::cfg_select! {
     }
 }
 
+core::cfg_select! {
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little", feature = "std") => {
+        pub(super) use super::neon::is_preferred as prefers_neon;
+
+        const HAS_NEON: bool = true;
+
+        fn neon_kernel<const MANY: bool>(job: Job) -> Option<&'static dyn Kernel> {
+            super::neon::kernel::<MANY>(job).filter(|_| super::backend() == Backend::Neon)
+        }
+    }
+    _ => {
+        pub(super) fn prefers_neon() -> bool {
+            false
+        }
+
+        const HAS_NEON: bool = false;
+
+        fn neon_kernel<const MANY: bool>(_: Job) -> Option<&'static dyn Kernel> {
+            None
+        }
+    }
+}
+
 pub(super) fn has(backend: Backend) -> bool {
-    cfg!(target_arch = "aarch64") && backend == Backend::Aarch64
+    match backend {
+        Backend::Aarch64 => cfg!(target_arch = "aarch64"),
+        Backend::Neon => HAS_NEON,
+        _ => false,
+    }
 }
 
 pub(super) fn short<const N: usize>(_: Tuned) -> Option<Comba<0>> {
@@ -44,13 +71,10 @@ pub(super) fn short<const N: usize>(_: Tuned) -> Option<Comba<0>> {
 
 #[inline]
 pub(super) fn vector_kernel<const MANY: bool>(job: Job) -> Option<&'static dyn Kernel> {
+    let kernel = neon_kernel::<MANY>(job);
     #[cfg(feature = "std")]
-    return super::vector::model_kernel::<MANY>(job);
-    #[cfg(not(feature = "std"))]
-    {
-        _ = job;
-        None
-    }
+    let kernel = kernel.or_else(|| super::vector::model_kernel::<MANY>(job));
+    kernel
 }
 
 /// The vector products, if the back end has them and they are faster at this length.

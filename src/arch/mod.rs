@@ -29,9 +29,12 @@ core::cfg_select! {
         #[allow(unsafe_code)]
         mod aarch64;
         mod generic;
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little", feature = "std"))]
+        #[allow(unsafe_code)]
+        mod neon;
         #[cfg(target_arch = "aarch64")]
         mod rows;
-        // Only the environment can select the model.
+        // Only the environment can select the model, and only the system can tell where NEON pays.
         #[cfg(feature = "std")]
         #[allow(dead_code)] // Part of it serves AVX2 alone.
         mod vector;

@@ -94,12 +94,14 @@ fn shares<const N: usize>() -> Cells {
     let (bits, backend) = (64 * N, ffa::backend());
     let [x, m] = [1, 2].map(|seed| odd_number::<N>(bits, seed));
     let odd = OddModulus::new(&m).unwrap();
+    // From this length, a lone power on `adx` runs on the lanes of a batch.
+    let is_on_lanes = bits >= 2048;
     let [pow, squares, one_shot, batch, peak, batch_peak] = medians([
         timed(|| odd.pow(&x, &FZ::<N>::MAX)),
         timed(|| odd.pow_vartime(&x, &!(FZ::<N>::MAX >> 1))),
         timed(|| x.mod_exp(&FZ::<N>::MAX, &m)),
         timed(|| odd.pow_batch(&[x; 8], &FZ::<N>::MAX, &mut [FZ::ZERO; 8])).doing(8),
-        multiplier(backend, false),
+        multiplier(backend, is_on_lanes),
         multiplier(backend, true),
     ]);
     // The digit products that the schoolbook method needs, with a true square.
@@ -109,7 +111,7 @@ fn shares<const N: usize>() -> Cells {
     };
     let (single, lanes) = match backend {
         Backend::Ifma => (needed(52), needed(52)),
-        Backend::Adx => (needed(64), needed(29)),
+        Backend::Adx => (needed(if is_on_lanes { 29 } else { 64 }), needed(29)),
         _ => (needed(64), needed(64)),
     };
     let shares = [squares / pow, single * peak / pow, lanes * batch_peak / batch];

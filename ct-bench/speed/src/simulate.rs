@@ -9,10 +9,19 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 const TARGET: &str = "aarch64-unknown-linux-gnu";
-const CPUS: [&str; 3] = ["neoverse-n1", "neoverse-v1", "neoverse-v2"];
 
-/// AWS-LC's code for CPUs with a wide multiplier, which it falls back on when NEON is hidden.
-const SCALAR: &str = "AWS-LC, scalar";
+/// Each CPU, and which of `ENTRANTS` ffa chooses on it.
+const CPUS: [(&str, usize); 3] = [("neoverse-n1", 1), ("neoverse-v1", 0), ("neoverse-v2", 0)];
+
+/// A library, its path, and the variable and value that select it. AWS-LC falls back on its code for
+/// wide multipliers when NEON is hidden.
+type Entrant = [&'static str; 4];
+const ENTRANTS: [Entrant; 4] = [
+    ["ffa", "aarch64", "FFA_BACKEND", "aarch64"],
+    ["ffa", "neon", "FFA_BACKEND", "neon"],
+    ["AWS-LC", "scalar", "OPENSSL_armcap", "0"],
+    ["AWS-LC", "NEON", "OPENSSL_armcap", "1"],
+];
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
 
@@ -53,13 +62,16 @@ struct Run {
 }
 
 impl Run {
-    fn new(guest: &Path, arguments: [&str; 3]) -> Fallible<Self> {
+    fn new(
+        guest: &Path,
+        &[library, _, variable, value]: &Entrant,
+        bits: usize,
+        count: &str,
+    ) -> Fallible<Self> {
         let (log, mut qemu) = (guest.with_extension("log"), Command::new("qemu-aarch64"));
         qemu.args(["-L", "/usr/aarch64-linux-gnu", "-d", "in_asm,exec,nochain", "-D"]);
-        if arguments[0] == SCALAR {
-            qemu.env("OPENSSL_armcap", "0");
-        }
-        let printed = output(qemu.arg(&log).arg(guest).args(arguments))?;
+        qemu.env(variable, value).arg(&log).arg(guest);
+        let printed = output(qemu.args([library, &bits.to_string(), count]))?;
         let (mut run, mut starts) =
             (Self { printed, blocks: Vec::new(), order: Vec::new() }, HashMap::new());
         let address = |hex: &str| u64::from_str_radix(hex, 16);
@@ -96,10 +108,10 @@ impl Run {
 fn simulate(
     guest: &Path,
     llvm_mca: &str,
-    library: &str,
+    entrant: &Entrant,
     bits: usize,
 ) -> Fallible<(String, Vec<f64>)> {
-    let [idle, run] = ["0", "1"].map(|count| Run::new(guest, [library, &bits.to_string(), count]));
+    let [idle, run] = ["0", "1"].map(|count| Run::new(guest, entrant, bits, count));
     let (start, run) = (idle?.instructions().count(), run?);
     let (count, sliced) = (run.instructions().count() - start, 60_000 * (bits / 1024).pow(2));
     let is_branch = |text: &str| {
@@ -111,7 +123,7 @@ fn simulate(
     let path = guest.with_extension("s");
     std::fs::write(&path, slice.map(|text| format!("{text}\n")).collect::<String>())?;
     let mut figures = vec![count as f64];
-    for cpu in CPUS {
+    for (cpu, _) in CPUS {
         let options = [
             "-mtriple=aarch64",
             "-iterations=1",
@@ -134,22 +146,17 @@ pub fn print_table(llvm_mca: &str) -> Fallible<()> {
     let guest = build_guest(&std::env::current_exe()?.with_file_name("simulation"))?;
     let mut rows = Vec::new();
     for bits in [1024, 2048] {
-        let (power, ours) = simulate(&guest, llvm_mca, "ffa", bits)?;
-        let millions = |figure: &f64| format!("{:.2}", figure / 1e6);
-        rows.push([format!("{bits}, ffa")].into_iter().chain(ours.iter().map(millions)).collect());
-        for peer in [SCALAR, "AWS-LC, NEON"] {
-            let (their_power, theirs) = simulate(&guest, llvm_mca, peer, bits)?;
-            assert_eq!(power, their_power, "{peer} disagrees with ffa at {bits} bits");
-            let cell = |(ours, theirs): (&f64, &f64)| {
-                format!("{} ({})", millions(theirs), ratio(theirs / ours))
-            };
-            rows.push(
-                [format!("{bits}, {peer}")]
-                    .into_iter()
-                    .chain(ours.iter().zip(&theirs).map(cell))
-                    .collect(),
-            );
+        let simulated = ENTRANTS.iter().map(|entrant| simulate(&guest, llvm_mca, entrant, bits));
+        let (powers, figures): (Vec<String>, Vec<Vec<f64>>) = simulated.collect::<Fallible<_>>()?;
+        assert!(powers.iter().all(|power| *power == powers[0]), "they disagree at {bits} bits");
+        for ([library, path, ..], figures) in ENTRANTS.iter().zip(&figures) {
+            let millions = figures.iter().map(|figure| format!("{:.2}", figure / 1e6));
+            rows.push([format!("{bits}, {library}, {path}")].into_iter().chain(millions).collect());
         }
+        let ratios = CPUS.iter().zip(1..).map(|(&(_, chosen), cpu)| {
+            ratio(figures[2][cpu].min(figures[3][cpu]) / figures[chosen][cpu])
+        });
+        rows.push([format!("{bits}, ratio"), String::new()].into_iter().chain(ratios).collect());
     }
     print!(
         "{}",

@@ -65,6 +65,8 @@ fn is_affordable(case: &Case) -> bool {
         "failures",
         "1024-bit",
     ];
+    // One power is long enough for the kernel that cuts a number into parts.
+    let is_slow = is_slow && (case.name.as_str(), case.bits) != ("OddModulus::pow", 1024);
     case.bits <= if is_slow || cfg!(target_pointer_width = "32") { 512 } else { 2048 }
         && !(IS_BARE && is_among(case, &is_composite))
 }

@@ -150,12 +150,13 @@ fn plan(audit: Audit, long: bool, only: Option<Backend>, not_run: &mut Vec<Strin
         only.is_none_or(|only| only == backend || (only, backend) == (Backend::Ifma, vector))
     };
     let (backends, missing): (Vec<Backend>, Vec<Backend>) =
-        [Backend::Portable, vector, Backend::Adx, Backend::Aarch64]
+        [Backend::Portable, vector, Backend::Adx, Backend::Aarch64, Backend::Neon]
             .into_iter()
             .filter(|&backend| {
                 backend.is_available()
                     || only.is_some()
-                    || cfg!(target_arch = "x86_64") && backend != Backend::Aarch64
+                    || cfg!(target_arch = "x86_64")
+                        && !matches!(backend, Backend::Aarch64 | Backend::Neon)
             })
             .filter(wanted)
             .partition(|backend| backend.is_available());

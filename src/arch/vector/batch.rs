@@ -122,6 +122,17 @@ fn montgomery<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize>(
     x[0][0] = l.store(l.add(l.load(&x[0][0]), carry));
 }
 
+/// Runs `turn` for each digit of a block, written out where the compiler would not unroll the loop.
+#[inline(always)]
+fn each_row<const ROWS: usize>(mut turn: impl FnMut(usize)) {
+    if const { ROWS > 6 } {
+        return super::columns::each::<ROWS>(ROWS, turn);
+    }
+    for j in 0..ROWS {
+        turn(j);
+    }
+}
+
 /// The block of columns that is being summed.
 struct Columns<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> {
     l: L,
@@ -207,14 +218,17 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
         self.l.in_place(
             #[inline(always)]
             || {
-                for i in 0..ROWS {
-                    let x = self.l.load(&x[i]);
-                    for j in 0..ROWS {
-                        if (i + j >= ROWS) == UPPER && (i > j || !CROSS) {
-                            self.add((i + j) % ROWS, x, y[j]);
+                each_row::<ROWS>(
+                    #[inline(always)]
+                    |i| {
+                        let x = self.l.load(&x[i]);
+                        for j in 0..ROWS {
+                            if (i + j >= ROWS) == UPPER && (i > j || !CROSS) {
+                                self.add((i + j) % ROWS, x, y[j]);
+                            }
                         }
-                    }
-                }
+                    },
+                )
             },
         )
     }

@@ -70,6 +70,12 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
     /// All ones in each lane where x = y, behind the barrier.
     fn equal(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
 
+    /// `x` in the lanes where `mask` is all ones, which must be 0 in `found`, and `found` in the others.
+    #[inline(always)]
+    fn take(self, found: Self::Vector, x: Self::Vector, mask: Self::Vector) -> Self::Vector {
+        self.or(found, self.and(x, mask))
+    }
+
     /// The low digit of each lane.
     #[inline(always)]
     fn digit(self, x: Self::Vector) -> Self::Vector {
@@ -165,7 +171,7 @@ fn scan<const W: usize, const STRIP: usize, L: Lanes<W>>(
     while let Some(entry) = table.get(at..at + STRIP) {
         let mask = l.equal(index, indices);
         for j in 0..STRIP {
-            found[j] = l.or(found[j], l.and(l.load(&entry[j]), mask));
+            found[j] = l.take(found[j], l.load(&entry[j]), mask);
         }
         (index, at) = (l.add(index, l.splat(1)), at + stride);
     }

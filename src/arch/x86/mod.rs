@@ -31,6 +31,10 @@ pub(super) fn has(backend: Backend) -> bool {
     }
 }
 
+pub(super) fn prefers_neon() -> bool {
+    false
+}
+
 pub(super) type Tuned = ByRows<Adx>;
 
 #[inline]
