@@ -37,7 +37,7 @@
 //! |---|---|
 //! | none | all arithmetic, without `std` or a heap |
 //! | `alloc` | `FixedBase` and `SharedResidue` |
-//! | `std` (default) | `alloc`, and the `FFA_BACKEND` variable: see [`backend`] |
+//! | `std` (default) | `alloc`, the `neon` back end, and the `FFA_BACKEND` variable: see [`backend`] |
 //! | `rand` | random values, primes and key generation |
 //! | `serde` | `Serialize` and `Deserialize` for numbers, moduli and field elements |
 //! | `ff` | `ff::Field` and `ff::PrimeField` for each [`prime_field!`] |

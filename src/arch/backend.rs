@@ -77,8 +77,8 @@ impl FromStr for Backend {
 /// The back end in use, chosen at the first call. No secret is involved.
 ///
 /// With the `std` feature, the environment variable `FFA_BACKEND` caps it at `portable`, `adx`,
-/// `ifma` or `aarch64`, or selects `neon` or `model`. It never selects one that the CPU lacks, and any other
-/// value is ignored.
+/// `ifma` or `aarch64`, or selects `neon` or `model`. It never selects one that the CPU lacks, and
+/// any other value is ignored.
 ///
 /// ```
 /// println!("running on {}", ffa::backend());

@@ -22,7 +22,7 @@ const COMBS: usize = 32;
 /// A kernel for many products pays off by its squares, and there are hardly any.
 const PRODUCTS: usize = 0;
 
-/// Tables for raising one base to many exponents, about four times as fast as
+/// Tables for raising one base to many exponents, three to four times as fast as
 /// [`OddModulus::pow_bits`]. Building them takes as long as about two powers.
 ///
 /// They hold at most 1024 numbers, on the heap: 256 KiB for a 2048-bit modulus in whole words, 320 KiB
