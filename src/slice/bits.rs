@@ -35,7 +35,7 @@ pub(crate) fn from_digits<'a>(
     let (mut pending, mut count): (u128, usize) = (0, 0);
     for x in x {
         while count < WORD_BITS {
-            pending = pending.wrapping_add(u128::from(*digits.next().unwrap_or(&0)) << count);
+            pending = word::add_wide(pending, u128::from(*digits.next().unwrap_or(&0)) << count);
             count += bits;
         }
         *x = pending as Word;
