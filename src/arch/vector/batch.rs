@@ -18,9 +18,37 @@
 //!
 //! With R = βⁿ ≥ 16m, numbers below 3m stay below 3m.
 
-use super::lanes::{Lanes, per_lane};
+use super::columns::each;
+use super::lanes::Lanes;
 use crate::arch::{Helper, Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
+
+/// `$body` for each `$i` below the constant `$n`. These loops are written out, since only then do
+/// vectors stay in registers at every opt-level.
+macro_rules! unrolled {
+    ($n:ident, |$i:ident| $body:expr) => {
+        if const { L::UNROLLS } {
+            each::<$n>(
+                $n,
+                #[inline(always)]
+                |$i: usize| $body,
+            )
+        } else {
+            for $i in 0..$n {
+                $body
+            }
+        }
+    };
+}
+
+/// A vector with `$value` in each `$lane`.
+macro_rules! vector {
+    ($l:expr, |$lane:ident| $value:expr) => {{
+        let mut lanes = [0; W];
+        unrolled!(W, |$lane| lanes[$lane] = $value);
+        $l.load(&lanes)
+    }};
+}
 
 /// The kernel for `K` numbers in `W` lanes, with `ROWS` digits in a block.
 pub(in crate::arch) struct Batch<L, const W: usize, const K: usize, const ROWS: usize>(
@@ -82,7 +110,7 @@ fn montgomery<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize>(
     scratch: &mut [Block<W, ROWS>],
 ) {
     let (n, k) = (x.len(), &moduli.k[..K]);
-    let k = l.digit(l.load(&per_lane!(|lane| if lane < K { k[lane] } else { 0 })));
+    let k = l.digit(vector!(l, |lane| if lane < K { k[lane] } else { 0 }));
     let (m, scaled) = (&blocks(moduli.m)[..n], &blocks(moduli.helper)[..n]);
     // The lowest part of `low` is the quotient. The others go on into `u`.
     let (low, u) = scratch.split_at_mut(n);
@@ -117,20 +145,9 @@ fn montgomery<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize>(
             };
         }
         let out = l.store(carry);
-        carry = l.load(&per_lane!(|lane| if lane < K { 0 } else { out[lane - K] }));
+        carry = vector!(l, |lane| if lane < K { 0 } else { out[lane - K] });
     }
     x[0][0] = l.store(l.add(l.load(&x[0][0]), carry));
-}
-
-/// Runs `turn` for each digit of a block, written out where the compiler would not unroll the loop.
-#[inline(always)]
-fn each_row<const ROWS: usize>(mut turn: impl FnMut(usize)) {
-    if const { ROWS > 6 } {
-        return super::columns::each::<ROWS>(ROWS, turn);
-    }
-    for j in 0..ROWS {
-        turn(j);
-    }
 }
 
 /// The block of columns that is being summed.
@@ -152,7 +169,7 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
     /// The digit of one part, in all the lanes of its number.
     #[inline(always)]
     fn repeated(&self, digits: &[Word; W], part: usize) -> L::Vector {
-        self.l.load(&per_lane!(|lane| digits[part * K % W + lane % K]))
+        vector!(self.l, |lane| digits[part * K % W + lane % K])
     }
 
     #[inline(always)]
@@ -163,24 +180,24 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
 
     #[inline(always)]
     fn add_digits(&mut self, x: &Block<W, ROWS>) {
-        for j in 0..ROWS {
+        unrolled!(ROWS, |j| {
             self.lows[j] = self.l.add(self.lows[j], self.l.load(&x[j]));
-        }
+        });
     }
 
     /// Adds each part of `x` but the lowest to the part below it.
     #[inline(always)]
     fn add_upper_parts(&mut self, x: &Block<W, ROWS>) {
         let (l, further) = (self.l, x.as_flattened()[K..].as_chunks::<W>().0);
-        let kept = l.load(&per_lane!(|lane| if lane + K < W { L::MASK } else { 0 }));
-        for j in 0..ROWS {
+        let kept = vector!(l, |lane| if lane + K < W { L::MASK } else { 0 });
+        unrolled!(ROWS, |j| {
             let moved = match further.get(j) {
                 // A load from K words further on is cheaper than gathering more than half a vector.
                 Some(words) if 2 * K < W => l.and(l.load(words), kept),
-                _ => l.load(&per_lane!(|lane| if lane + K < W { x[j][lane + K] } else { 0 })),
+                _ => vector!(l, |lane| if lane + K < W { x[j][lane + K] } else { 0 }),
             };
             self.lows[j] = l.add(self.lows[j], moved);
-        }
+        });
     }
 
     /// Makes room for `more` products in each column. Products that split never fill one.
@@ -188,10 +205,12 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
     fn make_room(&mut self, more: usize) {
         if const { !L::SPLITS } && self.load + more > L::CAPACITY {
             let l = self.l;
-            let mut carry = l.splat(0);
-            for low in &mut self.lows {
+            // Written out, this rare loop makes the compiler spill in the common ones. So it runs on a copy.
+            let (mut lows, mut carry) = (self.lows, l.splat(0));
+            for low in &mut lows {
                 (*low, carry) = (l.add(l.digit(*low), carry), l.carry(*low));
             }
+            self.lows = lows;
             self.highs[ROWS - 1] = l.add(self.highs[ROWS - 1], carry);
             self.load = 0;
         }
@@ -202,8 +221,13 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
     #[inline(always)]
     fn factors(&self, y: &Block<W, ROWS>, part: usize) -> [L::Vector; ROWS] {
         let mut factors = [self.l.splat(0); ROWS];
-        for j in 0..ROWS {
-            factors[j] = self.repeated(&y[j], part);
+        if const { W > 2 } {
+            unrolled!(ROWS, |j| factors[j] = self.repeated(&y[j], part));
+        } else {
+            // On NEON, the compiler makes fewer instructions of a loop.
+            for j in 0..ROWS {
+                factors[j] = self.repeated(&y[j], part);
+            }
         }
         factors
     }
@@ -218,17 +242,14 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
         self.l.in_place(
             #[inline(always)]
             || {
-                each_row::<ROWS>(
-                    #[inline(always)]
-                    |i| {
-                        let x = self.l.load(&x[i]);
-                        for j in 0..ROWS {
-                            if (i + j >= ROWS) == UPPER && (i > j || !CROSS) {
-                                self.add((i + j) % ROWS, x, y[j]);
-                            }
+                unrolled!(ROWS, |i| {
+                    let x = self.l.load(&x[i]);
+                    unrolled!(ROWS, |j| {
+                        if (i + j >= ROWS) == UPPER && (i > j || !CROSS) {
+                            self.add((i + j) % ROWS, x, y[j]);
                         }
-                    },
-                )
+                    });
+                });
             },
         )
     }
@@ -269,25 +290,25 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
             self.add_half::<true, true>(middle, &y);
         }
         self.make_room(self.load + 1);
-        for j in 0..ROWS {
+        unrolled!(ROWS, |j| {
             self.lows[j] = l.add(self.lows[j], self.lows[j]);
             self.highs[j] = l.add(self.highs[j], self.highs[j]);
-        }
-        for i in 0..ROWS {
+        });
+        unrolled!(ROWS, |i| {
             if 2 * i / ROWS == c % 2 {
                 self.add(2 * i % ROWS, l.load(&middle[i]), self.repeated(&middle[i], part));
             }
-        }
+        });
     }
 
     /// Writes the columns as digits. `carry` comes in below, and the result leaves above.
     #[inline(always)]
     fn settle(self, digits: &mut Block<W, ROWS>, mut carry: L::Vector) -> L::Vector {
         let l = self.l;
-        for j in 0..ROWS {
+        unrolled!(ROWS, |j| {
             let column = l.add(self.lows[j], carry);
             (digits[j], carry) = (l.store(l.digit(column)), l.add(l.carry(column), self.highs[j]));
-        }
+        });
         carry
     }
 
@@ -302,18 +323,20 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
         k: L::Vector,
     ) -> L::Vector {
         let l = self.l;
-        let upper = l.load(&per_lane!(|lane| if lane < K { 0 } else { L::MASK }));
+        let upper = vector!(l, |lane| if lane < K { 0 } else { L::MASK });
         self.make_room(ROWS);
-        for j in 0..ROWS {
+        unrolled!(ROWS, |j| {
             self.lows[j] = l.add(self.lows[j], carry);
             let q = l.digit(l.mul_low(l.splat(0), self.lows[j], k));
             let repeated = self.repeated(&l.store(q), 0);
-            for i in 0..ROWS - j {
-                self.add(i + j, l.load(&m[i]), repeated);
-            }
+            unrolled!(ROWS, |i| {
+                if i + j < ROWS {
+                    self.add(i + j, l.load(&m[i]), repeated);
+                }
+            });
             digits[j] = l.store(if K == W { q } else { l.add(q, l.and(self.lows[j], upper)) });
             carry = l.add(l.carry(self.lows[j]), self.highs[j]);
-        }
+        });
         carry
     }
 }
