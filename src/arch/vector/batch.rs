@@ -75,10 +75,12 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Kernel
     }
 
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, t: &mut [Word]) {
+        // The length of an absent `y` is a stale register, which the compiler would divide ahead of time.
+        let y = y.map(|y| blocks(&y[..x.len()]));
         let (l, x, t) = (self.0, blocks_mut(x), blocks_mut(t));
         l.run(
             #[inline(always)]
-            || montgomery::<L, W, K, ROWS>(l, moduli, x, y.map(blocks), t),
+            || montgomery::<L, W, K, ROWS>(l, moduli, x, y, t),
         );
     }
 
