@@ -113,8 +113,10 @@ impl<S: Clone + 'static> Prepared<S> {
         prepare: Box<dyn Fn(&Input) -> S>,
         operation: Box<dyn Fn(&S) -> T>,
     ) -> Box<dyn Subject> {
+        // The call is opaque, so the input needs no `black_box`, and must have none: that would store
+        // its address over the last result and load it again, and a CPU may guess the stale secret.
         let operation = black_box(operation);
-        let operation = Box::new(move |input: &S| _ = black_box(&operation(black_box(input))));
+        let operation = Box::new(move |input: &S| _ = black_box(&operation(input)));
         Box::new(Self {
             prepare,
             operation,
