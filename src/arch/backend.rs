@@ -109,8 +109,7 @@ fn choose() -> Backend {
         Some(Backend::Adx) => &[Backend::Adx],
         Some(Backend::Aarch64) => &[Backend::Aarch64],
         Some(Backend::Neon) => &[Backend::Neon, Backend::Aarch64],
-        None if super::cpu::prefers_neon() => &[Backend::Neon],
-        Some(Backend::Ifma) | None => &[Backend::Ifma, Backend::Adx, Backend::Aarch64],
+        Some(Backend::Ifma) | None => super::cpu::best_first(),
     };
     best_first.iter().copied().find(|backend| backend.is_available()).unwrap_or(Backend::Portable)
 }

@@ -24,19 +24,22 @@ core::cfg_select! {
         mod x86;
         use x86 as cpu;
     }
-    _ => {
-        #[cfg(target_arch = "aarch64")]
+    target_arch = "aarch64" => {
         #[allow(unsafe_code)]
         mod aarch64;
+        #[allow(dead_code)] // That folder replaces part of it.
         mod generic;
-        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little", feature = "std"))]
-        #[allow(unsafe_code)]
-        mod neon;
-        #[cfg(target_arch = "aarch64")]
         mod rows;
-        // Only the environment can select the model, and only the system can tell where NEON pays.
         #[cfg(feature = "std")]
-        #[allow(dead_code)] // Part of it serves AVX2 alone.
+        #[allow(dead_code)] // Part of it serves x86-64 alone.
+        mod vector;
+        use aarch64 as cpu;
+    }
+    _ => {
+        mod generic;
+        // Only the environment can select the model.
+        #[cfg(feature = "std")]
+        #[allow(dead_code)]
         mod vector;
         use generic as cpu;
     }

@@ -84,6 +84,11 @@ impl Windows {
         Self::Fixed { width }
     }
 
+    /// The most entries that [`Self::suiting`] asks for.
+    pub(super) fn most_entries(small: bool) -> usize {
+        if small { 16 } else { 32 }
+    }
+
     pub(super) fn entries(self) -> usize {
         match self {
             Self::Fixed { width } => 1 << width,

@@ -113,7 +113,7 @@ impl<const N: usize> OddModulus<N> {
             let (x, entry) = rest.split_at_mut(len);
             ring.set_one(product);
             let small = ring.shape.is_bulky();
-            let sharing = (TABLE_WORDS / (len * if small { 16 } else { 32 })).clamp(1, SHARING);
+            let sharing = (TABLE_WORDS / (len * Windows::most_entries(small))).clamp(1, SHARING);
             for terms in terms.chunks(sharing) {
                 let exponents: [Exponent<'_>; SHARING] = core::array::from_fn(|i| {
                     terms.get(i).map_or(Exponent::secret(&[], 0), |term| {

@@ -41,7 +41,7 @@ macro_rules! unrolled {
     };
 }
 
-/// A vector with `$value` in each `$lane`.
+/// A vector with `$value` in each `$lane`. `per_lane!` must work in constants, so it cannot be written out.
 macro_rules! vector {
     ($l:expr, |$lane:ident| $value:expr) => {{
         let mut lanes = [0; W];

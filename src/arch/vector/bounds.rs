@@ -5,6 +5,7 @@ use super::lanes::{CrossLanes, Lanes};
 use crate::arch::{Kernel, Moduli};
 use crate::word::Word;
 use core::array::from_fn;
+use core::ops::RangeInclusive;
 
 /// `EXTRA` overstates the capacity.
 #[derive(Clone, Copy)]
@@ -82,6 +83,16 @@ impl<const BITS: usize> CrossLanes for Bounds<BITS, true, 0> {
     }
     fn shr(self, x: [Word; 8], _: [Word; 8]) -> [Word; 8] {
         x
+    }
+}
+
+/// [`fill_every_column`] for each kernel at each of its lengths in words.
+pub(in crate::arch) fn fill_at_every_length(kernels: &[(&dyn Kernel, RangeInclusive<usize>)]) {
+    for (kernel, lengths) in kernels {
+        // Lengths with the same digits run alike.
+        let mut lengths: Vec<usize> = lengths.clone().collect();
+        lengths.dedup_by_key(|words| kernel.shape(*words).digits);
+        lengths.into_iter().for_each(|words| fill_every_column(*kernel, words));
     }
 }
 

@@ -88,7 +88,7 @@ core::cfg_select! {
 
 #[cfg(test)]
 mod tests {
-    use super::bounds::{Bounds, fill_every_column};
+    use super::bounds::{Bounds, fill_at_every_length, fill_every_column};
     use super::{batch::Batch, folded::Folded, serial::Serial, *};
     use crate::arch::SERIAL_WORDS;
 
@@ -97,16 +97,13 @@ mod tests {
     #[test]
     fn no_ifma_lane_can_overflow_at_any_length() {
         let [lone, pair] = FOLDED_WORDS;
-        let kernels: [(&dyn Kernel, _); _] = [
+        fill_at_every_length(&[
             (&Batch::<_, 8, 8, IFMA_ROWS>(LANES), 1..=BATCH_MAX_WORDS),
             (&Serial::<_, 1>(LANES), SERIAL_WORDS[0]..=SERIAL_WORDS[1]),
             (&Serial::<_, 2>(LANES), PAIR_WORDS),
             (&Folded::<_, 1>(LANES), lone),
             (&Folded::<_, 2>(LANES), pair),
-        ];
-        for (kernel, lengths) in kernels {
-            lengths.for_each(|words| fill_every_column(kernel, words));
-        }
+        ]);
     }
 
     #[test]

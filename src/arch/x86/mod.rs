@@ -31,8 +31,8 @@ pub(super) fn has(backend: Backend) -> bool {
     }
 }
 
-pub(super) fn prefers_neon() -> bool {
-    false
+pub(super) fn best_first() -> &'static [Backend] {
+    &[Backend::Ifma, Backend::Adx]
 }
 
 pub(super) type Tuned = ByRows<Adx>;
@@ -87,19 +87,16 @@ fn wide_kernel() -> Option<&'static dyn Wide> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arch::vector::bounds::{Bounds, fill_every_column};
+    use crate::arch::vector::bounds::{Bounds, fill_at_every_length, fill_every_column};
 
     #[test]
     fn no_avx2_lane_can_overflow_at_any_length() {
         let (lanes, [short, long]) = (Bounds::<{ avx2::BITS }, false, 0>, avx2::LONE_WORDS);
-        let kernels: [(&dyn Kernel, _); _] = [
+        fill_at_every_length(&[
             (&Batch::<_, 4, 4, { avx2::ROWS }>(lanes), 1..=vector::BATCH_MAX_WORDS),
             (&Batch::<_, 4, 2, { avx2::ROWS }>(lanes), avx2::PAIR_WORDS),
             (&Batch::<_, 4, 1, { avx2::ROWS }>(lanes), *short.start()..=*long.end()),
-        ];
-        for (kernel, lengths) in kernels {
-            lengths.for_each(|words| fill_every_column(kernel, words));
-        }
+        ]);
     }
 
     #[test]

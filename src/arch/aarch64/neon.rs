@@ -1,9 +1,9 @@
 //! NEON: two lanes that multiply digits whose whole product fits a lane. They beat whole words on
 //! cores whose scalar multiplier is slow.
 
-use super::vector::batch::Batch;
-use super::vector::lanes::{Lanes, intrinsics};
-use super::{Job, Kernel};
+use crate::arch::vector::batch::Batch;
+use crate::arch::vector::lanes::{Lanes, intrinsics};
+use crate::arch::{Job, Kernel};
 use crate::word::Word;
 use core::arch::{aarch64::*, asm};
 use core::mem::transmute;
@@ -121,18 +121,14 @@ fn mul_add(mut sum: V, x: uint32x2_t, y: uint32x2_t) -> V {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arch::vector::bounds::{Bounds, fill_every_column};
+    use crate::arch::vector::bounds::{Bounds, fill_at_every_length};
 
     #[test]
     fn no_neon_lane_can_overflow_at_any_length() {
         let (lanes, [lone, pair]) = (Bounds::<BITS, false, 0>, WORDS);
-        let kernels: [(&dyn Kernel, _); _] =
-            [(&Batch::<_, 2, 1, ROWS>(lanes), lone), (&Batch::<_, 2, 2, ROWS>(lanes), pair)];
-        for (kernel, lengths) in kernels {
-            // Lengths with the same digits run alike, and an emulator is slow.
-            let mut lengths: Vec<usize> = lengths.collect();
-            lengths.dedup_by_key(|words| kernel.shape(*words).digits);
-            lengths.into_iter().for_each(|words| fill_every_column(kernel, words));
-        }
+        fill_at_every_length(&[
+            (&Batch::<_, 2, 1, ROWS>(lanes), lone),
+            (&Batch::<_, 2, 2, ROWS>(lanes), pair),
+        ]);
     }
 }

@@ -1,10 +1,10 @@
-//! The steps of [`rows`](super::rows) on aarch64.
+//! The steps of [`rows`](crate::arch::rows) on aarch64.
 //!
 //! MUL and UMULH leave the flags alone, but there is one carry flag, so a step is two chains, one
 //! after the other: the low words of the products, and then the high ones. The window and the
 //! block both fit in registers, so the assembly is on values, and the compiler writes the loops.
 
-use super::rows::{BLOCK, Block, Rows};
+use crate::arch::rows::{BLOCK, Block, Rows};
 use crate::slice;
 use crate::word::{self, Bit, Word};
 use core::arch::asm;
