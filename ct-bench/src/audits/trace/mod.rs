@@ -101,3 +101,34 @@ fn operands(Decoded { instruction, memory, .. }: &Decoded, machine: &Machine) ->
     }
     hash
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ffa::FZ64;
+    use std::cell::Cell;
+
+    /// A pointer that is stored and loaded again may be guessed from what its slot held before.
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "needs an optimised build")]
+    fn the_harness_stores_no_pointer_to_the_operands() {
+        thread_local!(static INVERTED: Cell<u64> = const { Cell::new(0) });
+        let mut case = Case::new("", |operands: &[FZ64; 2]| {
+            INVERTED.set(!(operands.as_ptr().addr() as u64));
+            operands[0] ^ operands[1]
+        });
+        let (input, mut stored) = (case.shape.random(&mut Generator(1)), Vec::new());
+        trace(
+            &mut case,
+            &input,
+            |Step { decoded: Decoded { instruction, .. }, machine, .. }| {
+                if (instruction.mnemonic(), instruction.op0_kind(), instruction.op1_kind())
+                    == (Mnemonic::Mov, OpKind::Memory, OpKind::Register)
+                {
+                    stored.push(machine.get(instruction.op1_register()));
+                }
+            },
+        );
+        assert!(stored.contains(&INVERTED.get()) && !stored.contains(&!INVERTED.get()));
+    }
+}
