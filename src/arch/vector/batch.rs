@@ -18,26 +18,28 @@
 //!
 //! With R = βⁿ ≥ 16m, numbers below 3m stay below 3m.
 
-use super::columns::each;
 use super::lanes::Lanes;
 use crate::arch::{Helper, Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
 
 /// `$body` for each `$i` below the constant `$n`. These loops are written out, since only then do
-/// vectors stay in registers at every opt-level.
+/// vectors stay in registers at every opt-level. Plain copies compile faster than closures do, and a
+/// debug build keeps the loop, as each copy would take stack of its own.
 macro_rules! unrolled {
     ($n:ident, |$i:ident| $body:expr) => {
-        if const { L::UNROLLS } {
-            each::<$n>(
-                $n,
-                #[inline(always)]
-                |$i: usize| $body,
-            )
+        if const { L::UNROLLS && $n <= 8 && !cfg!(debug_assertions) } {
+            unrolled!($n, |$i| $body, 0 1 2 3 4 5 6 7);
         } else {
             for $i in 0..$n {
                 $body
             }
         }
+    };
+    ($n:ident, |$i:ident| $body:expr, $($turn:literal)*) => {
+        $(if const { $turn < $n } {
+            let $i: usize = $turn;
+            $body
+        })*
     };
 }
 
@@ -125,9 +127,9 @@ fn montgomery<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize>(
             if y.is_none() {
                 sum.finish_square(c, x, part);
             }
-            if K < W && c >= n {
+            if const { K < W } && c >= n {
                 sum.add_upper_parts(&low[c - n]);
-            } else if part > 0 {
+            } else if const { K < W } && part > 0 {
                 sum.add_digits(&u[c]);
             }
             // The newest block of the quotient comes last, by when it is ready.
@@ -171,6 +173,9 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Columns<L, 
     /// The digit of one part, in all the lanes of its number.
     #[inline(always)]
     fn repeated(&self, digits: &[Word; W], part: usize) -> L::Vector {
+        if const { K == W } {
+            return self.l.load(digits);
+        }
         vector!(self.l, |lane| digits[part * K % W + lane % K])
     }
 

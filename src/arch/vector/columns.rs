@@ -14,7 +14,7 @@ pub(super) type Line = [Word; 8];
 
 /// [`slice::each`], which without optimisation would make huge stack frames of vectors.
 #[inline(always)]
-pub(super) fn each<const MOST: usize>(n: usize, turn: impl FnMut(usize)) {
+fn each<const MOST: usize>(n: usize, turn: impl FnMut(usize)) {
     if const { cfg!(debug_assertions) } {
         slice::each::<0>(n, turn)
     } else {
