@@ -23,11 +23,10 @@ use crate::arch::{Helper, Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
 
 /// `$body` for each `$i` below the constant `$n`. These loops are written out, since only then do
-/// vectors stay in registers at every opt-level. Plain copies compile faster than closures do, and a
-/// debug build keeps the loop, as each copy would take stack of its own.
+/// vectors stay in registers at every opt-level. Plain copies compile faster than closures do.
 macro_rules! unrolled {
     ($n:ident, |$i:ident| $body:expr) => {
-        if const { L::UNROLLS && $n <= 8 && !cfg!(debug_assertions) } {
+        if const { L::UNROLLS && $n <= 8 } {
             unrolled!($n, |$i| $body, 0 1 2 3 4 5 6 7);
         } else {
             for $i in 0..$n {
