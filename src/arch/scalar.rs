@@ -116,12 +116,12 @@ impl<S: Schoolbook, const N: usize> Apart<S, N> {
 
 /// Makes the `$call` on the back end's schoolbook. It is compiled apart for 4, 8 and 16 words, at
 /// which the cost of loops and bounds checks would show; but a tuned schoolbook takes 8 words in
-/// one block anyway.
+/// one block anyway. Comba's loops also spill pointers, which at 8 words a Zen 3 shows in its time.
 macro_rules! forward {
     ($scalar:expr, $length:expr, $($call:tt)*) => {
         match $length {
             4 if UNROLLS => forward_on!($scalar.short::<4>(), 4, $($call)*),
-            8 if UNROLLS && !HAS_TUNED => forward_on!($scalar.0, 8, $($call)*),
+            8 if UNROLLS && $scalar.0.is_none() => Apart::<_, 8>(Comba::<8>).$($call)*,
             16 if UNROLLS => forward_on!($scalar.0, 16, $($call)*),
             _ => forward_on!($scalar.0, 0, $($call)*),
         }
