@@ -23,10 +23,11 @@ use crate::arch::{Helper, Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
 
 /// `$body` for each `$i` below the constant `$n`. These loops are written out, since only then do
-/// vectors stay in registers at every opt-level. Plain copies compile faster than closures do.
+/// vectors stay in registers at every opt-level. Plain copies compile faster than closures do, and a
+/// debug build keeps the loop, as each copy would take stack of its own.
 macro_rules! unrolled {
     ($n:ident, |$i:ident| $body:expr) => {
-        if const { L::UNROLLS && $n <= 8 } {
+        if const { L::UNROLLS && $n <= 8 && !cfg!(debug_assertions) } {
             unrolled!($n, |$i| $body, 0 1 2 3 4 5 6 7);
         } else {
             for $i in 0..$n {
