@@ -1,7 +1,9 @@
 //! Rebuilding the running program under other compiler settings.
 
 use super::settings::Settings;
+use crate::shared::TemporaryFile;
 use std::collections::BTreeMap;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Mutex;
@@ -37,23 +39,7 @@ impl Build {
         Self { name: "native", profile: &[], rustflag: Some("-Ctarget-cpu=native") },
     ];
 
-    /// The program built this way. With `vouch_for_adx` it takes ADX for granted, because
-    /// Valgrind runs those instructions but hides them from CPUID.
-    pub(super) fn program(self, vouch_for_adx: bool) -> Result<PathBuf, String> {
-        type Built = BTreeMap<(&'static str, bool), Result<PathBuf, String>>;
-        static BUILT: Mutex<Built> = Mutex::new(BTreeMap::new());
-        let running = std::env::current_exe().map_err(|error| error.to_string())?;
-        if self.name == Self::ALL[0].name && !vouch_for_adx {
-            return Ok(running);
-        }
-        let mut built = BUILT.lock().expect("no thread panics");
-        built
-            .entry((self.name, vouch_for_adx))
-            .or_insert_with(|| self.compile(&running, vouch_for_adx))
-            .clone()
-    }
-
-    fn compile(self, running: &Path, vouch_for_adx: bool) -> Result<PathBuf, String> {
+    fn compile(self, running: &Path, vouch_for_adx: bool) -> Rebuilt {
         let variable = |name: &str| {
             std::env::var_os(name)
                 .ok_or("it needs a rebuild; start the audit with `cargo run --release`")
@@ -97,16 +83,39 @@ impl Build {
                 .arg("--config")
                 .arg(format!("profile.{profile}.package.{package}.opt-level={level}"));
         }
+        // Every build overwrites the last, whichever run made it, and Cargo's own lock ends too soon.
+        let unwritable =
+            |error: std::io::Error| format!("cannot write in {}: {error}", target.display());
+        let turn = fs::create_dir_all(&target).and_then(|()| File::create(target.join("lock")));
+        let _turn = turn.and_then(|file| file.lock().map(|()| file)).map_err(unwritable)?;
         let output = cargo.output().map_err(|error| format!("cannot start Cargo: {error}"))?;
         if !output.status.success() {
             return Err(format!("the rebuild failed: {}", String::from_utf8_lossy(&output.stderr)));
         }
-        // The next build will overwrite this one.
         let built =
             target.join(&*profile).join(if is_example { "examples" } else { "" }).join(&name);
-        let kept = target.join(format!("{name}-{label}"));
-        std::fs::copy(built, &kept)
-            .map_err(|error| format!("cannot write {}: {error}", kept.display()))?;
-        Ok(kept)
+        TemporaryFile::copy_of(&built).map_err(unwritable)
+    }
+}
+
+/// The rebuilds of one run, by name and by whether they vouch for ADX. They are removed with it.
+#[derive(Default)]
+pub(super) struct Programs(Mutex<BTreeMap<(&'static str, bool), Rebuilt>>);
+
+type Rebuilt = Result<TemporaryFile, String>;
+
+impl Programs {
+    /// The program as `build` makes it. With `vouch_for_adx` it takes ADX for granted, because
+    /// Valgrind runs those instructions but hides them from CPUID.
+    pub(super) fn get(&self, build: Build, vouch_for_adx: bool) -> Result<PathBuf, String> {
+        let running = std::env::current_exe().map_err(|error| error.to_string())?;
+        if build.name == Build::ALL[0].name && !vouch_for_adx {
+            return Ok(running);
+        }
+        let mut all = self.0.lock().expect("no thread panics");
+        let rebuilt = all
+            .entry((build.name, vouch_for_adx))
+            .or_insert_with(|| build.compile(&running, vouch_for_adx));
+        rebuilt.as_ref().map(|file| file.path().to_owned()).map_err(String::clone)
     }
 }

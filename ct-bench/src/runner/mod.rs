@@ -8,7 +8,7 @@ mod worker;
 use crate::audits::{self, taint};
 use crate::report::{Report, Verdict};
 use crate::{Audit, Case};
-use build::Build;
+use build::{Build, Programs};
 use clap::Parser;
 use ffa::Backend;
 use pass::Pass;
@@ -105,6 +105,7 @@ fn audit(options: &Options, cases: &[Case]) -> Result<ExitCode, String> {
     }
 
     let (queue, report) = (Mutex::new(passes.into_iter()), Mutex::new(report));
+    let programs = Programs::default();
     let work = || {
         while let Some(pass) = { queue.lock().expect("no thread panics").next() } {
             let task = worker::Task {
@@ -113,7 +114,7 @@ fn audit(options: &Options, cases: &[Case]) -> Result<ExitCode, String> {
                 seed,
                 long: options.long,
             };
-            let outcome = pass.run(&task);
+            let outcome = pass.run(&task, &programs);
             let mut report = report.lock().expect("no thread panics");
             match outcome {
                 Ok(rows) => report.rows.extend(rows),

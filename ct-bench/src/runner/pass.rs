@@ -1,6 +1,6 @@
 //! A pass: one audit on one back end in one build, run by a worker process.
 
-use super::build::Build;
+use super::build::{Build, Programs};
 use super::worker;
 use crate::Audit;
 use crate::audits::taint;
@@ -25,11 +25,14 @@ pub(super) enum Failure {
 }
 
 impl Pass {
-    pub(super) fn run(&self, task: &worker::Task) -> Result<Vec<Row>, Failure> {
+    pub(super) fn run(
+        &self,
+        task: &worker::Task,
+        programs: &Programs,
+    ) -> Result<Vec<Row>, Failure> {
         let is_taint = self.audit == Audit::Taint;
-        let program = self
-            .build
-            .program(is_taint && matches!(self.backend, Backend::Adx | Backend::Mulx))
+        let program = programs
+            .get(self.build, is_taint && matches!(self.backend, Backend::Adx | Backend::Mulx))
             .map_err(Failure::Unavailable)?;
         let broken = |error: std::io::Error| Failure::Broken(error.to_string());
         let suppressions = is_taint.then(taint::suppressions).transpose().map_err(broken)?;

@@ -1,16 +1,24 @@
 //! Temporary files.
 
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
-/// A new file in the temporary folder, removed on drop.
+/// A file under a name of its own, removed on drop.
 pub(crate) struct TemporaryFile(PathBuf);
 
 impl TemporaryFile {
-    pub(crate) fn new(content: &str) -> std::io::Result<Self> {
-        let name = format!("ct-bench-{:x}", dudect_bencher::rand::random::<u64>());
-        let path = std::env::temp_dir().join(name);
-        std::io::Write::write_all(&mut std::fs::File::create_new(&path)?, content.as_bytes())?;
+    /// A new file in the temporary folder.
+    pub(crate) fn new(content: &str) -> io::Result<Self> {
+        let path = std::env::temp_dir().join(fresh_name());
+        io::Write::write_all(&mut fs::File::create_new(&path)?, content.as_bytes())?;
         Ok(Self(path))
+    }
+
+    /// A copy of `original`, in the same folder.
+    pub(crate) fn copy_of(original: &Path) -> io::Result<Self> {
+        let copy = Self(original.with_file_name(fresh_name()));
+        fs::copy(original, &copy.0)?;
+        Ok(copy)
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -20,6 +28,10 @@ impl TemporaryFile {
 
 impl Drop for TemporaryFile {
     fn drop(&mut self) {
-        _ = std::fs::remove_file(&self.0);
+        _ = fs::remove_file(&self.0);
     }
+}
+
+fn fresh_name() -> String {
+    format!("ct-bench-{:x}", dudect_bencher::rand::random::<u64>())
 }

@@ -120,7 +120,16 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
 
     // This pass rebuilds the program. The leak is there only with the user's flags and features.
     if ct_bench::ffa::Backend::Adx.is_available() {
-        let (status, output) = audit_on("adx", "taint --filter shipped");
-        assert!(status == 1 && output.contains("building for"), "{output}");
+        // Runs may share a target folder, and each takes its copy of the program away with it.
+        std::thread::scope(|scope| {
+            for _ in 0..3 {
+                scope.spawn(|| {
+                    let (status, output) = audit_on("adx", "taint --filter shipped");
+                    assert!(status == 1 && output.contains("building for"), "{output}");
+                });
+            }
+        });
+        let left = fs::read_dir(user.join("target/ct-bench/release")).unwrap().flatten();
+        assert!(!{ left }.any(|file| file.file_name().to_string_lossy().starts_with("ct-bench-")));
     }
 }
