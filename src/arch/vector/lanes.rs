@@ -14,6 +14,13 @@ pub(super) const fn capacity(bits: usize, splits: bool) -> usize {
     if splits { (1 << (63 - bits)) - 4 } else { (1 << (64 - 2 * bits)) - 4 }
 }
 
+/// Puts `vector` in the caller's frame. Only a frame that holds one has its spills aligned, and a spill
+/// across two pages is very slow.
+#[inline(always)]
+pub(in crate::arch) fn align_spills<V>(vector: &V) {
+    zeroize::optimization_barrier(vector);
+}
+
 /// An array with `$value` in each `$lane`. Unlike `array::from_fn`, it works in constants, and is
 /// quick to compile.
 macro_rules! per_lane {

@@ -14,7 +14,7 @@
 //! numbers below 3m stay below 3m, and nothing needs subtracting along the way.
 
 use super::columns::{Carries, Line, repeated};
-use super::lanes::{CrossLanes, per_lane};
+use super::lanes::{CrossLanes, align_spills, per_lane};
 use crate::arch::{Helper, Kernel, Moduli, Shape, serial_r_bits};
 use crate::word::Word;
 use core::hint::black_box;
@@ -76,6 +76,10 @@ fn montgomery<L: CrossLanes, const K: usize>(
     let (a, b) = (&x.as_chunks::<8>().0[..lines], &y.unwrap_or(x).as_chunks::<K>().0[..n]);
     let (m, scaled) =
         (&moduli.m.as_chunks::<8>().0[..lines], &moduli.helper.as_chunks::<8>().0[..lines]);
+    if lines >= 8 {
+        // So many do not fit the registers.
+        align_spills(&zero);
+    }
 
     // The high half of a product belongs one column up, so it is added one step late, once
     // the sum has moved down.
@@ -85,7 +89,7 @@ fn montgomery<L: CrossLanes, const K: usize>(
     }
     for b in &b[1..] {
         // If the compiler knew these to be constant, it would keep them in registers until it had
-        // to spill the sum. Its spills are not aligned, and one across two pages is very slow.
+        // to spill the sum.
         let (a, scaled) = if lines > 8 {
             (&black_box(a)[..lines], &black_box(scaled)[..lines])
         } else {

@@ -1,6 +1,6 @@
 //! AVX2: four lanes that multiply digits whose whole product fits a lane.
 
-use crate::arch::vector::lanes::{Lanes, intrinsics};
+use crate::arch::vector::lanes::{Lanes, align_spills, intrinsics};
 use crate::word::Word;
 use core::arch::{asm, x86_64::*};
 use core::mem::transmute;
@@ -35,8 +35,7 @@ type V = __m256i;
 #[inline]
 #[target_feature(enable = "avx2")]
 fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
-    // Only a frame that holds a vector has its spills aligned, and one across two pages is very slow.
-    zeroize::optimization_barrier(&_mm256_setzero_si256());
+    align_spills(&_mm256_setzero_si256());
     kernel()
 }
 
