@@ -30,6 +30,18 @@ fn group<const K: usize>(n: usize) -> usize {
     n.div_ceil(n.div_ceil(most))
 }
 
+/// The lines in the next *strip* of a row, when `left` remain. Their sums fit the registers. The table
+/// holds the first strip of every row, then the second, and so on, in the order in which they are read.
+#[inline(always)]
+fn strip<L: CrossLanes>(left: usize) -> usize {
+    match left {
+        _ if const { !L::UNROLLS } => left.min(2),
+        6 => 3,
+        7 | 8 => 4,
+        _ => left.min(5),
+    }
+}
+
 impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
     fn shape(&self, words: usize) -> Shape {
         let digits =
@@ -56,12 +68,20 @@ impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
         l.run(
             #[inline(always)]
             || {
-                let t = &mut scratch.as_chunks_mut::<8>().0[..=n];
+                let (row, t) = scratch.as_chunks_mut::<8>().0[..=2 * n].split_at_mut(n);
+                let (table, rows) = (moduli.helper.as_chunks_mut().0, group::<K>(n) * 8 / K);
                 t.fill([0; 8]);
                 t[0][..K].fill(1);
-                for row in moduli.helper.as_chunks_mut().0.chunks_mut(n).rev() {
+                for i in (0..rows).rev() {
                     step::<L, K>(l, row, t, moduli.m.as_chunks().0, moduli.k);
                     t[..n].copy_from_slice(row);
+                    let mut at = 0;
+                    while at < n {
+                        let lines = strip::<L>(n - at);
+                        table[at * rows + i * lines..][..lines]
+                            .copy_from_slice(&row[at..at + lines]);
+                        at += lines;
+                    }
                 }
             },
         );
@@ -103,7 +123,7 @@ fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
 ) {
     let (x, d, group) = (&mut x.as_chunks_mut().0[..n], 8 / K, group::<K>(n));
     let (t, spare) = scratch.as_chunks_mut::<8>().0[..3 * n + 1].split_at_mut(2 * n + 1);
-    let rows = &moduli.helper.as_chunks::<8>().0[..group * d * n];
+    let table = &moduli.helper.as_chunks::<8>().0[..group * d * n];
     // The first group may be short. Its lines are settled early, under cover of the later ones.
     let (mut folding, mut carries) = (0..(n - 1) % group + 1, Carries::<L, K>::new(l));
     columns::product::<L, K, MOST>(
@@ -121,21 +141,23 @@ fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
     loop {
         let (low, high) = t.split_at_mut(folding.end);
         high[0] = l.store(l.add(l.load(&high[0]), carries.take()));
-        let (low, rows) = (&low[folding.clone()], &rows[(group - folding.len()) * d * n..]);
+        let low = low[folding.clone()].as_flattened().as_chunks::<K>().0;
         let (mut at, mut below) = (0, l.splat(0));
         while at < n {
-            let (t, rows, below) = (&mut high[at..], &rows[at..], &mut below);
-            at += match n - at {
-                _ if const { !L::UNROLLS } => fold::<L, K, 1>(l, t, low, rows, n, below),
+            let (lines, below) = (strip::<L>(n - at), &mut below);
+            let (t, rows) = (&mut high[at..], &table[..(at + lines) * group * d]);
+            match lines {
+                1 if const { MOST == 0 } => fold::<L, K, 1>(l, t, low, rows, below),
+                _ if const { !L::UNROLLS } => fold::<L, K, 2>(l, t, low, rows, below),
                 // A constant length has one kind of strip, and the others need not be compiled.
-                _ if const { MOST == 10 } => fold::<L, K, 5>(l, t, low, rows, n, below),
-                _ if const { MOST > 0 } => fold::<L, K, 4>(l, t, low, rows, n, below),
-                1 => fold::<L, K, 1>(l, t, low, rows, n, below),
-                2 => fold::<L, K, 2>(l, t, low, rows, n, below),
-                3 | 6 => fold::<L, K, 3>(l, t, low, rows, n, below),
-                4 | 7 | 8 => fold::<L, K, 4>(l, t, low, rows, n, below),
-                _ => fold::<L, K, 5>(l, t, low, rows, n, below),
-            };
+                _ if const { MOST == 10 } => fold::<L, K, 5>(l, t, low, rows, below),
+                _ if const { MOST > 0 } => fold::<L, K, 4>(l, t, low, rows, below),
+                2 => fold::<L, K, 2>(l, t, low, rows, below),
+                3 => fold::<L, K, 3>(l, t, low, rows, below),
+                4 => fold::<L, K, 4>(l, t, low, rows, below),
+                _ => fold::<L, K, 5>(l, t, low, rows, below),
+            }
+            at += lines;
         }
         high[n] = l.store(l.add(l.load(&high[n]), l.up(l.splat(0), below, K)));
         if folding.end == n {
@@ -149,31 +171,29 @@ fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
     step::<L, K>(l, x, &t[n..], moduli.m.as_chunks().0, moduli.k);
 }
 
-/// Adds each digit of `low` times its row to the first `STRIP` lines of `t`, which stay in
-/// registers. Rows start `n` lines apart. `below` carries the high halves from strip to strip.
+/// Adds each digit of `low` times a strip of its row to the first lines of `t`. Those strips end
+/// `rows`. `below` carries the high halves from strip to strip.
 #[inline(always)]
 fn fold<L: CrossLanes, const K: usize, const STRIP: usize>(
     l: L,
     t: &mut [Line],
-    low: &[Line],
-    mut rows: &[Line],
-    n: usize,
+    low: &[[Word; K]],
+    rows: &[Line],
     below: &mut L::Vector,
-) -> usize {
+) {
     let (mut lows, mut highs) = ([l.splat(0); STRIP], [l.splat(0); STRIP]);
-    for digit in low.as_flattened().as_chunks::<K>().0 {
-        let (digit, row) = (columns::repeated::<L, K>(l, digit, 0), &rows[..STRIP]);
+    let rows = rows[rows.len() - low.len() * STRIP..].as_chunks::<STRIP>().0;
+    for (digit, row) in low.iter().zip(rows) {
+        let digit = columns::repeated::<L, K>(l, digit, 0);
         for j in 0..STRIP {
             lows[j] = l.mul_low(lows[j], l.load(&row[j]), digit);
             highs[j] = l.mul_high(highs[j], l.load(&row[j]), digit);
         }
-        rows = &rows[n.min(rows.len())..];
     }
     for j in 0..STRIP {
         t[j] = l.store(l.add(l.add(l.load(&t[j]), lows[j]), l.up(highs[j], *below, K)));
         *below = highs[j];
     }
-    STRIP
 }
 
 /// x = (t + q·m)/β, settled, where q clears the low digit. `t` is a line longer than `x`.
