@@ -3,7 +3,7 @@
 
 use super::lanes::{CrossLanes, Lanes};
 use crate::arch::{Kernel, Moduli};
-use crate::word::Word;
+use crate::word::{WORD_BITS, Word};
 use core::array::from_fn;
 use core::ops::RangeInclusive;
 
@@ -89,6 +89,8 @@ impl<const BITS: usize> CrossLanes for Bounds<BITS, true, 0> {
 /// [`fill_every_column`] for each kernel at each of its lengths in words.
 pub(in crate::arch) fn fill_at_every_length(kernels: &[(&dyn Kernel, RangeInclusive<usize>)]) {
     for (kernel, lengths) in kernels {
+        // Every kernel's bound on its results needs R ≥ 16m.
+        assert!(lengths.clone().all(|words| kernel.shape(words).r_bits >= words * WORD_BITS + 4));
         // Lengths with the same digits run alike.
         let mut lengths: Vec<usize> = lengths.clone().collect();
         lengths.dedup_by_key(|words| kernel.shape(*words).digits);
