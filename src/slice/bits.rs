@@ -6,7 +6,7 @@ use crate::word::{self, Bit, WORD_BITS, Word};
 /// The 64 bits of `x` from bit `at` up, with zeros past the end.
 #[inline(always)]
 pub(crate) fn word_at(x: &[Word], at: usize) -> Word {
-    let get = |i: usize| -> Word { x.get(i).copied().unwrap_or(0) };
+    let get = |i: usize| -> Word { word::ungathered(x.get(i).copied().unwrap_or(0)) };
     let i = at / WORD_BITS;
     (word::join(get(i), get(i + 1)) >> (at % WORD_BITS)) as Word
 }

@@ -34,3 +34,10 @@ pub(crate) fn barrier(x: Word) -> Word {
         _ => { core::hint::black_box(x) }
     }
 }
+
+/// Keeps the load of `x` out of a vector gather, in a build for a CPU that has them. The flow audit
+/// has no rule for a gather, and on some Intel CPUs one leaks what it loads.
+#[inline(always)]
+pub(crate) fn ungathered(x: Word) -> Word {
+    if cfg!(target_feature = "avx2") { barrier(x) } else { x }
+}

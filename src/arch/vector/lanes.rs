@@ -3,7 +3,7 @@
 //! Digits are narrower than their 64-bit lanes, so products can pile up in a lane and the
 //! carries be settled once, at the end.
 
-use crate::word::Word;
+use crate::word::{self, Word};
 
 /// The width of an IFMA digit.
 pub(in crate::arch) const IFMA_BITS: usize = 52;
@@ -108,7 +108,7 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
     /// [`Kernel::look_up`](crate::arch::Kernel::look_up), for entries that are whole vectors.
     fn look_up(self, out: &mut [Word], table: &[Word], indices: &[Word]) {
         let last = indices.len() - 1;
-        let indices: [Word; W] = per_lane!(|lane| indices[lane & last]);
+        let indices: [Word; W] = per_lane!(|lane| word::ungathered(indices[lane & last]));
         self.run(
             #[inline(always)]
             || {
