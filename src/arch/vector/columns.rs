@@ -230,6 +230,6 @@ pub(in crate::arch) mod tests {
 
     #[test]
     fn a_carry_ripples_through_any_run_of_full_digits() {
-        check_ripples(crate::arch::vector::model::Model);
+        check_ripples(crate::arch::vector::model::MODEL);
     }
 }

@@ -32,6 +32,7 @@ fn group<const K: usize>(n: usize) -> usize {
 
 /// The lines in the next *strip* of a row, when `left` remain. Their sums fit the registers. The table
 /// holds the first strip of every row, then the second, and so on, in the order in which they are read.
+/// On real lanes a row has at least four lines, and so a strip has three to five.
 #[inline(always)]
 fn strip<L: CrossLanes>(left: usize) -> usize {
     match left {
@@ -147,12 +148,11 @@ fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
             let (lines, below) = (strip::<L>(n - at), &mut below);
             let (t, rows) = (&mut high[at..], &table[..(at + lines) * group * d]);
             match lines {
-                1 if const { MOST == 0 } => fold::<L, K, 1>(l, t, low, rows, below),
+                1 if const { !L::UNROLLS } => fold::<L, K, 1>(l, t, low, rows, below),
                 _ if const { !L::UNROLLS } => fold::<L, K, 2>(l, t, low, rows, below),
                 // A constant length has one kind of strip, and the others need not be compiled.
                 _ if const { MOST == 10 } => fold::<L, K, 5>(l, t, low, rows, below),
                 _ if const { MOST > 0 } => fold::<L, K, 4>(l, t, low, rows, below),
-                2 => fold::<L, K, 2>(l, t, low, rows, below),
                 3 => fold::<L, K, 3>(l, t, low, rows, below),
                 4 => fold::<L, K, 4>(l, t, low, rows, below),
                 _ => fold::<L, K, 5>(l, t, low, rows, below),
@@ -183,8 +183,9 @@ fn fold<L: CrossLanes, const K: usize, const STRIP: usize>(
 ) {
     let (mut lows, mut highs) = ([l.splat(0); STRIP], [l.splat(0); STRIP]);
     let rows = rows[rows.len() - low.len() * STRIP..].as_chunks::<STRIP>().0;
-    for (digit, row) in low.iter().zip(rows) {
-        let digit = columns::repeated::<L, K>(l, digit, 0);
+    let rows = &rows[..low.len()];
+    for i in 0..low.len() {
+        let (digit, row) = (columns::repeated::<L, K>(l, &low[i], 0), &rows[i]);
         for j in 0..STRIP {
             lows[j] = l.mul_low(lows[j], l.load(&row[j]), digit);
             highs[j] = l.mul_high(highs[j], l.load(&row[j]), digit);

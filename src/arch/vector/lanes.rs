@@ -106,6 +106,7 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
     }
 
     /// [`Kernel::look_up`](crate::arch::Kernel::look_up), for entries that are whole vectors.
+    #[inline(never)]
     fn look_up(self, out: &mut [Word], table: &[Word], indices: &[Word]) {
         let last = indices.len() - 1;
         let indices: [Word; W] = per_lane!(|lane| word::ungathered(indices[lane & last]));

@@ -63,15 +63,15 @@ pub(super) use choose;
 core::cfg_select! {
     feature = "std" => {
         use super::{Backend, backend};
-        use {model::Model, serial::Serial};
+        use {model::MODEL, serial::Serial};
 
         /// Whether the model has every kernel, or only `serial`. Only tests and audits need them all.
         const IS_WHOLE: bool = cfg!(feature = "model");
 
         pub(super) fn model_kernel<const MANY: bool>(job: Job) -> Option<&'static dyn Kernel> {
             match backend() {
-                Backend::Model if IS_WHOLE => choose!(MANY, job, Model),
-                Backend::Model if super::may_run_serial(job.words) => Some(&Serial::<_, 1>(Model)),
+                Backend::Model if IS_WHOLE => choose!(MANY, job, MODEL),
+                Backend::Model if super::may_run_serial(job.words) => Some(&Serial::<_, 1>(MODEL)),
                 _ => None,
             }
         }
@@ -80,7 +80,7 @@ core::cfg_select! {
         #[inline(never)]
         pub(super) fn model_wide() -> Option<&'static dyn Wide> {
             match backend() {
-                Backend::Model if IS_WHOLE => Some(&Serial::<_, 1>(Model)),
+                Backend::Model if IS_WHOLE => Some(&Serial::<_, 1>(MODEL)),
                 _ => None,
             }
         }
@@ -99,8 +99,11 @@ core::cfg_select! {
 #[cfg(test)]
 mod tests {
     use super::bounds::{Bounds, fill_at_every_length, fill_every_column};
+    use super::model::{MODEL, Model};
     use super::{batch::Batch, folded::Folded, serial::Serial, *};
-    use crate::arch::SERIAL_WORDS;
+    use crate::arch::{Moduli, SERIAL_WORDS};
+    use crate::word::Word;
+    use rand::{RngExt, SeedableRng, rngs::StdRng};
 
     const LANES: Bounds<52, true, 0> = Bounds;
 
@@ -114,6 +117,42 @@ mod tests {
             (&Folded::<_, 1>(LANES), lone),
             (&Folded::<_, 2>(LANES), pair),
         ]);
+    }
+
+    /// A square, a product and a look-up, on digits of which half are full.
+    fn sample(kernel: &dyn Kernel, words: usize) -> [Vec<Word>; 3] {
+        let (shape, mut rng) = (kernel.shape(words), StdRng::seed_from_u64(words as u64));
+        let mut digit =
+            |_| (rng.random::<Word>() | Word::wrapping_neg(rng.random_range(0..2))) >> 12;
+        let [mut x, y, mut m, mut helper, mut k, table] = [1, 1, 1, shape.helpers(), 1, 3]
+            .map(|elements| (0..elements * shape.len).map(&mut digit).collect::<Vec<_>>());
+        let mut moduli = Moduli { words, m: &mut m, helper: &mut helper, k: &mut k };
+        let scratch = &mut vec![0; shape.scratch];
+        kernel.prepare(&mut moduli, scratch);
+        let (mut product, mut entry) = (x.clone(), x.clone());
+        kernel.mul(&moduli, &mut x, None, scratch);
+        kernel.mul(&moduli, &mut product, Some(&y), scratch);
+        kernel.look_up(&mut entry, &table, &[2, 1][..shape.ways]);
+        [x, product, entry]
+    }
+
+    /// The suite checks the plain model against the oracle, but reaches these paths only with IFMA.
+    #[test]
+    fn the_paths_for_real_lanes_agree_with_the_plain_model_at_every_length() {
+        let ([lone, pair], real) = (FOLDED_WORDS, Model::<true>);
+        let kernels: [(&dyn Kernel, &dyn Kernel, _); _] = [
+            (&Serial::<_, 1>(real), &Serial::<_, 1>(MODEL), SERIAL_WORDS[0]..=SERIAL_WORDS[1]),
+            (&Serial::<_, 2>(real), &Serial::<_, 2>(MODEL), PAIR_WORDS),
+            (&Folded::<_, 1>(real), &Folded::<_, 1>(MODEL), lone),
+            (&Folded::<_, 2>(real), &Folded::<_, 2>(MODEL), pair),
+        ];
+        for (real, plain, lengths) in kernels {
+            let mut lengths: Vec<usize> = lengths.collect();
+            lengths.dedup_by_key(|words| real.shape(*words).len);
+            for words in lengths {
+                assert_eq!(sample(real, words), sample(plain, words), "{words} words");
+            }
+        }
     }
 
     #[test]

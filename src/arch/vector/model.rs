@@ -4,23 +4,26 @@
 use super::lanes::{CrossLanes, IFMA_BITS, Lanes, per_lane};
 use crate::word::{self, Bit, Word};
 
+/// With `UNROLLS`, which only tests ask for, the kernels take the paths that they take on real lanes.
 #[derive(Clone, Copy)]
-pub(super) struct Model;
+pub(super) struct Model<const UNROLLS: bool>;
+
+pub(super) const MODEL: Model<false> = Model;
 
 type V = [Word; 8];
 
 /// The low and high digits of the product of two digits.
 fn product(x: Word, y: Word) -> (Word, Word) {
     const SPARE: usize = 64 - IFMA_BITS;
-    let (low, high) = word::mul_add(x << SPARE, y & Model::MASK, 0, 0);
+    let (low, high) = word::mul_add(x << SPARE, y & Model::<false>::MASK, 0, 0);
     (low >> SPARE, high)
 }
 
-impl Lanes<8> for Model {
+impl<const UNROLLS: bool> Lanes<8> for Model<UNROLLS> {
     type Vector = V;
     const DIGIT_BITS: usize = IFMA_BITS;
     const SPLITS: bool = true;
-    const UNROLLS: bool = false;
+    const UNROLLS: bool = UNROLLS;
 
     #[inline(never)]
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
@@ -76,7 +79,7 @@ impl Lanes<8> for Model {
     }
 }
 
-impl CrossLanes for Model {
+impl<const UNROLLS: bool> CrossLanes for Model<UNROLLS> {
     #[inline(never)]
     fn splat_two(self, words: [Word; 2]) -> V {
         per_lane!(|i| words[i % 2])

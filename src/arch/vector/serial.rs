@@ -49,6 +49,7 @@ impl<L: CrossLanes, const K: usize> Kernel for Serial<L, K> {
                     $($lines if const { L::UNROLLS && (K == 1 || $lines <= 5) } => l.run(#[inline(always)] || {
                         montgomery::<L, K>(l, moduli, x, y, &mut [[0; 8]; $lines]);
                     }),)*
+                    _ if const { L::UNROLLS && K == 2 } => panic!("longer pairs go to another kernel"),
                     lines => l.run(#[inline(always)] || {
                         montgomery::<L, K>(l, moduli, x, y, &mut scratch.as_chunks_mut().0[..lines]);
                     }),
