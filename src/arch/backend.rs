@@ -58,6 +58,12 @@ impl Backend {
         }
     }
 
+    /// Inlined, it would be compiled for each name.
+    #[inline(never)]
+    fn is_named(self, name: &str) -> bool {
+        name.eq_ignore_ascii_case(self.name())
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Portable => "portable",
@@ -81,8 +87,12 @@ impl FromStr for Backend {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let named = |backend: &Self| name.trim().eq_ignore_ascii_case(backend.name());
-        Self::ALL.iter().copied().find(named).ok_or(Error::UnknownBackend)
+        let name = name.trim();
+        Self::ALL
+            .iter()
+            .copied()
+            .find(|backend| backend.is_named(name))
+            .ok_or(Error::UnknownBackend)
     }
 }
 

@@ -52,16 +52,17 @@ impl<R: Rows> Schoolbook for ByRows<R> {
         let n = x.len();
         z[..n].fill(0);
         let (blocks, rest) = y.as_chunks::<BLOCK>();
-        for (y, at) in blocks.iter().zip((0..).step_by(BLOCK)) {
+        for block in 0..blocks.len() {
+            let (y, at) = (&blocks[block], block * BLOCK);
             let x = &x[..n.min(z.len() - at)];
             let above = self.0.rows([0; BLOCK], &mut z[at..], x, y);
             if let Some(z) = z.get_mut(at + n..at + n + BLOCK) {
                 z.copy_from_slice(&above);
             }
         }
-        for (&y, at) in rest.iter().zip(n - rest.len()..) {
+        for at in n - rest.len()..n {
             let x = &x[..n.min(z.len() - at)];
-            let above = slice::add_mul_word(&mut z[at..][..x.len()], x, y);
+            let above = slice::add_mul_word(&mut z[at..][..x.len()], x, y[at]);
             if let Some(z) = z.get_mut(at + n) {
                 *z = above;
             }
@@ -74,13 +75,14 @@ impl<R: Rows> Schoolbook for ByRows<R> {
         let (n, z) = (x.len(), &mut z[..2 * x.len()]);
         z[..n].fill(0);
         let (blocks, rest) = x.as_chunks::<BLOCK>();
-        for (y, at) in blocks.iter().zip((0..).step_by(BLOCK)) {
+        for block in 0..blocks.len() {
+            let (y, at) = (&blocks[block], block * BLOCK);
             let window = self.0.triangle(z[2 * at..].first_chunk_mut().expect("z has 2n words"), y);
             let above = self.0.rows(window, &mut z[2 * at + BLOCK..], &x[at + BLOCK..], y);
             z[at + n..][..BLOCK].copy_from_slice(&above);
         }
-        for (&y, at) in rest.iter().zip(n - rest.len()..) {
-            z[at + n] = slice::add_mul_word(&mut z[2 * at + 1..at + n], &x[at + 1..], y);
+        for at in n - rest.len()..n {
+            z[at + n] = slice::add_mul_word(&mut z[2 * at + 1..at + n], &x[at + 1..], x[at]);
         }
         self.0.double_and_add_diagonal(z, x);
     }

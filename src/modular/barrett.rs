@@ -7,7 +7,7 @@
 use super::{Exponent, any_modulus};
 use crate::FZ;
 use crate::arch::Scalar;
-use crate::slice::{self, div, scratch};
+use crate::slice::{self, AnyLength, div, scratch};
 use crate::word::{Bit, Word};
 use core::fmt;
 use subtle::{Choice, CtOption};
@@ -169,7 +169,7 @@ fn reduce(r: &mut [Word], value: Value<'_>, m: &[Word], mu: &[Word]) {
         qm[n] = qm[n].wrapping_add(q[n].wrapping_mul(m[0]));
         slice::sub(&mut t[..=n], &qm[..=n], Bit::ZERO);
         r.copy_from_slice(&t[..n]);
-        slice::reduce_once(r, Bit::low(t[n]), m);
+        AnyLength::reduce_once(r, Bit::low(t[n]), m);
     });
 }
 

@@ -20,6 +20,7 @@ impl<'a> Exponent<'a> {
     }
 
     /// An exponent on whose value the time may depend.
+    #[inline(never)]
     pub(crate) fn public(words: &'a [Word]) -> Self {
         let top = words.iter().rposition(|&word| word != 0);
         let bits = top.map_or(0, |top| top * WORD_BITS + words[top].ilog2() as usize + 1);
@@ -66,6 +67,7 @@ pub(super) struct Window {
 impl Windows {
     /// The cheapest way. A wider window takes fewer multiplications, but doubles the table, and for
     /// a secret exponent the cost of each look-up. `small` asks for at most sixteen entries.
+    #[inline(never)]
     pub(super) fn suiting(e: Exponent<'_>, small: bool) -> Self {
         if e.public {
             let ones: usize = e.words.iter().map(|word| word.count_ones() as usize).sum();

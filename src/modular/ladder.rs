@@ -96,6 +96,7 @@ pub(super) fn climb(
 }
 
 /// Fills the table for fixed or sliding windows with the powers of `x`, which it spoils.
+#[inline(never)]
 pub(super) fn fill(ring: &mut dyn Ring, table: &mut [Word], windows: Windows, x: &mut [Word]) {
     let (len, is_fixed) = (x.len(), matches!(windows, Windows::Fixed { .. }));
     let first = usize::from(is_fixed);

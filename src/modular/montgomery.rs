@@ -5,7 +5,7 @@
 
 use super::{Exponent, pow_all, ring};
 use crate::arch::{self, Scalar};
-use crate::slice::{self, Exactly, Schoolbook, div, scratch};
+use crate::slice::{self, AnyLength, Exactly, Schoolbook, div, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 /// An odd modulus with its constants. Numbers passed with it have its length unless said
@@ -125,6 +125,7 @@ impl<'a> Montgomery<'a> {
     }
 
     /// x = x·R mod m, fully reduced.
+    #[inline(never)]
     pub(crate) fn enter(self, x: &mut [Word]) {
         self.mul(x, &self.constants[..x.len()]);
     }
@@ -144,7 +145,7 @@ impl<'a> Montgomery<'a> {
         for piece in pieces {
             self.enter(x);
             let carry = slice::add(x, piece, Bit::ZERO);
-            slice::reduce_once(x, carry, self.m);
+            AnyLength::reduce_once(x, carry, self.m);
         }
     }
 

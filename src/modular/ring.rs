@@ -4,7 +4,7 @@ use super::exponent::Exponent;
 use super::ladder::{self, Ring};
 use super::montgomery::Montgomery;
 use crate::arch::{self, Helper, Job, Kernel, MAX_WAYS, Moduli, Shape, Steady};
-use crate::slice::{self, scratch};
+use crate::slice::{self, AnyLength, scratch};
 use crate::word::{Bit, Word};
 
 /// How many numbers are worth gathering for one call of [`pow_all`].
@@ -113,7 +113,7 @@ impl KernelRing<'_> {
     fn store(&mut self, number: &mut [Word], x: &[Word], way: usize, m: &[Word]) {
         if !arch::HAS_VECTORS {
             number.copy_from_slice(&x[..m.len()]);
-            return slice::reduce_once(number, Bit::ZERO, m);
+            return AnyLength::reduce_once(number, Bit::ZERO, m);
         }
         let Shape { ways, parts, digits, digit_bits, excess_bits, .. } = self.shape;
         let (wide, wide_m) = self.spare.split_at_mut(m.len() + 1);
@@ -121,7 +121,7 @@ impl KernelRing<'_> {
         slice::from_digits(wide, (0..parts).flat_map(part), digit_bits);
         for shift in (0..excess_bits).rev() {
             slice::shl(wide_m, m, shift);
-            slice::reduce_once(wide, Bit::ZERO, wide_m);
+            AnyLength::reduce_once(wide, Bit::ZERO, wide_m);
         }
         number.copy_from_slice(&wide[..m.len()]);
     }

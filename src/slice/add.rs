@@ -1,5 +1,6 @@
 //! Adding, subtracting and comparing, plain and modular.
 
+use super::Exactly;
 use crate::word::{self, Bit, Word};
 
 /// Applies `step` to each pair of words, passing a carry along. Within a run of eight the
@@ -81,6 +82,7 @@ pub(crate) fn add_mul_word(x: &mut [Word], y: &[Word], factor: Word) -> Word {
 }
 
 /// z += x·y, where `z` is below β^len(x) and has room for the sum. The lengths may differ.
+#[inline(never)]
 pub(crate) fn add_rows(z: &mut [Word], x: &[Word], y: &[Word]) {
     for (at, &y) in y.iter().enumerate() {
         z[at + x.len()] = add_mul_word(&mut z[at..][..x.len()], x, y);
@@ -99,15 +101,6 @@ pub(crate) fn negate_if(x: &mut [Word], choice: Bit) -> Bit {
     let mask = choice.mask();
     x.iter_mut().for_each(|x| *x ^= mask);
     Bit::low(add_word(x, choice.word()))
-}
-
-/// z = |x − y|. Returns whether x < y.
-#[inline]
-pub(crate) fn abs_diff(z: &mut [Word], x: &[Word], y: &[Word]) -> Bit {
-    z.copy_from_slice(y);
-    let borrow = sub_from(z, x);
-    negate_if(z, borrow);
-    borrow
 }
 
 /// Whether x < y.
@@ -136,23 +129,35 @@ pub(crate) fn is_one(x: &[Word]) -> Bit {
     Bit::is_zero(x[0] ^ 1) & is_zero(&x[1..])
 }
 
-/// Subtracts `m` from x + β^n·carry unless that would go below 0. With a carry, x < m.
-#[inline]
-pub(crate) fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]) {
-    let borrow = sub(x, m, Bit::ZERO);
-    add_if(x, m, borrow ^ carry);
-}
+// These are made of the loops above, and so need no compiled copy of their own.
+impl<const N: usize> Exactly<N> {
+    /// z = |x − y|. Returns whether x < y.
+    #[inline(always)]
+    pub(crate) fn abs_diff(z: &mut [Word], x: &[Word], y: &[Word]) -> Bit {
+        z.copy_from_slice(x);
+        let borrow = Self::sub(z, y, Bit::ZERO);
+        Self::negate_if(z, borrow);
+        borrow
+    }
 
-/// x = x + y mod m, for x, y < m.
-#[inline]
-pub(crate) fn add_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
-    let carry = add(x, y, Bit::ZERO);
-    reduce_once(x, carry, m);
-}
+    /// Subtracts `m` from x + β^n·carry unless that would go below 0. With a carry, x < m.
+    #[inline(always)]
+    pub(crate) fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]) {
+        let borrow = Self::sub(x, m, Bit::ZERO);
+        Self::add_if(x, m, borrow ^ carry);
+    }
 
-/// x = x − y mod m, for x, y < m.
-#[inline]
-pub(crate) fn sub_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
-    let borrow = sub(x, y, Bit::ZERO);
-    add_if(x, m, borrow);
+    /// x = x + y mod m, for x, y < m.
+    #[inline(always)]
+    pub(crate) fn add_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
+        let carry = Self::add(x, y, Bit::ZERO);
+        Self::reduce_once(x, carry, m);
+    }
+
+    /// x = x − y mod m, for x, y < m.
+    #[inline(always)]
+    pub(crate) fn sub_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
+        let borrow = Self::sub(x, y, Bit::ZERO);
+        Self::add_if(x, m, borrow);
+    }
 }

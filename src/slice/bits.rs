@@ -45,6 +45,7 @@ pub(crate) fn from_digits<'a>(
 }
 
 /// The position of the highest 1, counted from 1; 0 for 0.
+#[inline(never)]
 pub(crate) fn bit_len(x: &[Word]) -> u32 {
     let (mut top, mut below) = (0, 0);
     for (&x, at) in x.iter().zip((0..).step_by(WORD_BITS)) {
@@ -55,12 +56,14 @@ pub(crate) fn bit_len(x: &[Word]) -> u32 {
 }
 
 /// Whether x < 2^bits.
+#[inline(never)]
 pub(crate) fn fits(x: &[Word], bits: usize) -> Bit {
     let above = (bits..x.len() * WORD_BITS).step_by(WORD_BITS).map(|at| word_at(x, at));
     Bit::is_zero(above.fold(0, |ones, word| ones | word))
 }
 
 /// The number of zeros below the lowest 1; the whole width for 0.
+#[inline(never)]
 pub(crate) fn trailing_zeros(x: &[Word]) -> u32 {
     let (mut lowest, mut below) = (1, (x.len() * WORD_BITS) as Word);
     for (i, &x) in x.iter().enumerate().rev() {
@@ -71,6 +74,7 @@ pub(crate) fn trailing_zeros(x: &[Word]) -> u32 {
 }
 
 /// z = x·2^count, cut to the length of `z`. The count is public.
+#[inline(never)]
 pub(crate) fn shl(z: &mut [Word], x: &[Word], count: usize) {
     let (zeros, rest) = z.split_at_mut(z.len().min(count / WORD_BITS));
     zeros.fill(0);
@@ -83,6 +87,7 @@ pub(crate) fn shl(z: &mut [Word], x: &[Word], count: usize) {
 }
 
 /// z = ⌊x / 2^count⌋, cut to the length of `z`. The count is public.
+#[inline(never)]
 pub(crate) fn shr(z: &mut [Word], x: &[Word], count: usize) {
     for (i, z) in z.iter_mut().enumerate() {
         *z = word_at(x, count.saturating_add(i * WORD_BITS));
@@ -91,6 +96,7 @@ pub(crate) fn shr(z: &mut [Word], x: &[Word], count: usize) {
 
 /// Applies `shift`, which is [`shl`] or [`shr`], by a secret count: it shifts by every power
 /// of two, and keeps the results that the count's bits call for.
+#[inline(never)]
 pub(crate) fn shift_secret(x: &mut [Word], count: u32, shift: fn(&mut [Word], &[Word], usize)) {
     let stages = (x.len() * WORD_BITS).next_power_of_two().ilog2();
     scratch::with([x.len()], |[shifted]| {

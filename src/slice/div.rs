@@ -41,6 +41,7 @@ impl Reciprocal {
 ///
 /// This is Knuth's algorithm D. Both operands are shifted until the divisor's top bit is set,
 /// by a secret count, so the work is the same for a short divisor as for a long one.
+#[inline(never)]
 pub(crate) fn div_rem(q: &mut [Word], r: &mut [Word], x: &[Word], y: &[Word]) {
     let n = y.len();
     let shift = ((n * WORD_BITS) as u32).wrapping_sub(bit_len(y));
@@ -75,6 +76,7 @@ pub(crate) fn div_rem(q: &mut [Word], r: &mut [Word], x: &[Word], y: &[Word]) {
 }
 
 /// r = x·2^count mod y, for a public count.
+#[inline(never)]
 pub(crate) fn shl_mod(r: &mut [Word], x: &[Word], count: usize, y: &[Word]) {
     scratch::with([x.len() + count.div_ceil(WORD_BITS)], |[shifted]| {
         shl(shifted, x, count);
@@ -84,6 +86,7 @@ pub(crate) fn shl_mod(r: &mut [Word], x: &[Word], count: usize, y: &[Word]) {
 
 /// x = x/y mod βⁿ for odd `y`, which is the true quotient if `y` divides `x`. It works from
 /// the low end: each word of the quotient is the one that clears a word of `x`.
+#[inline(never)]
 pub(crate) fn div_2adic(x: &mut [Word], y: &[Word]) {
     let (n, k) = (x.len(), word::inverse(y[0]).wrapping_neg());
     for i in 0..n {
@@ -96,6 +99,7 @@ pub(crate) fn div_2adic(x: &mut [Word], y: &[Word]) {
 }
 
 /// Divides `x` by a word in place and returns the remainder. Both are public.
+#[inline(never)]
 pub(crate) fn div_word_vartime(x: &mut [Word], y: Word) -> Word {
     x.iter_mut().rev().fold(0, |r, x| {
         let wide = word::join(*x, r);

@@ -10,7 +10,7 @@
 //! The middle term is x₀y₁ + x₁y₀ < 2β². It is added to the two middle quarters of the
 //! product, which are below β², so the *tail carry* into the top quarter is 0, 1 or 2.
 
-use super::{Schoolbook, abs_diff, add, add_word, negate_if, scratch, sub};
+use super::{AnyLength, Schoolbook, add, add_word, negate_if, scratch, sub};
 use crate::word::{Bit, Word, zero_or_die};
 
 /// The scratch words that operands of `n` words need: 2n, and as much for their halves.
@@ -70,7 +70,7 @@ pub(crate) fn split_mul(
 
     // The differences borrow the place of LL until |DD| is known.
     let (dx, dy) = ll.split_at_mut(n / 2);
-    let dd_is_positive = !(abs_diff(dx, x0, x1) ^ abs_diff(dy, y0, y1));
+    let dd_is_positive = !(AnyLength::abs_diff(dx, x0, x1) ^ AnyLength::abs_diff(dy, y0, y1));
     product(base, middle, dx, Some(dy), scratch);
     product(base, ll, x0, Some(y0), scratch);
     product(base, hh, x1, Some(y1), scratch);
@@ -94,7 +94,7 @@ pub(crate) fn split_square(
     let (ll, hh) = z.split_at_mut(n);
 
     let dx = &mut ll[..n / 2];
-    abs_diff(dx, x0, x1);
+    AnyLength::abs_diff(dx, x0, x1);
     product(base, dd, dx, None, scratch);
     product(base, ll, x0, None, scratch);
     product(base, hh, x1, None, scratch);

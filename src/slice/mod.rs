@@ -1,4 +1,7 @@
 //! Numbers as slices of words, least significant first. Lengths are public; contents are secret.
+//!
+//! Here and above, a loop that gains nothing by inlining is marked `#[inline(never)]`. Otherwise it is
+//! compiled again in each caller.
 
 mod add;
 mod bits;
@@ -44,6 +47,11 @@ pub(crate) trait Schoolbook: Copy {
     /// Montgomery's reduction. With k = −m⁻¹ mod β, adds to the 2n words of `t` the multiple
     /// of `m` that clears their lower half. Leaves the upper half, and returns the carry.
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit;
+}
+
+/// Number `i` of those of `len` words that lie end to end in `xs`.
+pub(crate) fn nth(xs: &mut [Word], i: usize, len: usize) -> &mut [Word] {
+    &mut xs[i * len..][..len]
 }
 
 /// Calls `turn` for 0, 1, … n − 1. Unless `MOST` is 0, `n` is a constant of at most that, and on a

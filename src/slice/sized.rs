@@ -13,6 +13,8 @@ mod bodies {
 /// The loops for exactly `N` words, or for any length if `N` is 0.
 pub(crate) struct Exactly<const N: usize>;
 
+pub(crate) type AnyLength = Exactly<0>;
+
 macro_rules! loops {
     ($(fn $name:ident($($argument:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
         #[inline(never)]
@@ -41,14 +43,10 @@ loops! {
     fn add_word(x: &mut [Word], y: Word) -> Word;
     fn add_mul_word(x: &mut [Word], y: &[Word], factor: Word) -> Word;
     fn negate_if(x: &mut [Word], choice: Bit) -> Bit;
-    fn abs_diff(z: &mut [Word], x: &[Word], y: &[Word]) -> Bit;
     fn less(x: &[Word], y: &[Word]) -> Bit;
     fn equal(x: &[Word], y: &[Word]) -> Bit;
     fn is_zero(x: &[Word]) -> Bit;
     fn is_one(x: &[Word]) -> Bit;
-    fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]);
-    fn add_mod(x: &mut [Word], y: &[Word], m: &[Word]);
-    fn sub_mod(x: &mut [Word], y: &[Word], m: &[Word]);
     fn assign_if(x: &mut [Word], y: &[Word], choice: Bit);
     fn swap_if(x: &mut [Word], y: &mut [Word], choice: Bit);
 }

@@ -11,7 +11,7 @@
 //! next 62 steps, so those run on single words and yield a matrix, which is then applied to the
 //! whole numbers. These are held in 62-bit limbs, the top one signed.
 
-use crate::slice::{self, scratch};
+use crate::slice::{self, AnyLength, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word, zero_or_die};
 
 const BITS: usize = 62;
@@ -65,10 +65,12 @@ fn apply(rows: [Row; 2], x: &mut [Word], y: &mut [Word], extra: impl Fn(usize) -
     let (n, mut sums): (usize, [u128; 2]) = (x.len(), [0; 2]);
     let y = &mut y[..n];
     for i in 0..n {
-        for ((sum, [u, v]), extra) in sums.iter_mut().zip(rows).zip(extra(i)) {
-            let terms = word::add_wide(word::mul_signed(u, x[i]), word::mul_signed(v, y[i]));
-            *sum = word::add_wide(*sum, word::add_wide(terms, extra));
-        }
+        let (old, extra) = ([x[i], y[i]], extra(i));
+        let add = |sum: u128, [u, v]: Row, extra: u128| {
+            let terms = word::add_wide(word::mul_signed(u, old[0]), word::mul_signed(v, old[1]));
+            word::add_wide(sum, word::add_wide(terms, extra))
+        };
+        sums = [add(sums[0], rows[0], extra[0]), add(sums[1], rows[1], extra[1])];
         if i > 0 {
             (x[i - 1], y[i - 1]) = (sums[0] as Word & MASK, sums[1] as Word & MASK);
         }
@@ -124,7 +126,7 @@ pub(super) fn run(gcd: &mut [Word], inverse: Option<&mut [Word]>, m: &[Word], x:
             apply_mod(unsign, d, e, limbs, m_inverse);
             apply_mod([[keep, 0], [0; 2]], d, e, limbs, m_inverse);
             slice::from_digits(inverse, &*d, BITS);
-            slice::reduce_once(inverse, Bit::ZERO, m);
+            AnyLength::reduce_once(inverse, Bit::ZERO, m);
         }
     });
 }

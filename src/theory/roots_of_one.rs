@@ -29,8 +29,9 @@ pub(crate) fn last_before_one(
             slice::shl(e, &[1], step);
             ahead.copy_from_slice(xs);
             modulus.pow_each(ahead, Exponent::public(e));
-            for (x, ahead) in xs.chunks_mut(n).zip(ahead.chunks(n)) {
-                slice::assign_if(x, ahead, !slice::is_one(ahead));
+            for i in 0..xs.len() / n {
+                let ahead = slice::nth(ahead, i, n);
+                slice::assign_if(slice::nth(xs, i, n), ahead, !slice::is_one(ahead));
             }
             places -= step;
         }

@@ -161,6 +161,7 @@ pub(crate) const fn join(low: Word, high: Word) -> u128 {
 
 /// The position of the highest 1, counted from 1; 0 for 0. It halves the word six times,
 /// since `leading_zeros` compiles to a branch on some targets.
+#[inline(never)]
 pub(crate) fn bit_len(mut x: Word) -> Word {
     let mut len: Word = 0;
     let mut step = 32;

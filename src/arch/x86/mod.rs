@@ -23,6 +23,7 @@ cpufeatures::new!(cpu_adx, "adx", "bmi2");
 cpufeatures::new!(cpu_avx2, "avx2");
 cpufeatures::new!(cpu_ifma, "avx512f", "avx512ifma");
 
+#[inline(never)]
 pub(super) fn has(backend: Backend) -> bool {
     let adx = cpu_adx::get() && cpu_avx2::get();
     match backend {

@@ -61,6 +61,7 @@ fn is_needed() -> bool {
 
 /// Whether this is an Intel CPU that does not report MCDT_NO.
 #[cold]
+#[inline(never)]
 fn is_affected() -> bool {
     let vendor = __cpuid(0);
     let has_leaf = vendor.eax >= 7 && __cpuid_count(7, 0).eax >= 2;

@@ -11,7 +11,7 @@ use super::{Crt, Private, Public, require};
 use crate::Error;
 use crate::arch::Steady;
 use crate::modular::{self, Exponent};
-use crate::slice::{self, scratch};
+use crate::slice::{self, AnyLength, nth, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 impl Public<'_> {
@@ -51,34 +51,33 @@ impl Crt<'_> {
     fn raise(self, xs: &mut [Word], n: usize) {
         let ([p, q], count) = (self.primes, xs.len() / n);
         let (p_len, q_len) = (p.m.len(), q.m.len());
-        let exponents = self.exponents.map(|e| Exponent::secret(e, e.len() * WORD_BITS));
+        let exponent = |half: usize| {
+            Exponent::secret(self.exponents[half], self.exponents[half].len() * WORD_BITS)
+        };
         scratch::with([count * (p_len + q_len), p_len, p_len + q_len], |[halves, t, y]| {
             let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
-            for (x, (y_p, y_q)) in
-                xs.chunks(n).zip(y_ps.chunks_mut(p_len).zip(y_qs.chunks_mut(q_len)))
-            {
-                p.fold(y_p, x);
-                q.fold(y_q, x);
+            for i in 0..count {
+                p.fold(nth(y_ps, i, p_len), nth(xs, i, n));
+                q.fold(nth(y_qs, i, q_len), nth(xs, i, n));
             }
             if p_len == q_len {
                 let half = |i: usize| usize::from(i >= count);
-                modular::pow_all(halves, p_len, &|i| (self.primes[half(i)], exponents[half(i)]));
+                modular::pow_all(halves, p_len, &|i| (self.primes[half(i)], exponent(half(i))));
             } else {
-                p.pow_each(y_ps, exponents[0]);
-                q.pow_each(y_qs, exponents[1]);
+                p.pow_each(y_ps, exponent(0));
+                q.pow_each(y_qs, exponent(1));
             }
             let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
-            for (x, (y_p, y_q)) in
-                xs.chunks_mut(n).zip(y_ps.chunks_mut(p_len).zip(y_qs.chunks(q_len)))
-            {
+            for i in 0..count {
+                let (y_p, y_q) = (nth(y_ps, i, p_len), nth(y_qs, i, q_len));
                 // Each product with q⁻¹ also reduces.
                 p.fold(t, y_q);
                 p.mul(t, self.q_inv);
                 p.mul(y_p, self.q_inv);
-                slice::sub_mod(y_p, t, p.m);
+                AnyLength::sub_mod(y_p, t, p.m);
                 slice::assign(y, y_q);
                 slice::add_rows(y, q.m, y_p);
-                x.copy_from_slice(&y[..n]);
+                nth(xs, i, n).copy_from_slice(&y[..n]);
             }
         });
     }

@@ -2,7 +2,7 @@
 
 use super::PrivateKey;
 use crate::error::KeyError;
-use crate::slice::{self, div, scratch};
+use crate::slice::{self, AnyLength, div, scratch};
 use crate::word::{self, WORD_BITS, Word};
 use crate::{Error, theory};
 use rand_core::CryptoRng;
@@ -44,7 +44,7 @@ impl<const N: usize> PrivateKey<N> {
                 // With its two top bits set, a prime is at least 1.5·2^(h − 1).
                 theory::search(p, half, 2, &mut rng, is_coprime_to_e)?;
                 theory::search(q, half, 2, &mut rng, is_coprime_to_e)?;
-                let swap = slice::abs_diff(difference, p, q);
+                let swap = AnyLength::abs_diff(difference, p, q);
                 slice::swap_if(p, q, swap);
                 // A working generator fails either check with a chance below 2⁻⁹⁷.
                 if word::reveal(slice::fits(difference, half - 99)) {

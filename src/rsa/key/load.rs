@@ -21,15 +21,18 @@ pub(in crate::rsa) struct Parts<'a> {
 }
 
 /// A prime at its own length in words, which becomes public.
+#[inline(never)]
 pub(super) fn trimmed(prime: &[Word]) -> &[Word] {
     &prime[..word::reveal_size(slice::bit_len(prime).wrapping_add(63) >> 6).max(1)]
 }
 
+#[inline(never)]
 pub(super) fn check_odd(prime: &[Word]) -> Result<(), KeyError> {
     require(Bit::low(prime[0]) & !slice::is_one(prime), "a prime is even, or 1")
 }
 
 /// Whether x = y, at any two lengths.
+#[inline(never)]
 fn same(x: &[Word], y: &[Word]) -> Bit {
     let n = x.len().min(y.len());
     slice::equal(&x[..n], &y[..n]) & slice::is_zero(&x[n..]) & slice::is_zero(&y[n..])
@@ -45,6 +48,7 @@ fn are_inverses(x: &[Word], y: &[Word], m: &[Word]) -> Bit {
 }
 
 /// Sets `exponent` to d mod (prime − 1), and checks it, and what was `given` for it.
+#[inline(never)]
 fn share_of_d(
     exponent: &mut [Word],
     key: Private<'_>,
@@ -88,12 +92,12 @@ pub(super) fn private_exponent(
 /// Checks two primes, and any `given` dp, dq and q⁻¹, against `key`, but not that they are prime.
 /// Writes their [`Crt`] to `store`, and returns their announced lengths.
 pub(super) fn store_primes(
-    store: &mut [Word],
+    mut store: &mut [Word],
     key: Private<'_>,
     primes: [&[Word]; 2],
     given: Option<[&[Word]; 3]>,
 ) -> Result<[usize; 2], KeyError> {
-    let primes @ [p, q] = primes.map(trimmed);
+    let primes @ [p, q] = [trimmed(primes[0]), trimmed(primes[1])];
     let is_product = p.len() + q.len() <= key.d.len() + 1
         && scratch::with([p.len() + q.len()], |[product]| {
             slice::mul_rows(product, p, q);
@@ -105,9 +109,11 @@ pub(super) fn store_primes(
     // Primes of one announced length can share a kernel, which is worth a word of padding.
     let lens =
         if p.len().abs_diff(q.len()) == 1 { [p.len().max(q.len()); 2] } else { [p.len(), q.len()] };
-    let mut rest = &mut *store;
-    let [p, q, p_constants, q_constants, dp, dq, q_inv] =
-        Crt::layout(lens).map(|len| rest.split_off_mut(..len).expect("the store has room"));
+    let mut parts: [&mut [Word]; 7] = Default::default();
+    for (i, &len) in Crt::layout(lens).iter().enumerate() {
+        (parts[i], store) = store.split_at_mut(len);
+    }
+    let [p, q, p_constants, q_constants, dp, dq, q_inv] = parts;
     slice::assign(p, primes[0]);
     slice::assign(q, primes[1]);
     share_of_d(dp, key, p, given.map(|given| given[0]))?;
@@ -158,6 +164,7 @@ pub(in crate::rsa) fn check_further_primes(
 
 impl Private<'_> {
     /// Runs one operation. `otherwise` says what is wrong if it fails.
+    #[inline(never)]
     pub(super) fn try_out(self, otherwise: &'static str) -> Result<(), KeyError> {
         scratch::with([self.d.len()], |[x]| {
             x[0] = trial_number(0);

@@ -51,8 +51,11 @@ impl<'a> Crt<'a> {
     }
 
     fn stored_in(mut store: &'a [Word], lens: [usize; 2]) -> Self {
-        let [p, q, p_constants, q_constants, dp, dq, q_inv] =
-            Self::layout(lens).map(|len| store.split_off(..len).expect("the store has room"));
+        let mut parts: [&[Word]; 7] = [&[]; 7];
+        for (i, &len) in Self::layout(lens).iter().enumerate() {
+            (parts[i], store) = store.split_at(len);
+        }
+        let [p, q, p_constants, q_constants, dp, dq, q_inv] = parts;
         let primes = [
             Montgomery { m: p, constants: p_constants },
             Montgomery { m: q, constants: q_constants },
