@@ -38,7 +38,7 @@
 //! | none | all arithmetic, without `std` or a heap |
 //! | `alloc` | `FixedBase` and `SharedResidue` |
 //! | `std` (default) | `alloc`, the `neon` back end, and the `FFA_BACKEND` variable: see [`backend`] |
-//! | `model` | every IFMA kernel in [`Backend::Model`], for tests and audits; `ct-bench` turns it on |
+//! | `model` | for tests and audits: every IFMA kernel in [`Backend::Model`], and ADX under Valgrind; `ct-bench` turns it on |
 //! | `rand` | random values, primes and key generation |
 //! | `serde` | `Serialize` and `Deserialize` for numbers, moduli and field elements |
 //! | `ff` | `ff::Field` and `ff::PrimeField` for each [`prime_field!`] |

@@ -2,6 +2,7 @@
 
 use super::settings::Settings;
 use crate::shared::TemporaryFile;
+use clap::{ValueEnum, builder::PossibleValue};
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
@@ -39,7 +40,7 @@ impl Build {
         Self { name: "native", profile: &[], rustflag: Some("-Ctarget-cpu=native") },
     ];
 
-    fn compile(self, running: &Path, vouch_for_adx: bool) -> Rebuilt {
+    fn compile(self, running: &Path) -> Rebuilt {
         let variable = |name: &str| {
             std::env::var_os(name)
                 .ok_or("it needs a rebuild; start the audit with `cargo run --release`")
@@ -49,16 +50,10 @@ impl Build {
         let Settings { name, is_example, folder, features, mut rustflags } =
             Settings::of(running).ok_or("it needs a rebuild, and Cargo's record of this program's flags and features was not found")?;
         let profile = folder.file_name().expect("a profile has a folder").to_string_lossy();
-        let label = format!("{}{}", self.name, if vouch_for_adx { "+adx" } else { "" });
         let target = folder.with_file_name("ct-bench");
 
-        eprintln!("building for {label}");
-        rustflags.extend(
-            self.rustflag
-                .into_iter()
-                .chain(vouch_for_adx.then_some("-Ctarget-feature=+adx,+bmi2"))
-                .map(String::from),
-        );
+        eprintln!("building for {}", self.name);
+        rustflags.extend(self.rustflag.map(String::from));
         let mut cargo = Command::new(cargo);
         cargo.args([
             "build",
@@ -98,24 +93,31 @@ impl Build {
     }
 }
 
-/// The rebuilds of one run, by name and by whether they vouch for ADX. They are removed with it.
+impl ValueEnum for Build {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(self.name.into())
+    }
+}
+
+/// The rebuilds of one run, by name. They are removed with it.
 #[derive(Default)]
-pub(super) struct Programs(Mutex<BTreeMap<(&'static str, bool), Rebuilt>>);
+pub(super) struct Programs(Mutex<BTreeMap<&'static str, Rebuilt>>);
 
 type Rebuilt = Result<TemporaryFile, String>;
 
 impl Programs {
-    /// The program as `build` makes it. With `vouch_for_adx` it takes ADX for granted, because
-    /// Valgrind runs those instructions but hides them from CPUID.
-    pub(super) fn get(&self, build: Build, vouch_for_adx: bool) -> Result<PathBuf, String> {
+    /// The program as `build` makes it.
+    pub(super) fn get(&self, build: Build) -> Result<PathBuf, String> {
         let running = std::env::current_exe().map_err(|error| error.to_string())?;
-        if build.name == Build::ALL[0].name && !vouch_for_adx {
+        if build.name == Build::ALL[0].name {
             return Ok(running);
         }
         let mut all = self.0.lock().expect("no thread panics");
-        let rebuilt = all
-            .entry((build.name, vouch_for_adx))
-            .or_insert_with(|| build.compile(&running, vouch_for_adx));
+        let rebuilt = all.entry(build.name).or_insert_with(|| build.compile(&running));
         rebuilt.as_ref().map(|file| file.path().to_owned()).map_err(String::clone)
     }
 }

@@ -35,6 +35,9 @@ struct Options {
     /// Take many more samples, and repeat the other audits under other compiler settings
     #[arg(long)]
     long: bool,
+    /// Audit only this build: the program as it is, or one of those that --long adds
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    build: Option<Build>,
     /// Exit with 2 if any audit could not run
     #[arg(long, conflicts_with = "audit")]
     require_all: bool,
@@ -94,7 +97,7 @@ fn audit(options: &Options, cases: &[Case]) -> Result<ExitCode, String> {
     let mut passes = Vec::new();
     for &audit in &audits {
         match audits::availability(audit) {
-            Ok(()) => passes.extend(plan(audit, options.long, only, &mut report.not_run)),
+            Ok(()) => passes.extend(plan(audit, options, only, &mut report.not_run)),
             Err(why) => report.incomplete(audit.to_string(), &why, is_required),
         }
     }
@@ -144,7 +147,12 @@ fn audit(options: &Options, cases: &[Case]) -> Result<ExitCode, String> {
 }
 
 /// The passes of one audit. Back ends that this CPU lacks are added to `not_run`.
-fn plan(audit: Audit, long: bool, only: Option<Backend>, not_run: &mut Vec<String>) -> Vec<Pass> {
+fn plan(
+    audit: Audit,
+    options: &Options,
+    only: Option<Backend>,
+    not_run: &mut Vec<String>,
+) -> Vec<Pass> {
     // Valgrind cannot run AVX-512, so it takes the model of those kernels.
     let vector = if audit == Audit::Taint { Backend::Model } else { Backend::Ifma };
     let wanted = |&backend: &Backend| {
@@ -166,8 +174,11 @@ fn plan(audit: Audit, long: bool, only: Option<Backend>, not_run: &mut Vec<Strin
             .partition(|backend| backend.is_available());
     not_run
         .extend(missing.iter().map(|backend| format!("{audit} on {backend}: this CPU lacks it")));
-    let mut builds =
-        if long && audit != Audit::Dudect { Build::ALL.to_vec() } else { Build::ALL[..1].to_vec() };
+    let mut builds = match options.build {
+        Some(build) => vec![build],
+        None if options.long && audit != Audit::Dudect => Build::ALL.to_vec(),
+        None => Build::ALL[..1].to_vec(),
+    };
     if audit == Audit::Taint
         && taint::native_is_too_new()
         && builds.pop_if(|build| build.name == "native").is_some()

@@ -31,9 +31,7 @@ impl Pass {
         programs: &Programs,
     ) -> Result<Vec<Row>, Failure> {
         let is_taint = self.audit == Audit::Taint;
-        let program = programs
-            .get(self.build, is_taint && matches!(self.backend, Backend::Adx | Backend::Mulx))
-            .map_err(Failure::Unavailable)?;
+        let program = programs.get(self.build).map_err(Failure::Unavailable)?;
         let broken = |error: std::io::Error| Failure::Broken(error.to_string());
         let suppressions = is_taint.then(taint::suppressions).transpose().map_err(broken)?;
         let mut command = match &suppressions {

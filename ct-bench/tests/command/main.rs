@@ -79,6 +79,8 @@ fn a_clean_run_exits_zero_and_writes_its_reports() {
 fn a_run_that_cannot_tell_exits_two_and_says_why() {
     let (status, output) = run(&mut ct_bench("--filter nonesuch"));
     assert!(status == 2 && output.contains("nonesuch"), "{output}");
+    let (status, output) = run(&mut ct_bench("--build O9"));
+    assert!(status == 2 && output.contains("O1, O2, Os, Oz, LTO, native"), "{output}");
     let (status, output) = run(ct_bench("taint").env("PATH", ""));
     assert!(status == 2 && output.contains("install valgrind"), "{output}");
     let (status, output) = run(ct_bench("--filter abs_diff").env("PATH", ""));

@@ -118,18 +118,23 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
     let (status, output) = audit("flow --filter x87");
     assert!(status == 2 && output.contains("there is no rule for fld1"), "{output}");
 
-    // This pass rebuilds the program. The leak is there only with the user's flags and features.
+    // Valgrind hides ADX from the program, which must find it anyway.
     if ct_bench::ffa::Backend::Adx.is_available() {
-        // Runs may share a target folder, and each takes its copy of the program away with it.
-        std::thread::scope(|scope| {
-            for _ in 0..3 {
-                scope.spawn(|| {
-                    let (status, output) = audit_on("adx", "taint --filter shipped");
-                    assert!(status == 1 && output.contains("building for"), "{output}");
-                });
-            }
-        });
-        let left = fs::read_dir(user.join("target/ct-bench/release")).unwrap().flatten();
-        assert!(!{ left }.any(|file| file.file_name().to_string_lossy().starts_with("ct-bench-")));
+        let (status, output) = audit_on("adx", "taint --filter mended");
+        assert!(status == 0 && output.contains("taint on adx (release): done"), "{output}");
+        assert!(!output.contains("building for"), "{output}");
     }
+
+    // These rebuild the program. The leak is there only with the user's flags and features. Runs may
+    // share a target folder, and each takes its copy of the program away with it.
+    std::thread::scope(|scope| {
+        for _ in 0..3 {
+            scope.spawn(|| {
+                let (status, output) = audit("flow --filter shipped --build O2");
+                assert!(status == 1 && output.contains("by flow on portable (O2)"), "{output}");
+            });
+        }
+    });
+    let left = fs::read_dir(user.join("target/ct-bench/release")).unwrap().flatten();
+    assert!(!{ left }.any(|file| file.file_name().to_string_lossy().starts_with("ct-bench-")));
 }

@@ -18,19 +18,34 @@ use crate::word::Word;
 use core::arch::x86_64::__cpuid;
 use {adx::Adx, avx2::Avx2, ifma::Ifma};
 
-// Asked apart, so that a build can vouch for ADX alone, which Valgrind hides.
-cpufeatures::new!(cpu_adx, "adx", "bmi2");
-cpufeatures::new!(cpu_avx2, "avx2");
+cpufeatures::new!(cpu_adx, "adx");
+cpufeatures::new!(cpu_avx2, "avx2", "bmi2");
 cpufeatures::new!(cpu_ifma, "avx512f", "avx512ifma");
 
 #[inline(never)]
 pub(super) fn has(backend: Backend) -> bool {
-    let adx = cpu_adx::get() && cpu_avx2::get();
+    // Valgrind runs ADX, but hides it from CPUID.
+    let adx = cpu_avx2::get() && (cpu_adx::get() || cfg!(feature = "model") && is_valgrind());
     match backend {
         Backend::Mulx | Backend::Adx => adx,
         Backend::Ifma => adx && cpu_ifma::get(),
         _ => false,
     }
+}
+
+/// Asks by a client request, which does nothing on a real CPU.
+#[inline]
+fn is_valgrind() -> bool {
+    const RUNNING_ON_VALGRIND: [usize; 6] = [0x1001, 0, 0, 0, 0, 0];
+    let mut answer: usize = 0;
+    // SAFETY: the rotations come full circle. Valgrind knows them, reads the six words, and answers in rdx.
+    unsafe {
+        core::arch::asm!(
+            "rol rdi, 3; rol rdi, 13; rol rdi, 61; rol rdi, 51; xchg rbx, rbx",
+            in("rax") &RUNNING_ON_VALGRIND, inout("rdx") answer, inout("rdi") 0 => _, options(nostack),
+        );
+    }
+    answer != 0
 }
 
 pub(super) fn best_first() -> &'static [Backend] {
