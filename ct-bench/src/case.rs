@@ -47,6 +47,12 @@ pub struct Case {
 }
 
 impl Case {
+    pub(crate) fn assemble(name: &str, shape: Shape, subject: Box<dyn Subject>) -> Self {
+        let bits = shape.bits.iter().copied().max().unwrap_or(0);
+        let audits = vec![Audit::Dudect, Audit::Taint, Audit::Trace, Audit::Flow];
+        Self { name: name.into(), bits, shape, audits, subject }
+    }
+
     /// Reports the case under this width, where that is not its operands'.
     pub fn bits(self, bits: usize) -> Self {
         Self { bits, ..self }
@@ -108,15 +114,20 @@ pub(crate) struct Prepared<S> {
     stage: Vec<S>,
 }
 
+/// The operation, with its result kept from the optimiser and then dropped.
+#[inline(never)]
+pub(crate) fn opaque<S: 'static, T: 'static>(operation: Box<dyn Fn(&S) -> T>) -> Box<dyn Fn(&S)> {
+    // The call is opaque, so the input needs no `black_box`, and must have none: that would store
+    // its address over the last result and load it again, and a CPU may guess the stale secret.
+    let operation = black_box(operation);
+    Box::new(move |input: &S| _ = black_box(&operation(input)))
+}
+
 impl<S: Clone + 'static> Prepared<S> {
-    pub(crate) fn boxed<T: 'static>(
+    pub(crate) fn boxed(
         prepare: Box<dyn Fn(&Input) -> S>,
-        operation: Box<dyn Fn(&S) -> T>,
+        operation: Box<dyn Fn(&S)>,
     ) -> Box<dyn Subject> {
-        // The call is opaque, so the input needs no `black_box`, and must have none: that would store
-        // its address over the last result and load it again, and a CPU may guess the stale secret.
-        let operation = black_box(operation);
-        let operation = Box::new(move |input: &S| _ = black_box(&operation(input)));
         Box::new(Self {
             prepare,
             operation,

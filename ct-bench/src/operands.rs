@@ -1,6 +1,6 @@
 //! Making cases, from operands of any [`Secret`] type.
 
-use crate::case::{Audit, Case, Prepared};
+use crate::case::{Case, Prepared, opaque};
 use crate::classes::{Input, Shape};
 use crate::prelude::*;
 use crate::secret::{self, Secret};
@@ -21,7 +21,8 @@ type Member<S> = Box<dyn Fn(S) -> S>;
 ///     .case("padding", |block| block.iter().fold(0, |wrong, byte| wrong | byte ^ 1));
 /// ```
 pub struct Operands<S> {
-    classes: Vec<(String, Member<S>)>,
+    names: Vec<String>,
+    members: Vec<Member<S>>,
 }
 
 impl<S: Secret> Default for Operands<S> {
@@ -33,12 +34,13 @@ impl<S: Secret> Default for Operands<S> {
 impl<S: Secret> Operands<S> {
     /// Operands with no class of your own yet.
     pub fn new() -> Self {
-        Self { classes: Vec::new() }
+        Self { names: Vec::new(), members: Vec::new() }
     }
 
     /// Adds a class. `member` turns a random value into one of the class, and is not audited.
     pub fn class(mut self, name: &str, member: impl Fn(S) -> S + 'static) -> Self {
-        self.classes.push((name.into(), Box::new(member)));
+        self.names.push(name.into());
+        self.members.push(Box::new(member));
         self
     }
 
@@ -55,19 +57,25 @@ impl<S: Secret> Operands<S> {
         prepare: impl Fn(&S) -> P + 'static,
         operation: impl Fn(&P) -> T + 'static,
     ) -> Case {
-        let (classes, members): (Vec<String>, Vec<Member<S>>) = self.classes.into_iter().unzip();
-        let shape = Shape { bits: S::shape(), classes };
-        let prepare = move |input: &Input| prepare(&marked(input, &members));
-        Case {
-            name: name.into(),
-            bits: shape.bits.iter().copied().max().unwrap_or(0),
-            shape,
-            audits: vec![Audit::Dudect, Audit::Taint, Audit::Trace, Audit::Flow],
-            subject: Prepared::boxed(Box::new(prepare), Box::new(operation)),
-        }
+        self.boxed(name, Box::new(prepare), opaque(Box::new(operation)))
+    }
+
+    /// All of [`Self::prepared`] that need not be compiled anew for each case.
+    #[inline(never)]
+    fn boxed<P: Clone + 'static>(
+        self,
+        name: &str,
+        prepare: Box<dyn Fn(&S) -> P>,
+        operation: Box<dyn Fn(&P)>,
+    ) -> Case {
+        let Self { names, members } = self;
+        let prepare = Box::new(move |input: &Input| prepare(&marked(input, &members)));
+        let shape = Shape { bits: S::shape(), classes: names };
+        Case::assemble(name, shape, Prepared::boxed(prepare, operation))
     }
 }
 
+#[inline(never)]
 fn marked<S: Secret>(input: &Input, members: &[Member<S>]) -> S {
     let random = S::take(&mut input.operands.iter());
     let mut operands = members.get(input.class).map_or(random, |member| member(random));

@@ -18,6 +18,7 @@ ffa::prime_field! {
     generator = 19;
 }
 
+#[inline]
 pub(super) fn cases() -> Vec<Case> {
     let mut cases: Vec<Case> =
         [residues::<4>(256), roots(), declared()].into_iter().flatten().collect();
@@ -76,6 +77,7 @@ fn residues<const N: usize>(bits: usize) -> Vec<Case> {
 }
 
 /// P-224's prime has 96 factors of two in p − 1, and P-256's has one.
+#[inline]
 fn roots() -> Vec<Case> {
     let primes = [
         "ffffffffffffffffffffffffffffffff000000000000000000000001",
@@ -90,6 +92,7 @@ fn roots() -> Vec<Case> {
     primes.map(case).into()
 }
 
+#[inline]
 fn declared() -> Vec<Case> {
     use ffa::ff::{Field, PrimeField};
     let both = |operands: &[FZ256; 2]| operands.map(|x| P256::new(&x));

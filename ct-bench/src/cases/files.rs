@@ -8,6 +8,7 @@ use base64ct::{Base64, Encoding};
 use ffa::FZ512;
 use ffa::rsa::{Format, PrivateKey};
 
+#[inline]
 pub(super) fn cases() -> Vec<Case> {
     let key = |[pick]: &[FZ512; 1]| key(pick);
     let decode = |file: &Vec<u8>| assert!(PrivateKey::<8>::decode(file).is_ok());

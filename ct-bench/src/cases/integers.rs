@@ -10,6 +10,7 @@ use ffa::subtle::{ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, 
 use ffa::zeroize::Zeroize;
 use ffa::{FZ, FZ64, FZ256, Signed};
 
+#[inline]
 pub(super) fn cases() -> Vec<Case> {
     // Products are inlined, compiled apart three times, and run on both sides of each threshold.
     let mut groups =
@@ -114,6 +115,7 @@ impl Hasher for Sink {
     }
 }
 
+#[inline]
 fn conversions() -> Vec<Case> {
     let signed = |x: &FZ256| Signed::new(*x, x.is_odd());
     let hex = |[x]: &[FZ256; 1]| {
@@ -267,6 +269,7 @@ fn theory<const N: usize>() -> Vec<Case> {
     ]
 }
 
+#[inline]
 fn random() -> Vec<Case> {
     vec![
         Case::new("random, random_below", |[seed, bound]: &[FZ256; 2]| {

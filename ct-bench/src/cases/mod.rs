@@ -1,4 +1,7 @@
 //! The list: every public operation of `ffa` on secrets.
+//!
+//! Each function that makes cases is generic or `#[inline]`, so a program that audits only its own
+//! code does not wait for these to compile.
 
 mod fields;
 mod files;
@@ -19,6 +22,7 @@ use ffa::{FZ, FZ64, OddModulus};
 const WIDE: bool = cfg!(target_pointer_width = "64");
 
 /// The cases that the `ct-bench` program audits.
+#[inline]
 pub fn ffa_cases() -> Vec<Case> {
     [integers::cases, modular::cases, fields::cases, rsa::cases, files::cases, schemes::cases]
         .into_iter()

@@ -5,6 +5,7 @@ use crate::Case;
 use crate::prelude::*;
 use ffa::{FZ, FZ64, FixedBase, Modulus, OddModulus, Signed};
 
+#[inline]
 pub(super) fn cases() -> Vec<Case> {
     let mut groups =
         vec![powers::<1>(), powers::<4>(), more_powers::<4>(), barrett::<4>(), windows()];
@@ -78,6 +79,7 @@ fn more_powers<const N: usize>() -> Vec<Case> {
     ]
 }
 
+#[inline]
 fn windows() -> Vec<Case> {
     let case = |bits: usize| {
         let name = format!("OddModulus::pow_bits, {bits}-bit exponent");
@@ -90,6 +92,7 @@ fn windows() -> Vec<Case> {
 
 /// Each length at which a kernel is compiled apart or takes another path. An exponent of 48 bits is
 /// the shortest for the kernel with a table.
+#[inline]
 fn kernels() -> Vec<Case> {
     let single = |bits: usize, e_bits: usize| {
         let name = format!("OddModulus::pow_bits, {e_bits}-bit exponent");

@@ -9,6 +9,7 @@ use ffa::rand_core::{Infallible, TryCryptoRng, TryRng, utils};
 use ffa::rsa::PrivateKey;
 use ffa::{FZ, FZ512, FZ2048};
 
+#[inline]
 pub(super) fn cases() -> Vec<Case> {
     let parts = |[pick]: &[FZ512; 1]| parts(pick);
     let mut cases = vec![

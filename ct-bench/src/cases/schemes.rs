@@ -13,6 +13,7 @@ use ffa::{FZ, FZ512};
 
 type Block = [u8; 64];
 
+#[inline]
 pub(super) fn cases() -> Vec<Case> {
     let key_and_bytes = |[pick, x]: &[FZ512; 2]| (key(pick), *x);
     let mut cases = vec![
