@@ -17,6 +17,8 @@ impl<const MOST: usize> Column<MOST> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, x: Word, y: Word, z: Word) {
         let (low, high) = word::mul_add(x, y, z, self.low);
+        // The optimiser would search a long chain of these in vain, and be slow about it.
+        let low = if const { MOST >= 8 } { word::barrier(low) } else { low };
         *self = Self { low, upper: word::add_wide(self.upper, high.into()) };
     }
 
@@ -68,7 +70,7 @@ impl<const MOST: usize> Column<MOST> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(&mut self) -> Word {
         let (done, (mut middle, mut top)) = (self.low, word::split(self.upper));
-        // The optimiser would search a long chain of columns in vain, and be slow about it.
+        // As in `add`.
         if const { MOST >= 8 } {
             (middle, top) = (word::barrier(middle), word::barrier(top));
         }
@@ -82,7 +84,7 @@ impl<const MOST: usize> Column<MOST> {
 fn low_half(z: &mut [Word], x: &[Word], y: &[Word]) {
     let mut column = Column::<0>::default();
     for c in 0..x.len() {
-        z[c] = column.finish_product(&x[..=c], &y[..=c]);
+        z[c] = column.finish_product(&x[..c + 1], &y[..c + 1]);
     }
 }
 
@@ -108,7 +110,7 @@ impl<const MOST: usize> Schoolbook for Comba<MOST> {
         each::<MOST>(
             x.len(),
             #[inline(always)]
-            |c| low[c] = column.finish_product(&x[..=c], &y[..=c]),
+            |c| low[c] = column.finish_product(&x[..c + 1], &y[..c + 1]),
         );
         each::<MOST>(
             x.len(),
@@ -124,7 +126,7 @@ impl<const MOST: usize> Schoolbook for Comba<MOST> {
         each::<MOST>(
             x.len(),
             #[inline(always)]
-            |c| low[c] = column.finish_square(&x[..=c]),
+            |c| low[c] = column.finish_square(&x[..c + 1]),
         );
         each::<MOST>(
             x.len(),
@@ -144,7 +146,7 @@ impl<const MOST: usize> Schoolbook for Comba<MOST> {
             #[inline(always)]
             |c| {
                 column.add(0, 0, q[c]);
-                column.add_products(&q[..c], &m[1..=c]);
+                column.add_products(&q[..c], &m[1..c + 1]);
                 q[c] = column.low.wrapping_mul(k);
                 column.add(q[c], m[0], 0);
                 column.finish();
