@@ -57,7 +57,7 @@ fn files() -> Vec<(&'static str, String)> {
                 "package = {{ name = 'user', edition = '2024' }}\nworkspace = {{ exclude = ['subtle'] }}\n\
                  features.extra = []\npatch.crates-io.subtle.path = 'subtle'\n\
                  dependencies.ct-bench = {{ path = {here:?}, default-features = false, features = ['harness'] }}\n\
-                 [profile.release]\ndebug = 'line-tables-only'\npackage = {{ '*' = {{ opt-level = 0, debug = false }}, ffa.opt-level = 2, subtle.opt-level = 2 }}\n"
+                 [profile.release]\ndebug = 'line-tables-only'\npackage = {{ '*' = {{ opt-level = 0, debug = false }}, ct-bench.opt-level = 1, ffa.opt-level = 2, subtle.opt-level = 2 }}\n"
             ),
         ),
     ]
