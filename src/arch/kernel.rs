@@ -18,41 +18,18 @@ pub(crate) struct Shape {
     pub(crate) digits: usize,
     /// R = 2^r_bits.
     pub(crate) r_bits: usize,
-    /// A product with one factor below m is below 2^excess_bits·m.
+    /// The result of [`Kernel::mul_last`] is below 2^excess_bits·m.
     pub(crate) excess_bits: usize,
     /// The words in an element, with any padding.
     pub(crate) len: usize,
-    /// The words of scratch for a product. They start as 0.
+    /// The words of scratch for a product.
     pub(crate) scratch: usize,
-    pub(crate) helper: Helper,
-}
-
-impl Shape {
-    /// Whether a table must be small to keep the stack near that of whole words. Numbers in parts have
-    /// narrow digits, and take over twice the room.
-    pub(crate) fn is_bulky(self) -> bool {
-        super::HAS_VECTORS && self.parts > 1 && self.len > 128
-    }
-
     /// The elements in [`Moduli::helper`].
-    pub(crate) fn helpers(self) -> usize {
-        match self.helper {
-            Helper::None => 0,
-            Helper::Scaled(_) => 1,
-            Helper::Rows(rows) => rows,
-        }
-    }
-}
-
-/// What a kernel needs besides m.
-#[derive(Clone, Copy)]
-#[allow(dead_code)] // Some targets have no vector kernel.
-pub(crate) enum Helper {
-    None,
-    /// 2^(−digit_bits·digits) mod m, for this many digits.
-    Scaled(usize),
-    /// This many numbers, which [`Kernel::prepare`] computes.
-    Rows(usize),
+    pub(crate) helpers: usize,
+    /// Unless this is 0, the first of them is 1/β^scaled_by mod m. [`Kernel::prepare`] computes the others.
+    pub(crate) scaled_by: usize,
+    /// Whether the ladder's table must be small, to keep the stack near that of whole words.
+    pub(crate) is_bulky: bool,
 }
 
 /// A modulus for each way, in the kernel's shape.
@@ -74,6 +51,11 @@ pub(crate) trait Kernel: Sync {
 
     /// x = x·y/R mod m, or x²/R without `y`.
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]);
+
+    /// The product that leaves Montgomery's form, by a plain number `y`, which it spoils.
+    fn mul_last(&self, moduli: &Moduli<'_>, x: &mut [Word], y: &mut [Word], scratch: &mut [Word]) {
+        self.mul(moduli, x, Some(y), scratch);
+    }
 
     /// Gives way w of `out` its part of entry `indices[w]`, reading every entry of `table`.
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]);
@@ -110,7 +92,9 @@ impl Kernel for Words {
             excess_bits: 1,
             len,
             scratch,
-            helper: Helper::None,
+            helpers: 0,
+            scaled_by: 0,
+            is_bulky: false,
         }
     }
 

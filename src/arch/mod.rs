@@ -11,7 +11,7 @@ mod kernel;
 mod scalar;
 
 pub use backend::{Backend, backend};
-pub(crate) use kernel::{Helper, Job, Kernel, MAX_WAYS, Moduli, Shape, Words, kernel};
+pub(crate) use kernel::{Job, Kernel, MAX_WAYS, Moduli, Shape, Words, kernel};
 pub(crate) use scalar::Scalar;
 
 core::cfg_select! {

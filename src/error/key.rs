@@ -64,6 +64,7 @@ pub enum KeyError {
 }
 
 impl fmt::Display for KeyError {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::TooShort { bits } => {

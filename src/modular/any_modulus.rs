@@ -36,15 +36,17 @@ impl<const N: usize> FZ<N> {
 /// z = x^e mod m. For m = 0 the result has no meaning.
 pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
     let (n, _steady) = (m.len(), Steady::begin());
-    let lens = [n, Montgomery::constants_len(n), n, n.next_multiple_of(LINE)];
-    scratch::with(lens, |[odd, constants, t, x2]| {
+    let room = Montgomery::constants_len(n).max(2 * n.next_multiple_of(LINE));
+    scratch::with([n, room], |[odd, room]| {
         let twos = slice::trailing_zeros(m);
         odd.copy_from_slice(m);
         slice::shift_secret(odd, twos, slice::shr);
         odd[0] |= 1;
         z.copy_from_slice(x);
-        Montgomery::prepare(odd, constants).pow(z, e);
+        Montgomery::prepare(odd, room).pow(z, e);
 
+        let (x2, t) = room.split_at_mut(n.next_multiple_of(LINE));
+        let t = &mut t[..n];
         slice::assign(x2, x);
         ladder::pow(&mut WrappingRing { t, live: n }, x2, &[e], false);
 

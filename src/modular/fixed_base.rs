@@ -136,7 +136,7 @@ impl<const N: usize> FixedBase<N> {
             }
             let (windows, places) = (Windows::Listed { places: rows }, [Exponent::listed(rows)]);
             ladder::climb(ring, x, entry, &mut [Term::new(products.get(), windows, &places)]);
-            ring.leave(&mut power.0[..m.m.len()], x, m.m);
+            ring.leave(&mut power.0[..m.m.len()], x, entry, m.m);
         });
         power
     }

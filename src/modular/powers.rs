@@ -112,7 +112,7 @@ impl<const N: usize> OddModulus<N> {
             let (product, rest) = elements.split_at_mut(len);
             let (x, entry) = rest.split_at_mut(len);
             ring.set_one(product);
-            let small = ring.shape.is_bulky();
+            let small = ring.shape.is_bulky;
             let sharing = (TABLE_WORDS / (len * Windows::most_entries(small))).clamp(1, SHARING);
             for terms in terms.chunks(sharing) {
                 let exponents: [Exponent<'_>; SHARING] = core::array::from_fn(|i| {
@@ -136,7 +136,7 @@ impl<const N: usize> OddModulus<N> {
                 });
                 ring.mul(product, Some(x));
             }
-            ring.leave(number, product, modulus.m);
+            ring.leave(number, product, x, modulus.m);
         });
         result
     }

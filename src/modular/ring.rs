@@ -3,7 +3,7 @@
 use super::exponent::Exponent;
 use super::ladder::{self, Ring};
 use super::montgomery::Montgomery;
-use crate::arch::{self, Helper, Job, Kernel, MAX_WAYS, Moduli, Shape, Steady};
+use crate::arch::{self, Job, Kernel, MAX_WAYS, Moduli, Shape, Steady};
 use crate::slice::{self, AnyLength, scratch};
 use crate::word::{Bit, Word};
 
@@ -20,12 +20,10 @@ pub(super) struct KernelRing<'a> {
     kernel: &'static dyn Kernel,
     pub(super) shape: Shape,
     moduli: Moduli<'a>,
-    /// R² mod m, and the plain number 1.
+    /// R² mod m.
     rr: &'a mut [Word],
-    unit: &'a mut [Word],
+    /// Room for a product, or for two numbers that are each a word longer than a modulus.
     scratch: &'a mut [Word],
-    /// Room for two numbers, each a word longer than a modulus.
-    spare: &'a mut [Word],
 }
 
 impl KernelRing<'_> {
@@ -37,20 +35,11 @@ impl KernelRing<'_> {
         work: &mut dyn FnMut(&mut KernelRing<'_>, &mut [Word]),
     ) {
         let (shape @ Shape { len, ways, .. }, _steady) = (kernel.shape(words), Steady::begin());
-        let lens = [
-            len,
-            shape.helpers() * len,
-            ways,
-            len,
-            len,
-            shape.scratch,
-            2 * (words + 1),
-            elements * len,
-        ];
-        scratch::with(lens, |[m, helper, k, rr, unit, scratch, spare, elements]| {
-            unit[..ways].fill(1);
+        let scratch = shape.scratch.max(2 * (words + 1));
+        let lens = [len, shape.helpers * len, ways, len, scratch, elements * len];
+        scratch::with(lens, |[m, helper, k, rr, scratch, elements]| {
             let moduli = Moduli { words, m, helper, k };
-            work(&mut KernelRing { kernel, shape, moduli, rr, unit, scratch, spare }, elements);
+            work(&mut KernelRing { kernel, shape, moduli, rr, scratch }, elements);
         });
     }
 
@@ -76,13 +65,13 @@ impl KernelRing<'_> {
 
     fn set_modulus(&mut self, way: usize, modulus: Montgomery<'_>) {
         let (shape, n) = (self.shape, self.moduli.words);
-        let (number, wide) = self.spare.split_at_mut(n);
+        let (number, wide) = self.scratch.split_at_mut(n);
         self.moduli.k[way] = modulus.k();
         load(shape, self.moduli.m, way, modulus.m);
         modulus.rr_for(number, shape.r_bits);
         load(shape, self.rr, way, number);
-        if let (true, Helper::Scaled(digits)) = (arch::HAS_VECTORS, shape.helper) {
-            modulus.inverse_power(number, shape.digit_bits, digits, &mut wide[..=n]);
+        if arch::HAS_VECTORS && shape.scaled_by > 0 {
+            modulus.inverse_power(number, shape.digit_bits, shape.scaled_by, &mut wide[..=n]);
             load(shape, self.moduli.helper, way, number);
         }
     }
@@ -90,11 +79,15 @@ impl KernelRing<'_> {
     /// Gives `way` the modulus of the way before.
     fn repeat_modulus(&mut self, way: usize) {
         let Moduli { m, helper, k, .. } = &mut self.moduli;
-        let helper =
-            if let Helper::Scaled(_) = self.shape.helper { &mut **helper } else { &mut [] };
+        let helper = &mut helper[..self.shape.scaled_by.min(1) * self.shape.len];
         for element in [&mut **m, helper, k, self.rr] {
             element.chunks_mut(self.shape.ways).for_each(|digit| digit[way] = digit[way - 1]);
         }
+    }
+
+    /// x = 1, not R, in every way.
+    fn set_plain_one(&self, x: &mut [Word]) {
+        slice::assign(x, &[1; MAX_WAYS][..self.shape.ways]);
     }
 
     /// x = number·R, for a ring of one way.
@@ -103,9 +96,16 @@ impl KernelRing<'_> {
         self.kernel.mul(&self.moduli, x, Some(self.rr), self.scratch);
     }
 
-    /// number = x/R mod m, for a ring of one way. It spoils `x`.
-    pub(super) fn leave(&mut self, number: &mut [Word], x: &mut [Word], m: &[Word]) {
-        self.kernel.mul(&self.moduli, x, Some(self.unit), self.scratch);
+    /// number = x/R mod m, for a ring of one way. It spoils `x` and the element `spare`.
+    pub(super) fn leave(
+        &mut self,
+        number: &mut [Word],
+        x: &mut [Word],
+        spare: &mut [Word],
+        m: &[Word],
+    ) {
+        self.set_plain_one(spare);
+        self.kernel.mul_last(&self.moduli, x, spare, self.scratch);
         self.store(number, x, 0, m);
     }
 
@@ -116,7 +116,7 @@ impl KernelRing<'_> {
             return AnyLength::reduce_once(number, Bit::ZERO, m);
         }
         let Shape { ways, parts, digits, digit_bits, excess_bits, .. } = self.shape;
-        let (wide, wide_m) = self.spare.split_at_mut(m.len() + 1);
+        let (wide, wide_m) = self.scratch[..2 * (m.len() + 1)].split_at_mut(m.len() + 1);
         let part = |p: usize| x[p * ways + way..ways * digits].iter().step_by(parts * ways);
         slice::from_digits(wide, (0..parts).flat_map(part), digit_bits);
         for shift in (0..excess_bits).rev() {
@@ -142,8 +142,8 @@ fn load(shape: Shape, x: &mut [Word], way: usize, number: &[Word]) {
 
 impl Ring for KernelRing<'_> {
     fn set_one(&mut self, x: &mut [Word]) {
-        x.copy_from_slice(self.rr);
-        self.kernel.mul(&self.moduli, x, Some(self.unit), self.scratch);
+        self.set_plain_one(x);
+        self.kernel.mul(&self.moduli, x, Some(self.rr), self.scratch);
     }
 
     fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
@@ -201,10 +201,13 @@ pub(super) fn pow_on<'a>(
                 x.copy_from_slice(plain);
                 ring.kernel.mul(&ring.moduli, x, Some(ring.rr), ring.scratch);
                 // With many ways, a large table leaves the first-level cache.
-                let small = shape.is_bulky() || ways > 2 && exponents[0].bits <= 2048;
+                let small =
+                    arch::HAS_VECTORS && shape.is_bulky || ways > 2 && exponents[0].bits <= 2048;
                 ladder::pow(ring, x, &exponents[..ways], small);
-                let last = if exponents[0].less_one { &*plain } else { &*ring.unit };
-                ring.kernel.mul(&ring.moduli, x, Some(last), ring.scratch);
+                if !exponents[0].less_one {
+                    ring.set_plain_one(plain);
+                }
+                ring.kernel.mul_last(&ring.moduli, x, plain, ring.scratch);
                 for (way, number) in xs[done * n..].chunks_mut(n).take(ways).enumerate() {
                     ring.store(number, x, way, job(done + way).0.m);
                 }

@@ -64,7 +64,10 @@ fn full_length_exponents_match_the_oracle() {
 fn every_announced_length_works_alone_in_pairs_and_in_lanes() {
     for words in (1..=66).chain([78, 96, 97, 128]) {
         let seed = words as u64;
-        for m in [ones(64 * words), runs(64 * words - words % 3 * 30, 52, seed) | ones(1)] {
+        let heavy = runs(64 * words - words % 3 * 30, [52, 50][words / 3 % 2], seed) | ones(1);
+        // Now and then, a modulus far below its announced length.
+        let tiny = (words % 8 == 0).then(|| ones(words / 8));
+        for m in [ones(64 * words), heavy].into_iter().chain(tiny) {
             let odd = OddModulus::<128>::with_bits(
                 &fz(&m),
                 m.bits().max(64 * words as u64 - 63) as usize,
@@ -72,7 +75,8 @@ fn every_announced_length_works_alone_in_pairs_and_in_lanes() {
             .unwrap();
             let mut bases = vec![FZ::MAX, fz(&(&m - 1u8)), fz(&m)];
             bases.extend(
-                (0..8).map(|i| fz(&runs(64 * words, [52, 29, 64][i % 3], seed << 8 | i as u64))),
+                (0..8)
+                    .map(|i| fz(&runs(64 * words, [52, 29, 64, 50][i % 4], seed << 8 | i as u64))),
             );
             let (e, mut powers) = (noise::<1>(seed), bases.clone());
             odd.pow_batch(&bases, &e, &mut powers).unwrap();

@@ -127,6 +127,17 @@ fn a_4096_bit_mod_exp_fits_64_kib_of_stack() {
 }
 
 #[test]
+fn a_shorter_power_fits_64_kib_too() {
+    // The longest numbers that take the widest window with IFMA, and the shortest that do not.
+    for bits in [3136, 3200] {
+        within(64 << 10, move || {
+            let m = OddModulus::with_bits(&(FZ4096::MAX >> (4096 - bits)), bits as usize).unwrap();
+            assert_eq!(m.pow_bits(&FZ::ONE, &FZ::<16>::MAX, 769), FZ::ONE);
+        });
+    }
+}
+
+#[test]
 #[cfg(target_pointer_width = "64")] // elsewhere the types may have padding
 fn moduli_and_key_parts_are_wiped_on_drop() {
     use std::mem::MaybeUninit;

@@ -19,7 +19,7 @@
 //! With R = βⁿ ≥ 16m, numbers below 3m stay below 3m.
 
 use super::lanes::Lanes;
-use crate::arch::{Helper, Kernel, Moduli, Shape};
+use crate::arch::{Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
 
 /// `$body` for each `$i` below the constant `$n`. These loops are written out, since only then do
@@ -72,7 +72,10 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const ROWS: usize> Kernel
             excess_bits: 2,
             len: K * digits,
             scratch: if K == W { K * digits } else { 2 * K * digits },
-            helper: Helper::Scaled(ROWS),
+            helpers: 1,
+            scaled_by: ROWS,
+            // Numbers in parts have narrow digits, and take over twice the room.
+            is_bulky: parts > 1 && K * digits > 128,
         }
     }
 

@@ -1,13 +1,16 @@
 //! Lanes for tests, which hold the most that a real one could, and panic if that does not fit.
 //! Real operands cannot make every digit of a quotient full, so bounds stand in for them.
 
-use super::lanes::{CrossLanes, Lanes};
+use super::lanes::{CrossLanes, IFMA_BITS, Lanes};
 use crate::arch::{Kernel, Moduli};
 use crate::word::{WORD_BITS, Word};
 use core::array::from_fn;
 use core::ops::RangeInclusive;
 
-/// `EXTRA` overstates the capacity.
+const FULL: Word = (1 << IFMA_BITS) - 1;
+
+/// `EXTRA` overstates the capacity. A lane that may be negative holds its signed bound. With fewer
+/// `BITS` than a split product takes, the factors must fit those that it takes.
 #[derive(Clone, Copy)]
 pub(in crate::arch) struct Bounds<const BITS: usize, const SPLITS: bool, const EXTRA: usize>;
 
@@ -49,10 +52,23 @@ impl<const W: usize, const BITS: usize, const SPLITS: bool, const EXTRA: usize> 
     }
     fn mul_low(self, sum: [Word; W], x: [Word; W], y: [Word; W]) -> [Word; W] {
         let whole = |i: usize| x[i].min(u32::MAX.into()) * y[i].min(u32::MAX.into());
-        self.add(sum, if SPLITS { [(1 << BITS) - 1; W] } else { from_fn(whole) })
+        self.add(sum, if SPLITS { [FULL; W] } else { from_fn(whole) })
     }
     fn mul_high(self, sum: [Word; W], x: [Word; W], y: [Word; W]) -> [Word; W] {
-        if SPLITS { self.mul_low(sum, x, y) } else { sum }
+        assert!(
+            !SPLITS || BITS == IFMA_BITS || x.iter().chain(&y).all(|&x| x <= FULL),
+            "a factor could be too long"
+        );
+        if SPLITS {
+            self.add(
+                sum,
+                from_fn(|i| {
+                    ((u128::from(x[i].min(FULL)) * u128::from(y[i].min(FULL))) >> IFMA_BITS) as Word
+                }),
+            )
+        } else {
+            sum
+        }
     }
 }
 
@@ -72,17 +88,21 @@ impl<const BITS: usize> CrossLanes for Bounds<BITS, true, 0> {
     fn splat_first(self, x: [Word; 8], lanes: usize) -> [Word; 8] {
         from_fn(|i| x[i % lanes])
     }
-    fn permute(self, _: [Word; 8], _: [Word; 8]) -> [Word; 8] {
-        [Word::MAX; 8]
+    fn permute(self, x: [Word; 8], from: [Word; 8]) -> [Word; 8] {
+        from.map(|from| x[from as usize % 8])
     }
     fn sub(self, x: [Word; 8], _: [Word; 8]) -> [Word; 8] {
         x
     }
-    fn shl(self, _: [Word; 8], _: [Word; 8]) -> [Word; 8] {
-        [Word::MAX; 8]
+    fn shl(self, x: [Word; 8], counts: [Word; 8]) -> [Word; 8] {
+        from_fn(|i| x[i].checked_mul(1 << counts[i]).expect("a lane could overflow"))
     }
-    fn shr(self, x: [Word; 8], _: [Word; 8]) -> [Word; 8] {
-        x
+    fn shr(self, x: [Word; 8], counts: [Word; 8]) -> [Word; 8] {
+        from_fn(|i| x[i] >> counts[i])
+    }
+    fn shr_signed(self, x: [Word; 8], count: usize) -> [Word; 8] {
+        assert!(x.iter().all(|x| x.cast_signed() >= 0), "a lane could overflow");
+        x.map(|x| x >> count)
     }
 }
 
@@ -91,8 +111,9 @@ pub(in crate::arch) fn fill_at_every_length(kernels: &[(&dyn Kernel, RangeInclus
     for (kernel, lengths) in kernels {
         // Every kernel's bound on its results needs R ≥ 16m.
         assert!(lengths.clone().all(|words| kernel.shape(words).r_bits >= words * WORD_BITS + 4));
-        // Lengths with the same digits run alike.
+        // Of the lengths with the same digits, the longest fills most.
         let mut lengths: Vec<usize> = lengths.clone().collect();
+        lengths.reverse();
         lengths.dedup_by_key(|words| kernel.shape(*words).digits);
         lengths.into_iter().for_each(|words| fill_every_column(*kernel, words));
     }
@@ -102,11 +123,13 @@ pub(in crate::arch) fn fill_at_every_length(kernels: &[(&dyn Kernel, RangeInclus
 pub(in crate::arch) fn fill_every_column(kernel: &dyn Kernel, words: usize) {
     let shape = kernel.shape(words);
     let full = |elements: usize| vec![(1 << shape.digit_bits) - 1; elements * shape.len];
-    let [mut x, mut m, mut helper, mut k] = [1, 1, shape.helpers(), 1].map(full);
-    let moduli = Moduli { words, m: &mut m, helper: &mut helper, k: &mut k };
+    let [mut x, mut m, mut helper, mut k] = [1, 1, shape.helpers, 1].map(full);
+    let mut moduli = Moduli { words, m: &mut m, helper: &mut helper, k: &mut k };
     let scratch = &mut vec![0; shape.scratch];
+    kernel.prepare(&mut moduli, scratch);
     kernel.mul(&moduli, &mut x, None, scratch);
-    let y = x.clone();
+    let mut y = x.clone();
     kernel.mul(&moduli, &mut x, Some(&y), scratch);
     kernel.mul(&moduli, &mut x, None, scratch);
+    kernel.mul_last(&moduli, &mut x, &mut y, scratch);
 }

@@ -1,109 +1,125 @@
-//! Montgomery's product for long exponents: [`columns`] make t = x·y, and a table *folds* its
-//! lower half onto its upper. With the rows Mᵢ = β^(i − g) mod m, for i < g,
+//! Montgomery's product for long exponents: [`columns`] make t = x·y, and a [`table`] *folds* its
+//! lower half onto its upper, g digits at a time. With the rows Mᵢ = β^(i − g) mod m, for i < g,
 //!
 //! ```text
 //! t/β^g ≡ ⌊t/β^g⌋ + Σ tᵢ·Mᵢ
 //! ```
 //!
-//! No term waits for a quotient or moves between lanes. The sum is a digit too long, which one
-//! ordinary step of Montgomery's removes. So for n digits R = βⁿ⁺¹, and the result is below
-//! x·y/R + (g + 1)m, which leaves room to spare if βⁿ ≥ 2⁸m.
+//! No term waits for a quotient or moves between lanes. Digits have two bits to spare, so that the
+//! table's sums of two fit the multiplier, and a carry need go only one digit up.
+//!
+//! For n digits R = βⁿ ≥ 2⁶⁰m. With g ≤ 56, numbers below 64βm stay below 64βm. The last product is by
+//! y·β, and ends with one ordinary step of Montgomery's, which removes the extra digit.
 
-use super::columns::{self, Carries, Line};
-use super::lanes::CrossLanes;
-use crate::arch::{Helper, Kernel, Moduli, Shape};
+use super::columns::{self, Line, repeated};
+use super::lanes::{CrossLanes, IFMA_BITS};
+use super::table::{self, Halves};
+use crate::arch::{Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
+use core::ops::Range;
 
-/// The words in the table, at most, so that it stays in the first-level cache.
-const TABLE_WORDS: usize = 2200;
+/// The width of a digit.
+const BITS: usize = 50;
 
-/// Results are below 2^EXCESS_BITS·m.
-const EXCESS_BITS: usize = 6;
+/// The words in the table, at most, so that it stays in the first-level cache; and its rows.
+const TABLE_WORDS: usize = 2900;
+const MAX_ROWS: usize = 56;
 
 /// The kernel for `K` numbers.
 pub(in crate::arch) struct Folded<L, const K: usize>(pub(in crate::arch) L);
 
+/// The halves of lines that hold numbers of so many `words`, with 60 bits to spare.
+#[inline(always)]
+fn halves<const K: usize>(words: usize) -> usize {
+    match (words * WORD_BITS + 60).div_ceil(BITS * 4 / K) {
+        // Pairs are compiled only for the primes of RSA-2048 and RSA-3072.
+        ..=11 if K == 2 => 11,
+        _ if K == 2 => 16,
+        halves => halves,
+    }
+}
+
 /// The lines that are folded at once, for numbers of `n` lines. Each digit in them takes a row.
 #[inline(always)]
 fn group<const K: usize>(n: usize) -> usize {
-    let most = ((TABLE_WORDS / (n * 8)).min((1 << EXCESS_BITS) - 4) / (8 / K)).max(1);
+    let most = ((TABLE_WORDS / (n * 8)).min(MAX_ROWS) / (8 / K)).max(1);
     n.div_ceil(n.div_ceil(most))
 }
 
-/// The lines in the next *strip* of a row, when `left` remain. Their sums fit the registers. The table
-/// holds the first strip of every row, then the second, and so on, in the order in which they are read.
-/// On real lanes a row has at least four lines, and so a strip has three to five.
+/// The first group of lines, which may be short.
 #[inline(always)]
-fn strip<L: CrossLanes>(left: usize) -> usize {
-    match left {
-        _ if const { !L::UNROLLS } => left.min(2),
-        6 => 3,
-        7 | 8 => 4,
-        _ => left.min(5),
-    }
+fn first_group<const K: usize>(n: usize) -> Range<usize> {
+    0..(n - 1) % group::<K>(n) + 1
 }
 
 impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
     fn shape(&self, words: usize) -> Shape {
-        let digits =
-            (words * WORD_BITS + EXCESS_BITS + 2).div_ceil(L::DIGIT_BITS).next_multiple_of(8 / K);
-        let (digit_bits, len) = (L::DIGIT_BITS, K * digits);
-        let helper = Helper::Rows(group::<K>(len / 8) * 8 / K);
-        let r_bits = (digits + 1) * digit_bits;
+        let digits = halves::<K>(words).div_ceil(2) * 8 / K;
+        let len = K * digits;
         Shape {
             ways: K,
             parts: 1,
-            digit_bits,
+            digit_bits: BITS,
             digits,
-            r_bits,
-            excess_bits: EXCESS_BITS,
+            r_bits: digits * BITS,
+            excess_bits: 6,
             len,
-            scratch: 3 * len + 8,
-            helper,
+            scratch: 7 * len + 8,
+            helpers: 4 + group::<K>(len / 8) * 8 / K,
+            scaled_by: 0,
+            // So that a power of up to 4096 bits fits 64 KiB of stack.
+            is_bulky: (9..=11).contains(&(len / 8)),
         }
     }
 
-    /// Each row is one ordinary step from the next, and the last is one from 1.
+    /// The helpers are −Σ A·B for each line of t, and then the table.
     fn prepare(&self, moduli: &mut Moduli<'_>, scratch: &mut [Word]) {
         let (l, n) = (self.0, moduli.m.len() / 8);
-        l.run(
-            #[inline(always)]
-            || {
-                let (row, t) = scratch.as_chunks_mut::<8>().0[..=2 * n].split_at_mut(n);
-                let (table, rows) = (moduli.helper.as_chunks_mut().0, group::<K>(n) * 8 / K);
-                t.fill([0; 8]);
-                t[0][..K].fill(1);
-                for i in (0..rows).rev() {
-                    step::<L, K>(l, row, t, moduli.m.as_chunks().0, moduli.k);
-                    t[..n].copy_from_slice(row);
-                    let mut at = 0;
-                    while at < n {
-                        let lines = strip::<L>(n - at);
-                        table[at * rows + i * lines..][..lines]
-                            .copy_from_slice(&row[at..at + lines]);
-                        at += lines;
-                    }
+        let (start, table) = moduli.helper.as_chunks_mut::<8>().0.split_at_mut(4 * n);
+        let (group, rows) = (group::<K>(n), table.len() / n);
+        let (row, above) = scratch.as_chunks_mut::<8>().0[..2 * n].split_at_mut(n);
+        start.fill([0; 8]);
+        // Each row is one ordinary step from the next, and the last is one from 1.
+        row.fill([0; 8]);
+        row[0][..K].fill(1);
+        for i in (0..rows).rev() {
+            above.copy_from_slice(row);
+            step::<L, K>(l, row, moduli.m, moduli.k);
+            table::set_row::<L>(table, rows, i, row);
+            // Every group takes this pair of rows, unless it is the first and too short.
+            let mut end = first_group::<K>(n).end;
+            while i % 2 == 0 && end <= n {
+                if rows - i <= end * 8 / K {
+                    table::subtract_product(l, &mut start.as_chunks_mut().0[end..], row, above);
                 }
-            },
-        );
+                end += group;
+            }
+        }
     }
 
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
         let l = self.0;
         // With a constant length, the loops unroll.
-        macro_rules! by_length {
-            ($($ways:literal: $lines:literal),*) => {
-                match x.len() / 8 {
-                    $($lines if const { L::UNROLLS && K == $ways } && y.is_none() => l.run(#[inline(always)] || {
-                        montgomery::<L, K, { 2 * $lines }>(l, $lines, moduli, x, None, scratch)
-                    }),)*
-                    lines => l.run(#[inline(always)] || {
-                        montgomery::<L, K, 0>(l, lines, moduli, x, y, scratch)
-                    }),
-                }
+        macro_rules! with {
+            ($most:literal, $halves:expr) => {
+                l.run(
+                    #[inline(always)]
+                    || montgomery::<L, K, $most>(l, $halves, moduli, x, y, scratch),
+                )
             };
         }
-        by_length!(1: 4, 1: 5, 2: 5, 2: 8);
+        match halves::<K>(moduli.words) {
+            11 if const { L::UNROLLS } => with!(12, 11),
+            _ if const { L::UNROLLS && K == 2 } => with!(16, 16),
+            halves => with!(0, halves),
+        }
+    }
+
+    fn mul_last(&self, moduli: &Moduli<'_>, x: &mut [Word], y: &mut [Word], scratch: &mut [Word]) {
+        y.copy_within(..x.len() - K, K);
+        y[..K].fill(0);
+        self.mul(moduli, x, Some(y), scratch);
+        step::<L, K>(self.0, x.as_chunks_mut().0, moduli.m, moduli.k);
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
@@ -111,108 +127,131 @@ impl<L: CrossLanes, const K: usize> Kernel for Folded<L, K> {
     }
 }
 
-/// x = x·y/R mod m, or x²/R without `y`, for numbers of `n` lines. `MOST` is as for
-/// [`columns::product`].
+/// x = x·y/R mod m, or x²/R without `y`, for numbers of so many `halves`. `MOST` is 0, or the lines of
+/// their product, if that is a constant.
 #[inline(always)]
 fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
     l: L,
-    n: usize,
+    halves: usize,
     moduli: &Moduli<'_>,
     x: &mut [Word],
     y: Option<&[Word]>,
     scratch: &mut [Word],
 ) {
-    let (x, d, group) = (&mut x.as_chunks_mut().0[..n], 8 / K, group::<K>(n));
-    let (t, spare) = scratch.as_chunks_mut::<8>().0[..3 * n + 1].split_at_mut(2 * n + 1);
-    let table = &moduli.helper.as_chunks::<8>().0[..group * d * n];
-    // The first group may be short. Its lines are settled early, under cover of the later ones.
-    let (mut folding, mut carries) = (0..(n - 1) % group + 1, Carries::<L, K>::new(l));
-    columns::product::<L, K, MOST>(
+    let n = halves.div_ceil(2);
+    let (x, group) = (&mut x.as_chunks_mut().0[..n], group::<K>(n));
+    let (t, rest) = scratch.as_chunks_mut::<8>().0[..=7 * n].split_at_mut(4 * n);
+    let (start, table) = moduli.helper.as_chunks::<8>().0.split_at(4 * n);
+    let (t, start, (digits, spare)) =
+        (t.as_chunks_mut::<2>().0, start.as_chunks::<2>().0, rest.split_at_mut(n));
+    let (mut folding, mut settler) = (first_group::<K>(n), Settler::<L, K>::new(l));
+    columns::product::<L, K, MOST, BITS>(
         l,
-        2 * n,
+        [2 * n, halves],
         x,
         y.map(|y| &y.as_chunks().0[..n]),
         spare,
         #[inline(always)]
         |c, line| {
-            t[c] = if c < folding.end { carries.settle(line) } else { l.store(line) };
+            if c < folding.end {
+                digits[c] = l.store(settler.pass(line));
+            } else {
+                t[c] = [l.store(l.add(line, l.load(&start[c][0]))), l.store(l.load(&start[c][1]))];
+            }
         },
     );
-    t[2 * n] = [0; 8];
-    loop {
-        let (low, high) = t.split_at_mut(folding.end);
-        high[0] = l.store(l.add(l.load(&high[0]), carries.take()));
-        let low = low[folding.clone()].as_flattened().as_chunks::<K>().0;
-        let (mut at, mut below) = (0, l.splat(0));
+    // The Σ a·b so far. Every line gives it back, so one that a group has not reached is given it first.
+    let mut own = [l.splat(0); 2];
+    while folding.end <= n {
+        table::add_pairs::<L, K>(l, &mut own, &digits[folding.clone()]);
+        // Or the compiler would leave it until it is needed.
+        zeroize::optimization_barrier(&own);
+        let (end, mut at) = (folding.end, 0);
         while at < n {
-            let (lines, below) = (strip::<L>(n - at), &mut below);
-            let (t, rows) = (&mut high[at..], &table[..(at + lines) * group * d]);
-            match lines {
-                1 if const { !L::UNROLLS } => fold::<L, K, 1>(l, t, low, rows, below),
-                _ if const { !L::UNROLLS } => fold::<L, K, 2>(l, t, low, rows, below),
-                // A constant length has one kind of strip, and the others need not be compiled.
-                _ if const { MOST == 10 } => fold::<L, K, 5>(l, t, low, rows, below),
-                _ if const { MOST > 0 } => fold::<L, K, 4>(l, t, low, rows, below),
-                3 => fold::<L, K, 3>(l, t, low, rows, below),
-                4 => fold::<L, K, 4>(l, t, low, rows, below),
-                _ => fold::<L, K, 5>(l, t, low, rows, below),
+            let (sums, first) = (&mut t[end..][..n], at);
+            at = table::add_strip::<L, K, MOST>(
+                l,
+                sums,
+                at,
+                &digits[folding.clone()],
+                table,
+                group * 8 / K,
+            );
+            // Lines are settled as soon as they are whole, under cover of the next strip.
+            if end == n {
+                for j in first..at {
+                    x[j] = l.store(settler.settle(&t[n + j], own));
+                }
+            } else {
+                for c in end + first..end + at.min(group) {
+                    digits[c] = l.store(settler.settle(&t[c], own));
+                    let [low, high] = &t[c + n];
+                    t[c + n] =
+                        [l.store(l.add(l.load(low), own[0])), l.store(l.add(l.load(high), own[1]))];
+                }
             }
-            at += lines;
         }
-        high[n] = l.store(l.add(l.load(&high[n]), l.up(l.splat(0), below, K)));
-        if folding.end == n {
-            break;
-        }
-        folding = folding.end..folding.end + group;
-        for line in &mut t[folding.clone()] {
-            *line = carries.settle(l.load(line));
-        }
+        folding = end..end + group;
     }
-    step::<L, K>(l, x, &t[n..], moduli.m.as_chunks().0, moduli.k);
 }
 
-/// Adds each digit of `low` times a strip of its row to the first lines of `t`. Those strips end
-/// `rows`. `below` carries the high halves from strip to strip.
-#[inline(always)]
-fn fold<L: CrossLanes, const K: usize, const STRIP: usize>(
+/// Turns lines of sums into digits, from the lowest up. A digit may end a little over β.
+struct Settler<L: CrossLanes, const K: usize> {
     l: L,
-    t: &mut [Line],
-    low: &[[Word; K]],
-    rows: &[Line],
-    below: &mut L::Vector,
-) {
-    let (mut lows, mut highs) = ([l.splat(0); STRIP], [l.splat(0); STRIP]);
-    let rows = rows[rows.len() - low.len() * STRIP..].as_chunks::<STRIP>().0;
-    let rows = &rows[..low.len()];
-    for i in 0..low.len() {
-        let (digit, row) = (columns::repeated::<L, K>(l, &low[i], 0), &rows[i]);
-        for j in 0..STRIP {
-            lows[j] = l.mul_low(lows[j], l.load(&row[j]), digit);
-            highs[j] = l.mul_high(highs[j], l.load(&row[j]), digit);
-        }
+    /// What was taken off the line before, in the first and in the second pass.
+    excess: [L::Vector; 2],
+}
+
+impl<L: CrossLanes, const K: usize> Settler<L, K> {
+    #[inline(always)]
+    fn new(l: L) -> Self {
+        Self { l, excess: [l.splat(0); 2] }
     }
-    for j in 0..STRIP {
-        t[j] = l.store(l.add(l.add(l.load(&t[j]), lows[j]), l.up(highs[j], *below, K)));
-        *below = highs[j];
+
+    /// Keeps the low digit of each lane, and passes the rest one digit up, with `more`.
+    #[inline(always)]
+    fn split(&mut self, pass: usize, line: L::Vector, more: L::Vector) -> L::Vector {
+        let (l, below) = (self.l, self.excess[pass]);
+        self.excess[pass] = l.add(l.shr_signed(line, BITS), more);
+        l.add(l.and(line, l.splat((1 << BITS) - 1)), l.up(self.excess[pass], below, K))
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, line: L::Vector) -> L::Vector {
+        self.split(1, line, self.l.splat(0))
+    }
+
+    /// The digits of `sums` − `less`. Either half may be negative, but the whole of a lane is not.
+    #[inline(always)]
+    fn settle(&mut self, sums: &Halves, less: [L::Vector; 2]) -> L::Vector {
+        let l = self.l;
+        let (low, high) = (l.sub(l.load(&sums[0]), less[0]), l.sub(l.load(&sums[1]), less[1]));
+        let line = self.split(0, low, l.shl(high, l.splat((IFMA_BITS - BITS) as Word)));
+        self.pass(line)
     }
 }
 
-/// x = (t + q·m)/β, settled, where q clears the low digit. `t` is a line longer than `x`.
-#[inline(always)]
-fn step<L: CrossLanes, const K: usize>(l: L, x: &mut [Line], t: &[Line], m: &[Line], k: &[Word]) {
-    let (n, t, m) = (x.len(), &t[..=x.len()], &m[..x.len()]);
-    let (low, k) = (columns::repeated::<L, K>(l, &t[0], 0), columns::repeated::<L, K>(l, k, 0));
-    let q = l.mul_low(l.splat(0), low, k);
-    let mut line = l.mul_low(l.load(&t[0]), l.load(&m[0]), q);
-    // The lanes that are about to leave go round to the top, as the line below the result.
-    let mut carries = Carries::<L, K>::after(l, l.up(line, line, 8 - K));
-    for c in 0..n {
-        let mut above = l.load(&t[c + 1]);
-        if c + 1 < n {
-            above = l.mul_low(above, l.load(&m[c + 1]), q);
-        }
-        let high = l.mul_high(l.splat(0), l.load(&m[c]), q);
-        x[c] = carries.settle(l.add(l.up(above, line, 8 - K), high));
-        line = above;
-    }
+/// x = (x + q·m)/β, where q clears the low digit.
+#[inline(never)]
+fn step<L: CrossLanes, const K: usize>(l: L, x: &mut [Line], m: &[Word], k: &[Word]) {
+    l.run(
+        #[inline(always)]
+        || {
+            let (n, m, zero) = (x.len(), m.as_chunks().0, l.splat(0));
+            let q = l.mul_low(zero, repeated::<L, K>(l, &x[0], 0), repeated::<L, K>(l, k, 0));
+            let q = l.and(q, l.splat((1 << BITS) - 1));
+            let (mut settler, mut below) = (Settler::<L, K>::new(l), zero);
+            for j in 0..n {
+                let m = l.load(&m[j]);
+                let sums =
+                    [l.store(l.mul_low(l.load(&x[j]), m, q)), l.store(l.mul_high(zero, m, q))];
+                let line = settler.settle(&sums, [zero; 2]);
+                if j > 0 {
+                    x[j - 1] = l.store(l.up(line, below, 8 - K));
+                }
+                below = line;
+            }
+            x[n - 1] = l.store(l.up(zero, below, 8 - K));
+        },
+    );
 }

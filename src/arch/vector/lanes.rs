@@ -122,9 +122,12 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
                         }
                         1 => scan::<W, 1, _>(self, out, table, stride, indices),
                         2 => scan::<W, 2, _>(self, out, table, stride, indices),
+                        6 | 11 if const { W == 8 } => {
+                            scan::<W, 6, _>(self, out, table, stride, indices)
+                        }
                         3 | 6 => scan::<W, 3, _>(self, out, table, stride, indices),
                         4 | 8 => scan::<W, 4, _>(self, out, table, stride, indices),
-                        5..10 | 15 => scan::<W, 5, _>(self, out, table, stride, indices),
+                        5 | 7 | 9 | 15 => scan::<W, 5, _>(self, out, table, stride, indices),
                         _ => scan::<W, 10, _>(self, out, table, stride, indices),
                     };
                     (out, table) = (&mut out[done..], &table[done..]);
@@ -171,6 +174,9 @@ pub(in crate::arch) trait CrossLanes: Lanes<8> {
     /// Each lane shifted by its own count. One of 64 or more gives 0.
     fn shl(self, x: Self::Vector, counts: Self::Vector) -> Self::Vector;
     fn shr(self, x: Self::Vector, counts: Self::Vector) -> Self::Vector;
+
+    /// ⌊x/2^count⌋ for lanes in two's complement, and a count below 64.
+    fn shr_signed(self, x: Self::Vector, count: usize) -> Self::Vector;
 }
 
 /// Looks up the first `STRIP` vectors of an entry, which stay in registers. Returns `STRIP`.

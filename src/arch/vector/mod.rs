@@ -3,12 +3,14 @@
 pub(super) mod batch;
 #[cfg(test)]
 pub(super) mod bounds;
-pub(super) mod columns;
+pub(super) mod carries;
+mod columns;
 pub(super) mod folded;
 pub(super) mod lanes;
 #[cfg(any(test, feature = "std"))]
 mod model;
 pub(super) mod serial;
+mod table;
 mod wide;
 
 use super::{Job, Kernel, Wide};
@@ -25,7 +27,7 @@ pub(super) const BATCH_MAX_WORDS: usize = 64;
 pub(super) const PAIR_WORDS: RangeInclusive<usize> = 3..=16;
 
 /// The lengths in words at which `folded` beats `serial`, for one number and for two.
-pub(super) const FOLDED_WORDS: [RangeInclusive<usize>; 2] = [20..=400, 14..=25];
+pub(super) const FOLDED_WORDS: [RangeInclusive<usize>; 2] = [20..=400, 14..=24];
 
 /// The products from which the table of `folded` earns back its making.
 pub(super) const FOLDED_MIN_PRODUCTS: usize = 48;
@@ -106,6 +108,7 @@ mod tests {
     use rand::{RngExt, SeedableRng, rngs::StdRng};
 
     const LANES: Bounds<52, true, 0> = Bounds;
+    const NARROW: Bounds<50, true, 0> = Bounds;
 
     #[test]
     fn no_ifma_lane_can_overflow_at_any_length() {
@@ -114,17 +117,19 @@ mod tests {
             (&Batch::<_, 8, 8, IFMA_ROWS>(LANES), 1..=BATCH_MAX_WORDS),
             (&Serial::<_, 1>(LANES), SERIAL_WORDS[0]..=SERIAL_WORDS[1]),
             (&Serial::<_, 2>(LANES), PAIR_WORDS),
-            (&Folded::<_, 1>(LANES), lone),
-            (&Folded::<_, 2>(LANES), pair),
+            (&Folded::<_, 1>(NARROW), lone),
+            (&Folded::<_, 2>(NARROW), pair),
         ]);
     }
 
     /// A square, a product and a look-up, on digits of which half are full.
     fn sample(kernel: &dyn Kernel, words: usize) -> [Vec<Word>; 3] {
         let (shape, mut rng) = (kernel.shape(words), StdRng::seed_from_u64(words as u64));
-        let mut digit =
-            |_| (rng.random::<Word>() | Word::wrapping_neg(rng.random_range(0..2))) >> 12;
-        let [mut x, y, mut m, mut helper, mut k, table] = [1, 1, 1, shape.helpers(), 1, 3]
+        let mut digit = |_| {
+            (rng.random::<Word>() | Word::wrapping_neg(rng.random_range(0..2)))
+                >> (64 - shape.digit_bits)
+        };
+        let [mut x, y, mut m, mut helper, mut k, table] = [1, 1, 1, shape.helpers, 1, 3]
             .map(|elements| (0..elements * shape.len).map(&mut digit).collect::<Vec<_>>());
         let mut moduli = Moduli { words, m: &mut m, helper: &mut helper, k: &mut k };
         let scratch = &mut vec![0; shape.scratch];
@@ -148,7 +153,8 @@ mod tests {
         ];
         for (real, plain, lengths) in kernels {
             let mut lengths: Vec<usize> = lengths.collect();
-            lengths.dedup_by_key(|words| real.shape(*words).len);
+            // Longer numbers take the same paths when they fill the same lines.
+            lengths.dedup_by_key(|words| (real.shape(*words).len, (*words).min(64)));
             for words in lengths {
                 assert_eq!(sample(real, words), sample(plain, words), "{words} words");
             }

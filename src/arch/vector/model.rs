@@ -125,4 +125,9 @@ impl<const UNROLLS: bool> CrossLanes for Model<UNROLLS> {
     fn shr(self, x: V, counts: V) -> V {
         per_lane!(|i| x[i].unbounded_shr(counts[i] as u32))
     }
+
+    #[inline(never)]
+    fn shr_signed(self, x: V, count: usize) -> V {
+        per_lane!(|i| (x[i].cast_signed() >> count).cast_unsigned())
+    }
 }

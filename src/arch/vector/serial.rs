@@ -13,9 +13,10 @@
 //! The last step is the usual one. With R = βⁿ the result is below a·b/R + 2m, so for R ≥ 16m
 //! numbers below 3m stay below 3m, and nothing needs subtracting along the way.
 
-use super::columns::{Carries, Line, repeated};
+use super::carries::Carries;
+use super::columns::{Line, repeated};
 use super::lanes::{CrossLanes, align_spills, per_lane};
-use crate::arch::{Helper, Kernel, Moduli, Shape, serial_r_bits};
+use crate::arch::{Kernel, Moduli, Shape, serial_r_bits};
 use crate::word::Word;
 use core::hint::black_box;
 
@@ -25,7 +26,7 @@ pub(in crate::arch) struct Serial<L, const K: usize>(pub(in crate::arch) L);
 impl<L: CrossLanes, const K: usize> Kernel for Serial<L, K> {
     fn shape(&self, words: usize) -> Shape {
         let (digit_bits, r_bits) = (L::DIGIT_BITS, serial_r_bits(words));
-        let (digits, helper) = (r_bits / digit_bits, Helper::Scaled(1));
+        let digits = r_bits / digit_bits;
         let len = (K * digits).next_multiple_of(8);
         Shape {
             ways: K,
@@ -36,7 +37,9 @@ impl<L: CrossLanes, const K: usize> Kernel for Serial<L, K> {
             excess_bits: 2,
             len,
             scratch: len,
-            helper,
+            helpers: 1,
+            scaled_by: 1,
+            is_bulky: false,
         }
     }
 

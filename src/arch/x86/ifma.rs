@@ -62,7 +62,9 @@ impl Lanes<8> for Ifma {
         fn and(x: V, y: V) -> V = _mm512_and_si512(x, y);
         fn or(x: V, y: V) -> V = _mm512_or_si512(x, y);
         fn carry(x: V) -> V = _mm512_srli_epi64::<{ IFMA_BITS as u32 }>(x);
-        fn equal(x: V, y: V) -> V = hide(_mm512_maskz_set1_epi64(_mm512_cmpeq_epi64_mask(x, y), -1));
+        // Given plain ones, the compiler makes the mask in a way that waits for an unrelated register.
+        fn equal(x: V, y: V) -> V =
+            hide(_mm512_maskz_mov_epi64(_mm512_cmpeq_epi64_mask(x, y), hide(_mm512_set1_epi64(-1))));
         fn mul_low(sum: V, x: V, y: V) -> V = _mm512_madd52lo_epu64(sum, x, y);
         fn mul_high(sum: V, x: V, y: V) -> V = _mm512_madd52hi_epu64(sum, x, y);
     }
@@ -101,5 +103,6 @@ impl CrossLanes for Ifma {
         fn sub(x: V, y: V) -> V = _mm512_sub_epi64(x, y);
         fn shl(x: V, counts: V) -> V = _mm512_sllv_epi64(x, counts);
         fn shr(x: V, counts: V) -> V = _mm512_srlv_epi64(x, counts);
+        fn shr_signed(x: V, count: usize) -> V = _mm512_srav_epi64(x, _mm512_set1_epi64(count as i64));
     }
 }

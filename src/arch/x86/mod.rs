@@ -161,7 +161,7 @@ mod tests {
     fn a_carry_ripples_through_any_run_of_full_digits() {
         if has(Backend::Ifma) {
             let _steady = Steady::begin();
-            vector::columns::tests::check_ripples(Ifma);
+            vector::carries::tests::check_ripples(Ifma);
         }
     }
 }

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 const STACK_WORDS: usize = 1 << 17;
 
 /// Each digit width, with the distances in words at which a kernel keeps neighbouring digits.
-const LAYOUTS: [(usize, &[usize]); 3] = [(64, &[1]), (52, &[1, 2, 8]), (29, &[4])];
+const LAYOUTS: [(usize, &[usize]); 4] = [(64, &[1]), (52, &[1, 2, 8]), (50, &[1, 2]), (29, &[4])];
 
 pub(super) fn audit(case: &mut Case, rng: &mut Generator) -> Finding {
     MARKED.set(Some(Vec::new()));
