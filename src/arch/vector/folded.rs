@@ -11,15 +11,12 @@
 //! For n digits R = βⁿ ≥ 2⁶⁰m. With g ≤ 56, numbers below 64βm stay below 64βm. The last product is by
 //! y·β, and ends with one ordinary step of Montgomery's, which removes the extra digit.
 
-use super::columns::{self, Line, repeated};
+use super::columns::{self, Line, NARROW, NARROW_BITS as BITS, repeated};
 use super::lanes::{CrossLanes, IFMA_BITS};
 use super::table::{self, Halves};
 use crate::arch::{Kernel, Moduli, Shape};
 use crate::word::{WORD_BITS, Word};
 use core::ops::Range;
-
-/// The width of a digit.
-const BITS: usize = 50;
 
 /// The words in the table, at most, so that it stays in the first-level cache; and its rows.
 const TABLE_WORDS: usize = 2900;
@@ -145,7 +142,7 @@ fn montgomery<L: CrossLanes, const K: usize, const MOST: usize>(
     let (t, start, (digits, spare)) =
         (t.as_chunks_mut::<2>().0, start.as_chunks::<2>().0, rest.split_at_mut(n));
     let (mut folding, mut settler) = (first_group::<K>(n), Settler::<L, K>::new(l));
-    columns::product::<L, K, MOST, BITS>(
+    columns::product::<L, K, MOST, NARROW>(
         l,
         [2 * n, halves],
         x,
@@ -211,9 +208,14 @@ impl<L: CrossLanes, const K: usize> Settler<L, K> {
     /// Keeps the low digit of each lane, and passes the rest one digit up, with `more`.
     #[inline(always)]
     fn split(&mut self, pass: usize, line: L::Vector, more: L::Vector) -> L::Vector {
-        let (l, below) = (self.l, self.excess[pass]);
-        self.excess[pass] = l.add(l.shr_signed(line, BITS), more);
-        l.add(l.and(line, l.splat((1 << BITS) - 1)), l.up(self.excess[pass], below, K))
+        self.l.run(
+            #[inline(always)]
+            || {
+                let (l, below) = (self.l, self.excess[pass]);
+                self.excess[pass] = l.add(l.shr_signed(line, BITS), more);
+                l.add(l.and(line, l.splat((1 << BITS) - 1)), l.up(self.excess[pass], below, K))
+            },
+        )
     }
 
     #[inline(always)]
@@ -224,10 +226,16 @@ impl<L: CrossLanes, const K: usize> Settler<L, K> {
     /// The digits of `sums` − `less`. Either half may be negative, but the whole of a lane is not.
     #[inline(always)]
     fn settle(&mut self, sums: &Halves, less: [L::Vector; 2]) -> L::Vector {
-        let l = self.l;
-        let (low, high) = (l.sub(l.load(&sums[0]), less[0]), l.sub(l.load(&sums[1]), less[1]));
-        let line = self.split(0, low, l.shl(high, l.splat((IFMA_BITS - BITS) as Word)));
-        self.pass(line)
+        self.l.run(
+            #[inline(always)]
+            || {
+                let l = self.l;
+                let (low, high) =
+                    (l.sub(l.load(&sums[0]), less[0]), l.sub(l.load(&sums[1]), less[1]));
+                let line = self.split(0, low, l.shl(high, l.splat((IFMA_BITS - BITS) as Word)));
+                self.pass(line)
+            },
+        )
     }
 }
 

@@ -119,17 +119,23 @@ pub(super) fn add_pairs<L: CrossLanes, const K: usize>(
     sum: &mut [L::Vector; 2],
     digits: &[Line],
 ) {
-    const LANES: Line = per_lane!(|lane| lane as Word);
-    let (mut low, mut high, lanes) = (l.splat(0), l.splat(0), l.load(&LANES));
-    let neighbours = l.load(&const { per_lane!(|lane| (lane ^ K) as Word) });
-    for line in digits {
-        let (a, b) = (l.load(line), l.permute(l.load(line), neighbours));
-        (low, high) = (l.mul_low(low, a, b), l.mul_high(high, a, b));
-    }
-    // Both digits of a pair hold its product. Each turn doubles the pairs that a lane has summed.
-    for turn in 1..(8 / K).ilog2() {
-        let turned = l.add(lanes, l.splat((K << turn) as Word));
-        (low, high) = (l.add(low, l.permute(low, turned)), l.add(high, l.permute(high, turned)));
-    }
-    *sum = [l.add(sum[0], low), l.add(sum[1], high)];
+    l.run(
+        #[inline(always)]
+        || {
+            const LANES: Line = per_lane!(|lane| lane as Word);
+            let (mut low, mut high, lanes) = (l.splat(0), l.splat(0), l.load(&LANES));
+            let neighbours = l.load(&const { per_lane!(|lane| (lane ^ K) as Word) });
+            for line in digits {
+                let (a, b) = (l.load(line), l.permute(l.load(line), neighbours));
+                (low, high) = (l.mul_low(low, a, b), l.mul_high(high, a, b));
+            }
+            // Both digits of a pair hold its product. Each turn doubles the pairs that a lane has summed.
+            for turn in 1..(8 / K).ilog2() {
+                let turned = l.add(lanes, l.splat((K << turn) as Word));
+                (low, high) =
+                    (l.add(low, l.permute(low, turned)), l.add(high, l.permute(high, turned)));
+            }
+            *sum = [l.add(sum[0], low), l.add(sum[1], high)];
+        },
+    )
 }

@@ -108,25 +108,25 @@ fn reduce<L: CrossLanes>(l: L, x: &mut [Line], m: &[Line], once: &mut [Line], tw
 
 impl<L: CrossLanes> Wide for Serial<L, 1> {
     fn product(&self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
-        let (l, shape, _steady) = (self.0, self.shape(x.len()), Steady::begin());
-        let (len, count) = (shape.len, (z.len() * WORD_BITS).div_ceil(LINE_BITS));
-        scratch::with_shallow((3 + usize::from(y.is_some())) * len + 8 + 8 * count, &mut |words| {
-            let (t, words) = words.split_at_mut(8 * count);
-            let (starts, words) = words.split_at_mut(2 * len + 8);
-            let (a, b) = words.split_at_mut(len);
+        let (l, len, _steady) = (self.0, self.shape(x.len()).len, Steady::begin());
+        let count = (z.len() * WORD_BITS).div_ceil(LINE_BITS);
+        scratch::with_shallow(2 * len + 8 * count, &mut |words| {
+            let (a, words) = words.split_at_mut(len);
+            let (b, t) = words.split_at_mut(len);
             to_digits(l, a, x, 0);
             y.inspect(|y| to_digits(l, b, y, 0));
-            let (a, y, lines) = (a.as_chunks().0, y.map(|_| b.as_chunks().0), t.as_chunks_mut().0);
+            let (a, b, lines) = (a.as_chunks().0, b.as_chunks_mut().0, t.as_chunks_mut().0);
+            let (y, twice) = if y.is_some() { (Some(&*b), &mut [][..]) } else { (None, b) };
             l.run(
                 #[inline(always)]
                 || {
                     let mut carries = Carries::<L, 1>::new(l);
-                    columns::product::<L, 1, 0, IFMA_BITS>(
+                    columns::product::<L, 1, 0, { columns::FULL }>(
                         l,
-                        [count, shape.digits.div_ceil(4)],
+                        [count, a.len()],
                         a,
                         y,
-                        starts.as_chunks_mut().0,
+                        twice,
                         #[inline(always)]
                         |c, line| {
                             lines[c] = carries.settle(line);
