@@ -18,21 +18,6 @@ impl<L: CrossLanes, const K: usize> Carries<L, K> {
         Self { l, excess: l.splat(0), ripples: [0; K] }
     }
 
-    /// Starts with `carry` to add to each number.
-    #[inline(always)]
-    pub(super) fn of(l: L, carry: Word) -> Self {
-        Self { excess: l.splat(carry), ..Self::new(l) }
-    }
-
-    /// Takes out what is still to be carried into the next line.
-    #[inline(always)]
-    pub(super) fn take(&mut self) -> L::Vector {
-        let (l, ripples) = (self.l, (0..K).fold(0, |lanes, way| lanes | self.ripples[way] << way));
-        let carry = l.increment(l.up(l.splat(0), self.excess, K), ripples as u8);
-        *self = Self::new(l);
-        carry
-    }
-
     /// After each lane passes its excess up, at most 1 is left to carry. Lanes above β − 1 start
     /// such a carry, and lanes at β − 1 pass one on, as do those of the other number. With a bit
     /// for each lane, that is ordinary binary addition.
@@ -56,6 +41,21 @@ impl<L: CrossLanes, const K: usize> Carries<L, K> {
                 l.store(l.digit(l.increment(line, carried as u8)))
             },
         )
+    }
+}
+
+impl<L: CrossLanes> Carries<L, 1> {
+    /// Starts with `carry` to add.
+    #[inline(always)]
+    pub(super) fn of(l: L, carry: Word) -> Self {
+        Self { excess: l.splat(carry), ..Self::new(l) }
+    }
+
+    /// What is still to be carried into the next line, in the first lane.
+    #[inline(always)]
+    pub(super) fn left(&self) -> L::Vector {
+        let l = self.l;
+        l.increment(l.up(l.splat(0), self.excess, 1), self.ripples[0] as u8)
     }
 }
 

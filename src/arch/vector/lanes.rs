@@ -128,6 +128,9 @@ pub(in crate::arch) trait Lanes<const W: usize>: Copy + Sync {
                         3 | 6 => scan::<W, 3, _>(self, out, table, stride, indices),
                         4 | 8 => scan::<W, 4, _>(self, out, table, stride, indices),
                         5 | 7 | 9 | 15 => scan::<W, 5, _>(self, out, table, stride, indices),
+                        20.. if const { W == 8 } => {
+                            scan::<W, 20, _>(self, out, table, stride, indices)
+                        }
                         _ => scan::<W, 10, _>(self, out, table, stride, indices),
                     };
                     (out, table) = (&mut out[done..], &table[done..]);

@@ -95,7 +95,7 @@ fn reduce<L: CrossLanes>(l: L, x: &mut [Line], m: &[Line], once: &mut [Line], tw
                     (carries[0].settle(sum), carries[1].settle(l.add(sum, complement)));
             }
             for (i, tried) in [once, twice].into_iter().enumerate() {
-                let fits = l.equal(l.splat_first(carries[i].take(), 1), l.splat(i as Word + 1));
+                let fits = l.equal(l.splat_first(carries[i].left(), 1), l.splat(i as Word + 1));
                 for j in 0..x.len() {
                     x[j] = l.store(
                         l.add(l.load(&x[j]), l.and(l.sub(l.load(&tried[j]), l.load(&x[j])), fits)),
