@@ -17,12 +17,37 @@ fn with_ifma<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 
-/// The barrier, on a vector.
+// A secret mask is applied only in assembly. Given an intrinsic, the compiler may put the mask on a load,
+// so that the bytes which are read depend on it.
+
+/// [`Lanes::equal`].
 #[inline]
 #[target_feature(enable = "avx512f")]
-fn hide(mut x: V) -> V {
-    // SAFETY: there is no instruction.
-    unsafe { asm!("/* {} */", inout(zmm_reg) x, options(pure, nomem, nostack, preserves_flags)) };
+fn equal(x: V, y: V) -> V {
+    let lanes: V;
+    // SAFETY: the instruction is AVX-512F's, and touches only its registers.
+    unsafe {
+        asm!(
+            "vmovdqa64 {lanes} {{{mask}}} {{z}}, {ones}",
+            lanes = lateout(zmm_reg) lanes, mask = in(kreg) _mm512_cmpeq_epi64_mask(x, y),
+            ones = in(zmm_reg) _mm512_set1_epi64(-1), options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    lanes
+}
+
+/// [`CrossLanes::increment`].
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn increment(mut x: V, lanes: u8) -> V {
+    // SAFETY: the instruction is AVX-512F's, and touches only its registers.
+    unsafe {
+        asm!(
+            "vpsubq {x} {{{mask}}}, {x}, {ones}",
+            x = inout(zmm_reg) x, mask = in(kreg) lanes,
+            ones = in(zmm_reg) _mm512_set1_epi64(-1), options(pure, nomem, nostack, preserves_flags),
+        );
+    }
     x
 }
 
@@ -62,9 +87,7 @@ impl Lanes<8> for Ifma {
         fn and(x: V, y: V) -> V = _mm512_and_si512(x, y);
         fn or(x: V, y: V) -> V = _mm512_or_si512(x, y);
         fn carry(x: V) -> V = _mm512_srli_epi64::<{ IFMA_BITS as u32 }>(x);
-        // Given plain ones, the compiler makes the mask in a way that waits for an unrelated register.
-        fn equal(x: V, y: V) -> V =
-            hide(_mm512_maskz_mov_epi64(_mm512_cmpeq_epi64_mask(x, y), hide(_mm512_set1_epi64(-1))));
+        fn equal(x: V, y: V) -> V = equal(x, y);
         fn mul_low(sum: V, x: V, y: V) -> V = _mm512_madd52lo_epu64(sum, x, y);
         fn mul_high(sum: V, x: V, y: V) -> V = _mm512_madd52hi_epu64(sum, x, y);
     }
@@ -94,7 +117,7 @@ impl CrossLanes for Ifma {
             _mm512_broadcast_i32x4(transmute::<[Word; 2], __m128i>(words));
         fn up(x: V, below: V, by: usize) -> V = up(x, below, by);
         fn greater(x: V, y: V) -> u8 = _mm512_cmpgt_epu64_mask(x, y);
-        fn increment(x: V, lanes: u8) -> V = _mm512_mask_add_epi64(x, lanes, x, _mm512_set1_epi64(1));
+        fn increment(x: V, lanes: u8) -> V = increment(x, lanes);
         fn splat_first(x: V, lanes: usize) -> V = match lanes {
             1 => _mm512_broadcastq_epi64(_mm512_castsi512_si128(x)),
             _ => _mm512_shuffle_i64x2::<0>(x, x),
