@@ -3,7 +3,7 @@
 //! It lets the arithmetic work on slices: one compiled copy serves every width, and a number
 //! pays for its announced length rather than for the type that holds it.
 
-use crate::word::Word;
+use crate::word::{self, Word};
 use zeroize::optimization_barrier;
 
 /// The words in a cache line, and in the widest vector.
@@ -69,6 +69,9 @@ fn lend_parts(lens: &[usize], work: &mut dyn Work) {
             (padded, rest) = rest.split_at_mut(len.next_multiple_of(LINE));
             *part = &mut padded[..len];
         }
+        // Every operation shares this call, and a CPU that guesses its target may run another's
+        // work on these secrets. Without the fence, a Zen 5's time for a division depends on them.
+        word::fence();
         work.run(&mut parts);
     });
 }

@@ -1,4 +1,4 @@
-//! The optimisation barrier.
+//! Barriers to the optimiser, and one to the CPU.
 
 use super::Word;
 
@@ -32,6 +32,16 @@ pub(crate) fn barrier(x: Word) -> Word {
             half(x as u32) | half((x >> 32) as u32) << 32
         }
         _ => { core::hint::black_box(x) }
+    }
+}
+
+/// On x86-64, lets nothing later start until everything earlier is done.
+#[inline(always)]
+pub(crate) fn fence() {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    // SAFETY: every such CPU has the instruction, and it changes no state.
+    unsafe {
+        core::arch::asm!("lfence", options(nostack, preserves_flags));
     }
 }
 

@@ -13,7 +13,7 @@ mod halves;
 #[allow(dead_code)]
 mod whole;
 
-pub(crate) use barrier::{barrier, ungathered};
+pub(crate) use barrier::{barrier, fence, ungathered};
 pub(crate) use cpu::{add_wide, borrowing_sub, carrying_add, mul_add, mul_signed};
 #[cfg(not(target_pointer_width = "64"))]
 use halves as cpu;
