@@ -1,5 +1,5 @@
-use crate::common::fz;
-use crate::operands::{assert_matches, for_operands, ones};
+use crate::common::{big, fz};
+use crate::operands::{assert_matches, for_operands, ones, runs, uniform};
 use ffa::subtle::ConditionallySelectable;
 use ffa::zeroize::Zeroize;
 use ffa::{Error, FZ, FZ64, OddModulus, Residue};
@@ -88,6 +88,23 @@ fn the_field_laws_hold_at_p521() {
 #[test]
 fn the_field_laws_hold_at_a_short_announced_length() {
     check_field::<4>(ones(127), 100);
+}
+
+/// With IFMA, long products take a path that no power does.
+#[test]
+fn long_residues_multiply_at_every_announced_length() {
+    for words in (20..=66).chain([97, 128]) {
+        let (bits, seed) = (64 * words, words as u64);
+        for m in [ones(bits), runs(bits, 52, seed) | ones(1), uniform(bits, seed) | ones(1)] {
+            let odd = OddModulus::<128>::with_bits(&fz(&m), bits).unwrap();
+            let values = [&m - 1u8, runs(bits, 52, !seed), uniform(bits, !seed)];
+            for (x, y) in values.iter().zip(values.iter().rev()) {
+                let (a, b) = (odd.residue(&fz(x)), odd.residue(&fz(y)));
+                assert_eq!(big(&mul(a, b).value()), x * y % &m, "{words} words");
+                assert_eq!(big(&a.square().value()), x * x % &m, "{words} words");
+            }
+        }
+    }
 }
 
 #[test]
