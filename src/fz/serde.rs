@@ -9,6 +9,11 @@ use serde::de::{self, Deserialize, Deserializer, SeqAccess, Visitor};
 use serde::ser::{Serialize, Serializer};
 use zeroize::Zeroizing;
 
+/// The longest byte string that a format is asked to lend. `ciborium` lends from a buffer of this
+/// size, and refuses more. Asking it to hand the bytes over works at any length, but is kept for
+/// longer strings, since most formats then leave a copy on the heap.
+const MOST_LENT_BYTES: usize = 4096;
+
 /// Writes the magnitude, after a sign if there is one.
 fn write<S: Serializer, const N: usize>(
     x: &FZ<N>,
@@ -37,8 +42,10 @@ impl<const N: usize, const SIGNED: bool> Reader<N, SIGNED> {
     fn read<'de, D: Deserializer<'de>>(from: D) -> Result<Signed<N>, D::Error> {
         if from.is_human_readable() {
             from.deserialize_str(Self(PhantomData))
-        } else {
+        } else if Self::LEN <= MOST_LENT_BYTES {
             from.deserialize_bytes(Self(PhantomData))
+        } else {
+            from.deserialize_byte_buf(Self(PhantomData))
         }
     }
 }

@@ -94,6 +94,44 @@ mod serde {
     }
 
     #[test]
+    fn every_type_comes_back_from_cbor_at_any_width() {
+        use ::serde::{Serialize, de::DeserializeOwned};
+        /// What is stored for `value`, which must be read back as a value that is stored the same.
+        fn stored<T: Serialize + DeserializeOwned>(value: &T) -> Vec<u8> {
+            let (mut bytes, mut again) = (Vec::new(), Vec::new());
+            ciborium::into_writer(value, &mut bytes).unwrap();
+            let read: T = ciborium::from_reader(&bytes[..]).unwrap();
+            ciborium::into_writer(&read, &mut again).unwrap();
+            assert_eq!(again, bytes);
+            bytes
+        }
+        fn check<const N: usize>() {
+            let x = FZ::<N>::MAX - FZ::from(0x1234);
+            // A byte string whose length takes two bytes.
+            let header = [&[0x59][..], &(8 * N as u16).to_be_bytes()].concat();
+            assert_eq!(stored(&x), [header, big(&x).to_bytes_be()].concat());
+            stored(&Signed::new(x, 1.into()));
+            let modulus = OddModulus::<N>::with_bits(&FZ::from(101), 64).unwrap();
+            stored(&modulus);
+            stored(&SharedResidue::new(&x, modulus.into()));
+        }
+        ffa::prime_field! {
+            struct Wide(FZ<1024>);
+            modulus = "ffffffff00000001";
+            generator = 7;
+        }
+        // Unoptimised, the widest values are copied many times over.
+        let all = || {
+            check::<32>();
+            // Here only the sign takes a number past 4096 bytes.
+            check::<512>();
+            check::<1024>();
+            stored(&Wide::GENERATOR);
+        };
+        std::thread::Builder::new().stack_size(16 << 20).spawn(all).unwrap().join().unwrap();
+    }
+
+    #[test]
     fn bytes_that_come_one_at_a_time_are_read() {
         use ::serde::de::value::{Error, SeqDeserializer};
         use ::serde::de::{Deserialize, Deserializer, Visitor};
