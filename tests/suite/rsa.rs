@@ -96,6 +96,80 @@ fn more_than_two_primes_work_through_d() {
     check_key(&key, &d, 9);
 }
 
+/// The key with modulus `n`, e = 65537, and d = e⁻¹ mod `order`.
+fn from_order(n: &BigUint, order: &BigUint) -> Result<PrivateKey<16>, Error> {
+    let d = BigUint::from(65_537u32).modinv(order).unwrap();
+    PrivateKey::from_components(&fz(n), &FZ::from(65_537), &fz(&d))
+}
+
+#[test]
+fn a_prime_modulus_is_refused_whatever_d_is() {
+    // The last has 534 factors of two in n − 1.
+    let proth = (1u32..).map(|k| (BigUint::from(k) << 534u32) + 1u8);
+    let proth = { proth }.find(|n| BigUint::from(3u8).modpow(&(n >> 1), n) == n - 1u8).unwrap();
+    for n in (0..6).map(|seed| prime(520, seed)).chain([ones(521), proth]) {
+        // A d for half the order undoes e on half of all numbers, and so may pass a trial.
+        for order in [&n - 1u8, &n >> 1, ones(500)] {
+            assert_eq!(from_order(&n, &order).unwrap_err(), KeyError::PrimeModulus.into());
+        }
+    }
+}
+
+#[test]
+fn a_prime_modulus_is_refused_in_about_the_time_of_one_power() {
+    let (n, e) = (ones(2203), FZ::from(65_537));
+    let (d, n) = (fz(&big(&e).modinv(&(&n - 1u8)).unwrap()), fz::<64>(&n));
+    let modulus = ffa::OddModulus::new_vartime(&n).unwrap();
+    let time = |work: &dyn Fn()| {
+        let start = std::time::Instant::now();
+        work();
+        start.elapsed()
+    };
+    // A search for the primes would take a hundred powers. Other threads may slow any one try.
+    assert!((0..10).any(|_| {
+        time(&|| assert!(PrivateKey::from_components(&n, &e, &d).is_err()))
+            < 2 * time(&|| assert_eq!(modulus.pow_bits(&e, &n, 2203), e))
+    }));
+}
+
+#[test]
+fn a_power_of_a_prime_is_refused() {
+    for (p, power) in [(prime(300, 1), 2), (prime(200, 1), 3), (3u8.into(), 400)] {
+        let error = from_order(&p.pow(power), &(p.pow(power - 1) * (&p - 1u8))).unwrap_err();
+        assert!(error.to_string().contains("repeated prime"), "{error}");
+    }
+}
+
+#[test]
+fn a_modulus_is_not_its_own_factor() {
+    let (n, e, one) = (fz::<16>(&ones(521)), FZ::from(65_537), FZ::ONE);
+    let d = e.mod_inverse(&(n - one)).unwrap();
+    for (p, q, dp, dq) in [(n, one, d, one), (one, n, one, d)] {
+        let parts = Components { n, e, d, p, q, dp, dq, q_inv: one };
+        let error = PrivateKey::from_crt_components(&parts).unwrap_err();
+        assert!(error.to_string().contains("even, or 1"), "{error}");
+    }
+}
+
+#[test]
+fn a_composite_that_passes_for_prime_still_loads() {
+    // If p is 1 mod 4, p·(2p − 1) passes Fermat's test to base 2, and often Miller and Rabin's.
+    let is_prime = |p: &BigUint| {
+        (3..2000u32).step_by(2).all(|d| p % d != BigUint::ZERO)
+            && BigUint::from(3u8).modpow(&(p - 1u8), p) == ones(1)
+    };
+    // The first of these passes both, and the second only Fermat's.
+    for offset in [94233u32, 3513] {
+        let p = (ones(1) << 256u32) + offset;
+        let q = &p * 2u8 - 1u8;
+        let n = &p * &q;
+        assert!(is_prime(&p) && is_prime(&q));
+        assert_eq!(BigUint::from(2u8).modpow(&(&n - 1u8), &n), ones(1));
+        let key = from_order(&n, &(&q - 1u8)).unwrap();
+        assert_eq!(key.components().map(|parts| big(&parts.q)), Some(p));
+    }
+}
+
 #[test]
 fn a_change_to_any_part_is_refused() {
     let parts = small_key().components().unwrap();

@@ -8,6 +8,7 @@ use crate::theory;
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 pub(super) const NOT_PRIME: &str = "p or q is not prime";
+pub(super) const WRONG_D: &str = "d does not undo e";
 
 /// A key's numbers, each of any length but 0.
 #[derive(Clone, Copy)]
@@ -39,7 +40,7 @@ fn same(x: &[Word], y: &[Word]) -> Bit {
 }
 
 /// Whether x·y ≡ 1 (mod m), for m > 1.
-fn are_inverses(x: &[Word], y: &[Word], m: &[Word]) -> Bit {
+pub(super) fn are_inverses(x: &[Word], y: &[Word], m: &[Word]) -> Bit {
     scratch::with([x.len() + y.len(), m.len()], |[product, remainder]| {
         slice::mul_rows(product, x, y);
         div::div_rem(&mut [], remainder, product, m);
@@ -159,7 +160,7 @@ pub(in crate::rsa) fn check_further_primes(
         }
         require(slice::equal(product, key.public.n.m), NOT_N)
     })?;
-    key.try_out("d does not undo e")
+    key.try_out(WRONG_D)
 }
 
 impl Private<'_> {

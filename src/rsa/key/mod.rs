@@ -3,6 +3,7 @@
 
 mod apply;
 mod components;
+mod composite;
 #[cfg(feature = "rand")]
 mod generate;
 mod load;

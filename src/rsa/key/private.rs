@@ -67,7 +67,9 @@ impl<const N: usize> PrivateKey<N> {
     /// primes needed more than its first eight tries, as at most about one key in 256 does.
     ///
     /// # Errors
-    /// [`Error::Key`] if a trial operation shows that `d` does not undo `e`.
+    /// [`Error::Key`] if a trial operation shows that `d` does not undo `e`, or if `n` is a power
+    /// of a prime. A prime `n` gives [`KeyError::PrimeModulus`](crate::rsa::KeyError::PrimeModulus),
+    /// in about the time of one private operation.
     pub fn from_components(n: &FZ<N>, e: &FZ<N>, d: &FZ<N>) -> Result<Self, Error> {
         Self::build(&mut |key| {
             key.set(Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None })

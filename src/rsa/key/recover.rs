@@ -6,18 +6,20 @@
 use super::load::{store_primes, trial_number, trimmed};
 use super::{Crt, Private};
 use crate::error::KeyError;
-use crate::modular::GROUP;
 use crate::slice::{self, div, scratch};
 use crate::theory;
 use crate::word::{self, Bit, Word};
 
-/// The groups of bases that are tried before giving up.
+/// The bases in a round. Only a round's outcome is public, and at most one in 256 fails.
+const BASES: usize = 8;
+
+/// The rounds that are tried before giving up.
 const ROUNDS: usize = 8;
 
 impl Private<'_> {
-    /// Checks d, and if n has two primes, does as [`store_primes`].
+    /// Checks n and d, and if n has two primes, does as [`store_primes`].
     pub(super) fn recover_primes(self, store: &mut [Word]) -> Result<Option<[usize; 2]>, KeyError> {
-        self.try_out("d does not undo e")?;
+        self.check_without_primes()?;
         let n = self.public.n.m;
         Ok(scratch::with([n.len(); 3], |[root, p, q]| {
             self.find_root(root).then_some(())?;
@@ -35,17 +37,16 @@ impl Private<'_> {
     /// Sets `root` to a square root of 1 other than ±1, if it finds one.
     fn find_root(self, root: &mut [Word]) -> bool {
         let (n, e, len) = (self.public.n, trimmed(self.public.e), root.len());
-        scratch::with([len + e.len(), len, GROUP * len], |[order, minus_one, roots]| {
+        scratch::with([len + e.len(), len, len], |[order, minus_one, candidate]| {
             slice::mul_rows(order, self.d, e);
             minus_one.copy_from_slice(n.m);
             (order[0], minus_one[0]) = (order[0] ^ 1, n.m[0] ^ 1);
             (0..ROUNDS).any(|round| {
-                for (i, base) in roots.chunks_mut(len).enumerate() {
-                    slice::assign(base, &[trial_number(round * GROUP + i)]);
-                }
-                theory::last_before_one(n, roots, order, usize::MAX);
                 let mut found = Bit::ZERO;
-                for candidate in roots.chunks(len) {
+                // One at a time, since the tables for several would not fit a small thread's stack.
+                for index in round * BASES..(round + 1) * BASES {
+                    slice::assign(candidate, &[trial_number(index)]);
+                    theory::last_before_one(n, candidate, order, usize::MAX);
                     let useful = !slice::is_one(candidate) & !slice::equal(candidate, minus_one);
                     slice::assign_if(root, candidate, useful);
                     found = found | useful;
