@@ -109,6 +109,62 @@ fn loading_a_key_fits_musls_default_thread() {
     assert_eq!(bits_within::<128>(128 << 10, || PrivateKey::decode(KEY_FILE)), Some(2048));
 }
 
+/// Loads a key of 4096 bits in every way, and signs and decrypts with it, on threads of 128 KiB.
+#[cfg(all(feature = "pem", feature = "padding"))]
+fn check_4096_bit_keys_on_small_threads<const N: usize>() {
+    use crate::common::{big, rng};
+    use ffa::rsa::{Format, Oaep, Pkcs1v15Sign, sha2::Sha256};
+    use num_bigint::BigUint;
+
+    let check = |load: &(dyn Fn() -> Result<PrivateKey<N>, ffa::Error> + Sync)| {
+        let work = || {
+            // Optimised, this leaves room for the second copy that `unwrap` or `?` may make.
+            let copy = [0u8; if cfg!(debug_assertions) { 0 } else { 24 << 10 }];
+            black_box(&copy);
+            let loaded = load();
+            let (key, digest) = (loaded.as_ref().unwrap(), [7; 32]);
+            let (public, scheme) = (key.public_key(), Pkcs1v15Sign::new::<Sha256>);
+            public.verify(scheme(), &digest, &key.sign(scheme(), &digest).unwrap()).unwrap();
+            let sealed = public.encrypt(&mut rng(1), Oaep::<Sha256>::new(), &digest).unwrap();
+            assert_eq!(key.decrypt(Oaep::<Sha256>::new(), &sealed).unwrap(), digest);
+            black_box(&copy);
+            public.bits()
+        };
+        let bits = std::thread::scope(|scope| {
+            Builder::new().stack_size(128 << 10).spawn_scoped(scope, work).unwrap().join()
+        });
+        assert_eq!(bits.unwrap(), 4096);
+    };
+    // The primes are just below powers of two.
+    let below = |(bits, gap): (usize, u32)| ones(bits) + 1u8 - gap;
+    let ([p, q], e) = ([(2048, 1557), (2048, 2543)].map(below).map(|p| fz(&p)), FZ::from(65_537));
+    let key = PrivateKey::<N>::from_primes(&p, &q, &e).unwrap();
+    let (parts, file) = (key.components().unwrap(), key.to_pem(Format::Pkcs8).unwrap());
+    check(&|| PrivateKey::from_primes(&p, &q, &e));
+    check(&|| PrivateKey::from_crt_components(&parts));
+    check(&|| PrivateKey::from_components(&parts.n, &e, &parts.d));
+    check(&|| PrivateKey::decode(file.as_bytes()));
+
+    let three = [(2048, 1557), (1024, 105), (1024, 179)].map(below);
+    let d = big(&e).modinv(&three.iter().map(|p| p - 1u8).product()).unwrap();
+    let [n, d] = [three.iter().product::<BigUint>(), d].map(|x| fz(&x));
+    check(&|| PrivateKey::from_components(&n, &e, &d));
+    #[cfg(feature = "jwk")]
+    {
+        use base64ct::{Base64UrlUnpadded, Encoding};
+        let [n, d] = [n, d].map(|x| Base64UrlUnpadded::encode_string(&big(&x).to_bytes_be()));
+        let file = format!(r#"{{"kty":"RSA","n":"{n}","e":"AQAB","d":"{d}"}}"#);
+        check(&|| PrivateKey::decode(file.as_bytes()));
+    }
+}
+
+#[test]
+#[cfg(all(feature = "pem", feature = "padding"))]
+fn keys_of_4096_bits_load_sign_and_decrypt_on_musls_default_thread() {
+    // Unoptimised code makes many copies of a key, so there the type is no wider than it must be.
+    check_4096_bit_keys_on_small_threads::<{ if cfg!(debug_assertions) { 64 } else { 256 } }>();
+}
+
 #[test]
 #[cfg(all(feature = "pem", feature = "rand"))]
 fn loading_and_making_a_key_in_the_widest_type_fit_a_default_thread() {

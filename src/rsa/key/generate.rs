@@ -6,6 +6,7 @@ use crate::slice::{self, AnyLength, div, scratch};
 use crate::word::{self, WORD_BITS, Word};
 use crate::{Error, theory};
 use rand_core::CryptoRng;
+use zeroize::Zeroizing;
 
 const MIN_BITS: usize = 2048;
 const E: Word = 65_537;
@@ -39,24 +40,28 @@ impl<const N: usize> PrivateKey<N> {
             return Err(KeyError::OddSize.into());
         }
         let half = bits / 2;
-        Self::build(&mut |key| {
-            scratch::with([half.div_ceil(WORD_BITS); 3], |[p, q, difference]| {
-                // With its two top bits set, a prime is at least 1.5·2^(h − 1).
-                theory::search(p, half, 2, &mut rng, is_coprime_to_e)?;
-                theory::search(q, half, 2, &mut rng, is_coprime_to_e)?;
+        // The primes are found first, so that their search and the key do not need stack at once.
+        let (mut primes, len) = (Zeroizing::new([[0; N]; 2]), half.div_ceil(WORD_BITS));
+        let [p, q] = primes.each_mut().map(|prime| &mut prime[..len]);
+        // With its two top bits set, a prime is at least 1.5·2^(h − 1).
+        theory::search(p, half, 2, &mut rng, is_coprime_to_e)?;
+        theory::search(q, half, 2, &mut rng, is_coprime_to_e)?;
+        Self::in_place(&mut |key| {
+            // A working generator fails either check with a chance below 2⁻⁹⁷.
+            let are_close = scratch::with([len], |[difference]| {
                 let swap = AnyLength::abs_diff(difference, p, q);
                 slice::swap_if(p, q, swap);
-                // A working generator fails either check with a chance below 2⁻⁹⁷.
-                if word::reveal(slice::fits(difference, half - 99)) {
-                    return Err(Error::BadGenerator);
-                }
-                key.set_from_primes(p, q, &[E])?;
-                if word::reveal(slice::fits(key.view().d, half)) {
-                    Err(Error::BadGenerator)
-                } else {
-                    Ok(())
-                }
-            })
+                word::reveal(slice::fits(difference, half - 99))
+            });
+            if are_close {
+                return Err(Error::BadGenerator);
+            }
+            key.set_from_primes(p, q, &[E])?;
+            if word::reveal(slice::fits(key.view().d, half)) {
+                Err(Error::BadGenerator)
+            } else {
+                Ok(())
+            }
         })
     }
 }

@@ -4,6 +4,7 @@
 mod apply;
 mod components;
 mod composite;
+mod draft;
 #[cfg(feature = "rand")]
 mod generate;
 mod load;

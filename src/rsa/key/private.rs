@@ -1,5 +1,6 @@
 //! The private key, and the ways to build one from its parts.
 
+use super::draft::Source;
 use super::load::{self, Parts};
 use super::{Components, Crt, Private, PublicKey, require};
 use crate::modular::GROUP;
@@ -13,6 +14,9 @@ use zeroize::ZeroizeOnDrop;
 ///
 /// The public key, and the lengths of the primes in words, are public; the rest is secret. The
 /// key is wiped on drop. Moving it leaves a copy behind, so put a long-lived key in a `Box`.
+///
+/// In an optimised build, loading a key of up to 4096 bits, signing and decrypting fit a thread of
+/// 128 KiB, for N up to 256. Batches and `generate` can need more: see `docs/performance.md`.
 ///
 /// ```
 /// use ffa::{FZ1024, rsa::PrivateKey};
@@ -44,10 +48,7 @@ impl<const N: usize> PrivateKey<N> {
     pub fn from_crt_components(parts: &Components<N>) -> Result<Self, Error> {
         let Components { n, e, d, p, q, dp, dq, q_inv } = parts;
         let (primes, crt) = (Some([&p.0[..], &q.0]), Some([&dp.0[..], &dq.0, &q_inv.0]));
-        Self::build(&mut |key| {
-            key.set(Parts { n: &n.0, e: &e.0, d: &d.0, primes, crt })?;
-            key.validate()
-        })
+        Self::from_source(Source::Parts(Parts { n: &n.0, e: &e.0, d: &d.0, primes, crt }))
     }
 
     /// The key with primes `p` and `q`, in either order, and d = e⁻¹ mod lcm(p − 1, q − 1). The
@@ -57,7 +58,7 @@ impl<const N: usize> PrivateKey<N> {
     /// [`Error::Key`] if p·q does not fit, if `e` has no such inverse, or if a trial operation
     /// shows that `p` or `q` is not prime.
     pub fn from_primes(p: &FZ<N>, q: &FZ<N>, e: &FZ<N>) -> Result<Self, Error> {
-        Self::build(&mut |key| key.set_from_primes(&p.0, &q.0, &e.0))
+        Self::from_source(Source::Primes { p: &p.0, q: &q.0, e: &e.0 })
     }
 
     /// The key with modulus `n` and exponents `e` and `d`. If `n` has two primes they are
@@ -71,9 +72,8 @@ impl<const N: usize> PrivateKey<N> {
     /// of a prime. A prime `n` gives [`KeyError::PrimeModulus`](crate::rsa::KeyError::PrimeModulus),
     /// in about the time of one private operation.
     pub fn from_components(n: &FZ<N>, e: &FZ<N>, d: &FZ<N>) -> Result<Self, Error> {
-        Self::build(&mut |key| {
-            key.set(Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None })
-        })
+        let parts = Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None };
+        Self::from_source(Source::Parts(parts))
     }
 
     /// Runs one trial operation, which catches nearly any `p` or `q` that is not prime. Only a key
@@ -147,19 +147,15 @@ impl<const N: usize> PrivateKey<N> {
         Private { public, d: &self.d.0[..public.n.m.len()], crt }
     }
 
-    /// A key that `fill` sets in place. Returning it may leave one copy behind, which is wiped.
-    pub(in crate::rsa) fn build(
-        fill: &mut dyn FnMut(&mut Self) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
-        scratch::then_wipe_stack(size_of::<Self>() / size_of::<Word>() + 128, || {
-            let mut result = const {
-                Ok(Self { public: PublicKey::BLANK, d: FZ::ZERO, store: [[0; N]; 6], lens: None })
-            };
-            if let Ok(key) = &mut result {
-                fill(key)?;
-            }
-            result
-        })
+    pub(super) const BLANK: Self =
+        Self { public: PublicKey::BLANK, d: FZ::ZERO, store: [[0; N]; 6], lens: None };
+
+    /// Makes this blank key a copy of `other`, which fits.
+    pub(super) fn copy_from<const M: usize>(&mut self, other: &PrivateKey<M>) {
+        self.public.copy_from(&other.public);
+        slice::assign(&mut self.d.0, &other.d.0);
+        slice::assign(self.store.as_flattened_mut(), other.store.as_flattened());
+        self.lens = other.lens;
     }
 
     /// Checks and stores the parts, and finds those that are missing.

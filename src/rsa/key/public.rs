@@ -64,6 +64,14 @@ impl<const N: usize> PublicKey<N> {
         Ok(())
     }
 
+    /// Makes this blank key a copy of `other`, which fits.
+    pub(super) fn copy_from<const M: usize>(&mut self, other: &PublicKey<M>) {
+        slice::assign(&mut self.n.m.0, &other.n.m.0);
+        slice::assign(self.n.constants.as_flattened_mut(), other.n.constants.as_flattened());
+        slice::assign(&mut self.e.0, &other.e.0);
+        (self.n.len, self.bits) = (other.n.len, other.bits);
+    }
+
     pub(in crate::rsa) fn view(&self) -> Public<'_> {
         Public { n: self.n.montgomery(), e: &self.e.0[..self.n.len()], bits: self.bits }
     }

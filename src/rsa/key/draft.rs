@@ -1,0 +1,78 @@
+//! Building a private key with little stack.
+//!
+//! A function cannot work on its result in the caller's frame, so a key that is being checked is a
+//! second copy. The checks raise numbers to powers, and their tables would not fit a small thread
+//! beside two keys of the default type. So they run on a *draft*, which is of a narrower type or on
+//! the heap, and the key is copied from it afterwards.
+
+use super::PrivateKey;
+use super::load::Parts;
+use crate::Error;
+use crate::error::KeyError;
+use crate::slice::scratch;
+use crate::word::Word;
+
+/// The width of a draft on the stack. It holds a key of 4096 bits in 6 KiB.
+const DRAFT_WORDS: usize = 64;
+
+/// What a constructor was given.
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    Parts(Parts<'a>),
+    Primes { p: &'a [Word], q: &'a [Word], e: &'a [Word] },
+}
+
+impl<const N: usize> PrivateKey<N> {
+    /// The key from `source`, checked by a trial operation. It needs no heap.
+    pub(super) fn from_source(source: Source<'_>) -> Result<Self, Error> {
+        if const { N <= DRAFT_WORDS } {
+            return Self::in_place(&mut |key| key.set_from(source));
+        }
+        let mut draft = PrivateKey::<DRAFT_WORDS>::BLANK;
+        let outcome = draft.set_from(source);
+        Self::in_place(&mut |key| match outcome {
+            Err(Error::Key(KeyError::TooWide { .. })) => key.set_from(source),
+            _ => outcome.map(|()| key.copy_from(&draft)),
+        })
+    }
+
+    fn set_from(&mut self, source: Source<'_>) -> Result<(), Error> {
+        match source {
+            Source::Primes { p, q, e } => self.set_from_primes(p, q, e),
+            // The search for missing primes has its own trial.
+            Source::Parts(parts @ Parts { primes: None, .. }) => self.set(parts),
+            Source::Parts(parts) => self.set(parts).and_then(|()| self.validate()),
+        }
+    }
+
+    /// A key that `fill` sets, by way of a draft on the heap.
+    #[cfg(feature = "pem")]
+    pub(in crate::rsa) fn build(
+        fill: &mut dyn FnMut(&mut Self) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        let mut draft = Self::boxed_blank();
+        let outcome = fill(&mut draft);
+        Self::in_place(&mut |key| outcome.map(|()| key.copy_from(&draft)))
+    }
+
+    /// The key may pass through this frame, which is gone before the checks run.
+    #[cfg(feature = "pem")]
+    #[inline(never)]
+    fn boxed_blank() -> alloc::boxed::Box<Self> {
+        alloc::boxed::Box::new(Self::BLANK)
+    }
+
+    /// A key that `fill` sets on the stack. Returning it may leave one copy behind, which is wiped,
+    /// and with it the frames in which a draft was set.
+    pub(super) fn in_place(
+        fill: &mut dyn FnMut(&mut Self) -> Result<(), Error>,
+    ) -> Result<Self, Error> {
+        scratch::then_wipe_stack(size_of::<Self>() / size_of::<Word>() + 128, || {
+            let mut result = const { Ok(Self::BLANK) };
+            if let Ok(key) = &mut result {
+                fill(key)?;
+            }
+            result
+        })
+    }
+}
