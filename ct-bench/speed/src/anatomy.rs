@@ -1,10 +1,9 @@
-//! Measurements of ffa alone: how its costs grow and divide, and how much stack it takes.
+//! Measurements of ffa alone: how its costs grow and divide.
 
 use crate::odd_number;
 use crate::race::{Entrant, medians};
 use crate::report::{duration, table};
 use ffa::mul::{comba_mul, comba_square, karatsuba_mul, karatsuba_square};
-use ffa::rsa::{Format, PrivateKey};
 use ffa::{Backend, FZ, OddModulus};
 use std::arch::asm;
 use std::hint::black_box;
@@ -57,10 +56,6 @@ pub fn tables() -> String {
         table(
             &["bits", "pow", "squaring", "of peak", "batch of peak", "mod_exp / pow"],
             [shares::<16>(), shares::<32>(), shares::<64>()],
-        ),
-        table(
-            &["stack", "pow", "mod_exp", "pow_batch", "RSA private", "decode", "generate"],
-            [stack::<32>(), stack::<64>()],
         ),
     ]
     .join("\n")
@@ -149,41 +144,4 @@ fn multiplier(backend: Backend, batch: bool) -> Entrant<'static> {
         (Backend::Adx, false) | (Backend::Mulx, _) => repeated!(1, "mulx r8, r9, rsi"),
         _ => repeated!(1, "mov rax, rdi; mul rsi"),
     }
-}
-
-fn stack<const N: usize>() -> Cells {
-    let key = PrivateKey::<N>::generate(64 * N, &mut rand::rng()).unwrap();
-    let (x, m) = (odd_number::<N>(64 * N - 1, 1), *key.public_key().modulus());
-    let der = key.to_der(Format::Pkcs8).unwrap();
-    let (odd, bases, mut powers) = (OddModulus::new(&m).unwrap(), [x; 8], [x; 8]);
-    let used = [
-        stack_used(&mut || _ = black_box(odd.pow(&x, &x))),
-        stack_used(&mut || _ = black_box(x.mod_exp(&x, &m))),
-        stack_used(&mut || _ = black_box(odd.pow_batch(&bases, &x, &mut powers))),
-        stack_used(&mut || _ = black_box(key.apply(&x))),
-        stack_used(&mut || _ = black_box(&PrivateKey::<N>::decode(&der))),
-        stack_used(&mut || _ = black_box(&PrivateKey::<N>::generate(64 * N, &mut rand::rng()))),
-    ];
-    [format!("{} bits", 64 * N)]
-        .into_iter()
-        .chain(used.map(|bytes| format!("{} KiB", bytes.div_ceil(1024))))
-        .collect()
-}
-
-/// Paints the stack below this frame, runs `job`, and finds the deepest word that changed.
-#[inline(never)]
-fn stack_used(job: &mut dyn FnMut()) -> usize {
-    const WORDS: usize = 1 << 17;
-    const PAINT: u64 = 0x5a5a_5a5a_5a5a_5a5a;
-    let words_left: usize;
-    // SAFETY: without `nostack`, the block may use the stack below rsp; the main thread has 8 MiB.
-    unsafe {
-        asm!("lea rdi, [rsp - 8*{n}]", "rep stosq", n = const WORDS, inout("rcx") WORDS => _, in("rax") PAINT, out("rdi") _)
-    };
-    job();
-    // SAFETY: as above.
-    unsafe {
-        asm!("lea rdi, [rsp - 8*{n}]", "repe scasq", n = const WORDS, inout("rcx") WORDS => words_left, in("rax") PAINT, out("rdi") _)
-    };
-    8 * (words_left + 1)
 }

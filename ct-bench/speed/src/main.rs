@@ -7,6 +7,7 @@ mod jobs;
 mod race;
 mod report;
 mod simulate;
+mod stack;
 
 use clap::Parser;
 use ffa::{Backend, FZ};
@@ -24,7 +25,7 @@ const NO_AVX512: &str = "~0x0:~0xc0230000";
 #[derive(Parser)]
 struct Options {
     /// Run only the races whose name contains TEXT, or one of several joined by "|";
-    /// "anatomy" is the tables on ffa alone
+    /// "anatomy" is the tables on ffa alone, and "stack" is the last of those
     #[arg(long, value_name = "TEXT", default_value = "")]
     filter: String,
     /// Draw the ratios as an SVG chart
@@ -117,11 +118,14 @@ fn main() -> Result<(), Box<dyn Error>> {
         if task == "races" {
             jobs::run_all(&mut track);
         }
-        let anatomy = if task == "anatomy" && track.wants("anatomy") {
+        let mut anatomy = if task == "anatomy" && track.wants("anatomy") {
             anatomy::tables()
         } else {
             String::new()
         };
+        if task == "anatomy" && track.wants("anatomy: stack") {
+            anatomy += &format!("\n{}", report::table(&stack::COLUMNS, stack::rows()));
+        }
         let results = Results { backend: ffa::backend().to_string(), rows: track.rows, anatomy };
         return Ok(serde_json::to_writer(std::io::stdout(), &results)?);
     }
