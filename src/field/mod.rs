@@ -5,6 +5,7 @@ mod constant;
 mod declare;
 #[cfg(feature = "ff")]
 mod ff_traits;
+mod loose;
 mod residue;
 #[cfg(feature = "serde")]
 mod serde;
@@ -15,6 +16,7 @@ pub use self::serde::reduced;
 pub use constant::{Constant, Fixed};
 #[cfg(feature = "ff")]
 pub use ff_traits::{hex_digits, hex_text};
+pub(crate) use loose::Fraction;
 pub use residue::Residue;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 pub use residue::SharedResidue;

@@ -1,9 +1,10 @@
 //! [`Residue`]: a number modulo an odd modulus, kept in Montgomery form.
 
+use super::Fraction;
 use crate::arch::{Scalar, Steady};
 use crate::modular::Exponent;
 use crate::slice::{Exactly, Schoolbook, comba::Comba, scratch};
-use crate::word::{self, Bit, WORD_BITS, Word};
+use crate::word::{self, WORD_BITS, Word};
 use crate::{Error, FZ, OddModulus};
 use core::borrow::Borrow;
 use core::marker::PhantomData;
@@ -22,9 +23,17 @@ use subtle::Choice;
 /// lengths; [`try_add`](Self::try_add) and its kin return an error instead. Such residues are
 /// never equal. For residues of two `OddModulus` objects, whether those match is public.
 ///
-/// `Default` and an empty `Sum` give a 0, and an empty `Product` a 1, that have no modulus yet, and
-/// take that of the first residue that they meet.
+/// # Residues without a modulus
+/// `Default` and an empty `Sum` give a 0, and an empty `Product` a 1, that have no modulus yet.
+/// Whatever is computed from those alone is an exact fraction, which takes the modulus of the first
+/// residue that it meets. Whether it is an integer then becomes public.
 ///
+/// That meeting fails, as mixing moduli does, if the fraction's denominator has no inverse there, or
+/// if a numerator or denominator on the way had as many bits as half the width. Before it, only
+/// what holds under every modulus can be asked: [`value`](Self::value) is right for a whole number,
+/// and [`sqrt`](Self::sqrt) and [`jacobi`](Self::jacobi) for 0 and 1.
+///
+/// # Example
 /// ```
 /// use ffa::{FZ256, OddModulus};
 /// let field = OddModulus::new(&FZ256::from(101)).unwrap();
@@ -63,6 +72,9 @@ impl<const N: usize> OddModulus<N> {
 impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// x mod m. Only the width and the announced length are public.
     pub fn new(x: &FZ<N>, modulus: M) -> Self {
+        if size_of::<M>() != 0 && modulus.borrow().is_placeholder() {
+            return Self { form: Fraction::whole(x).to_form(), modulus, lifetime: PhantomData };
+        }
         let (m, mut form) = (modulus.borrow().montgomery(), FZ::ZERO);
         m.fold(&mut form.0[..m.m.len()], &x.0);
         m.enter(&mut form.0[..m.m.len()]);
@@ -84,6 +96,10 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     ) -> Result<Self, R::Error> {
         let (m, mut form) = (modulus.borrow().montgomery().m, FZ::ZERO);
         crate::slice::random::fill_below(&mut form.0[..m.len()], m, 0, rng)?;
+        if modulus.borrow().is_placeholder() {
+            // No number is uniform under every modulus.
+            form = Fraction::LOST.to_form();
+        }
         Ok(Self { form, modulus, lifetime: PhantomData })
     }
 
@@ -111,7 +127,9 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// The number below m that this stands for. Only sizes are public.
     pub fn value(&self) -> FZ<N> {
         let mut value = self.form;
-        self.odd().montgomery().leave(&mut value.0[..self.odd().len()]);
+        if !self.is_loose() {
+            self.odd().montgomery().leave(&mut value.0[..self.odd().len()]);
+        }
         value
     }
 
@@ -123,7 +141,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// self². Only sizes are public.
     #[inline]
     pub fn square(&self) -> Self {
-        self.product(None)
+        if self.is_loose() { self.loosely(self, Fraction::times) } else { self.product(None) }
     }
 
     /// self^e, with 0⁰ = 1. Only sizes are public, the exponent's width among them.
@@ -133,11 +151,17 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
 
     /// self^(e mod 2^bits), at the cost of an exponent that long. `bits` is public.
     pub fn pow_bits<const E: usize>(&self, e: &FZ<E>, bits: usize) -> Self {
+        if self.is_loose() {
+            return self.loosely(self, |x, _| x.pow(e, bits));
+        }
         self.raise(Exponent::secret(&e.0, bits))
     }
 
     /// self^e for a **public** exponent. The value and the modulus stay secret.
     pub fn pow_vartime<const E: usize>(&self, e: &FZ<E>) -> Self {
+        if self.is_loose() {
+            return self.pow_bits(e, e.bit_len() as usize);
+        }
         self.raise(Exponent::public_on_reduced(&e.0))
     }
 
@@ -154,13 +178,13 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// self + other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
     #[inline]
     pub fn try_add(&self, other: &Self) -> Result<Self, Error> {
-        self.under_one_modulus(other, |x, y| x.combine(y, Exactly::<N>::add_mod))
+        self.operate(other, Fraction::plus, |x, y| x.combine(y, Exactly::<N>::add_mod))
     }
 
     /// self − other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
     #[inline]
     pub fn try_sub(&self, other: &Self) -> Result<Self, Error> {
-        self.under_one_modulus(other, |x, y| x.combine(y, Exactly::<N>::sub_mod))
+        self.operate(other, Fraction::minus, |x, y| x.combine(y, Exactly::<N>::sub_mod))
     }
 
     /// self·other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
@@ -173,7 +197,21 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// ```
     #[inline]
     pub fn try_mul(&self, other: &Self) -> Result<Self, Error> {
-        self.under_one_modulus(other, |x, y| x.product(Some(&y.form)))
+        self.operate(other, Fraction::times, |x, y| x.product(Some(&y.form)))
+    }
+
+    /// Applies `exact` if neither residue has a modulus, and otherwise `modular`.
+    #[inline(always)]
+    fn operate(
+        &self,
+        other: &Self,
+        exact: impl FnOnce(Fraction<N>, Fraction<N>) -> Fraction<N>,
+        modular: impl FnOnce(&Self, &Self) -> Self,
+    ) -> Result<Self, Error> {
+        if self.is_loose() && other.is_loose() {
+            return Ok(self.loosely(other, exact));
+        }
+        self.under_one_modulus(other, modular)
     }
 
     /// Applies `operation` if the two residues have one modulus, or can be given one.
@@ -208,15 +246,6 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
                 Ok([self, other])
             }
             _ => Err(Error::MixedModuli),
-        }
-    }
-
-    /// A 0 or a 1 that has no modulus, under this one's. Under the placeholder, form is value.
-    fn adopt(&self, loose: &Self) -> Result<Self, Error> {
-        if word::reveal(Bit::is_zero(loose.form.0[0] >> 1)) {
-            Ok(Self::new(&loose.form, self.modulus()))
-        } else {
-            Err(Error::MixedModuli)
         }
     }
 

@@ -1,6 +1,6 @@
 //! [`Residue`]'s operators and standard traits.
 
-use super::Residue;
+use super::{Fraction, Residue};
 use crate::{Error, FZ, OddModulus, slice::Exactly};
 use core::borrow::Borrow;
 use core::fmt;
@@ -24,6 +24,9 @@ __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residu
 __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Sub::sub, SubAssign::sub_assign, |x, y| refuse_mixing(x.try_sub(y)));
 __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Mul::mul, MulAssign::mul_assign, |x, y| refuse_mixing(x.try_mul(y)));
 __unary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Neg::neg, |x| {
+    if x.is_loose() {
+        return x.loosely(x, |x, _| x.negated());
+    }
     let mut form = FZ::ZERO;
     Exactly::<N>::sub_mod(&mut form.0, &x.form.0, &x.odd().get().0);
     x.with_form(form)
@@ -68,6 +71,11 @@ fold!(Product::product, *, FZ::ONE);
 
 impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> ConstantTimeEq for Residue<'_, N, M> {
     fn ct_eq(&self, other: &Self) -> Choice {
+        if self.is_loose() && other.is_loose() {
+            // Values that outgrew the width all have one form.
+            let is_known = !Fraction::from_form(&self.form).is_lost();
+            return self.form.ct_eq(&other.form) & is_known.into();
+        }
         self.under_one_modulus(other, |x, y| x.form.ct_eq(&y.form)).unwrap_or(Choice::from(0))
     }
 }

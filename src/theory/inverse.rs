@@ -1,6 +1,7 @@
 //! Inverses modulo an odd number: of one residue, of many at once, and as a negative power.
 
 use super::divsteps;
+use crate::field::Fraction;
 use crate::modular::Exponent;
 use crate::slice::{self, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
@@ -60,6 +61,10 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// [`invert`](Self::invert) as a value and whether it is valid, since `subtle` cannot select
     /// between residues that are not `Copy`. Only sizes are public.
     pub fn invert_flagged(&self) -> (Self, Choice) {
+        if self.is_loose() {
+            let (inverse, exists) = Fraction::from_form(&self.form).inverse();
+            return (self.with_form(inverse.to_form()), exists);
+        }
         let (modulus, mut inverse) = (self.odd().montgomery(), self.clone());
         let x = &mut inverse.form.0[..modulus.m.len()];
         modulus.leave(x);

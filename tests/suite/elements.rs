@@ -212,7 +212,80 @@ fn empty_sums_and_products_take_the_modulus_that_they_meet() {
         [all.iter().sum::<Residue<'_, 4>>(), all.into_iter().product()].map(|x| x.value()),
         [9, 83].map(FZ::from)
     );
-    assert_eq!((one + one).try_add(&all[0]), Err(Error::MixedModuli));
+    assert_eq!((one + one).try_add(&all[0]).map(|x| x.value()), Ok(FZ::from(22)));
+}
+
+fn empty_product<'m, const N: usize>() -> Residue<'m, N> {
+    std::iter::empty::<Residue<'m, N>>().product()
+}
+
+#[test]
+fn any_expression_over_empty_products_is_right_or_refused() {
+    use rand::RngExt;
+    /// Builds expressions at random, each beside its value modulo the prime `p`.
+    fn check<const N: usize>(p: BigUint) {
+        let (field, rng) = (OddModulus::<N>::new(&fz(&p)).unwrap(), &mut crate::common::rng(1));
+        let x = field.residue(&FZ::from(5));
+        let mut refused = 0;
+        for _ in 0..60 {
+            let one = empty_product::<N>();
+            let mut made = vec![(one, ones(1)), (one + one, 2u8.into()), (-one, &p - 1u8)];
+            for step in 0..16 {
+                let [(a, u), (b, v)] = [(); 2].map(|()| &made[rng.random_range(0..made.len())]);
+                let (c, w) = match rng.random_range(0..8) {
+                    0 | 1 => (a + b, u + v),
+                    2 => (a - b, u + &p - v),
+                    3 => (a * b, u * v),
+                    4 => (a.square(), u * u),
+                    5 => (a.pow(&FZ64::from(step)), u.pow(step as u32)),
+                    6 => (a.invert().unwrap_or(*b), u.modinv(&p).unwrap_or(v.clone())),
+                    _ => (Residue::conditional_select(a, &-b, 1.into()), &p - v),
+                };
+                match c.try_mul(&x) {
+                    Ok(product) => {
+                        assert_eq!(big(&product.value()), &w * 5u8 % &p);
+                        made.push((c, w % &p));
+                    }
+                    Err(_) => refused += 1,
+                }
+            }
+        }
+        assert!(refused < 60, "{refused} of 960 were refused");
+    }
+    check::<1>(ones(61));
+    check::<4>(ones(127));
+}
+
+#[test]
+fn a_residue_without_a_modulus_is_exact_or_refused_and_never_wraps() {
+    let field = OddModulus::new(&FZ256::from(101)).unwrap();
+    let (one, x) = (empty_product::<4>(), field.residue(&FZ::ONE));
+    let (two, power) = (one + one, |e: u64| (one + one).pow_vartime(&FZ64::from(e)));
+    for e in [0, 63, 64, 126] {
+        assert_eq!(big(&(power(e) * x).value()), (ones(1) << e) % 101u8);
+        assert_eq!(power(e).value(), FZ::ONE << e as u32);
+    }
+    for lost in [power(127), power(256), power(126) + power(126), power(300) - power(299)] {
+        assert_eq!(lost.try_mul(&x), Err(Error::MixedModuli));
+        assert_eq!(lost.invert().unwrap().try_mul(&x), Err(Error::MixedModuli));
+        assert_ne!(lost, power(400));
+    }
+    let half = two.invert().unwrap();
+    assert_eq!([half + half, -one * -one, one.sqrt().unwrap()], [one; 3]);
+    assert!(bool::from((two - one - one).is_zero() & (two * two).sqrt().is_none()));
+    let hundred_and_one = Residue::new(&FZ::from(101), one.modulus());
+    assert_eq!(hundred_and_one.invert().unwrap().try_mul(&x), Err(Error::MixedModuli));
+
+    let mut many = [two, -one, two + one];
+    assert!(bool::from(Residue::invert_many(&mut many).unwrap()));
+    assert_eq!(many.map(|y| (y * x).value()), [51, 100, 34].map(FZ::from));
+    #[cfg(feature = "alloc")]
+    {
+        // Each of these has a stand-in modulus of its own.
+        let one = || std::iter::empty::<ffa::SharedResidue<4>>().product::<ffa::SharedResidue<4>>();
+        let x = ffa::SharedResidue::new(&FZ::from(20), field.clone().into());
+        assert_eq!(((-one() - one()) * x).value(), FZ::from(61));
+    }
 }
 
 #[test]

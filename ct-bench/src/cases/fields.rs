@@ -66,6 +66,12 @@ fn residues<const N: usize>(bits: usize) -> Vec<Case> {
             let both = [a, Residue::random(b.modulus(), &mut secret_rng(seed))];
             keep((both.iter().sum::<Residue<'_, N>>(), both.iter().product::<Residue<'_, N>>()));
         }),
+        case("Residue without a modulus", |a, _, y| {
+            let one: Residue<'_, N> = [a; 0].iter().product();
+            let x = Residue::conditional_select(&(one + one), &-one, y.is_odd());
+            let z = (x - one).square().pow_bits(y, 2);
+            keep((z * a, z.ct_eq(&x), x.invert(), x.sqrt(), x.value()));
+        }),
         case("Residue::new, with a modulus of its own", |a, _, y| {
             let x = Residue::<N, OddModulus<N>>::new(y, a.modulus().clone());
             keep((&x * x.clone()).borrowed() + a);
