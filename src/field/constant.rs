@@ -30,7 +30,7 @@ impl<const N: usize, F: Constant<N>> Borrow<OddModulus<N>> for Fixed<F> {
 }
 
 /// x += y·factor over `n` words, where `y` is read as padded with zeros. Returns the carry.
-const fn add_mul(x: &mut [Word], y: &[Word], factor: Word, n: usize) -> Word {
+pub(super) const fn add_mul(x: &mut [Word], y: &[Word], factor: Word, n: usize) -> Word {
     let (mut carry, mut i): (u128, usize) = (0, 0);
     while i < n {
         carry += x[i] as u128 + if i < y.len() { y[i] as u128 * factor as u128 } else { 0 };
@@ -61,6 +61,14 @@ const fn doubled<const N: usize>(mut x: FZ<N>, mut count: usize, m: &FZ<N>, n: u
 
 const fn bit<const N: usize>(x: &FZ<N>, at: usize) -> bool {
     x.0[at / WORD_BITS] >> (at % WORD_BITS) & 1 == 1
+}
+
+const fn equal<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> bool {
+    let mut i = 0;
+    while i < N && x.0[i] == y.0[i] {
+        i += 1;
+    }
+    i == N
 }
 
 impl<const N: usize> OddModulus<N> {
@@ -124,6 +132,32 @@ impl<const N: usize> OddModulus<N> {
         s as u32
     }
 
+    /// x·R mod m, for an `x` of no more words than m.
+    const fn const_enter(&self, x: &FZ<N>) -> FZ<N> {
+        let (n, mut rr) = (self.len, FZ::ZERO);
+        rr.0.split_at_mut(n).0.copy_from_slice(self.constants[0].split_at(n).0);
+        self.const_mul(x, &rr)
+    }
+
+    /// x^⌊m/2^shift⌋, where `x` and the result are in Montgomery form.
+    const fn const_pow(&self, x: &FZ<N>, shift: u32) -> FZ<N> {
+        let (mut power, mut at) = (self.const_enter(&FZ::ONE), self.bits_vartime());
+        while at > shift {
+            at -= 1;
+            power = self.const_mul(&power, &power);
+            if bit(&self.m, at as usize) {
+                power = self.const_mul(&power, x);
+            }
+        }
+        power
+    }
+
+    /// Whether 3^m ≡ 3 (mod m), as it is for a prime. Base 2 would pass every 2^p − 1.
+    pub(super) const fn const_passes_fermat(&self) -> bool {
+        let three = self.const_enter(&FZ::from_u64(3));
+        equal(&self.const_pow(&three, 0), &three)
+    }
+
     /// x·y/R mod m, for y < m.
     const fn const_mul(&self, x: &FZ<N>, y: &FZ<N>) -> FZ<N> {
         let (n, mut t, mut top, mut i) = (self.len, [[0; N]; 2], 0, 0);
@@ -152,32 +186,32 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
 
     /// x mod m, for an `x` of no more words than m.
     pub const fn const_vartime(x: &FZ<N>) -> Self {
-        let (n, mut rr, mut i) = (F::ODD.len, FZ::ZERO, F::ODD.len);
+        let mut i = F::ODD.len;
         while i < N {
             assert!(x.0[i] == 0, "the constant is longer than the field's modulus");
             i += 1;
         }
-        rr.0.split_at_mut(n).0.copy_from_slice(F::ODD.constants[0].split_at(n).0);
-        Self::from_form(F::ODD.const_mul(x, &rr))
+        Self::from_form(F::ODD.const_enter(x))
     }
 
-    /// self^((m − 1)/2^s), where that exponent is odd, and self is not a square.
+    /// A root of unity of order 2^s, where (m − 1)/2^s is odd: self to that power.
+    ///
+    /// # Panics
+    /// If that power has a lower order, as it has if self is a square.
     pub const fn const_root_of_unity(&self) -> Self {
-        let (mut e, shift) = (F::ODD.m, F::ODD.two_adicity_vartime());
-        if shift == 1 {
-            // That is −1, which spares a long modulus a power that the compiler would warn of.
-            e.0[0] -= 1;
-            return Self::const_vartime(&e);
+        let (mut minus_one, s) = (F::ODD.m, F::ODD.two_adicity_vartime());
+        minus_one.0[0] -= 1;
+        let minus_one = Self::const_vartime(&minus_one);
+        if s == 1 {
+            // The only such root. It spares a long modulus a power that the compiler would warn of.
+            return minus_one;
         }
-        let (mut power, mut at) = (Self::const_vartime(&FZ::ONE).form, F::ODD.len * WORD_BITS);
-        while at > shift as usize {
-            at -= 1;
-            power = F::ODD.const_mul(&power, &power);
-            if bit(&e, at) {
-                power = F::ODD.const_mul(&power, &self.form);
-            }
-        }
-        Self::from_form(power)
+        let root = Self::from_form(F::ODD.const_pow(&self.form, s));
+        assert!(
+            equal(&root.const_squarings_vartime(s - 1)[0].form, &minus_one.form),
+            "the field's generator is a square, or its modulus is not prime, so its roots of unity and `sqrt_ratio` would be wrong; declare a generator of the whole multiplicative group"
+        );
+        root
     }
 
     /// self^(2^count), and self^(2^count − 1).

@@ -6,7 +6,8 @@
 ///
 /// The modulus is public, and runs at its own length. Elements are secret. The generator is one
 /// of the whole multiplicative group, and the `ff` traits derive their roots of unity from it.
-/// That the modulus is prime and the generator generates is for you to know: neither is checked.
+/// That the modulus is prime and the generator generates is for you to know: only the two mistakes
+/// below are caught.
 ///
 /// ```
 /// use ffa::FZ256;
@@ -28,12 +29,50 @@
 ///
 /// The type has the operators and methods of [`Residue`](crate::Residue), and with the features
 /// of those names it implements the traits of `serde` and of `ff`, whose `Repr` is little-endian.
+///
+/// # Hex or decimal
+/// `modulus` is hex. For decimal, write `decimal_modulus`:
+///
+/// ```
+/// ffa::prime_field! { struct Fp(ffa::FZ64); decimal_modulus = "998244353"; generator = 3; }
+/// assert_eq!(Fp::from(998_244_354), Fp::ONE);
+/// ```
+///
+/// A `modulus` whose digits are composite as hex and prime as decimal does not compile, unless `0x`
+/// stands before them. Above 640 bits the test is only a division by the numbers below 1024, so
+/// that compiling stays quick, and it misses about one such mistake in six.
+///
+/// ```compile_fail,E0080
+/// ffa::prime_field! { struct Fp(ffa::FZ64); modulus = "998244353"; generator = 3; }
+/// ```
+///
+/// # A generator that is a square
+/// If 4 divides p − 1, such a generator would make `ff`'s `ROOT_OF_UNITY` and `sqrt_ratio` wrong. A
+/// program that uses those, `ROOT_OF_UNITY_INV` or `DELTA` then does not build. `cargo check` may
+/// not show that error.
 #[macro_export]
 macro_rules! prime_field {
     (
         $(#[$attribute:meta])* $visibility:vis struct $name:ident($fz:ty);
         modulus = $modulus:expr;
         generator = $generator:expr $(;)?
+    ) => {
+        $crate::prime_field! {
+            @declare [$(#[$attribute])*] $visibility $name, $fz, hex_modulus($modulus), $generator
+        }
+    };
+    (
+        $(#[$attribute:meta])* $visibility:vis struct $name:ident($fz:ty);
+        decimal_modulus = $modulus:expr;
+        generator = $generator:expr $(;)?
+    ) => {
+        $crate::prime_field! {
+            @declare [$(#[$attribute])*] $visibility $name, $fz, decimal_modulus($modulus), $generator
+        }
+    };
+    (
+        @declare [$(#[$attribute:meta])*] $visibility:vis $name:ident, $fz:ty,
+        $read:ident($modulus:expr), $generator:expr
     ) => {
         $(#[$attribute])*
         #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,8 +91,11 @@ macro_rules! prime_field {
 
             impl $crate::__private::Constant<FFA_WORDS> for $name {
                 const ODD: &'static $crate::OddModulus<FFA_WORDS> =
-                    &$crate::OddModulus::const_vartime(&<$fz>::hex($modulus));
+                    &$crate::OddModulus::const_vartime(&$crate::__private::$read($modulus));
             }
+
+            // A bad modulus is an error here, even if the type is not used.
+            let _ = <$name as $crate::__private::Constant<FFA_WORDS>>::ODD;
 
             impl $name {
                 /// 0.
@@ -203,7 +245,12 @@ macro_rules! prime_field {
 macro_rules! __field_random {
     ($name:ident) => {
         impl $name {
-            /// An element within 2⁻¹²⁸ of uniform.
+            /// An element within 2⁻¹²⁸ of uniform, if the generator's output is uniform.
+            ///
+            /// **This accepts a generator that is not cryptographic**, as `ff::Field::random` does,
+            /// and then the element can be predicted. For a secret, call
+            /// `Self::new(&Residue::random(Self::modulus(), rng).value())`: `Residue::random`
+            /// compiles only with a `CryptoRng`.
             pub fn random<R: $crate::rand_core::Rng + ?Sized>(rng: &mut R) -> Self {
                 let Ok(element) = FfaInner::try_random($crate::__private::Fixed::NEW, rng);
                 Self(element)

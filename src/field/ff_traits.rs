@@ -32,15 +32,10 @@ macro_rules! __field_ff {
                 <$name>::sqrt(self)
             }
 
+            // Without `inline`, this would be compiled, and the generator checked, even if unused.
+            #[inline]
             fn sqrt_ratio(numerator: &Self, denominator: &Self) -> (Choice, Self) {
-                // The helper in `ff` branches on its own assertions. Of x and x times a non-square,
-                // one is a square.
-                let inverse = <$name>::invert(denominator);
-                let ratio = inverse.unwrap_or(Self::ZERO) * numerator;
-                let other = ratio * <Self as $crate::ff::PrimeField>::ROOT_OF_UNITY;
-                let [root, other] = [ratio, other].map(|x| <$name>::sqrt(&x));
-                let is_defined = inverse.is_some() | <$name>::is_zero(numerator);
-                (root.is_some() & is_defined, root.unwrap_or(other.unwrap_or(Self::ZERO)))
+                $crate::__private::sqrt_ratio(numerator, denominator)
             }
         }
 
@@ -56,10 +51,17 @@ macro_rules! __field_ff {
             const MULTIPLICATIVE_GENERATOR: Self = Self::GENERATOR;
             const S: u32 = <$name>::modulus().two_adicity_vartime();
             const ROOT_OF_UNITY: Self = Self(Self::GENERATOR.0.const_root_of_unity());
-            // Its order is 2^S.
-            const ROOT_OF_UNITY_INV: Self =
-                Self(Self::ROOT_OF_UNITY.0.const_squarings_vartime(Self::S)[1]);
-            const DELTA: Self = Self(Self::GENERATOR.0.const_squarings_vartime(Self::S)[0]);
+            // These two compute the root again, which checks the generator. If they named the constant,
+            // or borrowed the root with no `let`, the compiler would compute it even if they are unused.
+            const ROOT_OF_UNITY_INV: Self = {
+                // Its order is 2^S.
+                let root = Self::GENERATOR.0.const_root_of_unity();
+                Self(root.const_squarings_vartime(Self::S)[1])
+            };
+            const DELTA: Self = {
+                Self::GENERATOR.0.const_root_of_unity();
+                Self(Self::GENERATOR.0.const_squarings_vartime(Self::S)[0])
+            };
 
             fn from_repr(repr: Self::Repr) -> CtOption<Self> {
                 Self::from_reduced(&$crate::FZ::from_le_bytes(&repr))
@@ -77,6 +79,22 @@ macro_rules! __field_ff {
 }
 
 use crate::FZ;
+use ff::PrimeField;
+use subtle::Choice;
+
+/// `Field::sqrt_ratio`. The helper in `ff` branches on its own assertions.
+///
+/// This is generic and never inlined, so that the compiler computes `ROOT_OF_UNITY`, which fails
+/// for a generator that is a square, only in a program that calls it.
+#[inline(never)]
+pub fn sqrt_ratio<F: PrimeField>(numerator: &F, denominator: &F) -> (Choice, F) {
+    let inverse = denominator.invert();
+    let ratio = inverse.unwrap_or(F::ZERO) * numerator;
+    // Of x and x times a non-square, one is a square.
+    let [root, other] = [ratio, ratio * F::ROOT_OF_UNITY].map(|x| x.sqrt());
+    let is_defined = inverse.is_some() | numerator.is_zero();
+    (root.is_some() & is_defined, root.unwrap_or(other.unwrap_or(F::ZERO)))
+}
 
 /// A public number in hex after `0x`, padded in front with zeros.
 pub const fn hex_digits<const N: usize>(x: &FZ<N>) -> [[u8; 18]; N] {
@@ -105,3 +123,49 @@ pub const fn hex_text<const N: usize>(digits: &[[u8; 18]; N]) -> &str {
         Err(_) => unreachable!(),
     }
 }
+
+/// Modulo 97, 5 generates, and everything compiles.
+/// ```
+/// use ffa::ff::{Field, PrimeField};
+/// ffa::prime_field! { pub struct F(ffa::FZ64); modulus = "0x61"; generator = 5; }
+/// assert_ne!(F::ROOT_OF_UNITY, F::ZERO);
+/// assert_ne!(F::ROOT_OF_UNITY_INV, F::ZERO);
+/// assert_ne!(F::DELTA, F::ZERO);
+/// assert_eq!(F::sqrt_ratio(&F::ONE, &F::ONE).1, F::ONE);
+/// ```
+/// 4 is a square. All that does not depend on the generator still compiles.
+/// ```
+/// use ffa::ff::{Field, PrimeField};
+/// ffa::prime_field! { pub struct F(ffa::FZ64); modulus = "0x61"; generator = 4; }
+/// assert_eq!(Field::sqrt(&F::MULTIPLICATIVE_GENERATOR).unwrap() * F::TWO_INV, F::ONE);
+/// assert_eq!(F::S, 5);
+/// ```
+/// The rest does not.
+/// ```compile_fail,E0080
+/// use ffa::ff::{Field, PrimeField};
+/// ffa::prime_field! { pub struct F(ffa::FZ64); modulus = "0x61"; generator = 4; }
+/// assert_ne!(F::ROOT_OF_UNITY, F::ZERO);
+/// ```
+/// ```compile_fail,E0080
+/// use ffa::ff::{Field, PrimeField};
+/// ffa::prime_field! { pub struct F(ffa::FZ64); modulus = "0x61"; generator = 4; }
+/// assert_ne!(F::ROOT_OF_UNITY_INV, F::ZERO);
+/// ```
+/// ```compile_fail,E0080
+/// use ffa::ff::{Field, PrimeField};
+/// ffa::prime_field! { pub struct F(ffa::FZ64); modulus = "0x61"; generator = 4; }
+/// assert_ne!(F::DELTA, F::ZERO);
+/// ```
+/// ```compile_fail,E0080
+/// use ffa::ff::{Field, PrimeField};
+/// ffa::prime_field! { pub struct F(ffa::FZ64); modulus = "0x61"; generator = 4; }
+/// assert_eq!(F::sqrt_ratio(&F::ONE, &F::ONE).1, F::ONE);
+/// ```
+/// Modulo 103, the root of unity is −1 whatever the generator is.
+/// ```
+/// use ffa::ff::PrimeField;
+/// ffa::prime_field! { pub struct F(ffa::FZ64); modulus = "0x67"; generator = 4; }
+/// assert_eq!(F::ROOT_OF_UNITY, -F::ONE);
+/// ```
+#[cfg(doctest)]
+struct SquareGenerator;

@@ -3,6 +3,7 @@
 
 mod constant;
 mod declare;
+mod digits;
 #[cfg(feature = "ff")]
 mod ff_traits;
 mod loose;
@@ -14,8 +15,9 @@ mod traits;
 #[cfg(feature = "serde")]
 pub use self::serde::reduced;
 pub use constant::{Constant, Fixed};
+pub use digits::{decimal_modulus, hex_modulus};
 #[cfg(feature = "ff")]
-pub use ff_traits::{hex_digits, hex_text};
+pub use ff_traits::{hex_digits, hex_text, sqrt_ratio};
 pub(crate) use loose::Fraction;
 pub use residue::Residue;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]

@@ -48,6 +48,36 @@ fn a_field_of_seven_words_is_not_taken_for_one_of_six_or_eight() {
 }
 
 #[test]
+fn a_modulus_may_be_decimal() {
+    ffa::prime_field! {
+        struct P25519(FZ256);
+        decimal_modulus = "57896044618658097711785492504343953926634992332820282019728792003956564819949";
+        generator = 2;
+    }
+    assert_eq!(big(P25519::modulus().get()), ones(255) - 18u8);
+}
+
+#[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
+fn decimal_digits_are_refused_as_hex_only_if_that_spoils_a_prime() {
+    // The macro calls this at compile time, where a panic is an error.
+    let read = |text: &str| {
+        let modulus = std::panic::catch_unwind(|| ffa::__private::hex_modulus::<32>(text));
+        modulus.map(|m| big(&m)).map_err(|panic| *panic.downcast::<&str>().unwrap())
+    };
+    for p in [ones(61), ones(127), ones(255) - 18u8, ones(521), ones(1279)] {
+        let digits = p.to_string();
+        assert!(read(&digits).unwrap_err().contains("`decimal_modulus =`"));
+        assert_eq!(read(&format!("0x{digits}")).ok(), BigUint::parse_bytes(digits.as_bytes(), 16));
+    }
+    assert!(read(&"7".repeat(600)).unwrap_err().contains("too wide"));
+    // Prime both ways, only as hex, and neither way.
+    for (digits, m) in [("101", 0x101u32), ("10001", 0x10001), ("15", 0x15)] {
+        assert_eq!(read(digits), Ok(m.into()));
+    }
+}
+
+#[test]
 #[cfg_attr(panic = "abort", ignore = "it catches panics")]
 fn a_bad_constant_names_its_fault() {
     let message =
