@@ -1,15 +1,18 @@
 //! The trace audit: the operation is single-stepped on this CPU, and must take the same
 //! instruction addresses, memory addresses and division operands for every class.
 
-use crate::Case;
 use crate::classes::{Generator, Input};
 use crate::shared::stepper::{Decoded, Machine, Step, Stepper, first_operand};
 use crate::shared::{Finding, place};
+use crate::{Case, arena};
 use iced_x86::{Mnemonic, OpKind, Register};
 use std::cell::RefCell;
 
 /// The steps for a case, by default and with `--long`. A longer case drops classes, down to three.
 const BUDGETS: [usize; 2] = [1_000_000, 8_000_000];
+
+const KEEPS_MEMORY: &str = "the case keeps more heap memory with each run, so its addresses \
+    cannot be compared; free that memory, or use `.except(Audit::Trace)`";
 
 thread_local!(static STEPPER: RefCell<Stepper> = RefCell::new(Stepper::new()));
 
@@ -18,16 +21,24 @@ fn work(case: &Case) -> impl Fn() + Copy {
     move || case.subject.run()
 }
 
-fn trace(case: &mut Case, input: &Input, observe: impl FnMut(Step<'_>)) {
+/// Returns the arena's position at the start of the trace.
+fn trace(case: &mut Case, input: &Input, observe: impl FnMut(Step<'_>)) -> usize {
     case.subject.load(input);
     // A plain run first, so that what happens only once, or panics, does so outside the trace.
     case.subject.run();
+    // A case may keep a block until it runs again. That run freed the one from the last trace, and
+    // this one leaves the next at the same address each time.
+    case.subject.stage(0..1);
+    arena::allocating(|| case.subject.run());
+    arena::reset();
+    let position = arena::position();
     STEPPER.with_borrow_mut(|stepper| stepper.run(work(case), observe));
+    position
 }
 
 pub(super) fn audit(case: &mut Case, rng: &mut Generator, long: bool) -> Finding {
     let (base, mut expected) = (case.shape.random(rng), Vec::new());
-    trace(case, &base, |step| {
+    let first_position = trace(case, &base, |step| {
         expected.push((step.decoded.instruction.ip(), operands(step.decoded, step.machine)))
     });
 
@@ -40,7 +51,8 @@ pub(super) fn audit(case: &mut Case, rng: &mut Generator, long: bool) -> Finding
     let mut finding = Finding { samples: expected.len(), ..Finding::default() };
     for class in classes {
         let (mut count, mut difference) = (0, None);
-        trace(case, &class.apply(&base, rng), |Step { decoded, machine, calls, .. }| {
+        let input = class.apply(&base, rng);
+        let position = trace(case, &input, |Step { decoded, machine, calls, .. }| {
             // Both traces end at one address, so one cannot be the start of the other.
             let address = decoded.instruction.ip();
             if difference.is_none() && (address, operands(decoded, machine)) != expected[count] {
@@ -53,6 +65,10 @@ pub(super) fn audit(case: &mut Case, rng: &mut Generator, long: bool) -> Finding
         });
         finding.classes += 1;
         finding.samples += count;
+        if difference.is_some() && position != first_position {
+            finding.void = Some(KEEPS_MEMORY.into());
+            break;
+        }
         if let Some((what, address, calls)) = difference {
             finding.add(place::site(
                 &format!("{what} differs for {}", case.shape.name(class)),
