@@ -37,12 +37,21 @@ impl fmt::Display for Audit {
     }
 }
 
+/// How much of a case the check under QEMU runs. It logs every block, so a long case takes minutes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Emulation {
+    Whole,
+    TwoClasses,
+    TooLong,
+}
+
 /// An operation to audit. Every operand is secret, and each is varied in turn.
 pub struct Case {
     pub(crate) name: String,
     pub(crate) bits: usize,
     pub(crate) shape: Shape,
     pub(crate) audits: Vec<Audit>,
+    pub(crate) emulation: Emulation,
     pub(crate) subject: Box<dyn Subject>,
 }
 
@@ -50,7 +59,7 @@ impl Case {
     pub(crate) fn assemble(name: &str, shape: Shape, subject: Box<dyn Subject>) -> Self {
         let bits = shape.bits.iter().copied().max().unwrap_or(0);
         let audits = vec![Audit::Dudect, Audit::Taint, Audit::Trace, Audit::Flow];
-        Self { name: name.into(), bits, shape, audits, subject }
+        Self { name: name.into(), bits, shape, audits, emulation: Emulation::Whole, subject }
     }
 
     /// Reports the case under this width, where that is not its operands'.

@@ -1,8 +1,6 @@
 //! The half of the check that starts QEMU and reads its log.
 
-use super::CONTROL;
 use crate::Case;
-use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Command, ExitCode, Stdio};
 
@@ -10,7 +8,10 @@ use std::process::{Command, ExitCode, Stdio};
 const SEED: u64 = 1;
 
 /// With arguments, which are the command that runs this program under QEMU, checks `cases` there.
-/// Exits with 0 for no leak found, 1 for a leak, and 2 if the check did not run or missed a control.
+/// It prints each case that [`guest`](super::guest) skips or shortens, with the reason.
+///
+/// Exits with 0 for no leak found, 1 for a leak, and 2 if the check did not run, checked no case or
+/// missed a control.
 pub fn main(cases: Vec<Case>) -> ExitCode {
     let command: Vec<String> = std::env::args().skip(1).collect();
     if command == ["--guest"] {
@@ -53,53 +54,95 @@ fn check(command: &[String]) -> io::Result<ExitCode> {
         .stderr(Stdio::piped())
         .spawn()?;
     child.stdin.take().expect("it is piped").write_all(&SEED.to_le_bytes())?;
-    let mut log =
-        BufReader::with_capacity(1 << 20, Patient(child.stderr.take().expect("it is piped")));
-    let (mut line, mut case) = (String::new(), String::new());
-    let (mut first, mut current): (Option<Vec<u64>>, Option<Vec<u64>>) = (None, None);
-    let (mut seen, mut differing, mut blocks) = (BTreeSet::new(), BTreeMap::new(), 0);
-    while log.read_line(&mut line)? > 0 {
-        // A block's line is `Trace 0: HOST [BASE/ADDRESS/FLAGS/FLAGS] SYMBOL`.
-        if let Some(hex) = line.strip_prefix("Trace ").and_then(|rest| rest.split('/').nth(1)) {
-            if let Some(current) = &mut current {
-                current.push(u64::from_str_radix(hex, 16).map_err(io::Error::other)?);
-            }
-        } else if let Some(name) = line.strip_prefix("@case ") {
-            (case, first) = (name.trim().into(), None);
-        } else if line == "@begin\n" {
-            current = Some(Vec::new());
-        } else if let Some(trace) = current.take_if(|_| line == "@end\n") {
-            blocks += trace.len();
-            seen.insert(case.clone());
-            let first = first.get_or_insert_with(|| trace.clone());
-            if *first != trace {
-                let agreeing = first.iter().zip(&trace).take_while(|(a, b)| a == b);
-                differing.insert(case.clone(), agreeing.last().map_or(0, |(&address, _)| address));
-            }
-        } else {
-            eprint!("{line}");
-        }
-        line.clear();
-    }
+    let log = Patient(child.stderr.take().expect("it is piped"));
+    let Log { cases, skipped, blocks } = Log::read(BufReader::with_capacity(1 << 20, log))?;
     if !child.wait()?.success() {
         return Err(io::Error::other("the program failed under QEMU"));
     }
-    let (controls, cases): (Vec<&String>, Vec<&String>) =
-        seen.iter().partition(|case| case.starts_with(CONTROL));
-    let leaks: Vec<&String> =
-        cases.iter().copied().filter(|&case| differing.contains_key(case)).collect();
-    leaks
-        .iter()
-        .for_each(|case| println!("LEAK: {case}, after the block at {:#x}", differing[*case]));
-    let caught = controls.iter().filter(|&&case| differing.contains_key(case)).count();
+    let (controls, cases): (Vec<&Logged>, Vec<&Logged>) =
+        cases.iter().partition(|case| case.is_control);
+    let mut leaks = 0;
+    for case in &cases {
+        if let Some(address) = case.differs_after {
+            println!("LEAK: {}, after the block at {address:#x}", case.label);
+            leaks += 1;
+        }
+    }
+    let caught = controls.iter().filter(|case| case.differs_after.is_some()).count();
     println!(
-        "{qemu}: {} cases, {blocks} blocks, {} leaks, {caught} of {} controls caught",
+        "{qemu}: {} cases, {blocks} blocks, {leaks} leaks, {caught} of {} controls caught, {skipped} cases skipped",
         cases.len(),
-        leaks.len(),
         controls.len()
     );
-    if leaks.is_empty() && (caught == 0 || caught < controls.len()) {
-        return Err(io::Error::other("a leaky control was missed, so the check is void"));
+    if leaks > 0 {
+        Ok(ExitCode::from(1))
+    } else if caught == 0 || caught < controls.len() {
+        Err(io::Error::other("a leaky control was missed, so the check is void"))
+    } else if cases.is_empty() {
+        Err(io::Error::other("no case was checked"))
+    } else if let Some(case) = cases.iter().find(|case| case.traces == 0) {
+        Err(io::Error::other(format!("the log has no trace of {}", case.label)))
+    } else {
+        Ok(ExitCode::SUCCESS)
     }
-    Ok(ExitCode::from(u8::from(!leaks.is_empty())))
+}
+
+/// What QEMU's log says of a case.
+#[derive(Default)]
+struct Logged {
+    label: String,
+    is_control: bool,
+    traces: usize,
+    /// If a trace differs from the first, the last block on which they agree.
+    differs_after: Option<u64>,
+}
+
+#[derive(Default)]
+struct Log {
+    cases: Vec<Logged>,
+    skipped: usize,
+    blocks: usize,
+}
+
+impl Log {
+    /// Compares the traces of each case, and prints what was skipped or shortened.
+    fn read(mut lines: impl BufRead) -> io::Result<Self> {
+        let (mut log, mut line) = (Self::default(), String::new());
+        let (mut first, mut current): (Vec<u64>, Option<Vec<u64>>) = (Vec::new(), None);
+        while lines.read_line(&mut line)? > 0 {
+            match line.trim_end().split_once(' ').unwrap_or((line.trim_end(), "")) {
+                // A block's line is `Trace 0: HOST [BASE/ADDRESS/FLAGS/FLAGS] SYMBOL`.
+                ("Trace", rest) if let Some(hex) = rest.split('/').nth(1) => {
+                    if let Some(current) = &mut current {
+                        current.push(u64::from_str_radix(hex, 16).map_err(io::Error::other)?);
+                    }
+                }
+                (kind @ ("@case" | "@control"), label) => {
+                    let (label, is_control) = (label.into(), kind == "@control");
+                    log.cases.push(Logged { label, is_control, ..Logged::default() });
+                }
+                ("@skipped", what) => {
+                    println!("skipped: {what}");
+                    log.skipped += 1;
+                }
+                ("@shortened", what) => println!("shortened: {what}"),
+                ("@begin", "") => current = Some(Vec::new()),
+                ("@end", "")
+                    if let (Some(trace), Some(case)) = (current.take(), log.cases.last_mut()) =>
+                {
+                    log.blocks += trace.len();
+                    case.traces += 1;
+                    if case.traces == 1 {
+                        first = trace;
+                    } else if first != trace {
+                        let agreeing = first.iter().zip(&trace).take_while(|(a, b)| a == b);
+                        case.differs_after = Some(agreeing.last().map_or(0, |(&block, _)| block));
+                    }
+                }
+                _ => eprint!("{line}"),
+            }
+            line.clear();
+        }
+        Ok(log)
+    }
 }

@@ -3,6 +3,7 @@
 //! Each function that makes cases is generic or `#[inline]`, so a program that audits only its own
 //! code does not wait for these to compile.
 
+mod emulation;
 mod fields;
 mod files;
 mod integers;
@@ -27,6 +28,7 @@ pub fn ffa_cases() -> Vec<Case> {
     [integers::cases, modular::cases, fields::cases, rsa::cases, files::cases, schemes::cases]
         .into_iter()
         .flat_map(|cases| cases())
+        .map(|case| Case { emulation: emulation::suiting(&case), ..case })
         .collect()
 }
 

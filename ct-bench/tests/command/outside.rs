@@ -118,6 +118,28 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
     let (status, output) = audit("flow --filter x87");
     assert!(status == 2 && output.contains("there is no rule for fld1"), "{output}");
 
+    // A block that a case keeps is never handed out again.
+    for arguments in ["flow --filter keeps", "trace --filter last"] {
+        let (status, output) = audit(arguments);
+        assert!(status == 0 && output.contains("no leak found"), "{output}");
+    }
+    let (status, output) = audit("trace --filter keeps");
+    assert!(status == 2 && output.contains("keeps more heap memory"), "{output}");
+
+    // The check under QEMU takes a user's case whatever its name and width, or says why not.
+    let blocks = |filter: &str| {
+        let program = user.join("target/release/user");
+        run(Command::new(&program).arg("qemu-x86_64").arg(&program).env("BLOCKS", filter))
+    };
+    let (status, output) = blocks("leaky");
+    assert!(status == 1 && output.contains("LEAK: Key::expand 4096"), "{output}");
+    assert!(output.contains("LEAK: control: of mine"), "{output}");
+    let (status, output) = blocks("clean");
+    assert!(status == 0 && output.contains(": 1 cases"), "{output}");
+    assert!(output.contains("skipped: search 64: it is left out of trace"), "{output}");
+    let (status, output) = blocks("untraced");
+    assert!(status == 2 && output.contains("no case was checked"), "{output}");
+
     // Valgrind hides ADX from the program, which must find it anyway.
     if ct_bench::ffa::Backend::Adx.is_available() {
         let (status, output) = audit_on("adx", "taint --filter mended");
