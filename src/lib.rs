@@ -61,7 +61,24 @@ extern crate std;
 #[macro_use]
 mod operators;
 
-mod arch;
+// Each family of CPUs uses only part of these three.
+#[allow(unsafe_code)]
+#[cfg_attr(
+    not(all(target_arch = "x86_64", target_feature = "sse2", target_pointer_width = "64")),
+    allow(dead_code)
+)]
+mod cpu;
+#[cfg_attr(
+    not(all(target_arch = "x86_64", target_feature = "sse2", target_pointer_width = "64")),
+    allow(dead_code)
+)]
+mod engine;
+#[cfg_attr(
+    not(all(target_arch = "x86_64", target_feature = "sse2", target_pointer_width = "64")),
+    allow(dead_code)
+)]
+mod kernels;
+
 mod error;
 mod field;
 mod fz;
@@ -72,7 +89,7 @@ mod theory;
 pub mod tutorial;
 mod word;
 
-pub use arch::{Backend, backend};
+pub use cpu::{Backend, backend};
 pub use error::Error;
 #[cfg(feature = "ff")]
 pub use ff;

@@ -3,7 +3,7 @@
 
 use super::Residue;
 use crate::word::{WORD_BITS, Word};
-use crate::{FZ, OddModulus, arch};
+use crate::{FZ, OddModulus, engine};
 use core::borrow::Borrow;
 use core::marker::PhantomData;
 
@@ -95,10 +95,13 @@ impl<const N: usize> OddModulus<N> {
         let mut this = Self { m: *m, constants: [[0; N]; 3], len: n, placeholder: false };
         this.constants.as_flattened_mut()[2 * n] = crate::word::inverse(m.0[0]).wrapping_neg();
         let rr = this.const_power_of_two(n * WORD_BITS);
-        let rr_serial = this.const_power_of_two(2 * arch::serial_r_bits(n) - n * WORD_BITS);
+        let usual_rr = match engine::usual_r_bits(n) {
+            Some(r_bits) => this.const_power_of_two(2 * r_bits - n * WORD_BITS),
+            None => FZ::ZERO,
+        };
         let (constants, mut i) = (this.constants.as_flattened_mut(), 0);
         while i < n {
-            (constants[i], constants[n + i], i) = (rr.0[i], rr_serial.0[i], i + 1);
+            (constants[i], constants[n + i], i) = (rr.0[i], usual_rr.0[i], i + 1);
         }
         this
     }

@@ -6,7 +6,7 @@ mod declare;
 mod digits;
 #[cfg(feature = "ff")]
 mod ff_traits;
-mod loose;
+mod fraction;
 mod residue;
 #[cfg(feature = "serde")]
 mod serde;
@@ -18,7 +18,7 @@ pub use constant::{Constant, Fixed};
 pub use digits::{decimal_modulus, hex_modulus};
 #[cfg(feature = "ff")]
 pub use ff_traits::{hex_digits, hex_text, sqrt_ratio};
-pub(crate) use loose::Fraction;
+pub(crate) use fraction::Fraction;
 pub use residue::Residue;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 pub use residue::SharedResidue;

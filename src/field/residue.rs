@@ -1,9 +1,9 @@
 //! [`Residue`]: a number modulo an odd modulus, kept in Montgomery form.
 
 use super::Fraction;
-use crate::arch::{Scalar, Steady};
+use crate::engine;
 use crate::modular::Exponent;
-use crate::slice::{Exactly, Schoolbook, comba::Comba, scratch};
+use crate::slice;
 use crate::word::{self, WORD_BITS, Word};
 use crate::{Error, FZ, OddModulus};
 use core::borrow::Borrow;
@@ -76,7 +76,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             return Self { form: Fraction::whole(x).to_form(), modulus, lifetime: PhantomData };
         }
         let (m, mut form) = (modulus.borrow().montgomery(), FZ::ZERO);
-        m.fold(&mut form.0[..m.m.len()], &x.0);
+        m.shorten(&mut form.0[..m.m.len()], &x.0);
         m.enter(&mut form.0[..m.m.len()]);
         Self { form, modulus, lifetime: PhantomData }
     }
@@ -126,11 +126,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
 
     /// The number below m that this stands for. Only sizes are public.
     pub fn value(&self) -> FZ<N> {
-        let mut value = self.form;
-        if !self.is_loose() {
-            self.odd().montgomery().leave(&mut value.0[..self.odd().len()]);
-        }
-        value
+        if self.is_fraction() { self.form } else { self.product(Some(&FZ::ONE)).form }
     }
 
     /// Whether this is 0. Only sizes are public.
@@ -141,7 +137,11 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// self². Only sizes are public.
     #[inline]
     pub fn square(&self) -> Self {
-        if self.is_loose() { self.loosely(self, Fraction::times) } else { self.product(None) }
+        if self.is_fraction() {
+            self.as_fractions(self, Fraction::times)
+        } else {
+            self.product(None)
+        }
     }
 
     /// self^e, with 0⁰ = 1. Only sizes are public, the exponent's width among them.
@@ -150,24 +150,26 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     }
 
     /// self^(e mod 2^bits), at the cost of an exponent that long. `bits` is public.
+    ///
+    /// **Higher bits of `e` are dropped, with no error.** Unless you know that e < 2^bits, use
+    /// [`pow`](Self::pow).
     pub fn pow_bits<const E: usize>(&self, e: &FZ<E>, bits: usize) -> Self {
-        if self.is_loose() {
-            return self.loosely(self, |x, _| x.pow(e, bits));
+        if self.is_fraction() {
+            return self.as_fractions(self, |x, _| x.pow(e, bits));
         }
         self.raise(Exponent::secret(&e.0, bits))
     }
 
     /// self^e for a **public** exponent. The value and the modulus stay secret.
     pub fn pow_vartime<const E: usize>(&self, e: &FZ<E>) -> Self {
-        if self.is_loose() {
+        if self.is_fraction() {
             return self.pow_bits(e, e.bit_len() as usize);
         }
         self.raise(Exponent::public_on_reduced(&e.0))
     }
 
     fn raise(&self, e: Exponent<'_>) -> Self {
-        let (modulus, mut power, _steady) =
-            (self.odd().montgomery(), self.clone(), Steady::begin());
+        let (modulus, mut power) = (self.odd().montgomery(), self.clone());
         let words = &mut power.form.0[..modulus.m.len()];
         modulus.leave(words);
         modulus.pow(words, e);
@@ -178,13 +180,13 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// self + other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
     #[inline]
     pub fn try_add(&self, other: &Self) -> Result<Self, Error> {
-        self.operate(other, Fraction::plus, |x, y| x.combine(y, Exactly::<N>::add_mod))
+        self.operate(other, Fraction::plus, |x, y| x.combine(y, slice::add_mod))
     }
 
     /// self − other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
     #[inline]
     pub fn try_sub(&self, other: &Self) -> Result<Self, Error> {
-        self.operate(other, Fraction::minus, |x, y| x.combine(y, Exactly::<N>::sub_mod))
+        self.operate(other, Fraction::minus, |x, y| x.combine(y, slice::sub_mod))
     }
 
     /// self·other, or [`Error::MixedModuli`]. Only sizes and that verdict are public.
@@ -208,8 +210,8 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         exact: impl FnOnce(Fraction<N>, Fraction<N>) -> Fraction<N>,
         modular: impl FnOnce(&Self, &Self) -> Self,
     ) -> Result<Self, Error> {
-        if self.is_loose() && other.is_loose() {
-            return Ok(self.loosely(other, exact));
+        if self.is_fraction() && other.is_fraction() {
+            return Ok(self.as_fractions(other, exact));
         }
         self.under_one_modulus(other, modular)
     }
@@ -240,9 +242,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         match (a.is_placeholder(), b.is_placeholder()) {
             (true, false) => Ok([spare.insert(other.adopt(self)?), other]),
             (false, true) => Ok([self, spare.insert(self.adopt(other)?)]),
-            _ if a.len() == b.len()
-                && word::reveal(Exactly::<N>::equal(&a.get().0, &b.get().0)) =>
-            {
+            _ if a.len() == b.len() && word::reveal(slice::equal(&a.get().0, &b.get().0)) => {
                 Ok([self, other])
             }
             _ => Err(Error::MixedModuli),
@@ -257,37 +257,12 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         self.with_form(form)
     }
 
-    /// self·y, or self² without `y`. Up to 512 bits, a product unrolled in place beats the calls.
+    /// The Montgomery product of this form and `y`, or its square without `y`.
     #[inline(always)]
     fn product(&self, y: Option<&FZ<N>>) -> Self {
-        let n = self.odd().len();
-        self.with_form(if const { N <= 8 } && n == N {
-            self.unrolled::<N>(y)
-        } else if const { N == 8 && size_of::<M>() == 0 } && n == 6 {
-            self.unrolled::<6>(y)
-        } else {
-            let mut form = self.form;
-            self.odd().montgomery().mul_within::<N>(&mut form.0[..n], y.map(|y| &y.0[..n]));
-            form
-        })
-    }
-
-    /// The product's form, for a modulus of `LEN` words.
-    #[inline(always)]
-    fn unrolled<const LEN: usize>(&self, y: Option<&FZ<N>>) -> FZ<N> {
-        let (modulus, mut t, mut form) = (self.odd().montgomery_at(LEN), [[0; LEN]; 2], FZ::ZERO);
-        let (x, y, t) = (&self.form.0[..LEN], y.map(|y| &y.0[..LEN]), t.as_flattened_mut());
-        if let Some(short) = Scalar::get().short::<LEN>() {
-            short.schoolbook(t, x, y);
-            modulus.reduce::<LEN>(short, &mut form.0[..LEN], t);
-        } else {
-            Comba::<LEN>.schoolbook(t, x, y);
-            modulus.reduce::<LEN>(Comba::<LEN>, &mut form.0[..LEN], t);
-        }
-        // A shorter product stays in registers.
-        if const { LEN > 6 } {
-            scratch::wipe(t);
-        }
-        form
+        // A holder of no size names a constant modulus.
+        let (modulus, is_constant) = (self.odd().montgomery(), size_of::<M>() == 0);
+        let (y, m, k) = (y.map(|y| &y.0), modulus.m, modulus.k());
+        self.with_form(FZ(engine::montgomery_product_within(&self.form.0, y, m, k, is_constant)))
     }
 }

@@ -1,7 +1,7 @@
 //! [`Residue`]'s operators and standard traits.
 
 use super::{Fraction, Residue};
-use crate::{Error, FZ, OddModulus, slice::Exactly};
+use crate::{Error, FZ, OddModulus, slice};
 use core::borrow::Borrow;
 use core::fmt;
 use core::hash::{Hash, Hasher};
@@ -24,11 +24,11 @@ __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residu
 __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Sub::sub, SubAssign::sub_assign, |x, y| refuse_mixing(x.try_sub(y)));
 __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Mul::mul, MulAssign::mul_assign, |x, y| refuse_mixing(x.try_mul(y)));
 __unary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Neg::neg, |x| {
-    if x.is_loose() {
-        return x.loosely(x, |x, _| x.negated());
+    if x.is_fraction() {
+        return x.as_fractions(x, |x, _| x.negated());
     }
     let mut form = FZ::ZERO;
-    Exactly::<N>::sub_mod(&mut form.0, &x.form.0, &x.odd().get().0);
+    slice::sub_mod(&mut form.0, &x.form.0, &x.odd().get().0);
     x.with_form(form)
 });
 
@@ -71,7 +71,7 @@ fold!(Product::product, *, FZ::ONE);
 
 impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> ConstantTimeEq for Residue<'_, N, M> {
     fn ct_eq(&self, other: &Self) -> Choice {
-        if self.is_loose() && other.is_loose() {
+        if self.is_fraction() && other.is_fraction() {
             // Values that outgrew the width all have one form.
             let is_known = !Fraction::from_form(&self.form).is_lost();
             return self.form.ct_eq(&other.form) & is_known.into();

@@ -1,7 +1,7 @@
 //! Addition and subtraction.
 
 use super::{FZ, or_panic};
-use crate::slice::Exactly;
+use crate::slice;
 use crate::word::Bit;
 use core::ops::{Add, AddAssign, Sub, SubAssign};
 use subtle::{Choice, CtOption};
@@ -17,7 +17,7 @@ impl<const N: usize> FZ<N> {
     #[inline]
     pub fn carrying_add(&self, other: &Self, carry: Choice) -> (Self, Choice) {
         let mut sum = *self;
-        let carry = Exactly::<N>::add(&mut sum.0, &other.0, carry.into());
+        let carry = slice::add(&mut sum.0, &other.0, carry.into());
         (sum, carry.into())
     }
 
@@ -39,7 +39,7 @@ impl<const N: usize> FZ<N> {
     #[inline]
     pub fn wrapping_add(&self, other: &Self) -> Self {
         let mut sum = *self;
-        Exactly::<N>::add(&mut sum.0, &other.0, Bit::ZERO);
+        slice::add(&mut sum.0, &other.0, Bit::ZERO);
         sum
     }
 
@@ -59,7 +59,7 @@ impl<const N: usize> FZ<N> {
     #[inline]
     pub fn borrowing_sub(&self, other: &Self, borrow: Choice) -> (Self, Choice) {
         let mut difference = *self;
-        let borrow = Exactly::<N>::sub(&mut difference.0, &other.0, borrow.into());
+        let borrow = slice::sub(&mut difference.0, &other.0, borrow.into());
         (difference, borrow.into())
     }
 
@@ -81,7 +81,7 @@ impl<const N: usize> FZ<N> {
     #[inline]
     pub fn wrapping_sub(&self, other: &Self) -> Self {
         let mut difference = *self;
-        Exactly::<N>::sub(&mut difference.0, &other.0, Bit::ZERO);
+        slice::sub(&mut difference.0, &other.0, Bit::ZERO);
         difference
     }
 
@@ -99,7 +99,7 @@ impl<const N: usize> FZ<N> {
     /// ```
     pub fn abs_diff(&self, other: &Self) -> Self {
         let mut difference = Self::ZERO;
-        Exactly::<N>::abs_diff(&mut difference.0, &self.0, &other.0);
+        slice::abs_diff(&mut difference.0, &self.0, &other.0);
         difference
     }
 

@@ -1,7 +1,7 @@
 //! Comparison and selection.
 
 use super::{FZ, Signed, or_panic};
-use crate::slice::Exactly;
+use crate::slice;
 use core::cmp::Ordering;
 use subtle::{
     Choice, ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess,
@@ -14,13 +14,13 @@ impl<const N: usize> FZ<N> {
     /// assert!(bool::from(ffa::FZ256::ZERO.is_zero()));
     /// ```
     pub fn is_zero(&self) -> Choice {
-        Exactly::<N>::is_zero(&self.0).into()
+        slice::is_zero(&self.0).into()
     }
 }
 
 impl<const N: usize> ConstantTimeEq for FZ<N> {
     fn ct_eq(&self, other: &Self) -> Choice {
-        Exactly::<N>::equal(&self.0, &other.0).into()
+        slice::equal(&self.0, &other.0).into()
     }
 }
 
@@ -32,7 +32,7 @@ impl<const N: usize> ConstantTimeGreater for FZ<N> {
 
 impl<const N: usize> ConstantTimeLess for FZ<N> {
     fn ct_lt(&self, other: &Self) -> Choice {
-        Exactly::<N>::less(&self.0, &other.0).into()
+        slice::less(&self.0, &other.0).into()
     }
 }
 
@@ -44,11 +44,11 @@ impl<const N: usize> ConditionallySelectable for FZ<N> {
     }
 
     fn conditional_assign(&mut self, other: &Self, choice: Choice) {
-        Exactly::<N>::assign_if(&mut self.0, &other.0, choice.into());
+        slice::assign_if(&mut self.0, &other.0, choice.into());
     }
 
     fn conditional_swap(a: &mut Self, b: &mut Self, choice: Choice) {
-        Exactly::<N>::swap_if(&mut a.0, &mut b.0, choice.into());
+        slice::swap_if(&mut a.0, &mut b.0, choice.into());
     }
 }
 

@@ -13,54 +13,44 @@
 //! ```
 
 use super::{FZ, or_panic};
-use crate::arch::Scalar;
-use crate::slice::{Schoolbook, comba::Comba, karatsuba, scratch};
+use crate::engine::{self, Method};
 use crate::word::Word;
 use core::ops::{Mul, MulAssign};
 use subtle::{Choice, CtOption};
 
-/// The width in words up to which Comba is inlined. On x86-64, a longer one beside the `short`
-/// kernel would keep both out of the caller.
-const INLINED_WORDS: usize = if cfg!(target_arch = "x86_64") { 2 } else { 4 };
+/// x·y, or x² without `y`.
+fn by<const N: usize>(method: Method, x: &FZ<N>, y: Option<&[Word]>) -> (FZ<N>, FZ<N>) {
+    halves(|z| engine::product_by(method, z.as_flattened_mut(), &x.0, y))
+}
 
-/// The halves of the 2N words that `fill` writes.
+/// The lower and upper halves that `fill` writes.
 #[inline(always)]
-fn halves<const N: usize>(fill: impl FnOnce(&mut [Word])) -> (FZ<N>, FZ<N>) {
+fn halves<const N: usize>(fill: impl FnOnce(&mut [[Word; N]; 2])) -> (FZ<N>, FZ<N>) {
     let mut z = [[0; N]; 2];
-    fill(z.as_flattened_mut());
+    fill(&mut z);
     (FZ(z[0]), FZ(z[1]))
 }
 
 /// x·y by Comba's columns, in portable code. Only the width is public.
 pub fn comba_mul<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    halves(|z| Scalar::PORTABLE.mul(z, &x.0, &y.0))
+    by(Method::Comba, x, Some(&y.0))
 }
 
 /// x² by Comba's columns, each cross product computed once. Only the width is public.
 pub fn comba_square<const N: usize>(x: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    halves(|z| Scalar::PORTABLE.square(z, &x.0))
+    by(Method::Comba, x, None)
 }
 
 /// x·y from three products of half the width, which the back end computes as it finds
 /// fastest. A single word is not split. Only the width is public.
 pub fn karatsuba_mul<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    halves(|z| split_once(z, &x.0, Some(&y.0)))
+    by(Method::Karatsuba, x, Some(&y.0))
 }
 
 /// x² from three squares of half the width, which the back end computes as it finds fastest.
 /// A single word is not split. Only the width is public.
 pub fn karatsuba_square<const N: usize>(x: &FZ<N>) -> (FZ<N>, FZ<N>) {
-    halves(|z| split_once(z, &x.0, None))
-}
-
-fn split_once(z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
-    if x.len() == 1 {
-        return Scalar::PORTABLE.schoolbook(z, x, y);
-    }
-    scratch::with([karatsuba::scratch_len(x.len())], |[scratch]| match y {
-        Some(y) => _ = karatsuba::split_mul(Scalar::get(), z, x, y, scratch),
-        None => _ = karatsuba::split_square(Scalar::get(), z, x, scratch),
-    });
+    by(Method::Karatsuba, x, None)
 }
 
 impl<const N: usize> FZ<N> {
@@ -75,34 +65,19 @@ impl<const N: usize> FZ<N> {
     /// ```
     #[inline]
     pub fn widening_mul(&self, other: &Self) -> (Self, Self) {
-        self.product(Some(&other.0))
+        halves(
+            #[inline(always)]
+            |z| engine::product_of_width(z, &self.0, Some(&other.0)),
+        )
     }
 
     /// The (low, high) halves of self². Only the width is public.
     #[inline]
     pub fn widening_square(&self) -> (Self, Self) {
-        self.product(None)
-    }
-
-    /// self·y, or self² without `y`. For the shortest, a call would cost as much as the work.
-    #[inline(always)]
-    fn product(&self, y: Option<&[Word]>) -> (Self, Self) {
-        let base = Scalar::get();
-        if const { N <= 8 }
-            && let Some(short) = base.short::<N>()
-        {
-            halves(
-                #[inline(always)]
-                |z| short.schoolbook(z, &self.0, y),
-            )
-        } else if const { N <= INLINED_WORDS } {
-            halves(
-                #[inline(always)]
-                |z| Comba::<N>.schoolbook(z, &self.0, y),
-            )
-        } else {
-            halves(|z| base.product(z, &self.0, y))
-        }
+        halves(
+            #[inline(always)]
+            |z| engine::product_of_width(z, &self.0, None),
+        )
     }
 
     /// self·other mod 2^BITS, and whether it overflowed. Only the width is public.

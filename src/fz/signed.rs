@@ -2,7 +2,7 @@
 
 use super::{FZ, or_panic};
 use crate::word::{self, Bit, Word};
-use crate::{Error, slice::Exactly};
+use crate::{Error, slice};
 use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
@@ -44,7 +44,7 @@ impl<const N: usize> Signed<N> {
     }
 
     fn with_sign(magnitude: FZ<N>, negative: Bit) -> Self {
-        Self { magnitude, negative: negative & !Exactly::<N>::is_zero(&magnitude.0) }
+        Self { magnitude, negative: negative & !slice::is_zero(&magnitude.0) }
     }
 
     /// The absolute value. Only the width is public.
@@ -62,10 +62,10 @@ impl<const N: usize> Signed<N> {
     pub fn overflowing_add(&self, other: &Self) -> (Self, Choice) {
         // With opposite signs the magnitudes are subtracted, and a borrow flips the sign.
         let (opposite, mut sum) = (self.negative ^ other.negative, other.magnitude);
-        let was_zero = Exactly::<N>::negate_if(&mut sum.0, opposite);
-        let carry = Exactly::<N>::add(&mut sum.0, &self.magnitude.0, Bit::ZERO) | was_zero;
+        let was_zero = slice::negate_if(&mut sum.0, opposite);
+        let carry = slice::add(&mut sum.0, &self.magnitude.0, Bit::ZERO) | was_zero;
         let borrow = opposite & !carry;
-        Exactly::<N>::negate_if(&mut sum.0, borrow);
+        slice::negate_if(&mut sum.0, borrow);
         (Self::with_sign(sum, self.negative ^ borrow), (carry & !opposite).into())
     }
 
@@ -182,7 +182,7 @@ impl<const N: usize> From<FZ<N>> for Signed<N> {
 impl<const N: usize> From<i64> for Signed<N> {
     fn from(x: i64) -> Self {
         let (negative, mut magnitude) = (Bit::top(x as Word), FZ::from_u64(x as Word));
-        Exactly::<1>::negate_if(&mut magnitude.0[..1], negative);
+        slice::negate_if(&mut magnitude.0[..1], negative);
         Self { magnitude, negative }
     }
 }
@@ -211,8 +211,7 @@ impl<const N: usize> Default for Signed<N> {
 
 impl<const N: usize> ConstantTimeEq for Signed<N> {
     fn ct_eq(&self, other: &Self) -> Choice {
-        (Exactly::<N>::equal(&self.magnitude.0, &other.magnitude.0)
-            & !(self.negative ^ other.negative))
+        (slice::equal(&self.magnitude.0, &other.magnitude.0) & !(self.negative ^ other.negative))
             .into()
     }
 }
@@ -220,8 +219,8 @@ impl<const N: usize> ConstantTimeEq for Signed<N> {
 impl<const N: usize> ConstantTimeGreater for Signed<N> {
     fn ct_gt(&self, other: &Self) -> Choice {
         let (x, y) = (&self.magnitude.0, &other.magnitude.0);
-        let when_positive = other.negative | Exactly::<N>::less(y, x);
-        let when_negative = other.negative & Exactly::<N>::less(x, y);
+        let when_positive = other.negative | slice::less(y, x);
+        let when_negative = other.negative & slice::less(x, y);
         Bit::low(self.negative.select(when_positive.word(), when_negative.word())).into()
     }
 }

@@ -1,17 +1,16 @@
 //! Exponentiation modulo any number, without revealing whether it is odd.
 //!
-//! Write m = 2^s·odd. Both x₁ = x^e mod odd and x₂ = x^e mod 2^BITS are always computed, and
+//! Write m = 2^s·odd, for a modulus of n words. Both x₁ = x^e mod odd and x₂ = x^e mod βⁿ are always
+//! computed. The Chinese remainder theorem then joins them:
 //!
 //! ```text
 //! x^e mod m = x₁ + odd·((x₂ − x₁)/odd mod 2^s)
 //! ```
 
-use super::ladder::{self, Ring};
-use super::{Exponent, Montgomery};
+use super::{Exponent, Montgomery, ladder};
 use crate::FZ;
-use crate::arch::{Kernel, Scalar, Steady, Words};
-use crate::slice::scratch::{self, LINE};
-use crate::slice::{self, div};
+use crate::engine::{Ring, WrappingRing};
+use crate::slice::{self, div, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
 use subtle::CtOption;
 
@@ -35,57 +34,31 @@ impl<const N: usize> FZ<N> {
 
 /// z = x^e mod m. For m = 0 the result has no meaning.
 pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
-    let (n, _steady) = (m.len(), Steady::begin());
-    let room = Montgomery::constants_len(n).max(2 * n.next_multiple_of(LINE));
-    scratch::with([n, room], |[odd, room]| {
-        let twos = slice::trailing_zeros(m);
+    let (n, element_len) = (m.len(), WrappingRing::element_len(m.len()));
+    // `room` holds the constants of the odd part first, and then x₂.
+    let room = Montgomery::constants_len(n).max(element_len);
+    scratch::with([n, n, room], |[odd, for_ring, room]| {
+        let mut wrapping = WrappingRing::new(for_ring);
+        let s = slice::trailing_zeros(m);
         odd.copy_from_slice(m);
-        slice::shift_secret(odd, twos, slice::shr);
+        slice::shift_secret(odd, s, slice::shr);
         odd[0] |= 1;
+
+        // z = x₁.
         z.copy_from_slice(x);
         Montgomery::prepare(odd, room).pow(z, e);
 
-        let (x2, t) = room.split_at_mut(n.next_multiple_of(LINE));
-        let t = &mut t[..n];
+        let x2 = &mut room[..element_len];
         slice::assign(x2, x);
-        ladder::pow(&mut WrappingRing { t, live: n }, x2, &[e], false);
+        ladder::pow(&mut wrapping, x2, &[e]);
 
-        let (h, above) = (&mut x2[..n], ((n * WORD_BITS) as u32).wrapping_sub(twos));
+        // h = (x₂ − x₁)/odd mod 2^s, and z += odd·h.
+        let (h, above) = (&mut x2[..n], ((n * WORD_BITS) as u32).wrapping_sub(s));
         slice::sub(h, z, Bit::ZERO);
         div::div_2adic(h, odd);
         slice::shift_secret(h, above, slice::shl);
         slice::shift_secret(h, above, slice::shr);
-        Scalar::get().low_product(t, odd, h);
-        slice::add(z, t, Bit::ZERO);
+        wrapping.mul(h, Some(odd));
+        slice::add(z, h, Bit::ZERO);
     });
-}
-
-/// The integers modulo 2^BITS.
-struct WrappingRing<'a> {
-    t: &'a mut [Word],
-    /// How many low words matter so far.
-    live: usize,
-}
-
-impl Ring for WrappingRing<'_> {
-    fn set_one(&mut self, x: &mut [Word]) {
-        slice::assign(x, &[1]);
-    }
-
-    fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
-        Words.look_up(out, table, indices);
-    }
-
-    fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
-        let t = &mut self.t[..self.live];
-        Scalar::get().low_product(t, &x[..t.len()], &y.unwrap_or(x)[..t.len()]);
-        x[..t.len()].copy_from_slice(t);
-    }
-
-    /// Numbers that agree in their low j ≥ 1 bits have squares that agree in j + 1, so each
-    /// squaring still to come makes up for one bit left out now.
-    fn start_window(&mut self, squarings: usize) {
-        let needed = self.t.len().saturating_sub(squarings / WORD_BITS).max(1);
-        self.live = needed.next_multiple_of(LINE).min(self.t.len());
-    }
 }

@@ -6,8 +6,8 @@
 
 use super::{Exponent, any_modulus};
 use crate::FZ;
-use crate::arch::Scalar;
-use crate::slice::{self, AnyLength, div, scratch};
+use crate::engine;
+use crate::slice::{self, div, scratch};
 use crate::word::{Bit, Word};
 use core::fmt;
 use subtle::{Choice, CtOption};
@@ -97,6 +97,9 @@ impl<const N: usize> Modulus<N> {
 
     /// base^e mod m, by the method of [`FZ::mod_exp`], which is faster than a ladder of
     /// Barrett products. Only the two widths are public.
+    ///
+    /// **This prepares the modulus again on every call**, so it is no faster than `mod_exp`. For
+    /// repeated powers modulo an odd number, use [`OddModulus::pow`](crate::OddModulus::pow).
     pub fn pow<const E: usize>(&self, base: &FZ<N>, e: &FZ<E>) -> FZ<N> {
         let mut power = FZ::ZERO;
         any_modulus::pow(
@@ -150,9 +153,9 @@ impl Value<'_> {
             Self::Difference(x, y) => {
                 low.copy_from_slice(x);
                 high[0] = slice::sub(low, y, Bit::ZERO).word();
-                slice::sub_from(high, m);
+                slice::sub_from(high, m, Bit::ZERO);
             }
-            Self::Product(x, y) => Scalar::get().product(t, x, y),
+            Self::Product(x, y) => engine::product(t, x, y),
         }
     }
 }
@@ -162,14 +165,14 @@ fn reduce(r: &mut [Word], value: Value<'_>, m: &[Word], mu: &[Word]) {
     let n = m.len();
     scratch::with([2 * n, 4 * n], |[t, wide]| {
         value.write(t, m);
-        Scalar::get().product(wide, t, Some(mu));
+        engine::product(wide, t, Some(mu));
         let (qm, q) = wide.split_at_mut(2 * n);
         // t − q·m < 2m, so only its low n + 1 words are needed.
-        Scalar::get().product(qm, &q[..n], Some(m));
+        engine::product(qm, &q[..n], Some(m));
         qm[n] = qm[n].wrapping_add(q[n].wrapping_mul(m[0]));
         slice::sub(&mut t[..=n], &qm[..=n], Bit::ZERO);
         r.copy_from_slice(&t[..n]);
-        AnyLength::reduce_once(r, Bit::low(t[n]), m);
+        slice::reduce_once(r, Bit::low(t[n]), m);
     });
 }
 

@@ -10,33 +10,42 @@ pub(crate) struct Exponent<'a> {
     pub(super) bits: usize,
     pub(super) public: bool,
     /// Whether the ladder leaves out the lowest bit, which is 1, for its caller to multiply in.
-    pub(super) less_one: bool,
+    pub(super) omits_lowest_bit: bool,
 }
 
 impl<'a> Exponent<'a> {
     /// An exponent of which only the length is public.
     pub(crate) fn secret(words: &'a [Word], bits: usize) -> Self {
-        Self { words, bits: bits.min(words.len() * WORD_BITS), public: false, less_one: false }
+        Self {
+            words,
+            bits: bits.min(words.len() * WORD_BITS),
+            public: false,
+            omits_lowest_bit: false,
+        }
     }
 
     /// An exponent on whose value the time may depend.
-    #[inline(never)]
     pub(crate) fn public(words: &'a [Word]) -> Self {
         let top = words.iter().rposition(|&word| word != 0);
         let bits = top.map_or(0, |top| top * WORD_BITS + words[top].ilog2() as usize + 1);
-        Self { words: &words[..bits.div_ceil(WORD_BITS)], bits, public: true, less_one: false }
+        Self {
+            words: &words[..bits.div_ceil(WORD_BITS)],
+            bits,
+            public: true,
+            omits_lowest_bit: false,
+        }
     }
 
     /// [`Self::public`] for bases that are below their modulus. If it is odd, the last product can
     /// be by the plain base, which also leaves Montgomery form.
     pub(crate) fn public_on_reduced(words: &'a [Word]) -> Self {
-        Self { less_one: words[0] & 1 == 1, ..Self::public(words) }
+        Self { omits_lowest_bit: words[0] & 1 == 1, ..Self::public(words) }
     }
 
     /// A stand-in for [`Windows::Listed`], which reads none of its bits.
     #[cfg(feature = "alloc")]
     pub(super) fn listed(places: usize) -> Self {
-        Self { words: &[], bits: places, public: true, less_one: false }
+        Self { words: &[], bits: places, public: true, omits_lowest_bit: false }
     }
 
     /// The `width` bits from `at` up.
@@ -65,30 +74,24 @@ pub(super) struct Window {
 }
 
 impl Windows {
-    /// The cheapest way. A wider window takes fewer multiplications, but doubles the table, and for
-    /// a secret exponent the cost of each look-up. `small` asks for at most sixteen entries.
-    #[inline(never)]
-    pub(super) fn suiting(e: Exponent<'_>, small: bool) -> Self {
+    /// The cheapest windows whose table has at most so many entries. A wider window takes fewer
+    /// multiplications. But it doubles the table, and for a secret exponent the cost of each look-up.
+    pub(super) fn suiting(e: Exponent<'_>, most_entries: usize) -> Self {
+        let most_bits = most_entries.ilog2() as usize;
         if e.public {
+            // Filling the table takes a product for each entry, and then there is one for each window.
             let ones: usize = e.words.iter().map(|word| word.count_ones() as usize).sum();
             let cost = |&width: &usize| (1 << (width - 1)) + ones.min(e.bits / (width + 1) + 1);
-            return Self::Sliding {
-                width: (1..7 - usize::from(small)).min_by_key(cost).unwrap_or(1),
-            };
+            return Self::Sliding { width: (1..=most_bits + 1).min_by_key(cost).unwrap_or(1) };
         }
         let width = match e.bits {
             0..=4 => 1,
             5..=32 => 2,
             33..=128 => 3,
-            bits if bits <= 768 || small => 4,
+            129..=768 => 4,
             _ => 5,
         };
-        Self::Fixed { width }
-    }
-
-    /// The most entries that [`Self::suiting`] asks for.
-    pub(super) fn most_entries(small: bool) -> usize {
-        if small { 16 } else { 32 }
+        Self::Fixed { width: most_bits.min(width) }
     }
 
     pub(super) fn entries(self) -> usize {
@@ -106,7 +109,7 @@ impl Windows {
             Self::Fixed { width } => Some(Window { at: end.checked_sub(1)? / width * width, end }),
             Self::Sliding { width } => {
                 let mut ones =
-                    (usize::from(e.less_one)..end).rev().filter(|&i| e.window(i, 1) == 1);
+                    (usize::from(e.omits_lowest_bit)..end).rev().filter(|&i| e.window(i, 1) == 1);
                 let top = ones.next()?;
                 let at = ones.take_while(|&i| i + width > top).last().unwrap_or(top);
                 Some(Window { at, end: top + 1 })
@@ -116,8 +119,7 @@ impl Windows {
         }
     }
 
-    /// The entry that a window picks. Inlined, it would be copied for each way.
-    #[inline(never)]
+    /// The entry that a window picks.
     pub(super) fn index(self, e: Exponent<'_>, Window { at, end }: Window) -> Word {
         match self {
             Self::Fixed { width } => e.window(at, width),

@@ -1,13 +1,16 @@
 //! [`FixedBase`]: powers of one base, from tables built once, by Lim and Lee's combs.
 //!
-//! A comb's teeth are bits of the exponent that lie `rows` apart, and its table holds every product of
-//! their powers. Moved up r bits, the combs give row r, whose product the ladder squares r times.
+//! A *comb* picks five bits of the exponent, its *teeth*, that lie `spacing` bits apart. Its table holds
+//! the base's power for each of the 32 values of those bits. Together, the combs cover every bit whose
+//! place is a multiple of `spacing`. Moved up by an *offset* of r bits, they pick other bits, but the same
+//! entries serve if their product is then squared r times. The ladder shares those squarings among all
+//! the offsets.
 
 use super::exponent::Windows;
-use super::ladder::{self, Ring, Term};
-use super::ring::KernelRing;
+use super::ladder::{self, Term};
 use super::{Exponent, OddModulus};
 use crate::FZ;
+use crate::engine::Ring;
 use crate::slice::scratch::{self, LINE};
 use crate::word::Word;
 use alloc::vec::Vec;
@@ -16,11 +19,11 @@ use core::ops::{BitOr, Range};
 use zeroize::ZeroizeOnDrop;
 
 /// The teeth of a comb, and the most combs. More would save only squarings, which are few by now.
-const WIDTH: usize = 5;
+const TEETH: usize = 5;
 const COMBS: usize = 32;
 
-/// A kernel for many products pays off by its squares, and there are hardly any.
-const PRODUCTS: usize = 0;
+/// The squares that the ring is told to expect. There are hardly any.
+const SQUARES: usize = 0;
 
 /// Tables for raising one base to many exponents, three to four times as fast as
 /// [`OddModulus::pow_bits`]. Building them takes as long as about two powers.
@@ -80,10 +83,10 @@ impl Drop for Lines {
     }
 }
 
-/// The combs for an exponent of `bits` bits, and the rows of each.
+/// The combs for an exponent of `bits` bits, and the spacing of their teeth.
 fn layout(bits: usize) -> (usize, usize) {
-    let combs = (bits / (4 * WIDTH)).clamp(1, COMBS);
-    (combs, bits.div_ceil(combs * WIDTH))
+    let combs = (bits / (4 * TEETH)).clamp(1, COMBS);
+    (combs, bits.div_ceil(combs * TEETH))
 }
 
 impl<const N: usize> FixedBase<N> {
@@ -91,23 +94,24 @@ impl<const N: usize> FixedBase<N> {
     pub fn new(modulus: &OddModulus<N>, base: &FZ<N>, bits: usize) -> Self {
         // No exponent is longer than the widest `FZ`.
         let bits = bits.min(FZ::<1024>::BITS as usize);
-        let ((combs, rows), m) = (layout(bits), modulus.montgomery());
+        let ((combs, spacing), m) = (layout(bits), modulus.montgomery());
         let mut this = Self { modulus: modulus.clone(), bits, tables: Lines::new(0) };
-        KernelRing::lone(m, PRODUCTS, 2, &mut |ring, elements| {
-            let len = ring.shape.len;
+        m.with_ring(SQUARES, 2, &mut |ring, elements| {
+            let len = ring.element_len();
             let (tooth, number) = elements.split_at_mut(len);
-            this.tables = Lines::new((combs << WIDTH) * len);
-            m.fold(&mut number[..m.m.len()], &base.0);
-            ring.enter(tooth, &number[..m.m.len()]);
-            for table in this.tables.get_mut().chunks_mut(len << WIDTH) {
+            this.tables = Lines::new((combs << TEETH) * len);
+            m.shorten(&mut number[..m.m.len()], &base.0);
+            ring.load(tooth, 0, &number[..m.m.len()]);
+            ring.enter(tooth);
+            for table in this.tables.get_mut().chunks_mut(len << TEETH) {
                 ring.set_one(&mut table[..len]);
                 // Each tooth doubles the table: the entries so far, times that tooth's power.
-                for filled in (0..WIDTH).map(|i| len << i) {
+                for filled in (0..TEETH).map(|i| len << i) {
                     table.copy_within(..filled, filled);
                     table[filled..2 * filled]
                         .chunks_mut(len)
                         .for_each(|entry| ring.mul(entry, Some(tooth)));
-                    (0..rows).for_each(|_| ring.mul(tooth, None));
+                    (0..spacing).for_each(|_| ring.mul(tooth, None));
                 }
             }
         });
@@ -116,16 +120,16 @@ impl<const N: usize> FixedBase<N> {
 
     /// base^(e mod 2^bits) mod m. Only the sizes are public.
     pub fn pow<const E: usize>(&self, e: &FZ<E>) -> FZ<N> {
-        let (m, rows, mut power) = (self.modulus.montgomery(), layout(self.bits).1, FZ::ZERO);
+        let (m, spacing, mut power) = (self.modulus.montgomery(), layout(self.bits).1, FZ::ZERO);
         let e = Exponent::secret(&e.0, self.bits);
-        KernelRing::lone(m, PRODUCTS, 2, &mut |ring, elements| {
-            let (x, entry) = elements.split_at_mut(ring.shape.len);
-            let mut products = Lines::new(rows * x.len());
-            // A comb serves every row in turn, while its table is in the first-level cache.
-            for (comb, table) in self.tables.get().chunks(x.len() << WIDTH).enumerate() {
-                for (row, product) in products.get_mut().chunks_mut(x.len()).enumerate() {
-                    let tooth = |i: usize| e.window((comb * WIDTH + i) * rows + row, 1) << i;
-                    let index = [(0..WIDTH).map(tooth).fold(0, BitOr::bitor)];
+        m.with_ring(SQUARES, 2, &mut |ring, elements| {
+            let (x, entry) = elements.split_at_mut(ring.element_len());
+            let mut products = Lines::new(spacing * x.len());
+            // A comb serves every offset in turn, while its table is in the first-level cache.
+            for (comb, table) in self.tables.get().chunks(x.len() << TEETH).enumerate() {
+                for (offset, product) in products.get_mut().chunks_mut(x.len()).enumerate() {
+                    let tooth = |i: usize| e.window((comb * TEETH + i) * spacing + offset, 1) << i;
+                    let index = [(0..TEETH).map(tooth).fold(0, BitOr::bitor)];
                     if comb == 0 {
                         ring.look_up(product, table, &index);
                     } else {
@@ -134,9 +138,12 @@ impl<const N: usize> FixedBase<N> {
                     }
                 }
             }
-            let (windows, places) = (Windows::Listed { places: rows }, [Exponent::listed(rows)]);
+            let (windows, places) =
+                (Windows::Listed { places: spacing }, [Exponent::listed(spacing)]);
             ladder::climb(ring, x, entry, &mut [Term::new(products.get(), windows, &places)]);
-            ring.leave(&mut power.0[..m.m.len()], x, entry, m.m);
+            ring.load_one(entry);
+            ring.leave(x, entry);
+            ring.store(&mut power.0[..m.m.len()], x, 0, m.m);
         });
         power
     }

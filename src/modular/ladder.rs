@@ -1,27 +1,14 @@
 //! The ladder: every exponentiation in the crate runs through [`climb`].
 //!
-//! It computes a product of powers. Their exponents are read in windows from the top, and share
-//! their squarings. Each window costs one multiplication by an entry of its term's table.
+//! It computes a product of powers, its *terms*. Each exponent is read from the top, a few bits at a
+//! time. Those bits are a *window*, and they pick an entry from a table of that term's small powers.
+//! The result is squared once for each bit, and multiplied by one entry for each window. All the
+//! terms share the squarings.
 
 use super::exponent::{Exponent, Window, Windows};
-use crate::arch::MAX_WAYS;
+use crate::engine::{MAX_WAYS, Ring};
 use crate::slice::scratch;
 use crate::word::Word;
-
-/// What the ladder needs of a representation. An element may hold several numbers, its *ways*.
-pub(super) trait Ring {
-    /// x = 1.
-    fn set_one(&mut self, x: &mut [Word]);
-
-    /// x = x·y, or x² without `y`.
-    fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>);
-
-    /// Gives way w of `out` its part of entry `indices[w]`, reading every entry of `table`.
-    fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]);
-
-    /// Says that `squarings` more will follow the window that is about to start.
-    fn start_window(&mut self, _squarings: usize) {}
-}
 
 /// One power in the product.
 #[derive(Clone, Copy)]
@@ -77,13 +64,14 @@ pub(super) fn climb(
     entry: &mut [Word],
     terms: &mut [Term<'_>],
 ) {
+    // The bit down to which the exponents have been read.
     let mut reached: Option<usize> = None;
     while let Some((window, term)) = highest(terms) {
         let Some(above) = reached.replace(window.at) else {
             term.fetch(ring, x, window);
             continue;
         };
-        ring.start_window(window.at);
+        ring.expect_squarings(window.at);
         // Fetched first, so that the look-up overlaps the squarings.
         term.fetch(ring, entry, window);
         (window.at..above).for_each(|_| ring.mul(x, None));
@@ -116,9 +104,9 @@ pub(super) fn fill(ring: &mut dyn Ring, table: &mut [Word], windows: Windows, x:
     }
 }
 
-/// Raises each way of `x` to its exponent. `small` asks for a table of at most sixteen entries.
-pub(super) fn pow(ring: &mut dyn Ring, x: &mut [Word], exponents: &[Exponent<'_>], small: bool) {
-    let windows = Windows::suiting(exponents[0], small);
+/// Raises each way of `x` to its exponent.
+pub(super) fn pow(ring: &mut dyn Ring, x: &mut [Word], exponents: &[Exponent<'_>]) {
+    let windows = Windows::suiting(exponents[0], ring.most_entries());
     scratch::with([windows.entries() * x.len(), x.len()], |[table, entry]| {
         fill(ring, table, windows, x);
         climb(ring, x, entry, &mut [Term::new(table, windows, exponents)]);

@@ -1,4 +1,4 @@
-//! Modular arithmetic: Barrett's method, Montgomery's, and the ladder that raises to a power.
+//! Modular arithmetic: Montgomery's method, the ladder that raises to a power, and Barrett's method.
 
 mod any_modulus;
 mod barrett;
@@ -8,8 +8,8 @@ mod fixed_base;
 mod ladder;
 mod montgomery;
 mod odd;
+mod pow;
 mod powers;
-mod ring;
 
 pub use barrett::Modulus;
 pub(crate) use exponent::Exponent;
@@ -17,7 +17,5 @@ pub(crate) use exponent::Exponent;
 pub use fixed_base::FixedBase;
 pub(crate) use montgomery::Montgomery;
 pub use odd::OddModulus;
+pub(crate) use pow::{GROUP, pow_all};
 pub use powers::pow_many;
-#[cfg(feature = "rand")]
-pub(crate) use ring::ways;
-pub(crate) use ring::{GROUP, pow_all};

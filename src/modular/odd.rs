@@ -2,7 +2,6 @@
 
 use super::{Exponent, Montgomery};
 use crate::FZ;
-use crate::arch::Steady;
 use crate::slice::{self, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 use core::fmt;
@@ -32,7 +31,12 @@ pub struct OddModulus<const N: usize> {
 
 impl<const N: usize> OddModulus<N> {
     /// Prepares `m`, or gives none if it is even. Only the width is public, so the work costs
-    /// what the full width costs; see [`new_vartime`](Self::new_vartime).
+    /// what the full width costs.
+    ///
+    /// **A short modulus in a wide type is slow.** `OddModulus::new(key.modulus())` for an
+    /// [`RsaPublicKey`](crate::rsa::RsaPublicKey) runs at 16,384 bits, even if the key has 2048. For a
+    /// public modulus use [`new_vartime`](Self::new_vartime), and for a secret one of known length
+    /// [`with_bits`](Self::with_bits).
     pub fn new(m: &FZ<N>) -> CtOption<Self> {
         Self::with_bits(m, N * WORD_BITS)
     }
@@ -113,13 +117,7 @@ impl<const N: usize> OddModulus<N> {
     /// The constants, at the announced length.
     #[inline(always)]
     pub(crate) fn montgomery(&self) -> Montgomery<'_> {
-        self.montgomery_at(self.len)
-    }
-
-    /// The constants at `len` words, for a caller that knows the length as a constant.
-    #[inline(always)]
-    pub(crate) fn montgomery_at(&self, len: usize) -> Montgomery<'_> {
-        Montgomery { m: &self.m.0[..len], constants: self.constants.as_flattened() }
+        Montgomery { m: &self.m.0[..self.len], constants: self.constants.as_flattened() }
     }
 
     /// The modulus itself. Only the width is public.
@@ -134,6 +132,9 @@ impl<const N: usize> OddModulus<N> {
     }
 
     /// base^(e mod 2^bits) mod m, at the cost of an exponent that long. `bits` is public.
+    ///
+    /// **Higher bits of `e` are dropped, with no error.** Unless you know that e < 2^bits, use
+    /// [`pow`](Self::pow).
     ///
     /// ```
     /// use ffa::{FZ256, OddModulus};
@@ -158,8 +159,8 @@ impl<const N: usize> OddModulus<N> {
 
     /// base^e mod m, for a base of any length.
     pub(crate) fn raise(&self, base: &[Word], e: Exponent<'_>) -> FZ<N> {
-        let (modulus, mut power, _steady) = (self.montgomery(), FZ::ZERO, Steady::begin());
-        modulus.fold(&mut power.0[..self.len], base);
+        let (modulus, mut power) = (self.montgomery(), FZ::ZERO);
+        modulus.shorten(&mut power.0[..self.len], base);
         modulus.pow(&mut power.0[..self.len], e);
         power
     }

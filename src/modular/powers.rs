@@ -1,12 +1,12 @@
 //! Powers of several numbers, and products of powers.
 
 use super::exponent::Windows;
-use super::ladder::{self, Ring, Term};
-use super::ring::KernelRing;
+use super::ladder::{self, Term};
+use super::pow::{self, Bases};
 use super::{Exponent, GROUP, OddModulus, pow_all};
-use crate::arch::Steady;
+use crate::engine::Ring;
 use crate::slice::{self, scratch};
-use crate::word::WORD_BITS;
+use crate::word::{WORD_BITS, Word};
 use crate::{Error, FZ};
 
 /// The most terms of a product that share their squarings, and the most words in their tables.
@@ -35,7 +35,6 @@ pub fn pow_many<const N: usize, const E: usize>(
     powers: &mut [FZ<N>],
 ) -> Result<(), Error> {
     Error::check_lengths(jobs.len(), powers.len())?;
-    let _steady = Steady::begin();
     // Only moduli of one length can share a kernel, so each length takes its turn.
     let mut n = 0;
     while let Some(next) = jobs.iter().map(|job| job.0.len()).filter(|&len| len > n).min() {
@@ -46,7 +45,7 @@ pub fn pow_many<const N: usize, const E: usize>(
             let count = group.iter_mut().zip(&mut places).map(|(slot, i)| *slot = i).count();
             scratch::with([count * n], |[xs]| {
                 for (x, i) in xs.chunks_mut(n).zip(group) {
-                    jobs[i].0.montgomery().fold(x, &jobs[i].1.0);
+                    jobs[i].0.montgomery().shorten(x, &jobs[i].1.0);
                 }
                 pow_all(xs, n, &|way| {
                     let (m, _, e) = jobs[group[way]];
@@ -57,6 +56,22 @@ pub fn pow_many<const N: usize, const E: usize>(
         }
     }
     Ok(())
+}
+
+/// The low `len` words of each of some numbers.
+struct LowWords<'a, const N: usize> {
+    numbers: &'a mut [FZ<N>],
+    len: usize,
+}
+
+impl<const N: usize> Bases for LowWords<'_, N> {
+    fn count(&self) -> usize {
+        self.numbers.len()
+    }
+
+    fn nth(&mut self, i: usize) -> &mut [Word] {
+        &mut self.numbers[i].0[..self.len]
+    }
 }
 
 impl<const N: usize> OddModulus<N> {
@@ -81,14 +96,13 @@ impl<const N: usize> OddModulus<N> {
         powers: &mut [FZ<N>],
     ) -> Result<(), Error> {
         Error::check_lengths(bases.len(), powers.len())?;
-        let (modulus, n, _steady) = (self.montgomery(), self.len(), Steady::begin());
-        for (bases, powers) in bases.chunks(GROUP).zip(powers.chunks_mut(GROUP)) {
-            scratch::with([bases.len() * n], |[xs]| {
-                xs.chunks_mut(n).zip(bases).for_each(|(x, base)| modulus.fold(x, &base.0));
-                modulus.pow_each(xs, Exponent::secret(&e.0, E * WORD_BITS));
-                xs.chunks(n).zip(powers).for_each(|(x, power)| slice::assign(&mut power.0, x));
-            });
+        let (modulus, len) = (self.montgomery(), self.len());
+        for (power, base) in powers.iter_mut().zip(bases) {
+            *power = FZ::ZERO;
+            modulus.shorten(&mut power.0[..len], &base.0);
         }
+        let e = Exponent::secret(&e.0, E * WORD_BITS);
+        pow::raise::<true>(&mut LowWords { numbers: powers, len }, &|_| (modulus, e));
         Ok(())
     }
 
@@ -106,29 +120,29 @@ impl<const N: usize> OddModulus<N> {
     pub fn pow_product<const E: usize>(&self, terms: &[(&FZ<N>, &FZ<E>, usize)]) -> FZ<N> {
         let (modulus, mut result) = (self.montgomery(), FZ::ZERO);
         let number = &mut result.0[..self.len()];
-        let products = terms.iter().map(|term| term.2).max().unwrap_or(0);
-        KernelRing::lone(modulus, products, 3, &mut |ring, elements| {
-            let len = ring.shape.len;
+        let squares = terms.iter().map(|term| term.2).max().unwrap_or(0);
+        modulus.with_ring(squares, 3, &mut |ring, elements| {
+            let (len, most_entries) = (ring.element_len(), ring.most_entries());
             let (product, rest) = elements.split_at_mut(len);
             let (x, entry) = rest.split_at_mut(len);
             ring.set_one(product);
-            let small = ring.shape.is_bulky;
-            let sharing = (TABLE_WORDS / (len * Windows::most_entries(small))).clamp(1, SHARING);
+            let sharing = (TABLE_WORDS / (len * most_entries)).clamp(1, SHARING);
             for terms in terms.chunks(sharing) {
                 let exponents: [Exponent<'_>; SHARING] = core::array::from_fn(|i| {
                     terms.get(i).map_or(Exponent::secret(&[], 0), |term| {
                         Exponent::secret(&term.1.0, term.2)
                     })
                 });
-                let windows = exponents.map(|e| Windows::suiting(e, small));
+                let windows = exponents.map(|e| Windows::suiting(e, most_entries));
                 let lens: [usize; SHARING] = core::array::from_fn(|i| {
                     usize::from(i < terms.len()) * windows[i].entries() * len
                 });
                 scratch::with(lens, |tables| {
                     let mut ready = [Term::ONE; SHARING];
                     for (i, (term, table)) in terms.iter().zip(tables).enumerate() {
-                        modulus.fold(number, &term.0.0);
-                        ring.enter(x, number);
+                        modulus.shorten(number, &term.0.0);
+                        ring.load(x, 0, number);
+                        ring.enter(x);
                         ladder::fill(ring, table, windows[i], x);
                         ready[i] = Term::new(table, windows[i], &exponents[i..=i]);
                     }
@@ -136,7 +150,9 @@ impl<const N: usize> OddModulus<N> {
                 });
                 ring.mul(product, Some(x));
             }
-            ring.leave(number, product, x, modulus.m);
+            ring.load_one(x);
+            ring.leave(product, x);
+            ring.store(number, product, 0, modulus.m);
         });
         result
     }

@@ -1,63 +1,46 @@
-//! Adding, subtracting and comparing, plain and modular.
+//! Adding, subtracting and comparing, plain and modular. n is the length of `x`.
 
-use super::Exactly;
 use crate::word::{self, Bit, Word};
 
-/// Applies `step` to each pair of words, passing a carry along. Within a run of eight the
-/// compiler keeps the carry in the CPU's flag; between runs it has to save it.
-#[inline(always)]
-fn chain(
-    x: &mut [Word],
-    y: &[Word],
-    mut carry: Bit,
-    step: impl Fn(Word, Word, Bit) -> (Word, Bit),
-) -> Bit {
+/// x += y + carry. Returns the carry out.
+#[inline]
+pub(crate) fn add(x: &mut [Word], y: &[Word], mut carry: Bit) -> Bit {
     debug_assert_eq!(x.len(), y.len());
-    // A 32-bit CPU gains nothing by runs, and may have little room for code.
-    const RUN: usize = if cfg!(target_pointer_width = "64") { 8 } else { 1 };
-    let (x_runs, x_rest) = x.as_chunks_mut::<RUN>();
-    let (y_runs, y_rest) = y.as_chunks::<RUN>();
-    for (x, y) in x_runs.iter_mut().zip(y_runs) {
-        for (x, &y) in x.iter_mut().zip(y) {
-            (*x, carry) = step(*x, y, carry);
-        }
-    }
-    for (x, &y) in x_rest.iter_mut().zip(y_rest) {
-        (*x, carry) = step(*x, y, carry);
+    for (x, &y) in x.iter_mut().zip(y) {
+        (*x, carry) = word::carrying_add(*x, y, carry);
     }
     carry
 }
 
-/// x += y + carry. Returns the carry out.
-#[inline]
-pub(crate) fn add(x: &mut [Word], y: &[Word], carry: Bit) -> Bit {
-    chain(x, y, carry, word::carrying_add)
-}
-
 /// x −= y + borrow. Returns the borrow out.
 #[inline]
-pub(crate) fn sub(x: &mut [Word], y: &[Word], borrow: Bit) -> Bit {
-    chain(x, y, borrow, word::borrowing_sub)
+pub(crate) fn sub(x: &mut [Word], y: &[Word], mut borrow: Bit) -> Bit {
+    debug_assert_eq!(x.len(), y.len());
+    for (x, &y) in x.iter_mut().zip(y) {
+        (*x, borrow) = word::borrowing_sub(*x, y, borrow);
+    }
+    borrow
 }
 
 /// x += y if `choice` is 1. Returns the carry out.
 #[inline]
 pub(crate) fn add_if(x: &mut [Word], y: &[Word], choice: Bit) -> Bit {
-    let mask = choice.mask();
-    chain(x, y, Bit::ZERO, |x, y, carry| word::carrying_add(x, y & mask, carry))
+    debug_assert_eq!(x.len(), y.len());
+    let (mask, mut carry) = (choice.mask(), Bit::ZERO);
+    for (x, &y) in x.iter_mut().zip(y) {
+        (*x, carry) = word::carrying_add(*x, y & mask, carry);
+    }
+    carry
 }
 
-/// x = y − x. Returns the borrow out.
+/// x = y − x − borrow. Returns the borrow out.
 #[inline]
-pub(crate) fn sub_from(x: &mut [Word], y: &[Word]) -> Bit {
-    chain(x, y, Bit::ZERO, |x, y, borrow| word::borrowing_sub(y, x, borrow))
-}
-
-/// z = x − (y & mask) mod βⁿ.
-#[inline(always)]
-pub(crate) fn sub_masked(z: &mut [Word], x: &[Word], y: &[Word], mask: Word) {
-    z.iter_mut().zip(y).for_each(|(z, y)| *z = y & mask);
-    sub_from(z, x);
+pub(crate) fn sub_from(x: &mut [Word], y: &[Word], mut borrow: Bit) -> Bit {
+    debug_assert_eq!(x.len(), y.len());
+    for (x, &y) in x.iter_mut().zip(y) {
+        (*x, borrow) = word::borrowing_sub(y, *x, borrow);
+    }
+    borrow
 }
 
 /// x += y for a single word. Returns what is carried out.
@@ -70,7 +53,7 @@ pub(crate) fn add_word(x: &mut [Word], mut y: Word) -> Word {
     y
 }
 
-/// x += y·factor. Returns the word carried out.
+/// x += y·factor, which is one row of a long multiplication. Returns the word carried out.
 #[inline]
 pub(crate) fn add_mul_word(x: &mut [Word], y: &[Word], factor: Word) -> Word {
     debug_assert_eq!(x.len(), y.len());
@@ -81,8 +64,7 @@ pub(crate) fn add_mul_word(x: &mut [Word], y: &[Word], factor: Word) -> Word {
     carry
 }
 
-/// z += x·y, where `z` is below β^len(x) and has room for the sum. The lengths may differ.
-#[inline(never)]
+/// z += x·y, where `z` is below βⁿ and has room for the sum. The lengths may differ.
 pub(crate) fn add_rows(z: &mut [Word], x: &[Word], y: &[Word]) {
     for (at, &y) in y.iter().enumerate() {
         z[at + x.len()] = add_mul_word(&mut z[at..][..x.len()], x, y);
@@ -95,12 +77,21 @@ pub(crate) fn mul_rows(z: &mut [Word], x: &[Word], y: &[Word]) {
     add_rows(z, x, y);
 }
 
-/// x = −x mod β^n if `choice` is 1, as !x + 1. Returns the carry, which is 1 on negating 0.
+/// x = −x mod βⁿ if `choice` is 1, as !x + 1. Returns the carry, which is 1 on negating 0.
 #[inline]
 pub(crate) fn negate_if(x: &mut [Word], choice: Bit) -> Bit {
     let mask = choice.mask();
     x.iter_mut().for_each(|x| *x ^= mask);
     Bit::low(add_word(x, choice.word()))
+}
+
+/// z = |x − y|. Returns whether x < y.
+#[inline]
+pub(crate) fn abs_diff(z: &mut [Word], x: &[Word], y: &[Word]) -> Bit {
+    z.copy_from_slice(x);
+    let borrow = sub(z, y, Bit::ZERO);
+    negate_if(z, borrow);
+    borrow
 }
 
 /// Whether x < y.
@@ -129,35 +120,23 @@ pub(crate) fn is_one(x: &[Word]) -> Bit {
     Bit::is_zero(x[0] ^ 1) & is_zero(&x[1..])
 }
 
-// These are made of the loops above, and so need no compiled copy of their own.
-impl<const N: usize> Exactly<N> {
-    /// z = |x − y|. Returns whether x < y.
-    #[inline(always)]
-    pub(crate) fn abs_diff(z: &mut [Word], x: &[Word], y: &[Word]) -> Bit {
-        z.copy_from_slice(x);
-        let borrow = Self::sub(z, y, Bit::ZERO);
-        Self::negate_if(z, borrow);
-        borrow
-    }
+/// Subtracts `m` from x + βⁿ·carry, unless that would go below 0. If `carry` is 1, then x < m.
+#[inline]
+pub(crate) fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]) {
+    let borrow = sub(x, m, Bit::ZERO);
+    add_if(x, m, borrow ^ carry);
+}
 
-    /// Subtracts `m` from x + β^n·carry unless that would go below 0. With a carry, x < m.
-    #[inline(always)]
-    pub(crate) fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]) {
-        let borrow = Self::sub(x, m, Bit::ZERO);
-        Self::add_if(x, m, borrow ^ carry);
-    }
+/// x = x + y mod m, for x, y < m.
+#[inline]
+pub(crate) fn add_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
+    let carry = add(x, y, Bit::ZERO);
+    reduce_once(x, carry, m);
+}
 
-    /// x = x + y mod m, for x, y < m.
-    #[inline(always)]
-    pub(crate) fn add_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
-        let carry = Self::add(x, y, Bit::ZERO);
-        Self::reduce_once(x, carry, m);
-    }
-
-    /// x = x − y mod m, for x, y < m.
-    #[inline(always)]
-    pub(crate) fn sub_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
-        let borrow = Self::sub(x, y, Bit::ZERO);
-        Self::add_if(x, m, borrow);
-    }
+/// x = x − y mod m, for x, y < m.
+#[inline]
+pub(crate) fn sub_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
+    let borrow = sub(x, y, Bit::ZERO);
+    add_if(x, m, borrow);
 }

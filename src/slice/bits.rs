@@ -24,7 +24,7 @@ pub(crate) fn to_digits<'a>(
     }
 }
 
-/// The reverse of [`to_digits`], filling all of `x`. A digit may be a bit too long.
+/// The reverse of [`to_digits`], filling all of `x`. A digit may be one bit too long.
 #[inline(always)]
 pub(crate) fn from_digits<'a>(
     x: &mut [Word],
@@ -32,6 +32,7 @@ pub(crate) fn from_digits<'a>(
     bits: usize,
 ) {
     let mut digits = digits.into_iter();
+    // The digits that have been read but not yet written, and the number of bits that they cover.
     let (mut pending, mut count): (u128, usize) = (0, 0);
     for x in x {
         while count < WORD_BITS {

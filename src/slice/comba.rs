@@ -1,62 +1,92 @@
-//! Comba's method: a product formed column by column, each word of it written once.
+//! Comba's method: a long multiplication that goes column by column, and writes each word once.
+//!
+//! The operands have n words. Column c of x·y is the sum of all x[i]·y[c − i], plus what the column
+//! before it carried. Its lowest word is word c of the product, and the rest is carried on.
 
-use super::{Schoolbook, each};
 use crate::word::{self, Bit, Word};
+use core::ops::Range;
 
-/// A three-word sum. A column holds at most n products, each below β², and a carry below
-/// β² from the column before, so it stays below (n + 1)β² < β³.
-#[derive(Clone, Copy, Default)]
-struct Column<const MOST: usize> {
+/// z = x·y mod β^len(z), where `z` has at most 2n words.
+pub(crate) fn mul(z: &mut [Word], x: &[Word], y: &[Word]) {
+    let mut column = Column::ZERO;
+    for (c, z) in z.iter_mut().enumerate() {
+        *z = column.of_product(c, x, y, OneByOne);
+    }
+}
+
+/// z = x², in 2n words.
+pub(crate) fn square(z: &mut [Word], x: &[Word]) {
+    let mut column = Column::ZERO;
+    for (c, z) in z.iter_mut().enumerate() {
+        *z = column.of_square(c, x, OneByOne);
+    }
+}
+
+/// Montgomery's reduction. It adds to the 2n words of `t` the multiple q·m that clears their lower
+/// half, where k = −m⁻¹ mod β. It leaves q in that half, and returns the carry out of the upper one.
+pub(crate) fn reduce(t: &mut [Word], m: &[Word], k: Word) -> Bit {
+    let (q, high) = t.split_at_mut(m.len());
+    let mut column = Column::ZERO;
+    for c in 0..m.len() {
+        q[c] = column.of_quotient(q[c], &q[..c], m, k, OneByOne);
+    }
+    for (c, high) in high.iter_mut().enumerate() {
+        *high = column.of_reduced(m.len() + c, *high, q, m, OneByOne);
+    }
+    Bit::low(column.finish())
+}
+
+/// The loop inside a column. It is a trait so that a kernel can unroll it.
+pub(crate) trait InnerLoop: Copy {
+    /// Adds the products of `x`, read upwards, and `y`, read downwards.
+    fn add_products(self, column: &mut Column, x: &[Word], y: &[Word]);
+}
+
+/// The plain loop.
+#[derive(Clone, Copy)]
+pub(crate) struct OneByOne;
+
+impl InnerLoop for OneByOne {
+    #[inline(always)]
+    fn add_products(self, column: &mut Column, x: &[Word], y: &[Word]) {
+        for i in 0..x.len() {
+            column.add(x[i], y[x.len() - 1 - i], 0);
+        }
+    }
+}
+
+/// The sum of one column, in three words. A column has at most n products, each below β², a word
+/// of `t`, and a carry below β². So it stays below (n + 2)·β², which is below β³.
+#[derive(Clone, Copy)]
+pub(crate) struct Column {
     low: Word,
     upper: u128,
 }
 
-// Inlined without optimisation, sixteen times over, these would make huge stack frames.
-impl<const MOST: usize> Column<MOST> {
-    /// Adds x·y + z.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add(&mut self, x: Word, y: Word, z: Word) {
-        let (low, high) = word::mul_add(x, y, z, self.low);
-        // The optimiser would search a long chain of these in vain, and be slow about it.
-        let low = if const { MOST >= 8 } { word::barrier(low) } else { low };
-        *self = Self { low, upper: word::add_wide(self.upper, high.into()) };
-    }
+impl Column {
+    pub(crate) const ZERO: Self = Self { low: 0, upper: 0 };
 
-    /// Adds the products of `x`, read upwards, and `y`, read downwards, four to a turn.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn add_products(&mut self, x: &[Word], y: &[Word]) {
-        // A column of constant length unrolls by itself. A 32-bit CPU spends its time inside each
-        // product, and may have little room for code.
-        if const { MOST > 0 || cfg!(not(target_pointer_width = "64")) } {
-            for i in 0..x.len() {
-                self.add(x[i], y[x.len() - 1 - i], 0);
-            }
-            return;
-        }
-        let ((x_fours, x_rest), (y_rest, y_fours)) = (x.as_chunks::<4>(), y.as_rchunks::<4>());
-        for (x, y) in x_fours.iter().zip(y_fours.iter().rev()) {
-            (0..4).for_each(|i| self.add(x[i], y[3 - i], 0));
-        }
-        for i in 0..3 {
-            if i < x_rest.len() {
-                self.add(x_rest[i], y_rest[x_rest.len() - 1 - i], 0);
-            }
-        }
-    }
-
-    /// Finishes a column of a product, given the words `x` and `y` that meet in it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn finish_product(&mut self, x: &[Word], y: &[Word]) -> Word {
-        self.add_products(x, y);
+    /// Sums column `c` of x·y, and returns its word.
+    #[inline(always)]
+    pub(crate) fn of_product(
+        &mut self,
+        c: usize,
+        x: &[Word],
+        y: &[Word],
+        inner: impl InnerLoop,
+    ) -> Word {
+        let places = places_in_column(c, x.len());
+        inner.add_products(self, &x[places.clone()], &y[places]);
         self.finish()
     }
 
-    /// Finishes a column of a square, given the words `x` that meet in it. Each cross product
-    /// is computed once and doubled, and a word left over in the middle is squared.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn finish_square(&mut self, x: &[Word]) -> Word {
-        let (pairs, mut cross) = (x.len() / 2, Self::default());
-        cross.add_products(&x[..pairs], &x[x.len() - pairs..]);
+    /// Sums column `c` of x², and returns its word. Since x[i]·x[j] = x[j]·x[i], each such pair is
+    /// multiplied once and doubled. A word that is left over in the middle is squared.
+    #[inline(always)]
+    pub(crate) fn of_square(&mut self, c: usize, x: &[Word], inner: impl InnerLoop) -> Word {
+        let x = &x[places_in_column(c, x.len())];
+        let (pairs, mut cross) = (x.len() / 2, Self::ZERO);
+        inner.add_products(&mut cross, &x[..pairs], &x[x.len() - pairs..]);
         self.add(cross.low, 2, 0);
         self.upper = word::add_wide(self.upper, cross.upper << 1);
         // The branch is on the column's number, which is public.
@@ -66,101 +96,57 @@ impl<const MOST: usize> Column<MOST> {
         self.finish()
     }
 
-    /// Takes out the finished word, and leaves the carry into the next column.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn finish(&mut self) -> Word {
-        let (done, (mut middle, mut top)) = (self.low, word::split(self.upper));
-        // As in `add`.
-        if const { MOST >= 8 } {
-            (middle, top) = (word::barrier(middle), word::barrier(top));
-        }
+    /// Sums a column of the lower half of t + q·m, given its word of t and the words of q so far.
+    /// Returns the next word of q, which is the one that makes the column's own word 0.
+    #[inline(always)]
+    pub(crate) fn of_quotient(
+        &mut self,
+        t: Word,
+        q: &[Word],
+        m: &[Word],
+        k: Word,
+        inner: impl InnerLoop,
+    ) -> Word {
+        self.add(0, 0, t);
+        inner.add_products(self, q, &m[1..q.len() + 1]);
+        let next = self.low.wrapping_mul(k);
+        self.add(next, m[0], 0);
+        self.finish();
+        next
+    }
+
+    /// Sums column `c`, in the upper half of t + q·m, given its word of t. Returns its word.
+    #[inline(always)]
+    pub(crate) fn of_reduced(
+        &mut self,
+        c: usize,
+        t: Word,
+        q: &[Word],
+        m: &[Word],
+        inner: impl InnerLoop,
+    ) -> Word {
+        self.add(0, 0, t);
+        self.of_product(c, q, m, inner)
+    }
+
+    /// Takes out the lowest word, and leaves the carry into the next column.
+    #[inline(always)]
+    pub(crate) fn finish(&mut self) -> Word {
+        let (done, (middle, top)) = (self.low, word::split(self.upper));
         *self = Self { low: middle, upper: top.into() };
         done
     }
+
+    /// Adds x·y + z.
+    #[inline(always)]
+    fn add(&mut self, x: Word, y: Word, z: Word) {
+        let (low, high) = word::mul_add(x, y, z, self.low);
+        *self = Self { low, upper: word::add_wide(self.upper, high.into()) };
+    }
 }
 
-/// z = x·y mod βⁿ. It is seldom wanted, so one copy serves every length.
-#[inline(never)]
-fn low_half(z: &mut [Word], x: &[Word], y: &[Word]) {
-    let mut column = Column::<0>::default();
-    for c in 0..x.len() {
-        z[c] = column.finish_product(&x[..c + 1], &y[..c + 1]);
-    }
-}
-
-/// The portable schoolbook. Its methods are always inlined. For a length that is a constant, `MOST`
-/// is that length, and the columns are written out; otherwise it is 0.
-#[derive(Clone, Copy)]
-pub(crate) struct Comba<const MOST: usize>;
-
-impl<const MOST: usize> Schoolbook for Comba<MOST> {
-    fn thresholds(self) -> [usize; 2] {
-        [32, 32]
-    }
-
-    /// Column c is Σ x[i]·y[c − i].
-    #[inline(always)]
-    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
-        let ((low, high), y) = (z.split_at_mut(x.len()), &y[..x.len()]);
-        // Decided first: a way out between the halves would spoil the code for both.
-        if high.is_empty() {
-            return low_half(low, x, y);
-        }
-        let (high, mut column) = (&mut high[..x.len()], Column::<MOST>::default());
-        each::<MOST>(
-            x.len(),
-            #[inline(always)]
-            |c| low[c] = column.finish_product(&x[..c + 1], &y[..c + 1]),
-        );
-        each::<MOST>(
-            x.len(),
-            #[inline(always)]
-            |c| high[c] = column.finish_product(&x[c + 1..], &y[c + 1..]),
-        );
-    }
-
-    #[inline(always)]
-    fn square(self, z: &mut [Word], x: &[Word]) {
-        let (low, high) = z[..2 * x.len()].split_at_mut(x.len());
-        let mut column = Column::<MOST>::default();
-        each::<MOST>(
-            x.len(),
-            #[inline(always)]
-            |c| low[c] = column.finish_square(&x[..c + 1]),
-        );
-        each::<MOST>(
-            x.len(),
-            #[inline(always)]
-            |c| high[c] = column.finish_square(&x[c + 1..]),
-        );
-    }
-
-    /// The columns of t + q·m. Each of the lower n picks the word of q that clears it, and
-    /// stores it in the word of `t` that it used up.
-    #[inline(always)]
-    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
-        let (q, high) = t[..2 * m.len()].split_at_mut(m.len());
-        let mut column = Column::<MOST>::default();
-        each::<MOST>(
-            m.len(),
-            #[inline(always)]
-            |c| {
-                column.add(0, 0, q[c]);
-                column.add_products(&q[..c], &m[1..c + 1]);
-                q[c] = column.low.wrapping_mul(k);
-                column.add(q[c], m[0], 0);
-                column.finish();
-            },
-        );
-        each::<MOST>(
-            m.len(),
-            #[inline(always)]
-            |c| {
-                column.add(0, 0, high[c]);
-                column.add_products(&q[c + 1..], &m[c + 1..]);
-                high[c] = column.finish();
-            },
-        );
-        Bit::low(column.finish())
-    }
+/// The i for which both i and c − i are below `n`.
+#[inline(always)]
+fn places_in_column(c: usize, n: usize) -> Range<usize> {
+    if c < n { 0..c + 1 } else { c - n + 1..n }
 }

@@ -1,9 +1,11 @@
-//! Long division, a word at a time, without the CPU's divider, whose time varies.
+//! Long division, a word at a time. It never uses the CPU's divider on a secret, since that
+//! instruction's time depends on its operands.
 
 use super::{add_if, add_mul_word, assign, bit_len, negate_if, scratch, shift_secret, shl, shr};
 use crate::word::{self, Bit, WORD_BITS, Word, zero_or_die};
 
-/// A word d ≥ β/2 with its reciprocal v = ⌊(β² − 1)/d⌋ − β.
+/// A word d ≥ β/2 with its reciprocal v = ⌊(β² − 1)/d⌋ − β, which turns a division by d into a
+/// multiplication.
 #[derive(Clone, Copy)]
 struct Reciprocal {
     d: Word,
@@ -11,7 +13,8 @@ struct Reciprocal {
 }
 
 impl Reciprocal {
-    /// Divides β² − 1 − βd, whose words are (β − 1, !d), by `d` one bit at a time.
+    /// v is (β² − 1 − βd)/d. That dividend has the high word !d and a low word of all ones, and
+    /// is divided one bit at a time.
     fn new(d: Word) -> Self {
         let (mut r, mut v): (Word, Word) = (!d, 0);
         for _ in 0..WORD_BITS {
@@ -55,19 +58,20 @@ pub(crate) fn div_rem(q: &mut [Word], r: &mut [Word], x: &[Word], y: &[Word]) {
         let reciprocal = Reciprocal::new(d[n - 1]);
 
         for i in (0..x.len()).rev() {
-            // The estimate from the top words is too large by at most 2.
+            // Guess a word of the quotient from the top words. The guess is too large by at most 2.
             let (top, rest) = (u[i + n], &mut u[i..i + n]);
-            let mut digit = reciprocal.divide(rest[n - 1], top);
-            // −digit·d = digit·(βⁿ − d) − digit·βⁿ
-            let mut top = top.wrapping_add(add_mul_word(rest, minus_d, digit)).wrapping_sub(digit);
+            let mut guess = reciprocal.divide(rest[n - 1], top);
+            // Subtract guess·d, by adding guess·(βⁿ − d) and taking away guess·βⁿ.
+            let mut top = top.wrapping_add(add_mul_word(rest, minus_d, guess)).wrapping_sub(guess);
+            // While the remainder is negative, add d back.
             for _ in 0..2 {
                 let negative = Bit::top(top);
                 top = top.wrapping_add(add_if(rest, d, negative).word());
-                digit = digit.wrapping_sub(negative.word());
+                guess = guess.wrapping_sub(negative.word());
             }
             zero_or_die(top);
             if let Some(q) = q.get_mut(i) {
-                *q = digit;
+                *q = guess;
             }
         }
         r.copy_from_slice(&u[..n]);
@@ -90,11 +94,11 @@ pub(crate) fn shl_mod(r: &mut [Word], x: &[Word], count: usize, y: &[Word]) {
 pub(crate) fn div_2adic(x: &mut [Word], y: &[Word]) {
     let (n, k) = (x.len(), word::inverse(y[0]).wrapping_neg());
     for i in 0..n {
-        let digit = x[i].wrapping_mul(k);
-        add_mul_word(&mut x[i..], &y[..n - i], digit);
-        x[i] = digit;
+        let q = x[i].wrapping_mul(k);
+        add_mul_word(&mut x[i..], &y[..n - i], q);
+        x[i] = q;
     }
-    // The digits found make x + digits·y = 0.
+    // The words found make x + q·y = 0, so q is the negative of the quotient.
     negate_if(x, Bit::ONE);
 }
 

@@ -1,6 +1,6 @@
 //! Choosing without a branch.
 
-use super::scratch::LINE;
+use super::add::is_zero;
 use crate::word::{Bit, Word};
 
 /// x = y, zero-extended.
@@ -16,7 +16,7 @@ pub(crate) fn assign(x: &mut [Word], y: &[Word]) {
 pub(crate) fn assign_low(x: &mut [Word], y: &[Word]) -> Bit {
     let (kept, lost) = y.split_at(y.len().min(x.len()));
     assign(x, kept);
-    super::is_zero(lost)
+    is_zero(lost)
 }
 
 /// x = y if `choice` is 1.
@@ -37,19 +37,5 @@ pub(crate) fn swap_if(x: &mut [Word], y: &mut [Word], choice: Bit) {
     for (x, y) in x.iter_mut().zip(y) {
         let difference = mask & (*x ^ *y);
         (*x, *y) = (*x ^ difference, *y ^ difference);
-    }
-}
-
-/// Copies entry `index` of a table to `out`, reading every entry. Entries are whole lines.
-pub(crate) fn look_up(out: &mut [Word], table: &[Word], index: Word) {
-    let (out, table) = (out.as_chunks_mut::<LINE>().0, table.as_chunks::<LINE>().0);
-    let stride = out.len();
-    for (at, out) in out.iter_mut().enumerate() {
-        let mut found = [0; LINE];
-        for (line, i) in table[at..].iter().step_by(stride).zip(0..) {
-            let mask = Bit::is_zero(index ^ i).mask();
-            found.iter_mut().zip(line).for_each(|(found, word)| *found |= word & mask);
-        }
-        *out = found;
     }
 }

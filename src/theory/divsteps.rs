@@ -11,7 +11,7 @@
 //! next 62 steps, so those run on single words and yield a matrix, which is then applied to the
 //! whole numbers. These are held in 62-bit limbs, the top one signed.
 
-use crate::slice::{self, AnyLength, scratch};
+use crate::slice::{self, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word, zero_or_die};
 
 const BITS: usize = 62;
@@ -126,7 +126,7 @@ pub(super) fn run(gcd: &mut [Word], inverse: Option<&mut [Word]>, m: &[Word], x:
             apply_mod(unsign, d, e, limbs, m_inverse);
             apply_mod([[keep, 0], [0; 2]], d, e, limbs, m_inverse);
             slice::from_digits(inverse, &*d, BITS);
-            AnyLength::reduce_once(inverse, Bit::ZERO, m);
+            slice::reduce_once(inverse, Bit::ZERO, m);
         }
     });
 }

@@ -2,8 +2,8 @@
 
 use super::divsteps;
 use crate::FZ;
-use crate::arch::Scalar;
-use crate::slice::{self, AnyLength, div, scratch};
+use crate::engine;
+use crate::slice::{self, div, scratch};
 use crate::word::{Bit, Word};
 use subtle::CtOption;
 use zeroize::Zeroizing;
@@ -73,8 +73,8 @@ pub(crate) fn mod_inverse(inverse: &mut [Word], x: &[Word], m: &[Word]) -> Bit {
 
         // For even m that found y = m⁻¹ mod x, and then x⁻¹ = (1 + m·(−y mod x))/x.
         t.fill(0);
-        AnyLength::sub_mod(t, inverse, f);
-        Scalar::get().low_product(other_way, g, t);
+        slice::sub_mod(t, inverse, f);
+        engine::product(other_way, g, Some(t));
         slice::add_word(other_way, 1);
         div::div_2adic(other_way, f);
         slice::assign_if(inverse, other_way, even);

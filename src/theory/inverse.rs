@@ -33,7 +33,7 @@ impl<const N: usize> OddModulus<N> {
             (self.montgomery(), Bit::from(e.is_negative()), FZ::ZERO);
         let x = &mut power.0[..self.len()];
         let exists = scratch::with([x.len()], |[inverse]| {
-            modulus.fold(x, &base.0);
+            modulus.shorten(x, &base.0);
             inverse.copy_from_slice(x);
             let exists = invert(inverse, modulus.m);
             slice::assign_if(x, inverse, negative);
@@ -61,7 +61,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// [`invert`](Self::invert) as a value and whether it is valid, since `subtle` cannot select
     /// between residues that are not `Copy`. Only sizes are public.
     pub fn invert_flagged(&self) -> (Self, Choice) {
-        if self.is_loose() {
+        if self.is_fraction() {
             let (inverse, exists) = Fraction::from_form(&self.form).inverse();
             return (self.with_form(inverse.to_form()), exists);
         }

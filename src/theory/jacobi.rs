@@ -3,7 +3,7 @@
 //! For odd m, a step makes a ≥ m by reciprocity if a is odd, subtracts m, and halves a. Each step
 //! takes a bit off a or m, so after twice their length a is 0, and m is their gcd.
 
-use crate::slice::{self, AnyLength, scratch};
+use crate::slice::{self, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
 use crate::{FZ, OddModulus, Residue};
 use core::borrow::Borrow;
@@ -17,7 +17,7 @@ pub(super) fn symbol(x: &[Word], m: &[Word]) -> i8 {
         let mut flips: Word = 0;
         for _ in 0..2 * m.len() * WORD_BITS {
             let odd = Bit::low(a[0]);
-            let swap = odd & AnyLength::abs_diff(difference, a, b);
+            let swap = odd & slice::abs_diff(difference, a, b);
             // (a/b) = −(b/a) if both are 3 mod 4.
             flips ^= swap.mask() & a[0] & b[0];
             slice::assign_if(b, a, swap);
@@ -42,7 +42,7 @@ impl<const N: usize> OddModulus<N> {
     /// ```
     pub fn jacobi(&self, x: &FZ<N>) -> i8 {
         scratch::with([self.len()], |[folded]| {
-            self.montgomery().fold(folded, &x.0);
+            self.montgomery().shorten(folded, &x.0);
             symbol(folded, self.montgomery().m)
         })
     }

@@ -1,6 +1,7 @@
 //! The Miller–Rabin test, and the search for random primes.
 
 use super::{last_before_one, sieve};
+use crate::engine::MontgomeryRing;
 use crate::modular::{self, Exponent, GROUP, Montgomery};
 use crate::slice::{self, random, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
@@ -178,7 +179,7 @@ fn draw_until(
 ) -> Result<(), Error> {
     // As many candidates as the kernel can test at once.
     let n = x.len();
-    scratch::with([modular::ways(n) * n], |[candidates]| {
+    scratch::with([MontgomeryRing::most_ways(n) * n], |[candidates]| {
         loop {
             for candidate in candidates.chunks_mut(n) {
                 loop {
@@ -239,7 +240,7 @@ fn is_prime(n: &[Word], rounds: usize, twos: usize, rng: &mut dyn CryptoRng) -> 
 
             let mut passed = Bit::low(n[0]) & !slice::is_one(n);
             span[0] = 2;
-            slice::sub_from(span, minus_one);
+            slice::sub_from(span, minus_one, Bit::ZERO);
             for first in (0..rounds).step_by(GROUP) {
                 for (base, round) in bases.chunks_mut(len).zip(first..) {
                     let Ok(()) = random::fill_below(base, span, round as Word, rng);

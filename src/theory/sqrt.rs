@@ -33,7 +33,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// [`sqrt`](Self::sqrt) as a value and whether it is valid, since `subtle` cannot select
     /// between residues that are not `Copy`. The **modulus is public**.
     pub fn sqrt_flagged(&self) -> (Self, Choice) {
-        if self.is_loose() {
+        if self.is_fraction() {
             // Only 0 and 1 have the same smaller root under every modulus.
             return (self.clone(), self.form.fits(1).into());
         }

@@ -9,9 +9,8 @@
 use super::load::NOT_PRIME;
 use super::{Crt, Private, Public, require};
 use crate::Error;
-use crate::arch::Steady;
 use crate::modular::{self, Exponent};
-use crate::slice::{self, AnyLength, nth, scratch};
+use crate::slice::{self, nth, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 impl Public<'_> {
@@ -25,7 +24,7 @@ impl Private<'_> {
     /// Raises to the power d each of up to a group of numbers, all below n, that lie end to end in
     /// `xs`; or leaves them as they are, if a result fails its check.
     pub(in crate::rsa) fn raise(self, xs: &mut [Word]) -> Result<(), Error> {
-        let (Public { n, bits, .. }, _steady) = (self.public, Steady::begin());
+        let Public { n, bits, .. } = self.public;
         scratch::with([xs.len(); 2], |[ys, undone]| {
             ys.copy_from_slice(xs);
             match self.crt {
@@ -57,8 +56,8 @@ impl Crt<'_> {
         scratch::with([count * (p_len + q_len), p_len, p_len + q_len], |[halves, t, y]| {
             let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
             for i in 0..count {
-                p.fold(nth(y_ps, i, p_len), nth(xs, i, n));
-                q.fold(nth(y_qs, i, q_len), nth(xs, i, n));
+                p.shorten(nth(y_ps, i, p_len), nth(xs, i, n));
+                q.shorten(nth(y_qs, i, q_len), nth(xs, i, n));
             }
             if p_len == q_len {
                 let half = |i: usize| usize::from(i >= count);
@@ -71,10 +70,10 @@ impl Crt<'_> {
             for i in 0..count {
                 let (y_p, y_q) = (nth(y_ps, i, p_len), nth(y_qs, i, q_len));
                 // Each product with q⁻¹ also reduces.
-                p.fold(t, y_q);
+                p.shorten(t, y_q);
                 p.mul(t, self.q_inv);
                 p.mul(y_p, self.q_inv);
-                AnyLength::sub_mod(y_p, t, p.m);
+                slice::sub_mod(y_p, t, p.m);
                 slice::assign(y, y_q);
                 slice::add_rows(y, q.m, y_p);
                 nth(xs, i, n).copy_from_slice(&y[..n]);

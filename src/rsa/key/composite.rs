@@ -4,7 +4,7 @@
 use super::load::{WRONG_D, are_inverses, trial_number, trimmed};
 use super::{Private, Public};
 use crate::error::KeyError;
-use crate::slice::{self, AnyLength, scratch};
+use crate::slice::{self, scratch};
 use crate::theory;
 use crate::word::{self, Bit, WORD_BITS, Word};
 
@@ -81,7 +81,7 @@ impl Public<'_> {
             t.copy_from_slice(r);
             n.enter(t);
             n.mul(r, t);
-            AnyLength::add_mod(r, minus_one, n.m);
+            slice::add_mod(r, minus_one, n.m);
             let was_zero = slice::is_zero(r);
             // No prime divides n more often than n has bits.
             for _ in 0..=(len * WORD_BITS).ilog2() {

@@ -2,7 +2,7 @@
 
 use super::PrivateKey;
 use crate::error::KeyError;
-use crate::slice::{self, AnyLength, div, scratch};
+use crate::slice::{self, div, scratch};
 use crate::word::{self, WORD_BITS, Word};
 use crate::{Error, theory};
 use rand_core::CryptoRng;
@@ -49,7 +49,7 @@ impl<const N: usize> PrivateKey<N> {
         Self::in_place(&mut |key| {
             // A working generator fails either check with a chance below 2⁻⁹⁷.
             let are_close = scratch::with([len], |[difference]| {
-                let swap = AnyLength::abs_diff(difference, p, q);
+                let swap = slice::abs_diff(difference, p, q);
                 slice::swap_if(p, q, swap);
                 word::reveal(slice::fits(difference, half - 99))
             });

@@ -122,7 +122,7 @@ pub(super) fn store_primes(
     Montgomery::prepare(q, q_constants);
     let p = Montgomery::prepare(p, p_constants);
     let is_inverse = scratch::with([p.m.len()], |[t]| {
-        p.fold(t, q);
+        p.shorten(t, q);
         let in_range = match given {
             Some([.., given]) => slice::assign_low(q_inv, given) & slice::less(q_inv, p.m),
             None => theory::mod_inverse(q_inv, t, p.m),

@@ -1,0 +1,6 @@
+//! 64-bit ARM.
+
+pub(super) mod detect;
+#[cfg(all(target_feature = "neon", target_endian = "little", feature = "std"))]
+mod neon;
+mod steps;

@@ -1,0 +1,69 @@
+//! Which back end runs: the best that the CPU has, unless the environment caps it.
+
+use super::backend::Backend;
+use super::detect;
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
+
+impl Backend {
+    /// Whether this CPU can run the back end. No secret is involved.
+    ///
+    /// ```
+    /// assert!(ffa::backend().is_available());
+    /// ```
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Portable | Self::Model => true,
+            _ => detect::has(self),
+        }
+    }
+}
+
+/// The back end in use, chosen at the first call. No secret is involved.
+///
+/// With the `std` feature, the environment variable `FFA_BACKEND` caps it at `portable`, `mulx`,
+/// `ifma` or `aarch64`, or selects `adx`, `neon` or `model`. It never selects one that the CPU lacks,
+/// and any other value is ignored.
+///
+/// ```
+/// println!("running on {}", ffa::backend());
+/// ```
+#[inline]
+pub fn backend() -> Backend {
+    static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
+    match CHOSEN.load(Relaxed) {
+        0 => Backend::Portable,
+        1 => Backend::Adx,
+        2 => Backend::Ifma,
+        3 => Backend::Model,
+        4 => Backend::Aarch64,
+        5 => Backend::Neon,
+        6 => Backend::Mulx,
+        _ => {
+            let backend = choose();
+            CHOSEN.store(backend as u8, Relaxed);
+            backend
+        }
+    }
+}
+
+/// Tokens rely on this: it never gives a back end that is not available.
+#[cold]
+fn choose() -> Backend {
+    let best_first: &[Backend] = match cap() {
+        Some(Backend::Model) => &[Backend::Model],
+        Some(Backend::Portable) => &[],
+        Some(Backend::Mulx) => &[Backend::Mulx],
+        Some(Backend::Adx) => &[Backend::Adx],
+        Some(Backend::Aarch64) => &[Backend::Aarch64],
+        Some(Backend::Neon) => &[Backend::Neon, Backend::Aarch64],
+        Some(Backend::Ifma) | None => detect::best_first(),
+    };
+    best_first.iter().copied().find(|backend| backend.is_available()).unwrap_or(Backend::Portable)
+}
+
+fn cap() -> Option<Backend> {
+    #[cfg(feature = "std")]
+    return std::env::var("FFA_BACKEND").ok()?.parse().ok();
+    #[cfg(not(feature = "std"))]
+    None
+}

@@ -1,0 +1,32 @@
+//! The guard, which holds the CPU in the mode that its vector multiplier needs for constant time.
+//!
+//! A token for real lanes borrows a guard, so no vector kernel can run without one. Only some of
+//! Intel's CPUs have such a mode: see `x86/mxcsr.rs`.
+
+use super::mode;
+use core::marker::PhantomData;
+
+/// While this lives, its thread is in that mode.
+pub(crate) struct Guard {
+    /// The mode to go back to, if entering changed it.
+    before: Option<u32>,
+    /// A mode belongs to one thread, so a guard is neither `Send` nor `Sync`.
+    thread: PhantomData<*const ()>,
+}
+
+impl Guard {
+    /// Inside another guard this changes nothing, and costs next to nothing.
+    #[inline]
+    pub(crate) fn enter() -> Self {
+        Self { before: mode::enter(), thread: PhantomData }
+    }
+}
+
+impl Drop for Guard {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(before) = self.before {
+            mode::leave(before);
+        }
+    }
+}

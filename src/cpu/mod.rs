@@ -1,0 +1,53 @@
+//! Everything that touches the CPU: detection, tokens, assembly, vector lanes and modes.
+//!
+//! Apart from the barriers in `word`, all of the crate's `unsafe` is here. It is made safe by
+//! *tokens*: values of no size that exist only if the CPU has been checked for some instructions.
+//! Each piece of assembly, and each intrinsic, is a method of its token.
+//!
+//! Read it in this order:
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `backend`, `choice` | the names of the back ends, and the one in use |
+//! | `guard` | the CPU's modes for constant time |
+//! | `tokens` | the only functions that make tokens |
+//! | `steps`, `lanes` | what the kernels ask of a token: steps on whole words, or vector lanes |
+//! | `model` | vector lanes on plain arrays, which define what the real ones do |
+//! | `x86/`, `aarch64/`, `other` | each family of CPUs: its detection, its modes and its instructions |
+
+mod backend;
+mod choice;
+mod guard;
+mod lanes;
+mod model;
+mod steps;
+mod tokens;
+
+core::cfg_select! {
+    // Targets without SSE2, such as operating systems, must not touch vector registers. On x32, a
+    // pointer fills half a register, and the assembly would use the other half too.
+    all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2") => {
+        mod x86;
+        use x86::{detect, mxcsr as mode};
+    }
+    target_arch = "aarch64" => {
+        mod aarch64;
+        mod other;
+        use {aarch64::detect, other::mode};
+    }
+    _ => {
+        mod other;
+        use other::{detect, mode};
+    }
+}
+
+pub use backend::Backend;
+pub use choice::backend;
+pub(crate) use guard::Guard;
+#[cfg(test)]
+pub(crate) use lanes::capacity;
+pub(crate) use lanes::{CrossLanes, IFMA_BITS, Lanes, Line, align_spills, per_lane};
+pub(crate) use model::Model;
+pub(crate) use steps::{BLOCK, Block, ShortSteps, Steps};
+#[allow(unused_imports)] // Each family of CPUs uses its own.
+pub(crate) use tokens::{Aarch64, Adx, Avx2, Ifma, Neon};

@@ -1,0 +1,35 @@
+//! From a number in words to one way of an element, and back.
+
+use super::plan::HAS_LANES;
+use crate::kernels::Layout;
+use crate::slice;
+use crate::word::{WORD_BITS, Word};
+
+/// Whether an element is just one number in whole words.
+#[inline]
+fn is_words(layout: &Layout) -> bool {
+    !HAS_LANES || layout.digit_bits == WORD_BITS
+}
+
+/// Sets a way of `element` to `number`, which is below R.
+pub(super) fn load(layout: &Layout, element: &mut [Word], way: usize, number: &[Word]) {
+    if is_words(layout) {
+        return element[..number.len()].copy_from_slice(number);
+    }
+    let &Layout { ways, parts, digits, digit_bits, .. } = layout;
+    for part in 0..parts {
+        let places = element[part * ways + way..ways * digits].iter_mut().step_by(parts * ways);
+        slice::to_digits(places, number, digit_bits, part * digits / parts);
+    }
+}
+
+/// Sets all of `number` from a way of `element`, whose digits may be a little over δ.
+pub(super) fn store(layout: &Layout, number: &mut [Word], element: &[Word], way: usize) {
+    if is_words(layout) {
+        return slice::assign(number, &element[..layout.digits]);
+    }
+    let &Layout { ways, parts, digits, digit_bits, .. } = layout;
+    let of_part =
+        |part: usize| element[part * ways + way..ways * digits].iter().step_by(parts * ways);
+    slice::from_digits(number, (0..parts).flat_map(of_part), digit_bits);
+}

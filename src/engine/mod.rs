@@ -1,0 +1,34 @@
+//! The engine: it runs the fastest kernel for each length, on this CPU.
+//!
+//! The code above it knows three things of it, and a reader of that code can stop here.
+//!
+//! 1. **A product.** [`product`] multiplies or squares, exactly. It gives what `slice::comba` gives.
+//! 2. **A Montgomery product.** [`montgomery_product`] sets x = x·y/βⁿ mod m, for an odd m of n words.
+//! 3. **A [`Ring`],** for many products in a row, such as those of a power. Numbers go in, are multiplied
+//!    and looked up in whatever form suits the kernel, and come out again. [`MontgomeryRing`] works modulo
+//!    an odd number, and [`WrappingRing`] modulo βⁿ.
+//!
+//! The first two also have a form for a constant width, which is inlined where that pays. In all three,
+//! only lengths are public.
+//!
+//! Which kernel runs at which length is in [`plan`], and nowhere else.
+
+#[cfg(test)]
+mod bounds;
+mod digits;
+mod montgomery;
+mod montgomery_ring;
+mod plan;
+mod product;
+mod ring;
+#[cfg(test)]
+mod tests;
+mod wrapping_ring;
+
+pub(crate) use crate::kernels::MAX_WAYS;
+pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
+pub(crate) use montgomery_ring::MontgomeryRing;
+pub(crate) use plan::{Job, usual_r_bits};
+pub(crate) use product::{Method, product, product_by, product_of_width};
+pub(crate) use ring::Ring;
+pub(crate) use wrapping_ring::WrappingRing;

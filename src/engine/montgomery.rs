@@ -1,0 +1,145 @@
+//! The Montgomery product: x·y/βⁿ mod m, or x²/βⁿ mod m without `y`, fully reduced.
+//!
+//! The modulus is odd and has n words, and k = −m⁻¹ mod β. The operands have n words too, and one of them
+//! is below m.
+
+use super::plan::{self, Need, Task, WordTable};
+use super::product::{self, Called};
+use crate::kernels::montgomery::{self, Bound};
+use crate::kernels::{InRegisters, Schoolbook};
+use crate::slice::scratch;
+use crate::word::Word;
+
+/// x = the Montgomery product.
+#[inline(never)]
+pub(crate) fn montgomery_product(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) {
+    if !went_wide(x, y, m, k) {
+        scratch::with([2 * m.len()], |[t]| on_words(x, y, m, k, t));
+    }
+}
+
+/// The Montgomery product of the low n words of numbers that are `WIDTH` words wide. It borrows no
+/// scratch, and so costs less. For a short modulus it is inlined, if the compiler knows n: either n is the
+/// whole width, or the caller says that it `is_constant`.
+#[inline(always)]
+pub(crate) fn montgomery_product_within<const WIDTH: usize>(
+    x: &[Word; WIDTH],
+    y: Option<&[Word; WIDTH]>,
+    m: &[Word],
+    k: Word,
+    is_constant: bool,
+) -> [Word; WIDTH] {
+    let n = if is_constant { m.len() } else { WIDTH };
+    if const { WIDTH <= plan::MOST_IN_REGISTERS } && n == m.len() {
+        let mut result = [0; WIDTH];
+        WordTable::get().run(n, Inlined { result: &mut result, x, y, m, k });
+        result
+    } else {
+        called(*x, y, m, k)
+    }
+}
+
+/// [`montgomery_product_within`], where it is not inlined.
+#[inline]
+fn called<const WIDTH: usize>(
+    mut number: [Word; WIDTH],
+    y: Option<&[Word; WIDTH]>,
+    m: &[Word],
+    k: Word,
+) -> [Word; WIDTH] {
+    let (x, y) = (&mut number[..m.len()], y.map(|y| &y[..m.len()]));
+    if !went_wide(x, y, m, k) {
+        let mut halves = [[0; WIDTH]; 2];
+        let t = &mut halves.as_flattened_mut()[..2 * m.len()];
+        on_words(x, y, m, k, t);
+        scratch::wipe(t);
+    }
+    number
+}
+
+#[inline]
+fn went_wide(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) -> bool {
+    plan::wide(Need::Montgomery, m.len(), &mut |kernel| kernel.montgomery(x, y, m, k))
+}
+
+#[inline(never)]
+fn on_words(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word, scratch: &mut [Word]) {
+    OnWords { table: WordTable::get(), x, y, m, k, scratch, bound: Bound::Modulus }.run();
+}
+
+/// The task of one Montgomery product on whole words, at a length that is known only at run time.
+pub(super) struct OnWords<'a> {
+    pub(super) table: WordTable,
+    pub(super) x: &'a mut [Word],
+    pub(super) y: Option<&'a [Word]>,
+    pub(super) m: &'a [Word],
+    pub(super) k: Word,
+    /// 2n words for the product, and then Karatsuba's scratch, or nothing.
+    pub(super) scratch: &'a mut [Word],
+    pub(super) bound: Bound,
+}
+
+impl OnWords<'_> {
+    #[inline(always)]
+    pub(super) fn run(self) {
+        self.table.run(self.m.len(), self);
+    }
+}
+
+impl Task for OnWords<'_> {
+    #[inline(always)]
+    fn in_registers<const N: usize>(self, kernel: impl InRegisters<N>) {
+        #[inline(never)]
+        fn called<const N: usize>(
+            kernel: impl InRegisters<N>,
+            x: &mut [Word; N],
+            y: Option<&[Word; N]>,
+            m: &[Word; N],
+            k: Word,
+            bound: Bound,
+        ) {
+            *x = montgomery::in_registers(kernel, x, y.map(|y| &y[..]), m, k, bound);
+        }
+        let Self { x, y, m, k, bound, .. } = self;
+        let (Some(x), Some(m)) = (x.first_chunk_mut(), m.first_chunk()) else { unreachable!() };
+        called(kernel, x, y.and_then(<[Word]>::first_chunk), m, k, bound);
+    }
+
+    #[inline(always)]
+    fn in_memory(self, kernel: impl Schoolbook) {
+        let Self { table, x, y, m, k, scratch, bound } = self;
+        let (t, spare) = scratch.split_at_mut(2 * m.len());
+        product::on_words(table, t, x, y, spare);
+        montgomery::reduce(Called(kernel), x, t, m, k, bound);
+    }
+}
+
+/// The same task within `WIDTH` words, with a kernel in registers inlined.
+struct Inlined<'a, const WIDTH: usize> {
+    result: &'a mut [Word; WIDTH],
+    x: &'a [Word; WIDTH],
+    y: Option<&'a [Word; WIDTH]>,
+    m: &'a [Word],
+    k: Word,
+}
+
+impl<const WIDTH: usize> Task for Inlined<'_, WIDTH> {
+    const IS_INLINED: bool = true;
+
+    #[inline(always)]
+    fn in_registers<const N: usize>(self, kernel: impl InRegisters<N>) {
+        if const { N <= WIDTH } {
+            let Self { result, x, y, m, k } = self;
+            let words =
+                montgomery::in_registers(kernel, x, y.map(|y| &y[..N]), m, k, Bound::Modulus);
+            result[..N].copy_from_slice(&words);
+        } else {
+            unreachable!("the modulus fits the width");
+        }
+    }
+
+    #[inline(always)]
+    fn in_memory(self, _: impl Schoolbook) {
+        *self.result = called(*self.x, self.y, self.m, self.k);
+    }
+}

@@ -1,0 +1,206 @@
+//! The ring of integers modulo an odd number, in Montgomery's form: x is held as x·R mod m.
+//!
+//! R is a power of two that depends on the kernel. A ring is used in this order: set a modulus for each
+//! way, `prepare`, `load` and `enter` the numbers, multiply them, then `leave` and `store` the results.
+
+use super::digits;
+use super::montgomery::OnWords;
+use super::plan::{self, Choice, HAS_LANES, Job, TableSize, WordTable};
+use super::ring::Ring;
+use crate::cpu::Guard;
+use crate::kernels::montgomery::Bound;
+use crate::kernels::{Layout, MAX_WAYS, Moduli, RingKernel};
+use crate::slice::scratch::{self, LINE};
+use crate::slice::{self, karatsuba};
+use crate::word::{Bit, WORD_BITS, Word};
+use core::ops::Range;
+
+pub(crate) struct MontgomeryRing<'a> {
+    kernel: &'a dyn RingKernel,
+    layout: Layout,
+    table_size: TableSize,
+    moduli: Moduli<'a>,
+    /// An element that holds R² mod m.
+    rr: &'a mut [Word],
+    /// Room for a product, or for two numbers that are each a word longer than a modulus.
+    scratch: &'a mut [Word],
+}
+
+/// Work on a ring. It is given some zeroed elements, end to end, and the numbers of the job to do.
+type Work<'w> = &'w mut dyn FnMut(&mut MontgomeryRing<'_>, &mut [Word], Range<usize>);
+
+impl MontgomeryRing<'_> {
+    /// Does the numbers of `job`, in order, on the fastest rings for them. `work` gets each ring, with so
+    /// many `elements`. Its numbers fill all the ways a whole number of times, unless they are the last.
+    ///
+    /// Without `SEVERAL` a ring has one way, and the program is spared the code of the other kernels.
+    pub(crate) fn run<const SEVERAL: bool>(job: Job, elements: usize, work: Work<'_>) {
+        let (guard, mut done) = (Guard::enter(), 0);
+        while done < job.count {
+            let rest = Job { count: job.count - done, ..job };
+            plan::ring::<SEVERAL>(&guard, rest, &mut |choice| {
+                let (kernel, table_size): (&dyn RingKernel, TableSize) = match choice {
+                    Choice::Words => {
+                        (&Words { table: WordTable::get(), guard: &guard }, TableSize::Large)
+                    }
+                    Choice::Lanes(kernel, table_size) => (kernel, table_size),
+                };
+                let layout @ Layout { len, ways, .. } = kernel.layout(job.words);
+                let count = if rest.count < ways { rest.count } else { rest.count / ways * ways };
+                let inverse = if layout.inverse_digits > 0 { len } else { 0 };
+                let scratch = layout.scratch.max(2 * (job.words + 1));
+                let lens = [len, ways, inverse, layout.prepared, len, scratch, elements * len];
+                scratch::with(lens, |[m, k, inverse, prepared, rr, scratch, elements]| {
+                    let moduli = Moduli { words: job.words, m, k, inverse, prepared };
+                    let mut ring =
+                        MontgomeryRing { kernel, layout, table_size, moduli, rr, scratch };
+                    work(&mut ring, elements, done..done + count);
+                });
+                done += count;
+            });
+        }
+    }
+
+    /// How many numbers of so many words a ring raises at once, when there are enough.
+    #[cfg(feature = "rand")]
+    pub(crate) fn most_ways(words: usize) -> usize {
+        let (job, mut ways) = (Job { words, count: MAX_WAYS, squares: usize::MAX }, 1);
+        plan::ring::<true>(&Guard::enter(), job, &mut |choice| {
+            if let Choice::Lanes(kernel, _) = choice {
+                ways = kernel.layout(words).ways;
+            }
+        });
+        ways
+    }
+
+    pub(crate) fn ways(&self) -> usize {
+        self.layout.ways
+    }
+
+    /// The words in an element.
+    pub(crate) fn element_len(&self) -> usize {
+        self.layout.len
+    }
+
+    /// Gives `way` the modulus m, with k = −m⁻¹ mod β. `set_rr(x, b)` must set x = (2ᵇ)² mod m.
+    pub(crate) fn set_modulus(
+        &mut self,
+        way: usize,
+        m: &[Word],
+        k: Word,
+        set_rr: impl FnOnce(&mut [Word], usize),
+    ) {
+        let (layout, (number, longer)) = (&self.layout, self.scratch.split_at_mut(m.len()));
+        self.moduli.k[way] = k;
+        digits::load(layout, self.moduli.m, way, m);
+        set_rr(number, layout.r_bits());
+        digits::load(layout, self.rr, way, number);
+        if HAS_LANES && layout.inverse_digits > 0 {
+            // Each of Montgomery's steps divides by δ, and keeps the number at most m.
+            slice::assign(number, &[1]);
+            for _ in 0..layout.inverse_digits {
+                let (n, q) = (m.len(), number[0].wrapping_mul(k) & ((1 << layout.digit_bits) - 1));
+                longer[..n].copy_from_slice(number);
+                longer[n] = slice::add_mul_word(&mut longer[..n], m, q);
+                slice::shr(number, &longer[..=n], layout.digit_bits);
+            }
+            digits::load(layout, self.moduli.inverse, way, number);
+        }
+    }
+
+    /// Gives `way` the modulus of the way before it, which is faster than setting it.
+    pub(crate) fn repeat_modulus(&mut self, way: usize) {
+        let Moduli { m, k, inverse, .. } = &mut self.moduli;
+        for element in [&mut **m, k, inverse, self.rr] {
+            element.chunks_mut(self.layout.ways).for_each(|digit| digit[way] = digit[way - 1]);
+        }
+    }
+
+    /// Must be called after the moduli change, and before the next product.
+    pub(crate) fn prepare(&mut self) {
+        self.kernel.prepare(&mut self.moduli, self.scratch);
+    }
+
+    /// Sets a way of `x` to a plain number, which has the modulus's length but need not be below it.
+    pub(crate) fn load(&self, x: &mut [Word], way: usize, number: &[Word]) {
+        digits::load(&self.layout, x, way, number);
+    }
+
+    /// Sets every way of `x` to a plain 1.
+    pub(crate) fn load_one(&self, x: &mut [Word]) {
+        slice::assign(x, &[1; MAX_WAYS][..self.layout.ways]);
+    }
+
+    /// Turns plain numbers into Montgomery's form.
+    pub(crate) fn enter(&mut self, x: &mut [Word]) {
+        self.kernel.mul(&self.moduli, x, Some(self.rr), self.scratch);
+    }
+
+    /// Turns `x` back into plain numbers, times the plain `factor`. That is at most m, and is spoilt.
+    pub(crate) fn leave(&mut self, x: &mut [Word], factor: &mut [Word]) {
+        self.kernel.mul_last(&self.moduli, x, factor, self.scratch);
+    }
+
+    /// Sets `number` to a way of what [`Self::leave`] gave, fully reduced. `m` is that way's modulus.
+    pub(crate) fn store(&mut self, number: &mut [Word], x: &[Word], way: usize, m: &[Word]) {
+        let (longer, multiple) = self.scratch[..2 * (m.len() + 1)].split_at_mut(m.len() + 1);
+        digits::store(&self.layout, longer, x, way);
+        for shift in (0..self.layout.excess_bits).rev() {
+            slice::shl(multiple, m, shift);
+            slice::reduce_once(longer, Bit::ZERO, multiple);
+        }
+        number.copy_from_slice(&longer[..m.len()]);
+    }
+}
+
+impl Ring for MontgomeryRing<'_> {
+    fn set_one(&mut self, x: &mut [Word]) {
+        self.load_one(x);
+        self.enter(x);
+    }
+
+    fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
+        self.kernel.mul(&self.moduli, x, y, self.scratch);
+    }
+
+    fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
+        self.kernel.look_up(out, table, indices);
+    }
+
+    fn most_entries(&self) -> usize {
+        self.table_size as usize
+    }
+}
+
+/// Montgomery's product on whole words, as a ring's kernel. Elements are below R = βⁿ. The last product
+/// is by at most m, so its result is below 2m.
+struct Words<'g> {
+    table: WordTable,
+    guard: &'g Guard,
+}
+
+impl RingKernel for Words<'_> {
+    fn layout(&self, words: usize) -> Layout {
+        Layout {
+            ways: 1,
+            parts: 1,
+            digit_bits: WORD_BITS,
+            digits: words,
+            len: words.next_multiple_of(LINE),
+            scratch: 2 * words + karatsuba::scratch_len(words),
+            inverse_digits: 0,
+            prepared: 0,
+            excess_bits: 1,
+        }
+    }
+
+    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
+        let n = moduli.words;
+        let (x, y, m, k) = (&mut x[..n], y.map(|y| &y[..n]), &moduli.m[..n], moduli.k[0]);
+        OnWords { table: self.table, x, y, m, k, scratch, bound: Bound::R }.run();
+    }
+
+    fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
+        plan::look_up_words(self.guard, out, table, indices[0]);
+    }
+}

@@ -1,0 +1,171 @@
+//! The plan: which kernel runs at which length, and why. Each back end's table is in the file of its name.
+//!
+//! | Back end | Whole words | Rings on lanes | Single products on lanes |
+//! |---|---|---|---|
+//! | `portable` | [`portable`] | | |
+//! | `mulx` | [`mulx`] | | |
+//! | `adx` | as `mulx` | [`adx`] | |
+//! | `ifma` | as `mulx` | [`ifma`] | [`ifma`] |
+//! | `model` | as `portable` | as `ifma`, on arrays | as `ifma`, on arrays |
+//! | `aarch64` | [`aarch64`] | | |
+//! | `neon` | as `aarch64` | [`neon`] | |
+//!
+//! This file only finds the table for the back end in use. The tables take their tokens as type
+//! parameters, so every CPU compiles all of them, and can test their bounds.
+
+#[cfg_attr(not(target_arch = "aarch64"), allow(dead_code))]
+mod aarch64;
+pub(super) mod adx;
+pub(super) mod ifma;
+mod mulx;
+#[cfg_attr(not(target_arch = "aarch64"), allow(dead_code))]
+pub(super) mod neon;
+mod portable;
+mod terms;
+
+pub(crate) use terms::Job;
+pub(super) use terms::{Choice, Karatsuba, Need, TableSize, Task};
+
+use crate::cpu::{self, Backend, Guard, Model};
+use crate::kernels::wide::WideKernel;
+use crate::kernels::{look_up, serial};
+use crate::word::Word;
+
+/// Whether any back end can run on lanes. Only the environment can select the model, so without `std`
+/// a small CPU has none, and leaves out the code for digits.
+pub(super) const HAS_LANES: bool = cfg!(any(target_arch = "x86_64", feature = "std"));
+
+/// The most words for which any table has a kernel that stays in registers.
+pub(super) const MOST_IN_REGISTERS: usize = 8;
+
+/// A table for whole words, with its token.
+#[derive(Clone, Copy)]
+pub(super) enum WordTable {
+    Portable,
+    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+    Mulx(cpu::Adx),
+    #[cfg(target_arch = "aarch64")]
+    Aarch64(cpu::Aarch64),
+}
+
+impl WordTable {
+    /// That of the back end in use.
+    #[inline(always)]
+    pub(super) fn get() -> Self {
+        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+        if let Some(adx) = cpu::Adx::get() {
+            return Self::Mulx(adx);
+        }
+        #[cfg(target_arch = "aarch64")]
+        if let Some(arm) = cpu::Aarch64::get() {
+            return Self::Aarch64(arm);
+        }
+        Self::Portable
+    }
+
+    /// Does `task` on the schoolbook kernel for so many words.
+    #[inline(always)]
+    pub(super) fn run(self, words: usize, task: impl Task) {
+        match self {
+            Self::Portable => portable::schoolbook(words, task),
+            #[cfg(all(
+                target_arch = "x86_64",
+                target_pointer_width = "64",
+                target_feature = "sse2"
+            ))]
+            Self::Mulx(adx) => mulx::schoolbook(adx, words, task),
+            #[cfg(target_arch = "aarch64")]
+            Self::Aarch64(arm) => aarch64::schoolbook(arm, words, task),
+        }
+    }
+
+    /// Where Karatsuba's method takes over from that kernel.
+    #[inline(always)]
+    pub(super) fn karatsuba(self) -> Karatsuba {
+        match self {
+            Self::Portable => portable::KARATSUBA,
+            #[cfg(all(
+                target_arch = "x86_64",
+                target_pointer_width = "64",
+                target_feature = "sse2"
+            ))]
+            Self::Mulx(_) => mulx::KARATSUBA,
+            #[cfg(target_arch = "aarch64")]
+            Self::Aarch64(_) => aarch64::KARATSUBA,
+        }
+    }
+}
+
+/// Runs `work` on the kernel for single products on lanes, if there is one and it is faster at this
+/// length. Returns whether it did.
+#[inline(always)]
+pub(super) fn wide(need: Need, words: usize, work: &mut dyn FnMut(&dyn WideKernel)) -> bool {
+    #[inline(never)]
+    fn on_lanes(work: &mut dyn FnMut(&dyn WideKernel)) {
+        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+        if let Some(lanes) = cpu::Ifma::get(&Guard::enter()) {
+            return work(&ifma::wide(lanes));
+        }
+        if const { cfg!(feature = "model") } {
+            work(&ifma::wide(Model::<false>));
+        }
+    }
+    let has_ifma = |backend: Backend| {
+        backend == Backend::Ifma || cfg!(feature = "model") && backend == Backend::Model
+    };
+    let runs = HAS_LANES && ifma::goes_wide(need, words) && has_ifma(cpu::backend());
+    if runs {
+        on_lanes(work);
+    }
+    runs
+}
+
+/// Gives `run` the kernel for a ring. It has one way unless `SEVERAL`, so that a program which raises one
+/// number at a time links no kernel for more.
+pub(super) fn ring<const SEVERAL: bool>(guard: &Guard, job: Job, run: &mut dyn FnMut(Choice<'_>)) {
+    _ = guard;
+    match cpu::backend() {
+        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+        Backend::Adx if let Some(lanes) = cpu::Avx2::get(guard) => {
+            adx::ring::<SEVERAL>(lanes, job, run)
+        }
+        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+        Backend::Ifma if let Some(lanes) = cpu::Ifma::get(guard) => {
+            ifma::ring::<SEVERAL>(lanes, job, run)
+        }
+        #[cfg(all(
+            target_arch = "aarch64",
+            target_feature = "neon",
+            target_endian = "little",
+            feature = "std"
+        ))]
+        Backend::Neon if let Some(lanes) = cpu::Neon::get(guard) => {
+            neon::ring::<SEVERAL>(lanes, job, run)
+        }
+        Backend::Model if const { cfg!(feature = "model") } => {
+            ifma::ring::<SEVERAL>(Model::<false>, job, run)
+        }
+        // Only tests and audits need every kernel modelled, and other programs are spared their code.
+        Backend::Model if const { cfg!(feature = "std") } => {
+            ifma::serial_ring(Model::<false>, job, run)
+        }
+        _ => run(Choice::Words),
+    }
+}
+
+/// The look-up for a ring on whole words. Every back end with ADX has AVX2, which reads twice as much at once.
+pub(super) fn look_up_words(guard: &Guard, out: &mut [Word], table: &[Word], index: Word) {
+    _ = guard;
+    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+    if let Some(lanes) = cpu::Avx2::get(guard) {
+        return look_up::in_vectors(lanes, out, table, &[index]);
+    }
+    look_up::in_words(out, table, index);
+}
+
+/// Besides βⁿ, the R that rings most often have for a modulus of so many words, as a power of two. Its
+/// square is worth storing with the modulus, since it serves short exponents such as RSA's public one.
+#[inline(always)]
+pub(crate) const fn usual_r_bits(words: usize) -> Option<usize> {
+    if HAS_LANES && ifma::runs_serial(words) { Some(serial::r_bits(words)) } else { None }
+}

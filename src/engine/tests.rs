@@ -1,0 +1,179 @@
+//! Every kernel on lanes, at every length at which the plan runs it.
+
+use super::bounds::Bounds;
+use super::plan::{self, Choice, Job, adx, ifma, neon};
+use crate::cpu::{Backend, Guard, Model, backend};
+use crate::kernels::batch::Batch;
+use crate::kernels::serial::{self, Serial};
+use crate::kernels::{Layout, Moduli, RingKernel};
+use crate::word::{WORD_BITS, Word};
+use rand::{RngExt, SeedableRng, rngs::StdRng};
+use std::collections::BTreeSet;
+
+type Table<'a> = &'a dyn Fn(Job, &mut dyn FnMut(Choice<'_>));
+
+/// Calls `check` for the longest job that `table` runs on lanes, among all those of one `kind`.
+/// Returns how many kinds there were.
+fn for_each_kind<K: Ord>(
+    table: Table<'_>,
+    kind: impl Fn(Job, Layout) -> K,
+    mut check: impl FnMut(&dyn RingKernel, Job),
+) -> usize {
+    let mut seen = BTreeSet::new();
+    for words in (1..=1024).rev() {
+        for (count, squares) in (1..=8).flat_map(|count| [(count, 0), (count, 4096)]) {
+            let job = Job { words, count, squares };
+            table(job, &mut |choice| {
+                let Choice::Lanes(kernel, _) = choice else { return };
+                let layout = kernel.layout(words);
+                // Every kernel's bound on its results needs R ≥ 16·βʷ.
+                assert!(layout.r_bits() >= words * WORD_BITS + 4);
+                if seen.insert((
+                    layout.ways,
+                    layout.digit_bits,
+                    layout.inverse_digits,
+                    kind(job, layout),
+                )) {
+                    check(kernel, job);
+                }
+            });
+        }
+    }
+    seen.len()
+}
+
+/// Runs `work` on moduli and two operands whose digits all come from `digit`, and on scratch.
+fn with_operands<R>(
+    kernel: &dyn RingKernel,
+    words: usize,
+    mut digit: impl FnMut() -> Word,
+    work: impl FnOnce(&Moduli<'_>, [Vec<Word>; 2], &mut [Word]) -> R,
+) -> R {
+    let Layout { len, prepared, scratch, .. } = kernel.layout(words);
+    let [x, y, mut m, mut k, mut inverse] =
+        [(); 5].map(|()| (0..len).map(|_| digit()).collect::<Vec<_>>());
+    let (prepared, scratch) = (&mut vec![0; prepared], &mut vec![0; scratch]);
+    let mut moduli = Moduli { words, m: &mut m, k: &mut k, inverse: &mut inverse, prepared };
+    kernel.prepare(&mut moduli, scratch);
+    work(&moduli, [x, y], scratch)
+}
+
+/// Squares and multiplies full digits, and goes on, so that results are operands too.
+fn fill_every_column(kernel: &dyn RingKernel, words: usize) {
+    let full = (1 << kernel.layout(words).digit_bits) - 1;
+    with_operands(
+        kernel,
+        words,
+        || full,
+        |moduli, [mut x, _], scratch| {
+            kernel.mul(moduli, &mut x, None, scratch);
+            let mut y = x.clone();
+            kernel.mul(moduli, &mut x, Some(&y), scratch);
+            kernel.mul(moduli, &mut x, None, scratch);
+            kernel.mul_last(moduli, &mut x, &mut y, scratch);
+        },
+    );
+}
+
+/// Fills the kernels of `table` that have digits of so many `bits`, and returns how many it filled.
+fn fill_at_every_length(bits: usize, table: Table<'_>) -> usize {
+    let mut filled = 0;
+    for_each_kind(
+        table,
+        |_, layout| layout.digits,
+        |kernel, job| {
+            if kernel.layout(job.words).digit_bits == bits {
+                fill_every_column(kernel, job.words);
+                filled += 1;
+            }
+        },
+    );
+    filled
+}
+
+const FULL: Bounds<52, true, 0> = Bounds;
+const LOOSE: Bounds<50, true, 0> = Bounds;
+const NARROW: Bounds<29, false, 0> = Bounds;
+
+#[test]
+fn no_ifma_lane_can_overflow_at_any_length() {
+    assert!(fill_at_every_length(52, &|job, run| ifma::ring::<true>(FULL, job, run)) > 800);
+    // Batches have full digits, so these jobs have at most two numbers.
+    let few = |job: Job| Job { count: job.count.min(2), ..job };
+    assert!(fill_at_every_length(50, &|job, run| ifma::ring::<true>(LOOSE, few(job), run)) > 60);
+}
+
+#[test]
+#[should_panic = "a lane could overflow"]
+fn a_longer_modulus_could() {
+    fill_every_column(&Serial::<_, 1, 0>(FULL), serial::MAX_WORDS + 50);
+}
+
+#[test]
+fn no_avx2_lane_can_overflow_at_any_length() {
+    assert!(fill_at_every_length(29, &|job, run| adx::ring::<true>(NARROW, job, run)) > 100);
+}
+
+#[test]
+#[should_panic = "a lane could overflow"]
+fn one_more_block_between_carries_could() {
+    fill_every_column(&Batch::<_, 4, { adx::BLOCK }>(Bounds::<29, false, { adx::BLOCK }>), 64);
+}
+
+#[test]
+fn no_neon_lane_can_overflow_at_any_length() {
+    assert!(fill_at_every_length(29, &|job, run| neon::ring::<true>(NARROW, job, run)) > 70);
+}
+
+/// A square, a product and a look-up, on digits of which half are full.
+fn sample(kernel: &dyn RingKernel, words: usize) -> [Vec<Word>; 3] {
+    let (layout, mut rng) = (kernel.layout(words), StdRng::seed_from_u64(words as u64));
+    let digit = || {
+        (rng.random::<Word>() | Word::wrapping_neg(rng.random_range(0..2)))
+            >> (64 - layout.digit_bits)
+    };
+    with_operands(kernel, words, digit, |moduli, [mut x, y], scratch| {
+        let (mut product, mut entry) = (x.clone(), x.clone());
+        kernel.mul(moduli, &mut x, None, scratch);
+        kernel.mul(moduli, &mut product, Some(&y), scratch);
+        let table = [&x[..], &y, &product].concat();
+        kernel.look_up(&mut entry, &table, &[2, 1, 0, 1, 2, 2, 0, 1][..layout.ways]);
+        [x, product, entry]
+    })
+}
+
+/// The suite checks the plain model against the oracle, but reaches these paths only with IFMA.
+#[test]
+fn the_paths_for_real_lanes_agree_with_the_plain_model_at_every_length() {
+    let real: Table<'_> = &|job, run| ifma::ring::<true>(Model::<true>, job, run);
+    // Longer numbers take the same paths when they fill the same lines.
+    let kinds = for_each_kind(
+        real,
+        |job, layout| (layout.len, job.words.min(64)),
+        |real, job| {
+            ifma::ring::<true>(Model::<false>, job, &mut |choice| {
+                let Choice::Lanes(plain, _) = choice else { panic!("one table gave two answers") };
+                assert_eq!(
+                    sample(real, job.words),
+                    sample(plain, job.words),
+                    "{} words",
+                    job.words
+                );
+            });
+        },
+    );
+    assert!(kinds > 300);
+}
+
+#[test]
+fn mulx_leaves_the_vector_multiplier_alone() {
+    if matches!(backend(), Backend::Mulx | Backend::Adx) {
+        plan::ring::<true>(
+            &Guard::enter(),
+            Job { words: 32, count: 8, squares: 2500 },
+            &mut |choice| {
+                assert_eq!(matches!(choice, Choice::Lanes(..)), backend() == Backend::Adx);
+            },
+        );
+    }
+}

@@ -1,0 +1,48 @@
+//! The kernels: the fast ways to multiply. They are safe code over the tokens of `cpu`.
+//!
+//! Each file holds one method. It starts with the method's name, its *contract* (what it takes and
+//! what it gives), and the derivation of its bounds. No file here says when its kernel is the fastest
+//! choice: that is in `engine/plan/`.
+//!
+//! | On | Kernel | Computes | Built from |
+//! |---|---|---|---|
+//! | whole words | [`unrolled`], [`rows`], [`short`] | products, and Montgomery's reduction | |
+//! | whole words | [`montgomery`] | Montgomery's product | any of those three |
+//! | whole words | [`chains`] | long sums and differences | |
+//! | any lanes | [`batch`] | Montgomery's product, with a number in each lane | [`blocks`] |
+//! | any lanes | [`parts`] | the same, with a part of a number in each lane | [`blocks`] |
+//! | IFMA's lanes | [`serial`] | the same, with a number across the lanes, a digit at a time | [`carries`] |
+//! | IFMA's lanes | [`folded`] | the same, with a true square and a matrix | [`columns`], [`matrix`], [`carries`] |
+//! | IFMA's lanes | [`wide`] | one product of numbers that arrive in words | [`digits`], [`columns`], [`serial`] |
+//! | words or lanes | [`look_up`] | an entry of a table, for a secret index | |
+//!
+//! In every file, β = 2⁶⁴ is the base of words and δ is the base of digits. A modulus m is odd and
+//! has w words, and k = −m⁻¹ mod β.
+
+// Counted loops unroll reliably. Through iterator adaptors, vectors end up in memory.
+#![allow(clippy::needless_range_loop)]
+
+#[macro_use]
+mod macros;
+
+pub(crate) mod batch;
+mod blocks;
+mod carries;
+pub(crate) mod chains;
+mod columns;
+mod digits;
+pub(crate) mod folded;
+pub(crate) mod look_up;
+mod matrix;
+pub(crate) mod montgomery;
+pub(crate) mod parts;
+mod ring_kernel;
+pub(crate) mod rows;
+mod schoolbook;
+pub(crate) mod serial;
+pub(crate) mod short;
+pub(crate) mod unrolled;
+pub(crate) mod wide;
+
+pub(crate) use ring_kernel::{Layout, MAX_WAYS, Moduli, RingKernel};
+pub(crate) use schoolbook::{Comba, InRegisters, Schoolbook};

@@ -1,0 +1,75 @@
+//! The contract of the kernels that run many Montgomery products in a row, in a layout of their own.
+
+use crate::word::Word;
+
+/// The most numbers that a kernel works on at once.
+pub(crate) const MAX_WAYS: usize = 8;
+
+/// How a kernel lays out an *element*: one operand for each of the numbers that it works on at once.
+///
+/// Each number's place in an element is its *way*. A number may be cut into *parts* of equal length,
+/// which lie side by side. Digit i of part p of way v is then word (i·parts + p)·ways + v.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    pub(crate) ways: usize,
+    pub(crate) parts: usize,
+    /// δ = 2^digit_bits.
+    pub(crate) digit_bits: usize,
+    /// The digits in a number, n. Montgomery's R is δⁿ.
+    pub(crate) digits: usize,
+    /// The words in an element, with any padding.
+    pub(crate) len: usize,
+    /// The words of scratch for a product.
+    pub(crate) scratch: usize,
+    /// Unless this is 0, the kernel wants [`Moduli::inverse`] for so many digits.
+    pub(crate) inverse_digits: usize,
+    /// The words in [`Moduli::prepared`].
+    pub(crate) prepared: usize,
+    /// The result of [`RingKernel::mul_last`] is below 2^excess_bits·m.
+    pub(crate) excess_bits: usize,
+}
+
+impl Layout {
+    /// R = 2^r_bits.
+    pub(crate) fn r_bits(&self) -> usize {
+        self.digits * self.digit_bits
+    }
+}
+
+/// A modulus for each way, with its constants.
+pub(crate) struct Moduli<'a> {
+    /// Their length in words, w.
+    pub(crate) words: usize,
+    /// An element that holds m.
+    pub(crate) m: &'a mut [Word],
+    /// One word for each way, k.
+    pub(crate) k: &'a mut [Word],
+    /// An element that holds δ^(−inverse_digits) mod m, which is at most m.
+    pub(crate) inverse: &'a mut [Word],
+    /// Whatever [`RingKernel::prepare`] computes.
+    pub(crate) prepared: &'a mut [Word],
+}
+
+/// Montgomery's product on elements. A result is congruent to the true one, but need not be below m.
+/// It is small enough to be an operand again, and each kernel's file says how small.
+///
+/// One operand may also be any number of w words, if the other is below m. That is how a number
+/// enters Montgomery's form.
+pub(crate) trait RingKernel {
+    /// The layout for moduli of so many words.
+    fn layout(&self, words: usize) -> Layout;
+
+    /// Sets [`Moduli::prepared`], once every way has its m and k.
+    fn prepare(&self, _moduli: &mut Moduli<'_>, _scratch: &mut [Word]) {}
+
+    /// x = x·y/R mod m, or x²/R without `y`.
+    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]);
+
+    /// The product that leaves Montgomery's form, by a number `y` of at most m, which it spoils.
+    fn mul_last(&self, moduli: &Moduli<'_>, x: &mut [Word], y: &mut [Word], scratch: &mut [Word]) {
+        self.mul(moduli, x, Some(y), scratch);
+    }
+
+    /// Sets each way v of `out` to that way of entry `indices[v]`, reading every entry of `table`.
+    fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]);
+}

@@ -1,0 +1,59 @@
+//! The contract of the kernels that multiply whole words by the schoolbook's n² products.
+
+use super::chains;
+use crate::slice::comba;
+use crate::word::{Bit, Word};
+
+/// Operands have one length, n, and may have any value. Every result is exact.
+pub(crate) trait Schoolbook: Copy {
+    /// z = x·y mod β^len(z), where `z` has n or 2n words.
+    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]);
+
+    /// z = x², in 2n words.
+    fn square(self, z: &mut [Word], x: &[Word]);
+
+    /// Montgomery's reduction. It adds to the 2n words of `t` the multiple of `m`, below βⁿ·m, that
+    /// clears their lower half. It leaves the upper half, spoils the lower, and returns the carry.
+    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit;
+
+    /// z = x − (y & mask) mod βⁿ. Returns the borrow.
+    #[inline(always)]
+    fn sub_masked(self, z: &mut [Word], x: &[Word], y: &[Word], mask: Word) -> Bit {
+        z.iter_mut().zip(y).for_each(|(z, y)| *z = y & mask);
+        chains::sub_from(z, x, Bit::ZERO)
+    }
+
+    /// z = x·y, or x² without `y`.
+    #[inline(always)]
+    fn product(self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
+        match y {
+            Some(y) => self.mul(z, x, y),
+            None => self.square(z, x),
+        }
+    }
+}
+
+/// A schoolbook for exactly `N` words that has no loops. Once it is inlined, the compiler can keep
+/// its operands and results in registers.
+pub(crate) trait InRegisters<const N: usize>: Schoolbook {}
+
+/// The reference, [`comba`], for any length.
+#[derive(Clone, Copy)]
+pub(crate) struct Comba;
+
+impl Schoolbook for Comba {
+    #[inline(always)]
+    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
+        comba::mul(z, x, y);
+    }
+
+    #[inline(always)]
+    fn square(self, z: &mut [Word], x: &[Word]) {
+        comba::square(z, x);
+    }
+
+    #[inline(always)]
+    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
+        comba::reduce(t, m, k)
+    }
+}
