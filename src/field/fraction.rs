@@ -1,4 +1,4 @@
-//! Residues that have no modulus yet, called *loose*: the 0 of an empty sum, the 1 of an empty
+//! Residues that have no modulus yet: the 0 of an empty sum, the 1 of an empty
 //! product, and whatever is computed from those alone.
 //!
 //! Such a value must be right under any modulus that it later meets, so it is kept exactly, as a
@@ -15,7 +15,7 @@ use crate::{Error, FZ, OddModulus, slice};
 use core::borrow::Borrow;
 use subtle::{Choice, ConditionallySelectable};
 
-/// The value of a loose residue. It is secret, since a secret may have selected it.
+/// The value of a residue without a modulus. It is secret, since a secret may have selected it.
 #[derive(Clone, Copy)]
 pub(crate) struct Fraction<const N: usize> {
     /// In two's complement.
@@ -126,7 +126,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         size_of::<M>() != 0 && self.odd().is_placeholder()
     }
 
-    /// Applies `operation` to the values of two loose residues.
+    /// Applies `operation` to the values of two residues without a modulus.
     #[cold]
     #[inline(never)]
     pub(super) fn as_fractions(
@@ -138,10 +138,10 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         self.with_form(operation(x, y).to_form())
     }
 
-    /// The value of `loose` under this residue's modulus, unless it is lost or its d has no inverse
+    /// The value of `other` under this residue's modulus, unless it is lost or its d has no inverse
     /// there. Whether d is 1 is public, which spares `CtOption::map` an inversion.
-    pub(super) fn adopt(&self, loose: &Self) -> Result<Self, Error> {
-        let fraction = Fraction::from_form(&loose.form);
+    pub(super) fn adopt(&self, other: &Self) -> Result<Self, Error> {
+        let fraction = Fraction::from_form(&other.form);
         let mut value = Self::new(&fraction.magnitude(), self.modulus());
         let negated = -&value;
         slice::assign_if(&mut value.form.0, &negated.form.0, Bit::top(fraction.n.0[N - 1]));

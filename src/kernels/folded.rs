@@ -102,8 +102,8 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L
             digit_bits: LOOSE_BITS,
             digits: len / K,
             len,
-            // Both halves of t, the digits of its lower half, and the spare lines of `columns`.
-            scratch: 4 * len + len + (2 * len + 8),
+            // Both halves of each column of t, and the spare lines of `columns`.
+            scratch: 4 * len + (2 * len + 8),
             inverse_digits: 0,
             // Both halves of −Σ A·B for each column of t, and the matrix.
             prepared: 4 * len + sizes.rows() * len,
@@ -170,14 +170,13 @@ fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize>(
     let n = sizes.lines;
     let (x, y) = (&mut x.as_chunks_mut().0[..n], y.map(|y| &y.as_chunks().0[..n]));
     let (row_products, matrix) = moduli.prepared.as_chunks::<8>().0.split_at(4 * n);
-    let (t, rest) = scratch.as_chunks_mut::<8>().0[..=7 * n].split_at_mut(4 * n);
-    let (digits, spare) = rest.split_at_mut(n);
-    let mut work = Work { l, sizes, t: t.as_chunks_mut().0, digits, carries: Loose::new(l) };
+    let (t, spare) = scratch.as_chunks_mut::<8>().0[..=6 * n].split_at_mut(4 * n);
+    let mut work = Work { l, sizes, t: t.as_chunks_mut().0, carries: Loose::new(l) };
 
     work.multiply::<PIECES>(x, y, row_products.as_chunks().0, spare);
     let (mut fold, mut digit_products) = (sizes.first_fold(), [l.splat(0); 2]);
     while fold.end <= n {
-        matrix::add_digit_products::<L, K>(l, &mut digit_products, &work.digits[fold.clone()]);
+        matrix::add_digit_products::<L, K>(l, &mut digit_products, &work.digits()[fold.clone()]);
         // Or the compiler would put that off until the carrying, which would then wait for it.
         zeroize::optimization_barrier(&digit_products);
         let mut strip = 0..0;
@@ -199,12 +198,17 @@ struct Work<'a, L: CrossLanes, const K: usize> {
     sizes: Sizes<K>,
     /// The 2n lines of t, as sums that have not carried.
     t: &'a mut [Halves],
-    /// The digits of the lower n lines, as each is finished.
-    digits: &'a mut [Line],
     carries: Loose<L, K>,
 }
 
 impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
+    /// The digits of the lower n lines, as far as they have been carried. They are packed at the front of
+    /// `t`, over sums that are no longer needed.
+    #[inline(always)]
+    fn digits(&mut self) -> &mut [Line] {
+        self.t.as_flattened_mut()
+    }
+
     /// t = x·y. The lines of the first fold are finished already, so they are carried at once. The others
     /// start with the −A·B of all the folds that will reach them.
     #[inline(always)]
@@ -226,7 +230,7 @@ impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
                 #[inline(always)]
                 |c, line| {
                     if c < first_fold.end {
-                        self.digits[c] = l.store(self.carries.digits(line));
+                        self.digits()[c] = l.store(self.carries.digits(line));
                     } else {
                         let [low, high] = &row_products[c];
                         self.t[c] = [l.store(l.add(line, l.load(low))), l.store(l.load(high))];
@@ -245,7 +249,8 @@ impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
         at: usize,
         matrix: &[Line],
     ) -> Range<usize> {
-        let (sums, digits) = (&mut self.t[fold.end..][..self.sizes.lines], &self.digits[fold]);
+        let (done, above) = self.t.split_at_mut(fold.end);
+        let (sums, digits) = (&mut above[..self.sizes.lines], &done.as_flattened()[fold]);
         at..matrix::add_to_strip::<L, K>(self.l, sums, at, digits, matrix, self.sizes.rows())
     }
 
@@ -263,7 +268,7 @@ impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
     ) {
         let l = self.l;
         for c in start + strip.start..start + strip.end.min(self.sizes.fold) {
-            self.digits[c] = l.store(self.carries.digits_of_halves(&self.t[c], digit_products));
+            self.digits()[c] = l.store(self.carries.digits_of_halves(&self.t[c], digit_products));
             let [low, high] = &mut self.t[c + self.sizes.lines];
             *low = l.store(l.add(l.load(low), digit_products[0]));
             *high = l.store(l.add(l.load(high), digit_products[1]));

@@ -119,7 +119,7 @@ fn lend(len: usize, depth: Depth, work: &mut dyn FnMut(&mut [Word])) {
             $(if len <= $words { return lend_from::<$words>(len, depth, work); })*
         };
     }
-    smallest_of!(32 64 128 256 288 384 512 768 1024 1536 2048 2176 2752 3328 4160 6144 8192 16384 24576 32768 49152 65536);
+    smallest_of!(32 64 128 256 264 384 512 768 1024 1280 1504 1536 2048 2176 2752 3328 4064 4160 6144 8192 16384 24576 32768 49152 65536);
     unreachable!("no operation on 65,536 bits needs this much scratch");
 }
 
