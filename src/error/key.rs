@@ -45,7 +45,7 @@ pub enum KeyError {
     NotPrivate,
     /// The password does not decrypt the key.
     WrongPassword,
-    /// The key's encryption asks for more work than the stated limit.
+    /// The encryption of the file's keys asks for more work than the stated limit.
     TooMuchWork,
     /// The key is encrypted by a method other than PKCS#8's PBES2 with AES or triple DES.
     OldEncryption,
@@ -61,6 +61,29 @@ pub enum KeyError {
     BadJwk(&'static str),
     /// Reading the file needs the Cargo feature named here.
     NeedsFeature(&'static str),
+    /// The file's only key is in a comment.
+    CommentedOut,
+    /// The key is marked `@revoked`.
+    Revoked,
+    /// The file holds a certificate request and no private key.
+    Request,
+    /// The file is a PKCS#7 bundle, whose certificates are in no order.
+    Pkcs7 {
+        /// Whether it is in PEM, and not in DER or BER.
+        is_pem: bool,
+    },
+    /// A PEM block starts in the middle of the text between other blocks, so it may be a key of
+    /// the file or a part of that text.
+    Ambiguous,
+    /// The file has more than seven levels of quoted, indented or base64 values.
+    TooDeep,
+    /// The file has keys, but none is the one that was asked for.
+    NoMatch,
+    /// There is not enough memory for the scrypt that the key's encryption asks for.
+    OutOfMemory {
+        /// How much it needs.
+        bytes: usize,
+    },
 }
 
 impl fmt::Display for KeyError {
@@ -86,7 +109,7 @@ impl fmt::Display for KeyError {
             Self::FileTooLarge => f.write_str("the file is too large for a key, over 1 MiB; check that it is the right file"),
             Self::Truncated => f.write_str("the key file is truncated; copy the whole of it again"),
             Self::Damaged => f.write_str("the key file is damaged: its base64 or DER is not valid; restore it from a good copy"),
-            Self::NoKey => f.write_str("no key found; expected an RSA key as PKCS#1, PKCS#8 or SubjectPublicKeyInfo (in PEM, DER or base64), a certificate, a JWK or an OpenSSH key"),
+            Self::NoKey => f.write_str("no key found; expected an RSA key as PKCS#1, PKCS#8 or SubjectPublicKeyInfo (in PEM, DER or base64), a certificate, a JWK, an XML key or an OpenSSH key"),
             Self::Encrypted => {
                 f.write_str("the key is encrypted; give its password, or decrypt it with `openssl pkey -in FILE -out NEW`")
             }
@@ -101,8 +124,8 @@ impl fmt::Display for KeyError {
             Self::WrongPassword => {
                 f.write_str("the password is wrong, or the encrypted key is damaged")
             }
-            Self::TooMuchWork => f.write_str("the key's encryption asks for too much work, over 5,000,000 rounds of PBKDF2 or 256 MiB of scrypt; if you trust the file, encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`"),
-            Self::OldEncryption => f.write_str("the key is encrypted by an old method; decrypt it with `openssl pkey -provider default -provider legacy -in FILE -out NEW`"),
+            Self::TooMuchWork => f.write_str("the key's encryption asks for too much work, over 5,000,000 rounds of PBKDF2 or 256 MiB of scrypt for the whole file; if you trust the file, encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`"),
+            Self::OldEncryption => f.write_str("the key is encrypted by a method that ffa does not read, since it is not PKCS#8's PBES2 with AES or triple DES; decrypt it with `openssl pkey -provider default -provider legacy -in FILE -out NEW`"),
             Self::EncryptedOpenSsh => f.write_str("the OpenSSH key has a passphrase; convert a copy, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`"),
             Self::Pkcs12 => f.write_str("the file is a PKCS#12 bundle; extract its key with `openssl pkcs12 -legacy -nocerts -nodes -in FILE -out NEW`"),
             Self::Putty => {
@@ -115,6 +138,22 @@ impl fmt::Display for KeyError {
             Self::NeedsFeature(name) => {
                 write!(f, "the key's format needs ffa's `{name}` feature; build with it")
             }
+            Self::CommentedOut => f.write_str("the file's only key is commented out; take the comment marks away if it is the right key"),
+            Self::Revoked => f.write_str("the key is marked @revoked; get the key that has replaced it"),
+            Self::Request => f.write_str("the file holds a certificate request, which has only the public key; use the private key's file"),
+            Self::Pkcs7 { is_pem } => write!(
+                f,
+                "the file is a PKCS#7 bundle; extract its certificates with `openssl cms -cmsout -noout -inform {} -in FILE -certsout NEW`, and keep the one that you mean",
+                if *is_pem { "PEM" } else { "DER" }
+            ),
+            Self::Ambiguous => f.write_str("a PEM block begins in the middle of a line, so it may be part of the text around the file's other blocks; start it on a line of its own, or delete it"),
+            Self::TooDeep => f.write_str("the file's values are nested too deeply to look for a key in; put the key in a file of its own"),
+            Self::NoMatch => f.write_str("none of the file's keys is the one asked for; check the key's name and its purpose"),
+            Self::OutOfMemory { bytes } => write!(
+                f,
+                "there is not enough memory for the key's scrypt, which needs {} MiB; allow more, or on a larger machine encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`",
+                bytes.div_ceil(1 << 20)
+            ),
             Self::NotPrivate => f.write_str("this is a public key, and a private key is needed; use the private key's file"),
         }
     }

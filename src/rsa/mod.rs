@@ -35,7 +35,7 @@ mod scheme;
 
 pub use crate::error::KeyError;
 #[cfg(feature = "pem")]
-pub use file::{Format, MAX_FILE_BYTES};
+pub use file::{Format, Half, KeyEntry, KeyFile, MAX_FILE_BYTES, Purpose};
 pub use key::{Components, PrivateKey, PublicKey};
 #[cfg(feature = "padding")]
 pub use {

@@ -46,6 +46,16 @@ pub fn each_is_read() {
     for command in [
         "openssl req -x509 -key key -subj /CN=test",
         "openssl req -x509 -key key -subj /CN=test -outform DER",
+        "openssl req -new -key key -subj /CN=test",
+        "openssl req -new -key key -subj /CN=test -text",
+        "openssl req -new -key key -subj /CN=test -outform DER",
+        "openssl pkcs8 -topk8 -in key -passout pass:sesame; openssl req -x509 -key key -subj /CN=test",
+        "openssl genrsa -out old 1024; old=$(openssl pkey -in old -pubout);
+         openssl req -x509 -key key -subj /CN=test -addext \"nsComment=$(echo $old)\" -text",
+        "openssl genrsa -out old 1024; openssl req -x509 -key key -subj /CN=test -out cert;
+         openssl pkcs12 -export -inkey key -in cert -passout pass: -name \"$(openssl pkey -in old -pubout)\" |
+         openssl pkcs12 -passin pass: -nodes",
+        "ssh-keygen -y -f key > key.pub; ssh-keygen -q -t rsa -b 1024 -N '' -f ca; ssh-keygen -q -s ca -I me key.pub; cat key-cert.pub",
         "ssh-keygen -y -f key",
         "ssh-keygen -e -f key",
         "ssh-keygen -q -p -N sesame -f key >&2; cat key",
@@ -82,7 +92,14 @@ pub fn each_refusal_advises_a_command_that_works() {
             KeyError::OldEncryption,
             ask_in,
         ),
+        (&format!("{encrypt} -v2 camellia128 -outform DER"), KeyError::OldEncryption, ask_in),
         (bundle, KeyError::Pkcs12, ask_in),
+        // In BER: the outer length is left open.
+        (
+            &format!("{bundle} -out der; printf '0\\200'; tail -c +5 der; printf '\\0\\0'"),
+            KeyError::Pkcs12,
+            ask_in,
+        ),
         (&format!("{bundle} -legacy"), KeyError::Pkcs12, ask_in),
         (&format!("{bundle} -keypbe NONE -certpbe NONE -nomac"), KeyError::Pkcs12, ask_in),
         (
@@ -117,6 +134,26 @@ pub fn each_refusal_advises_a_command_that_works() {
     let printed = shell("advice", &format!("cat > FILE; {advice}"), certificate);
     assert!(printed.starts_with(b"-----BEGIN PUBLIC KEY"), "{advice}");
     assert_eq!(PublicKey::<32>::decode(&printed).unwrap(), PublicKey::decode(certificate).unwrap());
+    let public = Key::decode(KEY.as_bytes()).unwrap().to_public_key();
+    let sign = "openssl cms -sign -signer cert -inkey key -in cert -nodetach -stream -outform";
+    for (command, is_pem) in [
+        ("openssl crl2pkcs7 -nocrl -certfile cert", true),
+        ("openssl crl2pkcs7 -nocrl -certfile cert -outform DER", false),
+        (&format!("{sign} PEM"), true),
+        (&format!("{sign} DER"), false),
+    ] {
+        let file = made_by(
+            "advice",
+            &format!("openssl req -x509 -key key -subj /CN=test -out cert; {command}"),
+        );
+        let refusal = PublicKey::<32>::decode(&file).unwrap_err();
+        assert_eq!(refusal, KeyError::Pkcs7 { is_pem }.into(), "{command}");
+        let advice = refusal.to_string().split('`').nth(1).unwrap().to_owned();
+        let extracted = shell("advice", &format!("cat > FILE; {advice}; cat NEW"), &file);
+        assert_eq!(PublicKey::decode(&extracted).as_ref(), Ok(&public), "{command}");
+    }
+    let request = made_by("advice", "openssl req -new -key key -subj /CN=test");
+    assert_eq!(Key::decode(&request).unwrap_err(), KeyError::Request.into());
     for form in ["PEM", "DER"] {
         let group = made_by(
             "advice",

@@ -11,6 +11,12 @@ mod elements;
 mod field;
 #[cfg(feature = "pem")]
 mod key_files;
+#[cfg(feature = "pem")]
+mod key_lists;
+#[cfg(feature = "pem")]
+mod key_meant;
+#[cfg(feature = "pem")]
+mod key_samples;
 mod mod_exp;
 mod powers;
 #[cfg(feature = "rand")]

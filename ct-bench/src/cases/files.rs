@@ -6,7 +6,7 @@ use crate::secret::mark_secret_bytes;
 use crate::{Audit, Case};
 use base64ct::{Base64, Encoding};
 use ffa::FZ512;
-use ffa::rsa::{Format, PrivateKey};
+use ffa::rsa::{Format, KeyFile, PrivateKey, PublicKey};
 
 #[inline]
 pub(super) fn cases() -> Vec<Case> {
@@ -29,6 +29,41 @@ pub(super) fn cases() -> Vec<Case> {
         text("PrivateKey::decode, base64", |pick| {
             format!("KEY={}", Base64::encode_string(&marked_der(pick)))
         }),
+        text("PrivateKey::decode, JSON value", |pick| {
+            let pem = super::keys::key(pick).to_pem(Format::Pkcs8).unwrap();
+            format!("{{\"comment\": \"a\", \"key\": {:?}}}", *pem)
+        }),
+        text("PrivateKey::decode, YAML with base64 of PEM", |pick| {
+            let pem = super::keys::key(pick).to_pem(Format::Pkcs8).unwrap();
+            format!("key: |\n  {}\n", Base64::encode_string(pem.as_bytes()))
+        }),
+        text("PrivateKey::decode, XML", xml),
+        Case::prepared("PrivateKey::decode, BER", |[pick]: &[FZ512; 1]| marked_ber(pick), decode),
+        Case::prepared(
+            "PublicKey::decode, of a private key",
+            |[pick]: &[FZ512; 1]| marked_der(pick),
+            |file| assert!(PublicKey::<8>::decode(file).is_ok()),
+        ),
+        Case::prepared(
+            "PublicKey::decode, of n, e and d",
+            |[pick]: &[FZ512; 1]| without_primes(marked_der(pick)),
+            |file| assert!(PublicKey::<8>::decode(file).is_ok()),
+        ),
+        Case::prepared(
+            "KeyFile::parse, to decode each key",
+            |[pick]: &[FZ512; 1]| marked_der(pick).repeat(2),
+            |file| {
+                let file = KeyFile::parse(file).unwrap();
+                let [first, second] = file.keys() else { panic!("the file has two keys") };
+                assert!(first.is_same_key(second));
+                assert!(first.public_key::<8>().is_ok() && second.private_key::<8>().is_ok());
+            },
+        ),
+        #[cfg(feature = "keys")]
+        Case::prepared("KeyFile::unlock, to decode", encrypted, |(file, password)| {
+            assert!(KeyFile::parse(file).unwrap().unlock(0, password).is_ok());
+        })
+        .except(Audit::Taint),
         #[cfg(feature = "keys")]
         text("PrivateKey::decode, JWK", jwk),
         #[cfg(feature = "keys")]
@@ -58,6 +93,33 @@ fn marked_der(pick: &FZ512) -> Vec<u8> {
         at = end;
     }
     der
+}
+
+/// The same with its outer length left open.
+fn marked_ber(pick: &FZ512) -> Vec<u8> {
+    [&[0x30, 0x80], &marked_der(pick)[4..], &[0, 0]].concat()
+}
+
+/// PKCS#1 DER with zeros for every part after d.
+fn without_primes(mut der: Vec<u8>) -> Vec<u8> {
+    let mut at = 4;
+    for index in 0..9 {
+        let end = at + 2 + usize::from(der[at + 1]);
+        if index >= 4 {
+            der[at + 2..end].fill(0);
+        }
+        at = end;
+    }
+    der
+}
+
+fn xml(pick: &FZ512) -> String {
+    let key = public_parts(pick);
+    let parts = [("Modulus", key.n), ("Exponent", key.e), ("D", key.d), ("P", key.p), ("Q", key.q)];
+    let child = |(name, x): (&str, FZ512)| {
+        format!("<{name}>{}</{name}>", Base64::encode_string(&x.to_be_bytes()))
+    };
+    format!("<RSAKeyValue>{}</RSAKeyValue>", parts.map(child).concat())
 }
 
 #[cfg(feature = "keys")]

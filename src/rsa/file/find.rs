@@ -1,122 +1,80 @@
-//! Finds the key in a file: tries each form in turn, and keeps the most telling refusal.
+//! Decides what a file is, and lists its keys in order.
+//!
+//! A file is one binary key, a PEM bundle, or a *container*: any other text, whose values may be
+//! keys. A quoted or base64 value is a text of its own, and is read by the same rules.
 
-use super::{Numbers, Request, der, pem, text};
+use super::entry::{KeyEntry, Kind, Standing};
+use super::forms::{self, binary, xml};
+use super::layout::piece::Piece;
+use super::layout::{bundle, container};
+use super::{escapes, text};
 use crate::error::KeyError;
+use alloc::vec::Vec;
 
-pub(super) fn key(file: &[u8], request: Request<'_>) -> Result<Numbers, KeyError> {
-    // DER starts a SEQUENCE; text that starts with the same byte, `0`, fails to parse.
-    let is_padding = |rest: &[u8]| rest.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace());
-    let not_der = match der::first_value(file) {
-        Ok((value, rest)) if is_padding(rest) => match der::parse(value, request) {
-            Err(KeyError::Damaged) => KeyError::Damaged,
-            outcome => return outcome,
-        },
-        Ok(_) => KeyError::Damaged,
-        Err(error) => error,
-    };
-    let all = text::ascii(file);
-    let outcome = match in_text(&text::uncommented(&all), request, true) {
-        // A block whose first line merely follows a `#`.
-        Err(error @ (KeyError::NoKey | KeyError::Truncated)) => {
-            in_blocks(&all, request).and_then(Result::ok).ok_or(error)
-        }
-        outcome => outcome,
-    };
-    outcome.map_err(|error| if error == KeyError::NoKey { not_der } else { error })
+/// How many texts may lie one inside another. The pieces of a text do not overlap, so this bounds
+/// both the stack and the number of times that a byte is read.
+const MAX_DEPTH: usize = 8;
+
+/// Where a text lies in the file.
+#[derive(Clone, Copy)]
+struct Place {
+    /// How many texts lie around it.
+    depth: usize,
+    /// Whether one of them was in base64. A text is taken out of base64 only once.
+    is_in_base64: bool,
 }
 
-/// With `nested`, base64 may hold another text.
-fn in_text(raw: &[u8], request: Request<'_>, nested: bool) -> Result<Numbers, KeyError> {
-    let text = text::unescaped(raw);
-    // A JWK may carry certificates, but a file's PEM key comes before it.
-    if let Some(outcome) = in_blocks(&text, request) {
-        return outcome;
+pub(super) fn keys(file: &[u8]) -> Vec<KeyEntry> {
+    if binary::is_file(file) {
+        return binary::file(file);
     }
-    if text.contains(&b'{') && text::split(&text, "\"kty\"").is_some() {
-        #[cfg(feature = "jwk")]
-        return super::jwk::parse(raw, request);
-        #[cfg(not(feature = "jwk"))]
-        return Err(KeyError::NeedsFeature("jwk"));
-    }
-    if text::split(&text, "PuTTY-User-Key-File").is_some() {
-        return Err(KeyError::Putty);
-    }
-    if text::split(&text, "KEY-----").is_some() {
-        return Err(KeyError::Truncated);
-    }
-    let found = pem::bare_base64(&text).map(|bytes| in_bytes(&bytes, request, nested));
-    match first_suiting(found, request) {
-        // An OpenSSH line that was cut too short to look like a key.
-        Err(KeyError::NoKey)
-            if text::split(&text, "ssh-").is_some() && text::split(&text, " AAAA").is_some() =>
-        {
-            Err(if cfg!(feature = "ssh") { KeyError::Truncated } else { KeyError::OpenSsh })
-        }
-        outcome => outcome,
-    }
+    let mut keys = Vec::new();
+    in_text(&text::decoded(file), Place { depth: 0, is_in_base64: false }, &mut keys);
+    keys
 }
 
-fn in_blocks(text: &[u8], request: Request<'_>) -> Option<Result<Numbers, KeyError>> {
-    let wanted: &[u8] = if request.private { b"PRIVATEKEY" } else { b"PUBLICKEY" };
-    let endings = [wanted, b"KEY", b"CERTIFICATE", b"DHPARAMETERS"];
-    let block = endings
-        .iter()
-        .find_map(|ending| pem::blocks(text).find(|block| block.label.ends_with(ending)))?;
-    Some(match &block.label[..] {
-        [b'D', b'S', b'A', ..] => Err(KeyError::NotRsa("DSA")),
-        [.., b'R', b'S'] => Err(KeyError::PrimeModulus),
-        _ => block.decode().and_then(|bytes| match in_bytes(&bytes, request, false) {
-            Err(KeyError::NoKey) => Err(KeyError::Damaged),
-            outcome => outcome,
-        }),
-    })
-}
-
-/// The key at the start of what was base64.
-fn in_bytes(bytes: &[u8], request: Request<'_>, nested: bool) -> Result<Numbers, KeyError> {
-    let is_ssh_public = bytes.starts_with(&[0; 3])
-        && [&b"ssh-"[..], b"ecdsa-", b"sk-"]
-            .iter()
-            .any(|name| bytes[4.min(bytes.len())..].starts_with(name));
-    if is_ssh_public || bytes.starts_with(b"openssh-key-v1\0") {
-        #[cfg(feature = "ssh")]
-        return super::ssh::parse(bytes, request);
-        #[cfg(not(feature = "ssh"))]
-        return Err(KeyError::OpenSsh);
+fn in_text(text: &[u8], place: Place, keys: &mut Vec<KeyEntry>) {
+    if place.depth == MAX_DEPTH {
+        return keys.push(KeyEntry::new(Kind::Unknown, Err(KeyError::TooDeep)));
     }
-    match der::first_value(bytes) {
-        Err(KeyError::NoKey) if nested => {
-            in_text(&text::uncommented(&text::ascii(bytes)), request, false)
+    let inside = Place { depth: place.depth + 1, ..place };
+    let unescaped = bundle::is_escaped(text).then(|| escapes::undo_all(text));
+    let text = unescaped.as_ref().map_or(text, |text| text);
+    let pieces =
+        if bundle::is_bundle(text) { bundle::pieces(text) } else { container::pieces(text) };
+
+    let (before, mut comments, mut unclosed) = (keys.len(), Vec::new(), None);
+    for piece in pieces {
+        match piece {
+            Piece::Block(block) => keys.extend(block.key()),
+            Piece::SshLine(line) => keys.extend(line.key()),
+            Piece::Binary(bytes) => keys.extend(binary::key(&bytes)),
+            Piece::WebKeys(json) => keys.extend(forms::web_keys(json)),
+            Piece::XmlKey(element) => keys.push(xml::key(element)),
+            Piece::Text(inner) => in_text(inner, inside, keys),
+            Piece::Unquoted(inner) => in_text(&inner, inside, keys),
+            Piece::Decoded(_) if place.is_in_base64 => {}
+            Piece::Decoded(inner) => in_text(&inner, Place { is_in_base64: true, ..inside }, keys),
+            Piece::Comment(comment) => comments.push(comment),
+            Piece::Unclosed => unclosed = Some(keys.len()),
+            Piece::Fault(cause) => keys.push(KeyEntry::new(Kind::Unknown, Err(cause))),
         }
-        value => der::parse(value?.0, request),
+    }
+    if let Some(first) = unclosed.filter(|&first| first < keys.len()) {
+        keys.truncate(first);
+        keys.push(KeyEntry::new(Kind::Unknown, Err(KeyError::Truncated)));
+    }
+    if keys.len() == before && !comments.is_empty() {
+        keys.extend(in_comments(&comments, inside));
     }
 }
 
-/// The first key of the kind wanted; or else the first of the other kind, or the first refusal that
-/// names a cause. Any other base64 can look like damaged DER, so that cause comes last.
-pub(super) fn first_suiting(
-    outcomes: impl Iterator<Item = Result<Numbers, KeyError>>,
-    request: Request<'_>,
-) -> Result<Numbers, KeyError> {
-    let rank = |outcome: &Result<Numbers, KeyError>| match outcome {
-        Ok(_) => 3,
-        Err(KeyError::NoKey) => 0,
-        Err(KeyError::Damaged | KeyError::Truncated) => 1,
-        Err(_) => 2,
-    };
-    let mut best = Err(KeyError::NoKey);
-    for outcome in outcomes {
-        // Only one password is tried, which bounds the work.
-        let is_final = match &outcome {
-            Ok(numbers) => numbers.is_private() || !request.private,
-            Err(error) => request.password.is_some() && matches!(error, KeyError::WrongPassword),
-        };
-        if is_final {
-            return outcome;
-        }
-        if rank(&outcome) > rank(&best) {
-            best = outcome;
-        }
-    }
-    best
+/// The first whole key that is commented out. Finding it lets the refusal name that cause.
+fn in_comments(comments: &[&[u8]], place: Place) -> Option<KeyEntry> {
+    let mut keys = Vec::new();
+    in_text(&text::joined(comments), place, &mut keys);
+    let key = keys
+        .into_iter()
+        .find(|key| key.refusal().is_none() || key.is_skipped() || key.is_locked())?;
+    Some(KeyEntry { standing: Standing::Commented, ..key })
 }

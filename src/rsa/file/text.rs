@@ -1,11 +1,14 @@
-//! Text as people save it. A test on a byte comes out the same for all base64 characters.
+//! Text as people save it. A text may hold a secret in base64, so every test on a byte here comes
+//! out the same for all base64 characters. What the tests reveal is the layout, which is public.
 
-use super::Bytes;
 use crate::word::{self, Bit, Word};
 use alloc::vec::Vec;
 use zeroize::Zeroizing;
 
-/// A buffer that will never grow, since growing leaves a copy.
+/// Bytes that may be secret, and are wiped when they are dropped.
+pub(super) type Bytes = Zeroizing<Vec<u8>>;
+
+/// A buffer that must never grow, since growing leaves a copy behind.
 pub(super) fn buffer(capacity: usize) -> Bytes {
     Zeroizing::new(Vec::with_capacity(capacity))
 }
@@ -17,64 +20,56 @@ pub(super) fn filtered(bytes: &[u8], keep: impl Fn(u8) -> bool) -> Bytes {
     kept
 }
 
-/// The ASCII in `file`. Dropping the other bytes removes byte-order marks and odd spaces. UTF-16
-/// shows by its mark or its zeros, and there whole characters are dropped.
-pub(super) fn ascii(file: &[u8]) -> Bytes {
-    let is_plain = |byte: u8| byte != 0 && byte.is_ascii();
-    let units = file.as_chunks::<2>().0;
-    let zeros = [0, 1].map(|side| units.iter().filter(|unit| unit[side] == 0).count());
-    let high = usize::from(zeros[1] > zeros[0]);
-    if zeros[high] <= units.len() / 4 || zeros[1 - high] > zeros[high] / 2 {
-        return filtered(file, is_plain);
+/// The texts in order, each on a line of its own.
+pub(super) fn joined(texts: &[impl AsRef<[u8]>]) -> Bytes {
+    let mut all = buffer(texts.iter().map(|text| text.as_ref().len() + 1).sum());
+    for text in texts {
+        all.extend_from_slice(text.as_ref());
+        all.push(b'\n');
     }
-    let mut text = buffer(units.len());
-    text.extend(
-        units
-            .iter()
-            .filter(|unit| unit[high] == 0 && is_plain(unit[1 - high]))
-            .map(|unit| unit[1 - high]),
-    );
+    all
+}
+
+/// The text in `file`, with UTF-16 turned to UTF-8, and without zeros or a byte-order mark.
+pub(super) fn decoded(file: &[u8]) -> Bytes {
+    let Some(unit) = utf16_order(file) else {
+        return filtered(after(file, "\u{feff}").unwrap_or(file), |byte| byte != 0);
+    };
+    let units = file.as_chunks().0.iter().map(|&pair| unit(pair));
+    // A unit of two bytes takes at most three in UTF-8.
+    let mut text = buffer(file.len() / 2 * 3);
+    for character in char::decode_utf16(units) {
+        match character.unwrap_or(char::REPLACEMENT_CHARACTER) {
+            '\0' | '\u{feff}' => {}
+            other => text.extend_from_slice(other.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
     text
 }
 
-/// `text` without the lines that start with `#`: a key that is commented out is not the one meant.
-pub(super) fn uncommented(text: &[u8]) -> Bytes {
-    let (lines, mut kept) =
-        (text.split_inclusive(|&byte| byte == b'\n' || byte == b'\r'), buffer(text.len()));
-    let is_comment = |line: &[u8]| line.iter().find(|&&byte| byte > b' ') == Some(&b'#');
-    lines.filter(|line| !is_comment(line)).for_each(|line| kept.extend_from_slice(line));
-    kept
-}
-
-/// `text` without the backslash escapes of shells, JSON and YAML, however often they were applied.
-pub(super) fn unescaped(text: &[u8]) -> Bytes {
-    let (mut plain, mut pieces) = (buffer(text.len()), text.split(|&byte| byte == b'\\'));
-    plain.extend_from_slice(pieces.next().unwrap_or(&[]));
-    for piece in pieces {
-        let (byte, rest) = match piece {
-            [b'n' | b'r' | b't', rest @ ..] => (Some(b'\n'), rest),
-            [b'u', b'0', b'0', high, low, rest @ ..] => {
-                let hex = [*high, *low];
-                (str::from_utf8(&hex).ok().and_then(|hex| u8::from_str_radix(hex, 16).ok()), rest)
-            }
-            // A line that goes on.
-            [b'\n' | b'\r', rest @ ..] => (None, rest.trim_ascii_start()),
-            _ => (None, piece),
-        };
-        plain.extend(byte);
-        plain.extend_from_slice(rest);
+/// How to read a unit of `file`, if it is UTF-16. That shows by a byte-order mark, or by a zero in
+/// the first unit. Only the start counts, so that no comment can change how the rest is read.
+fn utf16_order(file: &[u8]) -> Option<fn([u8; 2]) -> u16> {
+    let start = || file.as_chunks::<2>().0.iter().take(32);
+    let zeros = |side: usize| start().filter(|unit| unit[side] == 0).count();
+    let has_zero = start().next()?.contains(&0);
+    match file {
+        [0xff, 0xfe, ..] => Some(u16::from_le_bytes),
+        [0xfe, 0xff, ..] => Some(u16::from_be_bytes),
+        _ if has_zero && zeros(1) > 2 * zeros(0) + 1 => Some(u16::from_le_bytes),
+        _ if has_zero && zeros(0) > 2 * zeros(1) + 1 => Some(u16::from_be_bytes),
+        _ => None,
     }
-    plain
 }
 
-/// What comes before and after the first `marker`. Its first four bytes are compared at once.
-pub(super) fn split<'a>(text: &'a [u8], marker: &str) -> Option<(&'a [u8], &'a [u8])> {
-    let head = |bytes: &[u8]| bytes.first_chunk().map(|&four| u32::from_ne_bytes(four));
-    let marker = marker.as_bytes();
-    let at = text
-        .windows(marker.len())
-        .position(|window| head(window) == head(marker) && window == marker)?;
-    Some((&text[..at], &text[at + marker.len()..]))
+/// Whether `byte` is *blank*: a space, a control character or not ASCII. No format's syntax goes
+/// beyond ASCII, and web pages and editors put odd spaces in.
+pub(super) fn is_blank(byte: u8) -> bool {
+    byte as i8 <= b' ' as i8
+}
+
+pub(super) fn is_line_end(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
 }
 
 /// Whether `byte` is a digit of base64. That is all that becomes public.
@@ -82,4 +77,68 @@ pub(super) fn is_base64(byte: u8) -> bool {
     let within =
         |byte: u8, first: u8, count: Word| Bit::less(byte.wrapping_sub(first).into(), count);
     word::reveal(within(byte | 0x20, b'a', 26) | within(byte, b'/', 11) | within(byte, b'+', 1))
+}
+
+/// How many bytes at the start of `text` pass `test`.
+pub(super) fn span(text: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    text.iter().take_while(|&&byte| test(byte)).count()
+}
+
+/// How many blank bytes `text` starts with, on its first line.
+pub(super) fn indentation(text: &[u8]) -> usize {
+    span(text, |byte| is_blank(byte) && !is_line_end(byte))
+}
+
+pub(super) fn trim_start(text: &[u8]) -> &[u8] {
+    &text[span(text, is_blank)..]
+}
+
+pub(super) fn trim(text: &[u8]) -> &[u8] {
+    let text = trim_start(text);
+    &text[..text.len() - text.iter().rev().take_while(|&&byte| is_blank(byte)).count()]
+}
+
+/// The first line of `text` without its end, and the lines after it.
+pub(super) fn first_line(text: &[u8]) -> (&[u8], &[u8]) {
+    let (line, rest) = text.split_at(span(text, |byte| !is_line_end(byte)));
+    (line, after(rest, "\r\n").or(rest.get(1..)).unwrap_or(&[]))
+}
+
+/// Each line that is not blank, and the text from the start of that line on.
+pub(super) fn lines(mut text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    let all = core::iter::from_fn(move || {
+        let onward = Some(text).filter(|text| !text.is_empty())?;
+        let line;
+        (line, text) = first_line(onward);
+        Some((line, onward))
+    });
+    all.filter(|(line, _)| !trim_start(line).is_empty())
+}
+
+/// Whether two texts are the same. Where they differ does not become public.
+pub(super) fn same(x: &[u8], y: &[u8]) -> bool {
+    let difference = || x.iter().zip(y).fold(0, |difference, (x, y)| difference | (x ^ y));
+    x.len() == y.len() && word::reveal(Bit::is_zero(difference().into()))
+}
+
+/// The rest of `text`, if it starts with `marker`.
+pub(super) fn after<'a>(text: &'a [u8], marker: &str) -> Option<&'a [u8]> {
+    let (start, rest) = text.split_at_checked(marker.len())?;
+    same(start, marker.as_bytes()).then_some(rest)
+}
+
+pub(super) fn begins(text: &[u8], marker: &str) -> bool {
+    after(text, marker).is_some()
+}
+
+/// What comes before and after the first `marker`. The marker must start with a character that is
+/// not base64, or the search would show where a secret has that character.
+pub(super) fn split<'a>(text: &'a [u8], marker: &str) -> Option<(&'a [u8], &'a [u8])> {
+    let first = marker.as_bytes()[0];
+    let at = (0..text.len()).find(|&at| text[at] == first && begins(&text[at..], marker))?;
+    Some((&text[..at], &text[at + marker.len()..]))
+}
+
+pub(super) fn contains(text: &[u8], marker: &str) -> bool {
+    split(text, marker).is_some()
 }

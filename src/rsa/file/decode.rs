@@ -1,0 +1,69 @@
+//! Reading a file's first key in one call.
+
+use super::list::{Half, KeyFile};
+use crate::Error;
+use crate::rsa::{PrivateKey, PublicKey};
+
+impl<const N: usize> PrivateKey<N> {
+    /// Reads the first private RSA key in a file, in any of the forms that `docs/rsa.md` lists:
+    /// PKCS#1 or PKCS#8 as PEM, DER or base64, alone or inside an environment file, JSON or YAML;
+    /// an XML key; and with the features of those names, `jwk` and `ssh` keys. To pick another key
+    /// than the first, use [`KeyFile`].
+    ///
+    /// The parts must agree. Whether the primes are prime shows at the key's first use, or in
+    /// [`validate`](Self::validate).
+    ///
+    /// The file's layout is public, and with it the length in bytes of each part of the key.
+    ///
+    /// # Errors
+    /// [`Error::Key`], with the cause.
+    ///
+    /// ```
+    /// use ffa::rsa::{KeyError, RsaPrivateKey};
+    /// let error = RsaPrivateKey::decode(b"-----BEGIN PRIVATE KEY-----\nMIIEvQIBADAN").unwrap_err();
+    /// assert_eq!(error, KeyError::Truncated.into());
+    /// ```
+    pub fn decode(file: &[u8]) -> Result<Self, Error> {
+        KeyFile::parse(file)?.first(Half::Private)?.private_key()
+    }
+
+    /// [`decode`](Self::decode) for a file that may be encrypted PKCS#8. The password's length is
+    /// public. scrypt, if the file names it, reads memory at addresses that depend on the password.
+    ///
+    /// # Errors
+    /// [`Error::Key`], with the cause. The whole file may ask for at most 5,000,000 rounds of
+    /// PBKDF2, or for scrypt with N·r·p up to 2²¹, which is 256 MiB.
+    #[cfg(feature = "encrypted")]
+    pub fn decode_with_password(file: &[u8], password: impl AsRef<[u8]>) -> Result<Self, Error> {
+        let mut file = KeyFile::parse(file)?;
+        file.unlock_first(Half::Private, password)?;
+        file.first(Half::Private)?.private_key()
+    }
+}
+
+impl<const N: usize> PublicKey<N> {
+    /// Reads the first public RSA key in a file: PKCS#1, SubjectPublicKeyInfo, or the key in a
+    /// certificate or a request, which is **not validated**. What else is accepted, and what is
+    /// public, are as for [`PrivateKey::decode`].
+    ///
+    /// A private key gives its public half, after a check that n is the product of its primes. If
+    /// the file has no primes, the check is that d undoes e, which costs a power.
+    ///
+    /// # Errors
+    /// [`Error::Key`], with the cause.
+    pub fn decode(file: &[u8]) -> Result<Self, Error> {
+        KeyFile::parse(file)?.first(Half::Public)?.public_key()
+    }
+
+    /// [`decode`](Self::decode) for a file that may be encrypted PKCS#8. What is public, and the
+    /// limit on work, are as for [`PrivateKey::decode_with_password`].
+    ///
+    /// # Errors
+    /// [`Error::Key`], with the cause.
+    #[cfg(feature = "encrypted")]
+    pub fn decode_with_password(file: &[u8], password: impl AsRef<[u8]>) -> Result<Self, Error> {
+        let mut file = KeyFile::parse(file)?;
+        file.unlock_first(Half::Public, password)?;
+        file.first(Half::Public)?.public_key()
+    }
+}

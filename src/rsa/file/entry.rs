@@ -1,0 +1,219 @@
+//! One key of a file, with what the file says about it.
+
+use super::numbers::Numbers;
+use crate::Error;
+use crate::error::KeyError;
+use crate::rsa::{PrivateKey, PublicKey};
+use alloc::string::String;
+use alloc::vec::Vec;
+use core::fmt;
+
+/// What a key is wanted for. [`KeyEntry::allows`] compares it with the key's marks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// Making a signature.
+    Sign,
+    /// Checking a signature.
+    Verify,
+    /// Encrypting a message or a key.
+    Encrypt,
+    /// Decrypting a message or a key.
+    Decrypt,
+}
+
+/// One key of a [`KeyFile`](super::KeyFile). It may be locked, damaged or of another algorithm, which
+/// [`refusal`](Self::refusal) tells. Its secrets are wiped on drop, and `Debug` shows none of them.
+///
+/// Its names and marks are public. They are the file's own text, so escape them before you print them.
+pub struct KeyEntry {
+    pub(super) kind: Kind,
+    pub(super) content: Content,
+    pub(super) marks: Marks,
+    pub(super) standing: Standing,
+    /// Whether the key stood between PEM's BEGIN and END lines.
+    pub(super) is_pem: bool,
+}
+
+/// What the file says that a key is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Kind {
+    Public,
+    Certificate,
+    Request,
+    Private,
+    /// The damage hides it, so the key may be the one that is wanted.
+    Unknown,
+}
+
+pub(super) enum Content {
+    Numbers(Numbers),
+    /// The public half of an OpenSSH key with a passphrase.
+    #[cfg(feature = "ssh")]
+    PublicHalf(Numbers),
+    /// The DER of an encrypted key that a password can unlock.
+    #[cfg(feature = "encrypted")]
+    Encrypted(super::text::Bytes),
+    Refused(KeyError),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Marks {
+    pub(super) kid: Option<String>,
+    pub(super) key_use: Option<String>,
+    pub(super) key_ops: Vec<String>,
+    pub(super) alg: Option<String>,
+    pub(super) comment: Option<String>,
+}
+
+/// Whether a key counts as one of the file's keys.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Standing {
+    Counts,
+    /// It counts only in a file that has no other key, where it cannot be mistaken for one.
+    OnlyAlone,
+    /// It is marked `@revoked`, which also holds for every other copy in the file.
+    Revoked,
+    /// It is in a comment, and serves only to explain why the file gives no key.
+    Commented,
+}
+
+impl Kind {
+    pub(super) fn is_public(self) -> bool {
+        matches!(self, Self::Public | Self::Certificate | Self::Request)
+    }
+}
+
+impl KeyEntry {
+    pub(super) fn new(kind: Kind, outcome: Result<Numbers, KeyError>) -> Self {
+        let content = outcome.map_or_else(Content::Refused, Content::Numbers);
+        Self { kind, content, marks: Marks::default(), standing: Standing::Counts, is_pem: false }
+    }
+
+    /// A JSON Web Key's `kid`, which is its name.
+    pub fn kid(&self) -> Option<&str> {
+        self.marks.kid.as_deref()
+    }
+
+    /// A JSON Web Key's `use`, such as `sig` or `enc`.
+    pub fn key_use(&self) -> Option<&str> {
+        self.marks.key_use.as_deref()
+    }
+
+    /// A JSON Web Key's `key_ops`, such as `verify`. It is empty if the key has none.
+    pub fn key_ops(&self) -> &[String] {
+        &self.marks.key_ops
+    }
+
+    /// A JSON Web Key's `alg`, such as `RS256`.
+    pub fn alg(&self) -> Option<&str> {
+        self.marks.alg.as_deref()
+    }
+
+    /// An SSH key's comment, or a PEM block's `Comment` header.
+    pub fn comment(&self) -> Option<&str> {
+        self.marks.comment.as_deref()
+    }
+
+    /// Whether the file gives this as a private key, even if it is locked. That is public.
+    pub fn is_private(&self) -> bool {
+        self.kind == Kind::Private
+    }
+
+    /// Whether the key's `use`, `key_ops` and `alg` all allow `purpose`. A key with no such marks
+    /// allows everything. A private key that may sign or decrypt may also verify or encrypt.
+    pub fn allows(&self, purpose: Purpose) -> bool {
+        let (own, private): (&[&str], &[&str]) = match purpose {
+            Purpose::Sign => (&["sign"], &[]),
+            Purpose::Verify => (&["verify"], &["sign"]),
+            Purpose::Encrypt => (&["encrypt", "wrapKey"], &["decrypt", "unwrapKey"]),
+            Purpose::Decrypt => (&["decrypt", "unwrapKey"], &[]),
+        };
+        let suits = |op: &str| own.contains(&op) || self.is_private() && private.contains(&op);
+        let (key_use, other_algs): (&str, &[&str]) = match purpose {
+            Purpose::Sign | Purpose::Verify => ("sig", &["RSA-OAEP", "RSA1_5"]),
+            Purpose::Encrypt | Purpose::Decrypt => {
+                ("enc", &["RS1", "RS256", "RS384", "RS512", "PS256", "PS384", "PS512"])
+            }
+        };
+        self.key_use().is_none_or(|given| given.eq_ignore_ascii_case(key_use))
+            && (self.key_ops().is_empty() || self.key_ops().iter().any(|op| suits(op)))
+            && self.alg().is_none_or(|alg| !other_algs.iter().any(|other| alg.starts_with(other)))
+    }
+
+    /// Why the entry gives no key, if the file's syntax already shows it. That is public. Whether a
+    /// key's parts agree shows only when it is loaded.
+    pub fn refusal(&self) -> Option<KeyError> {
+        self.numbers().err()
+    }
+
+    /// Whether both entries can be read and have the same n and e, which are public.
+    pub fn is_same_key(&self, other: &Self) -> bool {
+        matches!((self.numbers(), other.numbers()), (Ok(x), Ok(y)) if x.public_half() == y.public_half())
+    }
+
+    /// Loads the private key. What is checked, and what is public, are as for
+    /// [`PrivateKey::decode`].
+    ///
+    /// # Errors
+    /// [`Error::Key`], with the cause.
+    pub fn private_key<const N: usize>(&self) -> Result<PrivateKey<N>, Error> {
+        let numbers = self.private_numbers()?;
+        PrivateKey::build(&mut |key| numbers.set_private(key))
+    }
+
+    /// Loads the public key. What is checked, and what is public, are as for
+    /// [`PublicKey::decode`].
+    ///
+    /// # Errors
+    /// [`Error::Key`], with the cause.
+    pub fn public_key<const N: usize>(&self) -> Result<PublicKey<N>, Error> {
+        self.numbers()?.to_public_key()
+    }
+
+    pub(super) fn numbers(&self) -> Result<&Numbers, KeyError> {
+        match &self.content {
+            _ if self.standing == Standing::Revoked => Err(KeyError::Revoked),
+            Content::Numbers(numbers) => Ok(numbers),
+            #[cfg(feature = "ssh")]
+            Content::PublicHalf(numbers) => Ok(numbers),
+            #[cfg(feature = "encrypted")]
+            Content::Encrypted(_) => Err(KeyError::Encrypted),
+            Content::Refused(cause) => Err(*cause),
+        }
+    }
+
+    pub(super) fn private_numbers(&self) -> Result<&Numbers, KeyError> {
+        match (self.kind, self.numbers()) {
+            (_, Ok(numbers)) if numbers.is_private() => Ok(numbers),
+            (Kind::Certificate, _) => Err(KeyError::Certificate),
+            (Kind::Request, _) => Err(KeyError::Request),
+            (_, Err(cause)) => Err(cause),
+            // Only OpenSSH's format shows the public half of a locked key.
+            (Kind::Private, Ok(_)) => Err(KeyError::EncryptedOpenSsh),
+            (_, Ok(_)) => Err(KeyError::NotPrivate),
+        }
+    }
+
+    /// Whether a search for an RSA key goes on past this entry.
+    pub(super) fn is_skipped(&self) -> bool {
+        use KeyError::{NotRsa, PrimeModulus, Revoked};
+        matches!(self.refusal(), Some(NotRsa(_) | PrimeModulus | Revoked))
+    }
+
+    /// Whether encryption hides the whole key.
+    pub(super) fn is_locked(&self) -> bool {
+        use KeyError::{Encrypted, OldEncryption, TooMuchWork};
+        matches!(self.refusal(), Some(Encrypted | OldEncryption | TooMuchWork))
+    }
+}
+
+impl fmt::Debug for KeyEntry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("KeyEntry")
+            .field("kind", &self.kind)
+            .field("marks", &self.marks)
+            .field("refusal", &self.refusal())
+            .finish_non_exhaustive()
+    }
+}

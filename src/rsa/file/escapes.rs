@@ -1,0 +1,47 @@
+//! The backslash escapes of JSON, YAML and shells. Which characters are escaped is public.
+
+use super::text::{self, Bytes};
+
+/// What the inside of a double-quoted string stands for. An escape for a character beyond ASCII is
+/// left as it is: it is no part of any syntax, and in JSON inside the string it means the same.
+pub(super) fn undo_once(mut quoted: &[u8]) -> Bytes {
+    let mut plain = text::buffer(quoted.len());
+    while let Some((before, escaped)) = text::split(quoted, "\\") {
+        plain.extend_from_slice(before);
+        let byte;
+        (byte, quoted) = escape(escaped);
+        plain.extend(byte);
+    }
+    plain.extend_from_slice(quoted);
+    plain
+}
+
+/// `text` without its escapes, however often they were applied. It suits only text in which no
+/// backslash stands for itself, such as base64.
+pub(super) fn undo_all(text: &[u8]) -> Bytes {
+    let (mut plain, mut pieces) = (text::buffer(text.len()), text.split(|&byte| byte == b'\\'));
+    plain.extend_from_slice(pieces.next().unwrap_or(&[]));
+    for (byte, rest) in pieces.map(escape) {
+        plain.extend(byte);
+        plain.extend_from_slice(rest);
+    }
+    plain
+}
+
+/// The byte that an escape stands for, and the text after the escape. `text` follows a backslash.
+fn escape(text: &[u8]) -> (Option<u8>, &[u8]) {
+    match text {
+        [b'n', rest @ ..] => (Some(b'\n'), rest),
+        [b'r', rest @ ..] => (Some(b'\r'), rest),
+        [b't', rest @ ..] => (Some(b'\t'), rest),
+        [b'u', b'0', b'0', high @ b'0'..=b'7', low, rest @ ..] => {
+            let low = char::from(*low).to_digit(16);
+            (low.map(|low| (high - b'0') << 4 | low as u8), rest)
+        }
+        [b'u', ..] => (Some(b'\\'), text),
+        // A line that goes on.
+        [b'\n' | b'\r', rest @ ..] => (None, rest.trim_ascii_start()),
+        [byte, rest @ ..] => (Some(*byte), rest),
+        [] => (None, text),
+    }
+}

@@ -1,0 +1,14 @@
+//! The grammars of text files. They say where a key may stand and where it may not, and leave the
+//! keys themselves to `forms/`.
+//!
+//! `armour`, `bare`, `quoted` and `ssh_line` each read one construct. `container` and `bundle` are
+//! the two kinds of text, and cut one into a row of `piece`s.
+
+mod armour;
+mod bare;
+mod brackets;
+pub(super) mod bundle;
+pub(super) mod container;
+pub(super) mod piece;
+mod quoted;
+mod ssh_line;
