@@ -59,7 +59,8 @@ pub enum Error {
     Fault,
     /// An RSA key or key file was refused.
     Key(KeyError),
-    /// A signature is not that of this key, on this message, by this scheme.
+    /// A signature is not that of this key, on this message, by this scheme. Under PSS the salt's
+    /// length is part of the scheme, and `PublicKey::pss_salt_len` tells if another would pass.
     Verification,
     /// A ciphertext could not be decrypted. The cause is withheld, since it would help an attacker.
     Decryption,
@@ -133,7 +134,7 @@ impl fmt::Display for Error {
             Self::InputTooLarge => f.write_str("the input is not below the key's modulus"),
             Self::Fault => f.write_str("the result failed its check and was withheld: the key is damaged or the hardware is faulty"),
             Self::Verification => {
-                f.write_str("the signature is not valid for this key, message, scheme and hash")
+                f.write_str("the signature is not valid for this key, message, scheme and hash, or under PSS for this salt length")
             }
             Self::Decryption => f.write_str("decryption failed: the ciphertext is not valid for this key, scheme, hash and label"),
             Self::SignatureLength { len, expected } => write!(

@@ -270,3 +270,24 @@ fn a_pss_encoding_with_a_bit_above_its_length_is_refused() {
         );
     }
 }
+
+#[test]
+fn the_salt_length_that_would_pass_is_found() {
+    let (key, digest) = (key(1024), Sha256::digest(b"text"));
+    let public = key.public_key();
+    for len in [0, 20, 94] {
+        let signature =
+            key.sign_with_rng(&mut rng(1), Pss::<Sha256>::new_with_salt(len), &digest).unwrap();
+        assert_eq!(public.pss_verify::<Sha256>(b"text", &signature), Err(Error::Verification));
+        assert_eq!(public.pss_salt_len::<Sha256, Sha256>(&digest, &signature), Ok(len));
+        assert_eq!(
+            public.pss_salt_len::<Sha256, Sha224>(&digest, &signature),
+            Err(Error::Verification)
+        );
+        assert_eq!(
+            public.pss_salt_len::<Sha256, Sha256>(&[0; 32], &signature),
+            Err(Error::Verification)
+        );
+    }
+    assert!(Error::Verification.to_string().contains("salt length"));
+}

@@ -1,6 +1,6 @@
 //! Signing, verifying, encrypting and decrypting: bytes in, bytes out.
 
-use super::{Padding, PaddingScheme, Random, SignatureScheme, Signing};
+use super::{Padding, PaddingScheme, Pss, Random, SignatureScheme, Signing};
 use crate::Error;
 use crate::modular::GROUP;
 use crate::rsa::key::{Private, Public};
@@ -8,6 +8,7 @@ use crate::rsa::{PrivateKey, PublicKey};
 use crate::slice::{self, scratch};
 use crate::word::{self, Bit, Word};
 use alloc::vec::Vec;
+use digest::Digest;
 use rand_core::TryCryptoRng;
 use subtle::Choice;
 use zeroize::Zeroizing;
@@ -106,6 +107,9 @@ impl<const N: usize> PublicKey<N> {
     /// # Errors
     /// [`Error::Verification`], or [`Error::SignatureLength`] unless it is exactly as long as the
     /// key; [`Error::DigestLength`] or [`Error::KeyTooShort`] if no signature could be right.
+    ///
+    /// A PSS signature also fails if its salt has another length than the scheme's. OpenSSL
+    /// 3.0, for one, signs with the longest salt. [`pss_salt_len`](Self::pss_salt_len) finds the length.
     pub fn verify(
         &self,
         scheme: impl SignatureScheme,
@@ -113,6 +117,23 @@ impl<const N: usize> PublicKey<N> {
         signature: &[u8],
     ) -> Result<(), Error> {
         verify(self.view(), &scheme, digest, signature)
+    }
+
+    /// The salt length, in bytes, with which a PSS signature on a **digest** passes. Use it to learn
+    /// why [`verify`](Self::verify) failed, and what to give to [`Pss::new_with_salt`]. `D` is the
+    /// hash, and `MGD` the one in MGF1. All of it is public.
+    ///
+    /// # Errors
+    /// Those of [`verify`](Self::verify). [`Error::Verification`] means that no length would pass.
+    pub fn pss_salt_len<D: Digest, MGD: Digest>(
+        &self,
+        digest: &[u8],
+        signature: &[u8],
+    ) -> Result<usize, Error> {
+        let (key, scheme) = (self.view(), Pss::<D, MGD>::new_with_any_salt());
+        scheme
+            .salt_in(&mut signed_block(key, signature)?, key.bits, digest)?
+            .ok_or(Error::Verification)
     }
 
     /// Encrypts a short message, whose length and the verdict are public.
@@ -192,13 +213,19 @@ fn verify(
     digest: &[u8],
     signature: &[u8],
 ) -> Result<(), Error> {
+    let mut block = signed_block(key, signature)?;
+    if scheme.accepts(&mut block, key.bits, digest)? { Ok(()) } else { Err(Error::Verification) }
+}
+
+/// The block that `signature` was made from.
+fn signed_block(key: Public<'_>, signature: &[u8]) -> Result<Vec<u8>, Error> {
     let (len, expected) = (signature.len(), key.bits.div_ceil(8));
     if len != expected {
         return Err(Error::SignatureLength { len, expected });
     }
     let mut block = signature.to_vec();
     public_operation(key, &mut block).map_err(|_| Error::Verification)?;
-    if scheme.accepts(&mut block, key.bits, digest)? { Ok(()) } else { Err(Error::Verification) }
+    Ok(block)
 }
 
 fn encrypt(

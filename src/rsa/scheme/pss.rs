@@ -36,6 +36,16 @@ impl<D: Digest, MGD: Digest> Pss<D, MGD> {
         Self { salt_len: None, hashes: PhantomData }
     }
 
+    /// The length of the salt in `block`, if that is a signature's on `digest`. All of it is public.
+    pub(super) fn salt_in(
+        &self,
+        block: &mut [u8],
+        bits: usize,
+        digest: &[u8],
+    ) -> Result<Option<usize>, Error> {
+        self.erased().salt_in(block, bits, digest)
+    }
+
     fn erased(&self) -> Erased {
         Erased { hash: Hash::of::<D>(), mgf: Hash::of::<MGD>(), salt_len: self.salt_len }
     }
@@ -55,7 +65,8 @@ impl<D: Digest, MGD: Digest> Signing for Pss<D, MGD> {
     }
 
     fn accepts(&self, block: &mut [u8], bits: usize, digest: &[u8]) -> Result<bool, Error> {
-        self.erased().accepts(block, bits, digest)
+        let found = self.salt_in(block, bits, digest)?;
+        Ok(found.is_some_and(|found| self.salt_len.is_none_or(|len| len == found)))
     }
 }
 
@@ -104,7 +115,12 @@ impl Erased {
         Ok(())
     }
 
-    fn accepts(&self, block: &mut [u8], bits: usize, digest: &[u8]) -> Result<bool, Error> {
+    fn salt_in(
+        &self,
+        block: &mut [u8],
+        bits: usize,
+        digest: &[u8],
+    ) -> Result<Option<usize>, Error> {
         let [zero, masked, h, trailer] = self.parts(block, bits, digest)?;
         let is_framed = zero.iter().all(|&byte| byte == 0)
             && masked[0] <= top_byte(bits)
@@ -113,11 +129,10 @@ impl Erased {
         masked[0] &= top_byte(bits);
         let zeros = masked.iter().take_while(|&&byte| byte == 0).count();
         let [1, salt @ ..] = &masked[zeros..] else {
-            return Ok(false);
+            return Ok(None);
         };
-        Ok(is_framed
-            && self.salt_len.is_none_or(|len| len == salt.len())
-            && **self.hash.digest(&[&[0; 8], digest, salt]) == *h)
+        let is_valid = is_framed && **self.hash.digest(&[&[0; 8], digest, salt]) == *h;
+        Ok(is_valid.then_some(salt.len()))
     }
 }
 

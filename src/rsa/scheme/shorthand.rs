@@ -70,7 +70,8 @@ impl<const N: usize> PublicKey<N> {
         self.verify(Pkcs1v15Sign::new::<D>(), digest, signature)
     }
 
-    /// Hashes a message with `D`, and [verifies](Self::verify) its PSS signature.
+    /// Hashes a message with `D`, and [verifies](Self::verify) its PSS signature. The salt must
+    /// be as long as the digest; [`pss_salt_len`](Self::pss_salt_len) finds any other length.
     pub fn pss_verify<D: Digest>(&self, message: &[u8], signature: &[u8]) -> Result<(), Error> {
         self.pss_verify_prehash::<D>(&D::digest(message), signature)
     }
