@@ -119,10 +119,13 @@ pub enum Rsa {
 }
 
 #[derive(Args)]
-pub struct KeyFile {
-    /// The key, of up to 16384 bits: PEM, DER, base64, JWK, OpenSSH, or a certificate (not validated)
+pub struct KeyOptions {
+    /// The key, of up to 16384 bits: PEM, DER, base64, JWK, OpenSSH, XML, or a certificate (not validated)
     #[arg(long, value_name = "FILE")]
     pub key: PathBuf,
+    /// Which of the file's keys: its `kid`, its comment, or its place, as in '#2' [default: the first that suits]
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub kid: Option<String>,
     /// A file whose first line is the key's password
     #[arg(long, value_name = "FILE")]
     pub password_file: Option<PathBuf>,
@@ -159,7 +162,7 @@ pub enum Salt {
 #[derive(Args)]
 pub struct Signing {
     #[command(flatten)]
-    pub key: KeyFile,
+    pub key: KeyOptions,
     /// The padding
     #[arg(long, default_value = "pkcs1")]
     pub scheme: SignatureScheme,
@@ -177,7 +180,7 @@ pub struct Signing {
 #[derive(Args)]
 pub struct Encryption {
     #[command(flatten)]
-    pub key: KeyFile,
+    pub key: KeyOptions,
     /// The padding. With pkcs1, a bad block decrypts to a made-up message, not to an error
     #[arg(long, default_value = "oaep")]
     pub scheme: EncryptionScheme,
@@ -195,7 +198,7 @@ pub struct Encryption {
 #[derive(Args)]
 pub struct Block {
     #[command(flatten)]
-    pub key: KeyFile,
+    pub key: KeyOptions,
     /// Read and write hex text instead of raw bytes
     #[arg(long)]
     pub hex: bool,

@@ -14,6 +14,43 @@ pub fn open(path: &Path) -> Result<File, Stop> {
     File::open(path).map_err(about(path.display()))
 }
 
+/// All of a file, for a command that also reads standard input.
+pub fn read_file(path: &Path) -> Result<Zeroizing<Vec<u8>>, Stop> {
+    if is_standard_input(path) {
+        return Err(about(path.display())(
+            "this is standard input, which the command needs for its message or block; name a file, or another descriptor such as /dev/fd/3",
+        ));
+    }
+    read_all(open(path)?, path.display())
+}
+
+/// Whether `path` is the stream on standard input, so that what one reader takes the other misses.
+#[cfg(unix)]
+fn is_standard_input(path: &Path) -> bool {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::{FileTypeExt, MetadataExt};
+    let input =
+        std::io::stdin().as_fd().try_clone_to_owned().and_then(|fd| File::from(fd).metadata());
+    let (Ok(input), Ok(named)) = (input, path.metadata()) else { return false };
+    // A terminal takes one input after another. A plain file under its own name is opened anew, and
+    // read from its start; under a descriptor's name, that differs from system to system.
+    let names_descriptor = |path: &Path| {
+        ["/dev/stdin", "/dev/fd", "/proc"].iter().any(|start| path.starts_with(start))
+    };
+    let is_shared = if input.is_file() {
+        names_descriptor(path) || path.read_link().is_ok_and(|target| names_descriptor(&target))
+    } else {
+        !input.file_type().is_char_device()
+    };
+    is_shared && (input.dev(), input.ino()) == (named.dev(), named.ino())
+}
+
+/// Elsewhere standard input has no path.
+#[cfg(not(unix))]
+fn is_standard_input(_: &Path) -> bool {
+    false
+}
+
 /// All of `source`, which `name` describes.
 pub fn read_all(
     source: impl Read,

@@ -1,53 +1,152 @@
-//! Reading the key that the command line names.
+//! Reading the key that the command line names, and choosing among a file's keys.
 
-use crate::arguments::KeyFile;
-use crate::{Stop, about, input};
+use crate::arguments::KeyOptions;
+use crate::{Stop, about, complain, input};
 use ffa::Error;
-use ffa::rsa::{KeyError, RsaPrivateKey, RsaPublicKey};
-use ffa::zeroize::Zeroizing;
+use ffa::rsa::{Half, KeyEntry, KeyError, KeyFile, Purpose, RsaPrivateKey, RsaPublicKey};
 use std::path::Path;
 
-pub fn private(file: &KeyFile) -> Result<RsaPrivateKey, Stop> {
-    let key = load(file, RsaPrivateKey::decode, |file, password| {
-        RsaPrivateKey::decode_with_password(file, password)
-    })?;
-    key.validate().map_err(about(file.key.display()))?;
-    Ok(key)
-}
+/// A message names at most this many keys, and shows this many characters of each name.
+const MAX_NAMED: usize = 10;
+const MAX_NAME_CHARS: usize = 100;
 
-pub fn public(file: &KeyFile) -> Result<RsaPublicKey, Stop> {
-    load(file, RsaPublicKey::decode, |file, password| {
-        RsaPublicKey::decode_with_password(file, password)
+/// The private key. The raw operations have no `purpose`, and take a key with any marks.
+pub fn private(options: &KeyOptions, purpose: Option<Purpose>) -> Result<RsaPrivateKey, Stop> {
+    load(options, Half::Private, purpose, |entry| {
+        let key = entry.private_key()?;
+        key.validate().map(|()| key)
     })
 }
 
-pub fn read(path: &Path) -> Result<Zeroizing<Vec<u8>>, Stop> {
-    input::read_all(input::open(path)?, path.display())
+pub fn public(options: &KeyOptions, purpose: Option<Purpose>) -> Result<RsaPublicKey, Stop> {
+    load(options, Half::Public, purpose, KeyEntry::public_key)
 }
 
 fn load<K>(
-    file: &KeyFile,
-    decode: fn(&[u8]) -> Result<K, Error>,
-    decrypt: fn(&[u8], &[u8]) -> Result<K, Error>,
+    options: &KeyOptions,
+    half: Half,
+    purpose: Option<Purpose>,
+    make: fn(&KeyEntry) -> Result<K, Error>,
 ) -> Result<K, Stop> {
-    let (bytes, blame) = (read(&file.key)?, about(file.key.display()));
-    let Some(path) = &file.password_file else {
-        return decode(&bytes).map_err(|error| match error {
-            Error::Key(KeyError::Encrypted) => {
-                blame(format!("{error}. The password goes in --password-file"))
-            }
-            _ => blame(error.to_string()),
-        });
+    let blame = |message: String| about(options.key.display())(message);
+    let explain = |error: Error| match error {
+        Error::Key(KeyError::Encrypted) if options.password_file.is_none() => {
+            blame(format!("{error}. The password goes in --password-file"))
+        }
+        _ => blame(error.to_string()),
     };
+    let mut file = KeyFile::parse(&input::read_file(&options.key)?).map_err(explain)?;
+    let names = narrow(&mut file, options.kid.as_deref(), half, purpose).map_err(blame)?;
+    if let Some(path) = &options.password_file {
+        unlock(&mut file, half, path)?.map_err(blame)?;
+    }
+    let first = file.first(half).map_err(explain)?;
+    let key = make(first).map_err(explain)?;
+
+    // A key's own certificate, or a second copy of it, is no other key.
+    let is_first = |key: &KeyEntry| std::ptr::eq(key, first);
+    let name =
+        |key: &KeyEntry| &names[file.keys().element_offset(key).expect("it is in the list")][..];
+    let left = file.candidates(half).filter(|key| is_first(key) || !key.is_same_key(first));
+    if let left @ [used, _, ..] = &left.map(name).collect::<Vec<&str>>()[..] {
+        complain(&format!(
+            "warning: {}: {} keys would do: {}. The first, {used}, is used; pick one with --kid",
+            options.key.display(),
+            left.len(),
+            listed(left)
+        ));
+    }
+    Ok(key)
+}
+
+/// Keeps the keys that `kid` picks and that allow `purpose`. Returns their names.
+fn narrow(
+    file: &mut KeyFile,
+    kid: Option<&str>,
+    half: Half,
+    purpose: Option<Purpose>,
+) -> Result<Vec<String>, String> {
+    let keys = file.keys();
+    let names: Vec<String> = keys.iter().enumerate().map(name).collect();
+    let mut kept = vec![true; keys.len()];
+    if let Some(kid) = kid.filter(|_| !keys.is_empty()) {
+        // A name that the file gives comes before a place in it.
+        let is_named = |key: &KeyEntry| label(key) == Some(kid);
+        let place = kid.strip_prefix('#').and_then(|number| number.parse::<usize>().ok());
+        let place = place.filter(|_| !keys.iter().any(is_named));
+        kept = keys.iter().zip(1..).map(|(key, at)| is_named(key) || place == Some(at)).collect();
+        if !kept.contains(&true) {
+            return Err(format!("no key is named {kid:?}; give --kid one of {}", listed(&names)));
+        }
+    }
+    let mut names = retain(file, names, &kept);
+    if let Some(purpose) = purpose {
+        let marks = file.candidates(half).next().map(marks);
+        let kept: Vec<bool> = file.keys().iter().map(|key| key.allows(purpose)).collect();
+        names = retain(file, names, &kept);
+        if let Some(marks) = marks.filter(|_| file.candidates(half).next().is_none()) {
+            let verb = format!("{purpose:?}").to_lowercase();
+            return Err(format!(
+                "the key is marked for another use ({marks}); use a key that may {verb}, or take the mark out of a copy of the file"
+            ));
+        }
+    }
+    Ok(names)
+}
+
+/// Keeps the keys, and their names, at the places that are true in `kept`.
+fn retain(file: &mut KeyFile, mut names: Vec<String>, kept: &[bool]) -> Vec<String> {
+    let (mut for_keys, mut for_names) = (kept.iter(), kept.iter());
+    file.retain(|_| for_keys.next() == Some(&true));
+    names.retain(|_| for_names.next() == Some(&true));
+    names
+}
+
+fn label(key: &KeyEntry) -> Option<&str> {
+    key.kid().or(key.comment())
+}
+
+/// What `--kid` calls the key at `place`. The file's own text is escaped for the terminal.
+fn name((place, key): (usize, &KeyEntry)) -> String {
+    match label(key).filter(|label| label.chars().count() <= MAX_NAME_CHARS) {
+        Some(label) => format!("{label:?}"),
+        None => format!("'#{}'", place + 1),
+    }
+}
+
+fn listed(names: &[impl AsRef<str>]) -> String {
+    let shown: Vec<&str> = names.iter().take(MAX_NAMED).map(AsRef::as_ref).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+fn marks(key: &KeyEntry) -> String {
+    let marks = [
+        key.key_use().map(|key_use| format!("use {key_use:?}")),
+        key.key_ops().first().map(|_| format!("key_ops {:?}", key.key_ops())),
+        key.alg().map(|alg| format!("alg {alg:?}")),
+    ];
+    marks.into_iter().flatten().collect::<Vec<String>>().join(", ")
+}
+
+/// Unlocks the first key with the password in the file at `path`. The inner error is the key's.
+fn unlock(file: &mut KeyFile, half: Half, path: &Path) -> Result<Result<(), String>, Stop> {
+    const WRONG: Error = Error::Key(KeyError::WrongPassword);
     // The line as a person means it. OpenSSL takes its bytes up to the line feed, with any
     // byte-order mark or carriage return, so a key that it encrypted may need those.
-    let saved = read(path)?;
+    let saved = input::read_file(path)?;
     let text = input::text(&saved);
     let meant = text.split(['\n', '\r']).next().unwrap_or("").as_bytes();
     let literal = saved.split(|&byte| byte == b'\n').next().unwrap_or(&[]);
-    let key = match decrypt(&bytes, meant) {
-        Err(Error::Key(KeyError::WrongPassword)) if literal != meant => decrypt(&bytes, literal),
-        outcome => outcome,
-    };
-    key.map_err(|error| blame(error.to_string()))
+    Ok(match file.unlock_first(half, meant) {
+        Err(WRONG) if literal != meant => match file.unlock_first(half, literal) {
+            Err(Error::Key(KeyError::TooMuchWork)) => Err(format!(
+                "{WRONG}. The limit on work allows no second try, with the password file's carriage return or byte-order mark; if those are part of the password, decrypt the key with `openssl pkey -passin file:PASSWORD-FILE -in FILE -out NEW`"
+            )),
+            outcome => outcome.map_err(|error| error.to_string()),
+        },
+        outcome => outcome.map_err(|error| error.to_string()),
+    })
 }

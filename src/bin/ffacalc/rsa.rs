@@ -21,11 +21,11 @@ pub fn run(command: &Rsa) -> Result<(), Stop> {
         Rsa::Encrypt(encryption) => schemes::encrypt(encryption),
         Rsa::Decrypt(encryption) => schemes::decrypt(encryption),
         Rsa::Private(block) => {
-            let key = keys::private(&block.key)?;
+            let key = keys::private(&block.key, None)?;
             transform(block, key.public_key().byte_len(), |x| key.apply(x))
         }
         Rsa::Public(block) => {
-            let key = keys::public(&block.key)?;
+            let key = keys::public(&block.key, None)?;
             transform(block, key.byte_len(), |x| key.apply(x))
         }
         Rsa::Keygen { bits, out } => keygen(*bits, out.as_deref()),

@@ -2,7 +2,8 @@
 
 use crate::arguments::{Encryption, EncryptionScheme, Hash, Salt, SignatureScheme, Signing};
 use crate::{Stop, about, input, keys, system_rng};
-use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss};
+use ffa::Error;
+use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, Purpose};
 use ffa::zeroize::Zeroizing;
 use sha2::Digest;
 use std::io::{self, BufRead, Write};
@@ -84,30 +85,48 @@ fn digest(hash: Hash) -> Result<Vec<u8>, Stop> {
 }
 
 pub fn sign(options: &Signing) -> Result<(), Stop> {
-    let (key, digest, rng) =
-        (keys::private(&options.key)?, digest(options.hash)?, &mut system_rng()?);
+    let key = keys::private(&options.key, Some(Purpose::Sign))?;
+    let (digest, rng) = (digest(options.hash)?, &mut system_rng()?);
     let signature =
         with_scheme!(Signing options, scheme => key.sign_with_rng(rng, scheme, &digest));
     Ok(io::stdout().write_all(&signature.map_err(about(options.key.key.display()))?)?)
 }
 
 pub fn verify(options: &Signing, path: &Path) -> Result<(), Stop> {
-    let (key, signature, digest) =
-        (keys::public(&options.key)?, keys::read(path)?, digest(options.hash)?);
-    with_scheme!(Signing options, scheme => key.verify(scheme, &digest, &signature))
-        .map_err(about(path.display()))?;
-    Ok(writeln!(io::stdout(), "Verified OK")?)
+    let key = keys::public(&options.key, Some(Purpose::Verify))?;
+    let (signature, digest) = (input::read_file(path)?, digest(options.hash)?);
+    let Err(error) =
+        with_scheme!(Signing options, scheme => key.verify(scheme, &digest, &signature))
+    else {
+        return Ok(writeln!(io::stdout(), "Verified OK")?);
+    };
+    let salt_len = (options.scheme == SignatureScheme::Pss).then(|| {
+        with_hash!(options.hash, D => with_hash!(options.mgf1_hash.unwrap_or(options.hash), M => {
+            key.pss_salt_len::<D, M>(&digest, &signature)
+        }))
+    });
+    Err(about(path.display())(match (salt_len, error) {
+        (Some(Ok(len)), _) => format!(
+            "the signature is not valid for this salt length, but would pass with a salt of {len} bytes; if the signer means that, use --salt-length {len}, or --salt-length auto for any"
+        ),
+        // The library's message also suspects the salt, which has been ruled out.
+        (_, Error::Verification) => {
+            "the signature is not valid for this key, message, scheme and hash".into()
+        }
+        _ => error.to_string(),
+    }))
 }
 
 pub fn encrypt(options: &Encryption) -> Result<(), Stop> {
-    let (key, message, rng) =
-        (keys::public(&options.key)?, input::read_all(io::stdin(), INPUT)?, &mut system_rng()?);
+    let key = keys::public(&options.key, Some(Purpose::Encrypt))?;
+    let (message, rng) = (input::read_all(io::stdin(), INPUT)?, &mut system_rng()?);
     let ciphertext = with_scheme!(Encryption options, scheme => key.encrypt(rng, scheme, &message));
     Ok(io::stdout().write_all(&ciphertext.map_err(about(INPUT))?)?)
 }
 
 pub fn decrypt(options: &Encryption) -> Result<(), Stop> {
-    let (key, ciphertext) = (keys::private(&options.key)?, input::read_all(io::stdin(), INPUT)?);
+    let key = keys::private(&options.key, Some(Purpose::Decrypt))?;
+    let ciphertext = input::read_all(io::stdin(), INPUT)?;
     // Anyone can see a length, so naming that cause gives nothing away.
     let (len, expected) = (ciphertext.len(), key.public_key().byte_len());
     if len != expected {
