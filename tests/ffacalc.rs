@@ -1,5 +1,8 @@
 //! The real `ffacalc` binary, run as people run it.
 
+#[path = "ffacalc/rsa.rs"]
+mod rsa;
+
 use num_bigint::BigUint;
 use std::io::{Read, Write};
 use std::process::{Child, Command, Stdio};

@@ -21,6 +21,7 @@ mod input;
 mod keys;
 mod machine;
 mod modexp;
+mod output;
 mod rsa;
 mod schemes;
 mod tape;
@@ -53,7 +54,7 @@ fn about<E: std::fmt::Display>(subject: impl std::fmt::Display) -> impl Fn(E) ->
     move |error| Stop::Error(format!("{subject}: {error}"))
 }
 
-/// Prints an error. If even that fails, there is nobody left to tell.
+/// Prints an error or a warning. If even that fails, there is nobody left to tell.
 fn complain(message: &str) {
     _ = writeln!(io::stderr(), "ffacalc: {message}");
 }

@@ -1,12 +1,11 @@
 //! `ffacalc rsa`.
 
 use crate::arguments::{Block, Rsa};
-use crate::{Stop, about, input, keys, schemes, system_rng};
+use crate::{Stop, about, input, keys, output, schemes, system_rng};
 use ffa::rsa::{Format, PrivateKey};
 use ffa::zeroize::Zeroizing;
 use ffa::{Error, FZ};
 use indicatif::{ProgressBar, ProgressStyle};
-use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::path::Path;
 use std::time::Duration;
@@ -59,10 +58,7 @@ fn transform(
 }
 
 fn keygen(bits: usize, out: Option<&Path>) -> Result<(), Stop> {
-    // Said before the wait. What keeps the file safe is `create_new`, below.
-    if let Some(path) = out.filter(|path| path.symlink_metadata().is_ok()) {
-        return Err(about(path.display())("the file already exists; choose another name"));
-    }
+    out.map_or(Ok(()), output::check)?;
     // The bar draws only on a terminal.
     let style =
         ProgressStyle::with_template("{spinner} {msg} {elapsed}").expect("the template is valid");
@@ -75,14 +71,8 @@ fn keygen(bits: usize, out: Option<&Path>) -> Result<(), Stop> {
     progress.finish_and_clear();
     let pem = pem.map_err(about("key generation"))?;
 
-    let Some(path) = out else {
-        return Ok(io::stdout().write_all(pem.as_bytes())?);
-    };
-    let mut options = OpenOptions::new();
-    #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-    let mut file =
-        options.write(true).create_new(true).open(path).map_err(about(path.display()))?;
-    let written = file.write_all(pem.as_bytes()).and_then(|()| file.sync_all());
-    written.inspect_err(|_| _ = fs::remove_file(path)).map_err(about(path.display()))
+    match out {
+        Some(path) => output::create(path, pem.as_bytes()),
+        None => Ok(io::stdout().write_all(pem.as_bytes())?),
+    }
 }

@@ -1,0 +1,113 @@
+//! Making a private file that is either whole or absent, and never takes another's place.
+//!
+//! The bytes go to a *draft* in the same folder, which only its owner can read. When they are on
+//! the disk, a hard link gives the draft its name. A link fails if the name is taken.
+
+use crate::{Stop, about};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+const TAKEN: &str = "the file already exists; choose another name";
+
+/// Checks that a file can be made at `path`, so that no long work comes before the refusal.
+pub fn check(path: &Path) -> Result<(), Stop> {
+    let blame = |message: String| Err(about(path.display())(message));
+    let names_file = path
+        .file_name()
+        .is_some_and(|name| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes()));
+    match path.symlink_metadata() {
+        Ok(_) => blame(TAKEN.into()),
+        Err(error) if error.kind() != ErrorKind::NotFound => blame(error.to_string()),
+        Err(_) if !names_file => blame("this names a folder; add the file's name".into()),
+        Err(_) => match Draft::new(folder(path)) {
+            Ok(_) => Ok(()),
+            Err(error) if error.kind() == ErrorKind::NotFound => blame(format!(
+                "the folder {} does not exist; make it first",
+                folder(path).display()
+            )),
+            Err(error) => blame(format!("cannot make a file in its folder: {error}")),
+        },
+    }
+}
+
+pub fn create(path: &Path, bytes: &[u8]) -> Result<(), Stop> {
+    let outcome = match without_name(path, bytes) {
+        Some(outcome) => outcome,
+        None => Draft::new(folder(path)).and_then(|draft| draft.publish(path, bytes)),
+    };
+    outcome.map_err(|error| match error.kind() {
+        ErrorKind::AlreadyExists => about(path.display())(TAKEN.to_owned()),
+        _ => about(path.display())(error.to_string()),
+    })?;
+    // This puts the new name on the disk too. Not every system can, and the file is whole either way.
+    _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+fn folder(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn fill(mut file: &File, bytes: &[u8]) -> io::Result<()> {
+    file.write_all(bytes)?;
+    file.sync_all()
+}
+
+/// Linux can keep a draft with no name, which vanishes if the process is killed. None if the file
+/// system cannot, or if `/proc` is not there to link it from.
+#[cfg(target_os = "linux")]
+fn without_name(path: &Path, bytes: &[u8]) -> Option<io::Result<()>> {
+    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
+    use std::os::fd::AsRawFd;
+    let draft = open(folder(path), OFlags::TMPFILE | OFlags::WRONLY, Mode::RUSR | Mode::WUSR);
+    let draft = File::from(draft.ok()?);
+    if let Err(error) = fill(&draft, bytes) {
+        return Some(Err(error));
+    }
+    let source = format!("/proc/self/fd/{}", draft.as_raw_fd());
+    linkat(CWD, source, CWD, path, AtFlags::SYMLINK_FOLLOW).ok().map(Ok)
+}
+
+#[cfg(not(target_os = "linux"))]
+fn without_name(_: &Path, _: &[u8]) -> Option<io::Result<()>> {
+    None
+}
+
+fn new_private_file(path: &Path) -> io::Result<File> {
+    let mut options = OpenOptions::new();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true).create_new(true).open(path)
+}
+
+/// A draft under a hidden name of its own, which is removed on drop.
+struct Draft {
+    path: PathBuf,
+    file: File,
+}
+
+impl Draft {
+    fn new(folder: &Path) -> io::Result<Self> {
+        let number = getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?;
+        let path = folder.join(format!(".ffacalc-{number:016x}.tmp"));
+        Ok(Self { file: new_private_file(&path)?, path })
+    }
+
+    fn publish(self, path: &Path, bytes: &[u8]) -> io::Result<()> {
+        fill(&self.file, bytes)?;
+        if fs::hard_link(&self.path, path).is_ok() {
+            return Ok(());
+        }
+        // The name is taken, or the file system has no links, as FAT has none. An empty file claims
+        // the name, so that the renaming replaces nothing but that file.
+        new_private_file(path)?;
+        fs::rename(&self.path, path).inspect_err(|_| _ = fs::remove_file(path))
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        _ = fs::remove_file(&self.path);
+    }
+}
