@@ -1,7 +1,8 @@
 //! Base64, at three degrees of strictness. `base64ct` decodes it in constant time.
 
 use super::text::{self, Bytes};
-use base64ct::{Base64, Base64Unpadded, Base64UrlUnpadded, Encoding};
+use crate::word::Bit;
+use base64ct::{Base64, Base64UrlUnpadded, Encoding};
 
 /// Decodes digits that have their padding, as in PEM.
 pub(super) fn padded(mut digits: Bytes) -> Option<Bytes> {
@@ -23,10 +24,15 @@ pub(super) fn words(words: &[&[u8]]) -> Bytes {
 
 /// Decodes one value in JSON or XML. Writers differ in the alphabet, the padding and the spaces.
 pub(super) fn value(text: &[u8]) -> Option<Bytes> {
-    let digits = text::filtered(text, |byte| !text::is_blank(byte) && byte != b'=');
-    let mut bytes = Bytes::new(alloc::vec![0; digits.len() * 3 / 4]);
-    if Base64UrlUnpadded::decode(&*digits, &mut bytes).is_err() {
-        Base64Unpadded::decode(&*digits, &mut bytes).ok()?;
+    let mut digits = text::filtered(text, |byte| !text::is_blank(byte) && byte != b'=');
+    // Trying one alphabet and then the other would show whether a secret has a `+` or a `/`.
+    for digit in digits.iter_mut() {
+        for (plain, url_safe) in [(b'+', b'-'), (b'/', b'_')] {
+            let is_plain = Bit::is_zero((*digit ^ plain).into());
+            *digit = is_plain.select((*digit).into(), url_safe.into()) as u8;
+        }
     }
+    let mut bytes = Bytes::new(alloc::vec![0; digits.len() * 3 / 4]);
+    Base64UrlUnpadded::decode(&*digits, &mut bytes).ok()?;
     Some(bytes)
 }
