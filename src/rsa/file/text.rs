@@ -84,6 +84,14 @@ pub(super) fn span(text: &[u8], test: impl Fn(u8) -> bool) -> usize {
     text.iter().take_while(|&&byte| test(byte)).count()
 }
 
+/// Where the first byte that passes `test` is. Most of a key file is base64 that is only stepped
+/// over, so 16 bytes are tested at once, which the compiler does in one vector.
+fn position(text: &[u8], test: impl Fn(u8) -> bool) -> Option<usize> {
+    let has_none = |chunk: &&[u8; 16]| !chunk.iter().fold(false, |any, &byte| any | test(byte));
+    let skipped = 16 * text.as_chunks().0.iter().take_while(has_none).count();
+    Some(skipped + text[skipped..].iter().position(|&byte| test(byte))?)
+}
+
 /// How many blank bytes `text` starts with, on its first line.
 pub(super) fn indentation(text: &[u8]) -> usize {
     span(text, |byte| is_blank(byte) && !is_line_end(byte))
@@ -100,7 +108,7 @@ pub(super) fn trim(text: &[u8]) -> &[u8] {
 
 /// The first line of `text` without its end, and the lines after it.
 pub(super) fn first_line(text: &[u8]) -> (&[u8], &[u8]) {
-    let (line, rest) = text.split_at(span(text, |byte| !is_line_end(byte)));
+    let (line, rest) = text.split_at(position(text, is_line_end).unwrap_or(text.len()));
     (line, after(rest, "\r\n").or(rest.get(1..)).unwrap_or(&[]))
 }
 
@@ -134,9 +142,14 @@ pub(super) fn begins(text: &[u8], marker: &str) -> bool {
 /// What comes before and after the first `marker`. The marker must start with a character that is
 /// not base64, or the search would show where a secret has that character.
 pub(super) fn split<'a>(text: &'a [u8], marker: &str) -> Option<(&'a [u8], &'a [u8])> {
-    let first = marker.as_bytes()[0];
-    let at = (0..text.len()).find(|&at| text[at] == first && begins(&text[at..], marker))?;
-    Some((&text[..at], &text[at + marker.len()..]))
+    let (first, mut at) = (marker.as_bytes()[0], 0);
+    loop {
+        at += position(&text[at..], |byte| byte == first)?;
+        if let Some(rest) = after(&text[at..], marker) {
+            return Some((&text[..at], rest));
+        }
+        at += 1;
+    }
 }
 
 pub(super) fn contains(text: &[u8], marker: &str) -> bool {
