@@ -2,11 +2,12 @@
 
 use crate::key_files::{base64, data, read, value};
 use crate::key_samples::{A, a_and_b, group, pem, private, public};
-use ffa::rsa::{Format, Half, KeyError, KeyFile};
+use ffa::rsa::{Format, KeyError, KeyFile};
 
 #[test]
 #[cfg(feature = "jwk")]
 fn a_set_lists_its_keys_with_their_marks_and_gives_the_one_picked() {
+    use ffa::rsa::Half;
     use ffa::rsa::Purpose::{Decrypt, Encrypt, Sign, Verify};
     let [a, b] = a_and_b();
     let keys = [
