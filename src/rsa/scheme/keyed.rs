@@ -48,7 +48,8 @@ macro_rules! bound_key {
     ($(#[$doc:meta])* $name:ident<S $(, $hash:ident)?>($key:ident)) => {
         $(#[$doc])*
         pub struct $name<S, $($hash,)? const N: usize> {
-            key: $key<N>,
+            /// On the heap, so that binding a key does not put a further copy of it on the stack.
+            key: Box<$key<N>>,
             scheme: S,
             hash: PhantomData<fn($($hash)?)>,
         }
@@ -56,13 +57,13 @@ macro_rules! bound_key {
         impl<S, $($hash,)? const N: usize> $name<S, $($hash,)? N> {
             /// The key, for use under this scheme.
             pub fn with_scheme(key: $key<N>, scheme: S) -> Self {
-                Self { key, scheme, hash: PhantomData }
+                Self { key: Box::new(key), scheme, hash: PhantomData }
             }
         }
 
         impl<S: Clone, $($hash,)? const N: usize> Clone for $name<S, $($hash,)? N> {
             fn clone(&self) -> Self {
-                Self::with_scheme(self.key.clone(), self.scheme.clone())
+                Self { key: self.key.clone(), scheme: self.scheme.clone(), hash: PhantomData }
             }
         }
 
