@@ -16,7 +16,7 @@ use core::str::FromStr;
 pub enum Backend {
     /// Safe Rust on Comba and Karatsuba, for any CPU.
     Portable,
-    /// x86-64 with BMI2, ADX and AVX2.
+    /// x86-64 with BMI2, ADX and AVX2. It runs [`Mulx`](Self::Mulx)'s products, and long powers on AVX2.
     Adx,
     /// x86-64 with AVX-512 IFMA as well.
     Ifma,
@@ -28,8 +28,8 @@ pub enum Backend {
     Aarch64,
     /// The same, with powers on NEON. It needs `std`, and is chosen only on cores where it is faster.
     Neon,
-    /// [`Adx`](Self::Adx) with every product on whole words. It is chosen where the vector units are
-    /// 128 bits wide, as on AMD's Zen 1.
+    /// The same CPUs as [`Adx`](Self::Adx), with every product on whole words. It is chosen where the
+    /// vector units are 128 bits wide, as on AMD's Zen 1.
     Mulx,
 }
 

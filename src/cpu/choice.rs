@@ -20,9 +20,9 @@ impl Backend {
 
 /// The back end in use, chosen at the first call. No secret is involved.
 ///
-/// With the `std` feature, the environment variable `FFA_BACKEND` caps it at `portable`, `mulx`,
-/// `ifma` or `aarch64`, or selects `adx`, `neon` or `model`. It never selects one that the CPU lacks,
-/// and any other value is ignored.
+/// With the `std` feature, the environment variable `FFA_BACKEND` can name another. If the CPU lacks that
+/// one, `ifma` falls back to the best that it has, `neon` to `aarch64`, and the rest to `portable`. Any
+/// other value is ignored.
 ///
 /// ```
 /// println!("running on {}", ffa::backend());
@@ -31,13 +31,13 @@ impl Backend {
 pub fn backend() -> Backend {
     static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
     match CHOSEN.load(Relaxed) {
-        0 => Backend::Portable,
-        1 => Backend::Adx,
-        2 => Backend::Ifma,
-        3 => Backend::Model,
-        4 => Backend::Aarch64,
-        5 => Backend::Neon,
-        6 => Backend::Mulx,
+        code if code == Backend::Portable as u8 => Backend::Portable,
+        code if code == Backend::Adx as u8 => Backend::Adx,
+        code if code == Backend::Ifma as u8 => Backend::Ifma,
+        code if code == Backend::Model as u8 => Backend::Model,
+        code if code == Backend::Aarch64 as u8 => Backend::Aarch64,
+        code if code == Backend::Neon as u8 => Backend::Neon,
+        code if code == Backend::Mulx as u8 => Backend::Mulx,
         _ => {
             let backend = choose();
             CHOSEN.store(backend as u8, Relaxed);

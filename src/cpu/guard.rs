@@ -6,7 +6,8 @@
 use super::mode;
 use core::marker::PhantomData;
 
-/// While this lives, its thread is in that mode.
+/// While this lives, its thread is in that mode, as far as the mode is ours to set. It is only ever lent,
+/// so an inner guard cannot outlive an outer one.
 pub(crate) struct Guard {
     /// The mode to go back to, if entering changed it.
     before: Option<u32>,
@@ -15,10 +16,10 @@ pub(crate) struct Guard {
 }
 
 impl Guard {
-    /// Inside another guard this changes nothing, and costs next to nothing.
-    #[inline]
-    pub(crate) fn enter() -> Self {
-        Self { before: mode::enter(), thread: PhantomData }
+    /// Runs `work` under a guard. Inside another guard this changes nothing, and costs next to nothing.
+    #[inline(always)]
+    pub(crate) fn with<R>(work: impl FnOnce(&Self) -> R) -> R {
+        work(&Self { before: mode::enter(), thread: PhantomData })
     }
 }
 

@@ -14,8 +14,8 @@ pub(crate) const IFMA_BITS: usize = 52;
 /// The width of a digit whose product does not split. A lane holds 64 such products.
 pub(crate) const NARROW_BITS: usize = 29;
 
-/// How many products of digits a column may hold before it must carry. A product that splits counts twice,
-/// once for each half. The four that are held back leave room for carries, and for digits a little over δ.
+/// How many products of digits a column may hold before it must carry. A product that splits adds two
+/// halves, so a lane holds 2¹¹ of those. The four that are held back leave room for carries, and for digits a little over δ.
 pub(crate) const fn capacity(digit_bits: usize, splits: bool) -> usize {
     (1 << if splits { 63 - digit_bits } else { 64 - 2 * digit_bits }) - 4
 }

@@ -50,4 +50,4 @@ pub(crate) use lanes::{CrossLanes, IFMA_BITS, Lanes, Line, align_spills, per_lan
 pub(crate) use model::Model;
 pub(crate) use steps::{BLOCK, Block, ShortSteps, Steps};
 #[allow(unused_imports)] // Each family of CPUs uses its own.
-pub(crate) use tokens::{Aarch64, Adx, Avx2, Ifma, Neon};
+pub(crate) use tokens::{Aarch64, Avx2, Ifma, Mulx, Neon};

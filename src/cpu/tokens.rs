@@ -10,9 +10,9 @@ use core::marker::PhantomData;
 
 /// x86-64's MULX, ADCX and ADOX.
 #[derive(Clone, Copy)]
-pub(crate) struct Adx(());
+pub(crate) struct Mulx(());
 
-impl Adx {
+impl Mulx {
     #[inline]
     pub(crate) fn get() -> Option<Self> {
         matches!(backend(), Backend::Mulx | Backend::Adx | Backend::Ifma).then_some(Self(()))
@@ -26,7 +26,7 @@ pub(crate) struct Avx2<'g>(PhantomData<&'g Guard>);
 impl<'g> Avx2<'g> {
     #[inline]
     pub(crate) fn get(_: &'g Guard) -> Option<Self> {
-        Adx::get().map(|_| Self(PhantomData))
+        Mulx::get().map(|_| Self(PhantomData))
     }
 }
 

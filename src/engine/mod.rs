@@ -11,7 +11,8 @@
 //! The first two also have a form for a constant width, which is inlined where that pays. In all three,
 //! only lengths are public.
 //!
-//! Which kernel runs at which length is in [`plan`], and nowhere else.
+//! Which kernel runs at which length is in [`plan`], and nowhere else. A kernel decides only how it lays
+//! out its own work in registers and cache.
 
 #[cfg(test)]
 mod bounds;

@@ -3,7 +3,7 @@
 //! The modulus is odd and has n words, and k = −m⁻¹ mod β. The operands have n words too, and one of them
 //! is below m.
 
-use super::plan::{self, Need, Task, WordTable};
+use super::plan::{self, Need, Task, WordPlan};
 use super::product::{self, Called};
 use crate::kernels::montgomery::{self, Bound};
 use crate::kernels::{InRegisters, Schoolbook};
@@ -32,7 +32,7 @@ pub(crate) fn montgomery_product_within<const WIDTH: usize>(
     let n = if is_constant { m.len() } else { WIDTH };
     if const { WIDTH <= plan::MOST_IN_REGISTERS } && n == m.len() {
         let mut result = [0; WIDTH];
-        WordTable::get().run(n, Inlined { result: &mut result, x, y, m, k });
+        WordPlan::get().run(n, Inlined { result: &mut result, x, y, m, k });
         result
     } else {
         called(*x, y, m, k)
@@ -64,12 +64,12 @@ fn went_wide(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) -> bool {
 
 #[inline(never)]
 fn on_words(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word, scratch: &mut [Word]) {
-    OnWords { table: WordTable::get(), x, y, m, k, scratch, bound: Bound::Modulus }.run();
+    OnWords { plan: WordPlan::get(), x, y, m, k, scratch, bound: Bound::Modulus }.run();
 }
 
 /// The task of one Montgomery product on whole words, at a length that is known only at run time.
 pub(super) struct OnWords<'a> {
-    pub(super) table: WordTable,
+    pub(super) plan: WordPlan,
     pub(super) x: &'a mut [Word],
     pub(super) y: Option<&'a [Word]>,
     pub(super) m: &'a [Word],
@@ -82,7 +82,7 @@ pub(super) struct OnWords<'a> {
 impl OnWords<'_> {
     #[inline(always)]
     pub(super) fn run(self) {
-        self.table.run(self.m.len(), self);
+        self.plan.run(self.m.len(), self);
     }
 }
 
@@ -107,9 +107,9 @@ impl Task for OnWords<'_> {
 
     #[inline(always)]
     fn in_memory(self, kernel: impl Schoolbook) {
-        let Self { table, x, y, m, k, scratch, bound } = self;
+        let Self { plan, x, y, m, k, scratch, bound } = self;
         let (t, spare) = scratch.split_at_mut(2 * m.len());
-        product::on_words(table, t, x, y, spare);
+        product::on_words(plan, t, x, y, spare);
         montgomery::reduce(Called(kernel), x, t, m, k, bound);
     }
 }

@@ -5,7 +5,7 @@
 
 use super::digits;
 use super::montgomery::OnWords;
-use super::plan::{self, Choice, HAS_LANES, Job, TableSize, WordTable};
+use super::plan::{self, HAS_LANES, Job, RingChoice, TableSize, WordPlan};
 use super::ring::Ring;
 use crate::cpu::Guard;
 use crate::kernels::montgomery::Bound;
@@ -35,40 +35,45 @@ impl MontgomeryRing<'_> {
     ///
     /// Without `SEVERAL` a ring has one way, and the program is spared the code of the other kernels.
     pub(crate) fn run<const SEVERAL: bool>(job: Job, elements: usize, work: Work<'_>) {
-        let (guard, mut done) = (Guard::enter(), 0);
-        while done < job.count {
-            let rest = Job { count: job.count - done, ..job };
-            plan::ring::<SEVERAL>(&guard, rest, &mut |choice| {
-                let (kernel, table_size): (&dyn RingKernel, TableSize) = match choice {
-                    Choice::Words => {
-                        (&Words { table: WordTable::get(), guard: &guard }, TableSize::Large)
-                    }
-                    Choice::Lanes(kernel, table_size) => (kernel, table_size),
-                };
-                let layout @ Layout { len, ways, .. } = kernel.layout(job.words);
-                let count = if rest.count < ways { rest.count } else { rest.count / ways * ways };
-                let inverse = if layout.inverse_digits > 0 { len } else { 0 };
-                let scratch = layout.scratch.max(2 * (job.words + 1));
-                let lens = [len, ways, inverse, layout.prepared, len, scratch, elements * len];
-                scratch::with(lens, |[m, k, inverse, prepared, rr, scratch, elements]| {
-                    let moduli = Moduli { words: job.words, m, k, inverse, prepared };
-                    let mut ring =
-                        MontgomeryRing { kernel, layout, table_size, moduli, rr, scratch };
-                    work(&mut ring, elements, done..done + count);
+        let mut done = 0;
+        Guard::with(|guard| {
+            while done < job.count {
+                let rest = Job { count: job.count - done, ..job };
+                plan::ring::<SEVERAL>(guard, rest, &mut |choice| {
+                    let (kernel, table_size): (&dyn RingKernel, TableSize) = match choice {
+                        RingChoice::Words => {
+                            (&Words { plan: WordPlan::get(), guard }, TableSize::Large)
+                        }
+                        RingChoice::Lanes(kernel, table_size) => (kernel, table_size),
+                    };
+                    let layout @ Layout { len, ways, .. } = kernel.layout(job.words);
+                    let count =
+                        if rest.count < ways { rest.count } else { rest.count / ways * ways };
+                    let inverse = if layout.inverse_digits > 0 { len } else { 0 };
+                    let scratch = layout.scratch.max(2 * (job.words + 1));
+                    let lens = [len, ways, inverse, layout.prepared, len, scratch, elements * len];
+                    scratch::with(lens, |[m, k, inverse, prepared, rr, scratch, elements]| {
+                        let moduli = Moduli { words: job.words, m, k, inverse, prepared };
+                        let mut ring =
+                            MontgomeryRing { kernel, layout, table_size, moduli, rr, scratch };
+                        work(&mut ring, elements, done..done + count);
+                    });
+                    done += count;
                 });
-                done += count;
-            });
-        }
+            }
+        });
     }
 
     /// How many numbers of so many words a ring raises at once, when there are enough.
     #[cfg(feature = "rand")]
     pub(crate) fn most_ways(words: usize) -> usize {
         let (job, mut ways) = (Job { words, count: MAX_WAYS, squares: usize::MAX }, 1);
-        plan::ring::<true>(&Guard::enter(), job, &mut |choice| {
-            if let Choice::Lanes(kernel, _) = choice {
-                ways = kernel.layout(words).ways;
-            }
+        Guard::with(|guard| {
+            plan::ring::<true>(guard, job, &mut |choice| {
+                if let RingChoice::Lanes(kernel, _) = choice {
+                    ways = kernel.layout(words).ways;
+                }
+            })
         });
         ways
     }
@@ -175,7 +180,7 @@ impl Ring for MontgomeryRing<'_> {
 /// Montgomery's product on whole words, as a ring's kernel. Elements are below R = βⁿ. The last product
 /// is by at most m, so its result is below 2m.
 struct Words<'g> {
-    table: WordTable,
+    plan: WordPlan,
     guard: &'g Guard,
 }
 
@@ -197,7 +202,7 @@ impl RingKernel for Words<'_> {
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
         let n = moduli.words;
         let (x, y, m, k) = (&mut x[..n], y.map(|y| &y[..n]), &moduli.m[..n], moduli.k[0]);
-        OnWords { table: self.table, x, y, m, k, scratch, bound: Bound::R }.run();
+        OnWords { plan: self.plan, x, y, m, k, scratch, bound: Bound::R }.run();
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {

@@ -1,6 +1,6 @@
 //! The product. Its operands have one length, n, and it is x·y, or x² without `y`.
 
-use super::plan::{self, Karatsuba, Need, Task, WordTable};
+use super::plan::{self, Karatsuba, Need, Task, WordPlan};
 use crate::kernels::wide::WideKernel;
 use crate::kernels::{InRegisters, Schoolbook, chains};
 use crate::slice::karatsuba::{self, Arithmetic};
@@ -15,7 +15,7 @@ pub(crate) fn product(z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
         Splitting(kernel).product(z, x, y, &mut []);
     });
     if !went_wide {
-        on_words(WordTable::get(), z, x, y, &mut []);
+        on_words(WordPlan::get(), z, x, y, &mut []);
     }
 }
 
@@ -28,7 +28,7 @@ pub(crate) fn product_of_width<const N: usize>(
 ) {
     let z = z.as_flattened_mut();
     if const { N <= plan::MOST_IN_REGISTERS } {
-        WordTable::get().run(N, Inlined::<N>(Product { z, x, y }));
+        WordPlan::get().run(N, Inlined::<N>(Product { z, x, y }));
     } else {
         product(z, x, y);
     }
@@ -46,21 +46,21 @@ pub(crate) enum Method {
 /// z = the product, in 2n words, by a given method.
 pub(crate) fn product_by(method: Method, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
     match method {
-        Method::Karatsuba if x.len() > 1 => split(&Splitting(WordTable::get()), z, x, y, &mut []),
-        _ => WordTable::Portable.product(z, x, y),
+        Method::Karatsuba if x.len() > 1 => split(&Splitting(WordPlan::get()), z, x, y, &mut []),
+        _ => WordPlan::Portable.product(z, x, y),
     }
 }
 
 /// [`product`] on whole words. Karatsuba's method uses `spare` as its scratch, unless that is empty.
 #[inline(always)]
 pub(super) fn on_words(
-    table: WordTable,
+    plan: WordPlan,
     z: &mut [Word],
     x: &[Word],
     y: Option<&[Word]>,
     spare: &mut [Word],
 ) {
-    Splitting(table).product(z, x, y, spare);
+    Splitting(plan).product(z, x, y, spare);
 }
 
 /// What Karatsuba's method runs on, once it has stopped splitting.
@@ -79,21 +79,21 @@ impl Base for &dyn WideKernel {
     }
 }
 
-impl Base for WordTable {
+impl Base for WordPlan {
     #[inline(always)]
     fn karatsuba(self) -> Karatsuba {
-        WordTable::karatsuba(self)
+        WordPlan::karatsuba(self)
     }
 
     #[inline(always)]
     fn product(self, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
         #[inline(never)]
-        fn mul(table: WordTable, z: &mut [Word], x: &[Word], y: &[Word]) {
-            table.run(x.len(), Product { z, x, y: Some(y) });
+        fn mul(plan: WordPlan, z: &mut [Word], x: &[Word], y: &[Word]) {
+            plan.run(x.len(), Product { z, x, y: Some(y) });
         }
         #[inline(never)]
-        fn square(table: WordTable, z: &mut [Word], x: &[Word]) {
-            table.run(x.len(), Product { z, x, y: None });
+        fn square(plan: WordPlan, z: &mut [Word], x: &[Word]) {
+            plan.run(x.len(), Product { z, x, y: None });
         }
         match y {
             Some(y) => mul(self, z, x, y),
@@ -167,13 +167,13 @@ impl<const WIDTH: usize> Task for Inlined<'_, WIDTH> {
         if const { N == WIDTH } {
             kernel.product(self.0.z, self.0.x, self.0.y);
         } else {
-            unreachable!("a table gives the kernel for the length that it is asked");
+            unreachable!("a plan gives the kernel for the length that it is asked");
         }
     }
 
     #[inline(always)]
     fn in_memory(self, _: impl Schoolbook) {
-        WordTable::get().product(self.0.z, self.0.x, self.0.y);
+        WordPlan::get().product(self.0.z, self.0.x, self.0.y);
     }
 }
 

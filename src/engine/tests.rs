@@ -1,7 +1,7 @@
 //! Every kernel on lanes, at every length at which the plan runs it.
 
 use super::bounds::Bounds;
-use super::plan::{self, Choice, Job, adx, ifma, neon};
+use super::plan::{self, Job, RingChoice, adx, ifma, neon};
 use crate::cpu::{Backend, Guard, Model, backend};
 use crate::kernels::batch::Batch;
 use crate::kernels::serial::{self, Serial};
@@ -10,12 +10,12 @@ use crate::word::{WORD_BITS, Word};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use std::collections::BTreeSet;
 
-type Table<'a> = &'a dyn Fn(Job, &mut dyn FnMut(Choice<'_>));
+type Plan<'a> = &'a dyn Fn(Job, &mut dyn FnMut(RingChoice<'_>));
 
-/// Calls `check` for the longest job that `table` runs on lanes, among all those of one `kind`.
+/// Calls `check` for the longest job that `plan` runs on lanes, among all those of one `kind`.
 /// Returns how many kinds there were.
 fn for_each_kind<K: Ord>(
-    table: Table<'_>,
+    plan: Plan<'_>,
     kind: impl Fn(Job, Layout) -> K,
     mut check: impl FnMut(&dyn RingKernel, Job),
 ) -> usize {
@@ -23,8 +23,8 @@ fn for_each_kind<K: Ord>(
     for words in (1..=1024).rev() {
         for (count, squares) in (1..=8).flat_map(|count| [(count, 0), (count, 4096)]) {
             let job = Job { words, count, squares };
-            table(job, &mut |choice| {
-                let Choice::Lanes(kernel, _) = choice else { return };
+            plan(job, &mut |choice| {
+                let RingChoice::Lanes(kernel, _) = choice else { return };
                 let layout = kernel.layout(words);
                 // Every kernel's bound on its results needs R ≥ 16·βʷ.
                 assert!(layout.r_bits() >= words * WORD_BITS + 4);
@@ -75,11 +75,11 @@ fn fill_every_column(kernel: &dyn RingKernel, words: usize) {
     );
 }
 
-/// Fills the kernels of `table` that have digits of so many `bits`, and returns how many it filled.
-fn fill_at_every_length(bits: usize, table: Table<'_>) -> usize {
+/// Fills the kernels of `plan` that have digits of so many `bits`, and returns how many it filled.
+fn fill_at_every_length(bits: usize, plan: Plan<'_>) -> usize {
     let mut filled = 0;
     for_each_kind(
-        table,
+        plan,
         |_, layout| layout.digits,
         |kernel, job| {
             if kernel.layout(job.words).digit_bits == bits {
@@ -145,14 +145,16 @@ fn sample(kernel: &dyn RingKernel, words: usize) -> [Vec<Word>; 3] {
 /// The suite checks the plain model against the oracle, but reaches these paths only with IFMA.
 #[test]
 fn the_paths_for_real_lanes_agree_with_the_plain_model_at_every_length() {
-    let real: Table<'_> = &|job, run| ifma::ring::<true>(Model::<true>, job, run);
+    let real: Plan<'_> = &|job, run| ifma::ring::<true>(Model::<true>, job, run);
     // Longer numbers take the same paths when they fill the same lines.
     let kinds = for_each_kind(
         real,
         |job, layout| (layout.len, job.words.min(64)),
         |real, job| {
             ifma::ring::<true>(Model::<false>, job, &mut |choice| {
-                let Choice::Lanes(plain, _) = choice else { panic!("one table gave two answers") };
+                let RingChoice::Lanes(plain, _) = choice else {
+                    panic!("one plan gave two answers")
+                };
                 assert_eq!(
                     sample(real, job.words),
                     sample(plain, job.words),
@@ -168,12 +170,10 @@ fn the_paths_for_real_lanes_agree_with_the_plain_model_at_every_length() {
 #[test]
 fn mulx_leaves_the_vector_multiplier_alone() {
     if matches!(backend(), Backend::Mulx | Backend::Adx) {
-        plan::ring::<true>(
-            &Guard::enter(),
-            Job { words: 32, count: 8, squares: 2500 },
-            &mut |choice| {
-                assert_eq!(matches!(choice, Choice::Lanes(..)), backend() == Backend::Adx);
-            },
-        );
+        Guard::with(|guard| {
+            plan::ring::<true>(guard, Job { words: 32, count: 8, squares: 2500 }, &mut |choice| {
+                assert_eq!(matches!(choice, RingChoice::Lanes(..)), backend() == Backend::Adx);
+            })
+        });
     }
 }

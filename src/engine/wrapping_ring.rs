@@ -14,13 +14,14 @@ pub(crate) struct WrappingRing<'a> {
     t: &'a mut [Word],
     /// How many low words matter so far.
     live: usize,
-    guard: Guard,
+    guard: &'a Guard,
 }
 
-impl<'a> WrappingRing<'a> {
-    /// The ring for numbers as long as `scratch`.
-    pub(crate) fn new(scratch: &'a mut [Word]) -> Self {
-        Self { live: scratch.len(), t: scratch, guard: Guard::enter() }
+impl WrappingRing<'_> {
+    /// Runs `work` on the ring for numbers as long as `scratch`.
+    #[inline(always)]
+    pub(crate) fn with(scratch: &mut [Word], work: impl FnOnce(&mut WrappingRing<'_>)) {
+        Guard::with(|guard| work(&mut WrappingRing { live: scratch.len(), t: scratch, guard }));
     }
 
     pub(crate) fn element_len(words: usize) -> usize {
@@ -40,7 +41,7 @@ impl Ring for WrappingRing<'_> {
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
-        plan::look_up_words(&self.guard, out, table, indices[0]);
+        plan::look_up_words(self.guard, out, table, indices[0]);
     }
 
     fn most_entries(&self) -> usize {

@@ -2,10 +2,10 @@
 //! known as vertical vectorisation: the lanes run the scalar algorithm of [`blocks`] side by side.
 //!
 //! **Contract:** for x·y < 9·m·βʷ, and so for any operands below 3m, the result is congruent to
-//! x·y/R and is below 3m. Its digits are below δ. If products split, a number has at most 1000 digits.
+//! x·y/R and is below 3m. Its digits are below δ. If products split, d is at most 1000.
 //!
 //! **Bounds:** R ≥ 16·βʷ, so x·y/R < 9m/16. The reduction adds less than 2m, as [`blocks`] shows. That
-//! file also shows that no lane overflows. The result is below R, so the last block carries nothing out.
+//! file also shows that no lane overflows, as 2d + D ≤ 2044. The result is below R, so the last block carries nothing out.
 
 use super::blocks::{self, Block, Modulus, Sum, blocks, blocks_mut};
 use super::look_up;

@@ -13,7 +13,7 @@
 //! ```
 //!
 //! This is Orup's form of Montgomery's step: the low block of t is its own quotient, so nothing waits
-//! for a multiplication by k. But M·B is far above m. So the last of n blocks takes the usual step, which
+//! for a multiplication by k. But M·B is far above m. So, for numbers of n blocks, the last takes the usual step, which
 //! finds the q < B that clears it. In all, the n steps add to t less than
 //!
 //! ```text
@@ -27,8 +27,9 @@
 //! - Where products split, each half is below 2⁵², and a lane holds 2¹² of them. For numbers of d
 //!   digits, a column has at most d products from x·y, d from the reduction, and D from its last step.
 //!   Both halves of 2d + D products fit if that is at most 2044, the lanes' `CAPACITY`.
-//! - Where they do not, a digit is at most δ + 5, with δ = 2²⁹. So 60 products, and a carry below 2³⁶,
-//!   fit a lane. [`Sum`] counts the products, and carries early when a column would pass 60.
+//! - Where they do not, a digit is at most δ + 4, with δ = 2²⁹. So 60 products fit a lane, with over 2⁵⁹
+//!   to spare. [`Sum`] counts the products, and carries early when a column would pass 60. Each such carry is
+//!   below 2³⁵, so all of them together are far below what is spare.
 
 use super::ring_kernel::{Layout, Moduli};
 use crate::cpu::Lanes;

@@ -15,18 +15,18 @@
 //! **Contract:** the lanes that are handed out sum to the exact product, but have not carried. For a
 //! square, 2x must fit the lines of x.
 //!
-//! **Bounds:** a column of n digits has at most n products. With full digits, both halves of each are
-//! below 2⁵², so a lane holds n = 2048. With loose digits, a low half is below 2⁵², and four times a high
-//! half is at most 2⁵⁰ + 2¹³. So a lane is below 1.3·n·2⁵². A square has half as many products, each at
-//! most twice as large.
+//! **Bounds:** for factors of d digits, a column has at most d products. With full digits, both halves of each are
+//! below 2⁵², so a lane holds d = 2048. With loose digits, a low half is below 2⁵², and four times a high
+//! half is at most 2⁵⁰ + 2¹³. So a lane is below 1.3·d·2⁵². A square only puts some doubled products in
+//! the place of pairs, so the same holds for it.
 
 use super::carries::LOOSE_BITS;
 use crate::cpu::{CrossLanes, IFMA_BITS, Line, per_lane};
 use crate::word::Word;
 
 /// The lanes in a piece, for full digits and for loose ones.
-pub(super) const FULL: usize = 8;
-pub(super) const LOOSE: usize = 4;
+pub(super) const FULL_PIECE: usize = 8;
+pub(super) const LOOSE_PIECE: usize = 4;
 
 /// The most pieces for which the loop over a product's lines is unrolled. A square has half the terms,
 /// and is always unrolled if its length is a constant.
@@ -43,7 +43,7 @@ pub(super) fn full_product<L: CrossLanes>(
     spare: &mut [Line],
     mut emit: impl FnMut(usize, L::Vector),
 ) {
-    let (n, mut column) = (x.len(), Column::<L, 1, FULL>::new(l));
+    let (n, mut column) = (x.len(), Column::<L, 1, FULL_PIECE>::new(l));
     if let Some(y) = y {
         let y = &y[..n];
         for c in 0..count {
@@ -78,8 +78,8 @@ pub(super) fn loose_product<L: CrossLanes, const K: usize, const PIECES: usize>(
     spare: &mut [Line],
     mut emit: impl FnMut(usize, L::Vector),
 ) {
-    let (x, mut column) = (&x[..pieces.div_ceil(2)], Column::<L, K, LOOSE>::new(l));
-    let factor = &y.unwrap_or(x).as_flattened().as_chunks::<LOOSE>().0[..pieces];
+    let (x, mut column) = (&x[..pieces.div_ceil(2)], Column::<L, K, LOOSE_PIECE>::new(l));
+    let factor = &y.unwrap_or(x).as_flattened().as_chunks::<LOOSE_PIECE>().0[..pieces];
     let lines = &overlapping(l, spare, x, y.is_none())[..=pieces];
     if y.is_some() {
         each_line::<L, PIECES, UNROLLED_PRODUCT_PIECES>(
@@ -96,7 +96,7 @@ pub(super) fn loose_product<L: CrossLanes, const K: usize, const PIECES: usize>(
             if c < pieces {
                 column.add_all(&lines[c + 2..], &factor[..c]);
                 // The lower half of this line is twice the piece itself, so it is halved again.
-                let lower = l.load(&const { per_lane!(|lane| (lane < LOOSE) as Word) });
+                let lower = l.load(&const { per_lane!(|lane| (lane < LOOSE_PIECE) as Word) });
                 column.add(l.shr(l.load(&lines[c + 1]), lower), &factor[c]);
             }
             emit(c, column.finish());
@@ -123,11 +123,11 @@ fn each_line<L: CrossLanes, const PIECES: usize, const MOST: usize>(
 struct Column<L: CrossLanes, const K: usize, const P: usize> {
     l: L,
     /// `sums[s]` holds the terms that belong s digits up.
-    sums: [L::Vector; FULL + 1],
+    sums: [L::Vector; FULL_PIECE + 1],
     /// For loose digits, the high halves for each s.
-    highs: [L::Vector; LOOSE],
+    highs: [L::Vector; LOOSE_PIECE],
     /// The sums of the line before, whose top lanes move into this one.
-    below: [L::Vector; FULL - 1],
+    below: [L::Vector; FULL_PIECE - 1],
 }
 
 impl<L: CrossLanes, const K: usize, const P: usize> Column<L, K, P> {
@@ -167,8 +167,11 @@ impl<L: CrossLanes, const K: usize, const P: usize> Column<L, K, P> {
             for s in 0..Self::DIGITS {
                 let digit = l.splat_digit::<K>(y, s);
                 self.sums[s] = l.mul_low(self.sums[s], x, digit);
-                let high =
-                    if const { P == FULL } { &mut self.sums[s + 1] } else { &mut self.highs[s] };
+                let high = if const { P == FULL_PIECE } {
+                    &mut self.sums[s + 1]
+                } else {
+                    &mut self.highs[s]
+                };
                 *high = l.mul_high(*high, x, digit);
             }
         })
@@ -181,7 +184,7 @@ impl<L: CrossLanes, const K: usize, const P: usize> Column<L, K, P> {
             let (l, zero, mut line) = (self.l, self.l.splat(0), self.sums[0]);
             for s in 0..Self::DIGITS {
                 let mut sum = core::mem::replace(&mut self.sums[s + 1], zero);
-                if const { P == LOOSE } {
+                if const { P == LOOSE_PIECE } {
                     let high = core::mem::replace(&mut self.highs[s], zero);
                     sum = l.add(sum, l.shl(high, l.splat((IFMA_BITS - LOOSE_BITS) as Word)));
                 }
@@ -223,9 +226,9 @@ fn overlapping<'a, L: CrossLanes>(
     let (out, mut below) = (&mut out[..=2 * x.len()], l.splat(0));
     for i in 0..x.len() {
         let line = if doubles { l.add(l.load(&x[i]), l.load(&x[i])) } else { l.load(&x[i]) };
-        (out[2 * i], out[2 * i + 1]) = (l.store(l.up(line, below, LOOSE)), l.store(line));
+        (out[2 * i], out[2 * i + 1]) = (l.store(l.up(line, below, LOOSE_PIECE)), l.store(line));
         below = line;
     }
-    out[2 * x.len()] = l.store(l.up(l.splat(0), below, LOOSE));
+    out[2 * x.len()] = l.store(l.up(l.splat(0), below, LOOSE_PIECE));
     out
 }

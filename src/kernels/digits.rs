@@ -1,9 +1,10 @@
 //! From words to 52-bit digits and back, eight lanes at a time, for [`wide`](super::wide).
 //!
-//! **Contract:** both directions keep the value, which must fit its destination.
+//! **Contract:** both directions keep the value, cut to the length of their destination. Digits are below δ.
 //!
 //! **Bounds:** a line is 416 bits, or six and a half words, so the places of the digits in the words repeat
 //! every two lines. A digit lies within two neighbouring words, and a word within three neighbouring digits.
+//! A line starts at most 63 bits into a word, so it lies within the eight words that are loaded for it.
 
 use crate::cpu::{CrossLanes, IFMA_BITS, Line, per_lane};
 use crate::word::{WORD_BITS, Word};

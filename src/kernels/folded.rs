@@ -11,11 +11,11 @@
 //! price is making the matrix, once for each modulus. Digits are loose: δ = 2⁵⁰, and a digit is
 //! below δ + 2¹².
 //!
-//! **Contract:** a modulus has at most [`MAX_WORDS`] words, and fills at least four lines. For
+//! **Contract:** a modulus fills at least four lines, and has d ≤ 520 digits, which is 400 words. For
 //! x·y < 2¹²·δ²·m·βʷ, and so for any operands below 64·δ·m, the result is congruent to x·y/R and is below
 //! 64·δ·m. The result of `mul_last` is below 64m.
 //!
-//! **Bounds,** for n digits and R = δⁿ ≥ 2¹⁰·δ·βʷ:
+//! **Bounds,** for d digits and R = δᵈ ≥ 2¹⁰·δ·βʷ:
 //!
 //! 1. x·y/R < 2¹²·δ²·m/(2¹⁰·δ) = 4δm.
 //! 2. Each row is at most m, so a fold of g ≤ 56 digits adds less than 57δm.
@@ -23,33 +23,30 @@
 //!    the result is below 4δm + 57δm + m < 64δm.
 //! 4. The last product is by y·δ, with y ≤ m, so it keeps the contract. One usual step of Montgomery's
 //!    then divides the δ out again, and gives less than (62δm + δm)/δ < 64m.
-//! 5. A column has n ≤ 520 digits. Its low half starts below 1.3·n·2⁵². The folds add at most n/2
+//! 5. A column of x·y is below 1.3·d·2⁵² < 2⁶², and starts as its low half. The folds add at most d/2
 //!    halves of (a + B)·(b + A), and add or take away as many of a·b and of A·B. So it stays within
 //!    ±2.3·520·2⁵² < 2⁶³. High halves are at most a quarter of that size.
 //! 6. With the a·b and A·B taken away, a column is 2⁶² + Σ tᵢ·Mᵢ at most, which is not negative and is
-//!    below 2⁶² + 520·(δ + 2¹²)² < 2¹¹¹. That is what [`Loose`] needs.
+//!    below 2⁶² + 520·(δ + 2¹²)² < 2¹¹¹. Those two bounds are what [`Loose`] needs.
 
 use super::carries::{Halves, LOOSE_BITS, Loose};
-use super::columns::{self, LOOSE};
+use super::columns::{self, LOOSE_PIECE};
 use super::ring_kernel::{Layout, Moduli, RingKernel};
 use super::{look_up, matrix};
 use crate::cpu::{CrossLanes, Line};
 use crate::word::{WORD_BITS, Word};
 use core::ops::Range;
 
-/// The longest modulus. It has 520 digits.
-pub(crate) const MAX_WORDS: usize = 400;
-
 /// The most digits in a fold, g, which the bounds allow.
 const MAX_ROWS: usize = 56;
 
-/// The most words in the matrix, so that it stays in the first-level cache.
+/// The words of matrix that stay in the first-level cache. A fold is cut to fit them, but not below one line.
 const MATRIX_WORDS: usize = 2900;
 
 /// The pieces (half lines) that hold `ways` numbers of so many words, with the 60 bits that R needs beyond them.
 #[inline(always)]
 pub(crate) const fn pieces(ways: usize, words: usize) -> usize {
-    (words * WORD_BITS + 60).div_ceil(LOOSE_BITS * LOOSE / ways)
+    (words * WORD_BITS + 60).div_ceil(LOOSE_BITS * LOOSE_PIECE / ways)
 }
 
 /// The kernel for `K` numbers, which is 1 or 2. Unless `PIECES` is 0, it is compiled for that many
@@ -114,9 +111,9 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L
     /// Makes the matrix from its last row, δ⁻¹, back to its first, by dividing by δ again and again.
     fn prepare(&self, moduli: &mut Moduli<'_>, scratch: &mut [Word]) {
         let (l, sizes) = (self.0, Sizes::<K>::new::<PIECES>(moduli.words));
-        let (n, rows) = (sizes.lines, sizes.rows());
-        let (row_products, matrix) = moduli.prepared.as_chunks_mut::<8>().0.split_at_mut(4 * n);
-        let (row, next_row) = scratch.as_chunks_mut::<8>().0[..2 * n].split_at_mut(n);
+        let (lines, rows) = (sizes.lines, sizes.rows());
+        let (row_products, matrix) = moduli.prepared.as_chunks_mut::<8>().0.split_at_mut(4 * lines);
+        let (row, next_row) = scratch.as_chunks_mut::<8>().0[..2 * lines].split_at_mut(lines);
         row_products.fill([0; 8]);
         row.fill([0; 8]);
         row[0][..K].fill(1);
@@ -127,7 +124,7 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L
             // Rows i and i + 1 are a pair. A fold that ends at line `end` adds them from that line up,
             // unless it is the first and too short to use them.
             let mut end = sizes.first_fold().end;
-            while i % 2 == 0 && end <= n {
+            while i % 2 == 0 && end <= lines {
                 if rows - i <= end * Sizes::<K>::DIGITS_IN_LINE {
                     let sums = &mut row_products.as_chunks_mut().0[end..];
                     matrix::subtract_row_product(l, sums, row, next_row);
@@ -167,22 +164,22 @@ fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize>(
     scratch: &mut [Word],
 ) {
     let sizes = Sizes::<K>::new::<PIECES>(moduli.words);
-    let n = sizes.lines;
-    let (x, y) = (&mut x.as_chunks_mut().0[..n], y.map(|y| &y.as_chunks().0[..n]));
-    let (row_products, matrix) = moduli.prepared.as_chunks::<8>().0.split_at(4 * n);
-    let (t, spare) = scratch.as_chunks_mut::<8>().0[..=6 * n].split_at_mut(4 * n);
+    let lines = sizes.lines;
+    let (x, y) = (&mut x.as_chunks_mut().0[..lines], y.map(|y| &y.as_chunks().0[..lines]));
+    let (row_products, matrix) = moduli.prepared.as_chunks::<8>().0.split_at(4 * lines);
+    let (t, spare) = scratch.as_chunks_mut::<8>().0[..=6 * lines].split_at_mut(4 * lines);
     let mut work = Work { l, sizes, t: t.as_chunks_mut().0, carries: Loose::new(l) };
 
     work.multiply::<PIECES>(x, y, row_products.as_chunks().0, spare);
     let (mut fold, mut digit_products) = (sizes.first_fold(), [l.splat(0); 2]);
-    while fold.end <= n {
+    while fold.end <= lines {
         matrix::add_digit_products::<L, K>(l, &mut digit_products, &work.digits()[fold.clone()]);
         // Or the compiler would put that off until the carrying, which would then wait for it.
         zeroize::optimization_barrier(&digit_products);
         let mut strip = 0..0;
-        while strip.end < n {
+        while strip.end < lines {
             strip = work.add_fold_to_strip(fold.clone(), strip.end, matrix);
-            if fold.end == n {
+            if fold.end == lines {
                 work.carry_result(x, strip.clone(), digit_products);
             } else {
                 work.carry_next_fold(fold.end, strip.clone(), digit_products);
@@ -196,13 +193,13 @@ fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize>(
 struct Work<'a, L: CrossLanes, const K: usize> {
     l: L,
     sizes: Sizes<K>,
-    /// The 2n lines of t, as sums that have not carried.
+    /// The lines of t, as sums that have not carried.
     t: &'a mut [Halves],
     carries: Loose<L, K>,
 }
 
 impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
-    /// The digits of the lower n lines, as far as they have been carried. They are packed at the front of
+    /// The digits of the lower half of t, as far as they have been carried. They are packed at the front of
     /// `t`, over sums that are no longer needed.
     #[inline(always)]
     fn digits(&mut self) -> &mut [Line] {
@@ -240,7 +237,7 @@ impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
         });
     }
 
-    /// Adds a fold's products to one strip of the n lines above that fold. Lines are counted from the
+    /// Adds a fold's products to one strip of the lines above that fold. Lines are counted from the
     /// fold's end. The strip starts at `at`, and is returned.
     #[inline(always)]
     fn add_fold_to_strip(
@@ -257,7 +254,7 @@ impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
     /// Carries those lines of a strip that are the next fold, which starts at line `start`.
     ///
     /// `digit_products` is the Σ a·b of all folds so far, and every line has that taken away when it is
-    /// carried. But none of those folds reached the line that lies n above this one. So that line is given
+    /// carried. But none of those folds reached the line that lies an element's length above this one. So that line is given
     /// the sum now, to make up for it.
     #[inline(always)]
     fn carry_next_fold(
@@ -294,11 +291,11 @@ impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
 #[inline(never)]
 fn divide_by_base<L: CrossLanes, const K: usize>(l: L, x: &mut [Line], m: &[Word], k: &[Word]) {
     on_lanes!(l, {
-        let (n, m, zero) = (x.len(), m.as_chunks().0, l.splat(0));
+        let (lines, m, zero) = (x.len(), m.as_chunks().0, l.splat(0));
         let q = l.mul_low(zero, l.splat_digit::<K>(&x[0], 0), l.splat_digit::<K>(k, 0));
         let q = l.and(q, l.splat((1 << LOOSE_BITS) - 1));
         let (mut carries, mut below) = (Loose::<L, K>::new(l), zero);
-        for j in 0..n {
+        for j in 0..lines {
             let m = l.load(&m[j]);
             let sums = [l.store(l.mul_low(l.load(&x[j]), m, q)), l.store(l.mul_high(zero, m, q))];
             let line = carries.digits_of_halves(&sums, [zero; 2]);
@@ -307,6 +304,6 @@ fn divide_by_base<L: CrossLanes, const K: usize>(l: L, x: &mut [Line], m: &[Word
             }
             below = line;
         }
-        x[n - 1] = l.store(l.up(zero, below, 8 - K));
+        x[lines - 1] = l.store(l.up(zero, below, 8 - K));
     });
 }

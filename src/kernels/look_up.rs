@@ -1,6 +1,6 @@
 //! Looking up a secret index, by reading every entry of the table and keeping one under a mask.
 //!
-//! **Contract:** `table` is whole entries, each as long as `out`, which is whole lines. The indices are
+//! **Contract:** `table` is whole entries, each as long as `out`, which is whole lines or vectors. The indices are
 //! below the number of entries. Exactly one entry's mask is then all ones, so `out` becomes that entry.
 //!
 //! Both forms copy a *strip* of the entry at a time: as much of it as stays in registers.

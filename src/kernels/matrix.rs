@@ -23,8 +23,10 @@ use crate::word::Word;
 /// The most lines whose two halves fit the registers, beside the values that work on them.
 const MOST_LINES: usize = 11;
 
-/// The lines of each strip of a longer row. It leaves at least this many for the last strip.
+/// The lines of each strip of a longer row, but its last.
 const USUAL_LINES: usize = 8;
+
+/// The fewest that this leaves for the last.
 const LEAST_LINES: usize = MOST_LINES + 1 - USUAL_LINES;
 
 /// The lines in the next *strip* of a row, when `left` remain. A strip is as much of the sum as stays in

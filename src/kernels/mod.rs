@@ -16,8 +16,9 @@
 //! | IFMA's lanes | [`wide`] | one product of numbers that arrive in words | [`digits`], [`columns`], [`serial`] |
 //! | words or lanes | [`look_up`] | an entry of a table, for a secret index | |
 //!
-//! In every file, β = 2⁶⁴ is the base of words and δ is the base of digits. A modulus m is odd and
-//! has w words, and k = −m⁻¹ mod β.
+//! In every file, β = 2⁶⁴ is the base of words and δ is the base of digits. A number has w words, or d
+//! digits. A modulus m is odd, and k = −m⁻¹ mod β. A *true square* multiplies each pair of digits once and
+//! doubles, and so costs about half a product.
 
 // Counted loops unroll reliably. Through iterator adaptors, vectors end up in memory.
 #![allow(clippy::needless_range_loop)]

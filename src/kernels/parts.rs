@@ -13,16 +13,17 @@
 //! in that lane, and moves the lower half to the lane of the part below.
 //!
 //! A square takes, in each round, the terms whose digit of x stands higher in its own part than the
-//! digit of yᵢ does, and doubles them. The others turn up, mirrored, in another round.
+//! digit of yᵢ does, and doubles them. Their mirror images would have turned up in other rounds. Terms whose
+//! digits stand equally high are taken as they are.
 //!
-//! **Contract:** for x·y < 9·m·βʷ, and so for any operands below 3m, the result is congruent to
+//! **Contract:** for x, y < 3·βʷ with x·y < 9·m·βʷ, and so for any operands below 3m, the result is congruent to
 //! x·y/R and is below 3m. The lowest digit of a part is at most δ + 4, and the others are below δ.
 //!
 //! **Bounds:**
 //!
 //! - Each round's reduction adds less than 2m, as [`blocks`] shows, and each later round divides that by P.
 //!   With R ≥ 16·βʷ, the result is below 9m/16 + 2m·(1 + 1/P + …) < 3m.
-//! - A round's share of a square is below 2·x·P, so between rounds u < 2·3m + 3m < R. The top part
+//! - A round's share of the product, or of the square, is below 2·x·P. So u < 2x + 3m < 9·βʷ < R. The top part
 //!   therefore carries nothing out.
 //! - In one lane, that share is about 2P² at most, the reduction adds 2P², and the lower half from the
 //!   lane above adds P². So a part carries at most 5 into the next.

@@ -15,7 +15,7 @@ pub(crate) struct Layout {
     pub(crate) parts: usize,
     /// δ = 2^digit_bits.
     pub(crate) digit_bits: usize,
-    /// The digits in a number, n. Montgomery's R is δⁿ.
+    /// The digits in a number, d. Montgomery's R is δᵈ.
     pub(crate) digits: usize,
     /// The words in an element, with any padding.
     pub(crate) len: usize,

@@ -7,7 +7,10 @@
 //! **Contract:** that of [`Schoolbook`].
 //!
 //! **Bounds:** a step loses nothing, as [`Steps`] shows. After the rows for the low j words of y, the
-//! sum is below βⁿ⁺ʲ, so the words above it are still unused, and each pass can simply store its top.
+//! sum is below βʷ⁺ʲ, so the words above it are still unused, and each pass can simply store its top.
+//! The same holds for a square's cross products, which are some of those rows' terms. Twice their sum,
+//! with the squares added, is x² < β²ʷ.
+//!
 //! A reduction adds to words that are in use. So its passes add their tops, and hand one carry on.
 
 use super::schoolbook::Schoolbook;
@@ -31,21 +34,21 @@ impl<S: Steps, const N: usize> Schoolbook for Rows<S, N> {
     /// For a product's lower half alone, each row stops at the end of `z`.
     #[inline(always)]
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
-        let n = Self::len(x);
-        let (x, (blocks, rest)) = (&x[..n], y[..n].as_chunks::<BLOCK>());
-        z[..n].fill(0);
+        let w = Self::len(x);
+        let (x, (blocks, rest)) = (&x[..w], y[..w].as_chunks::<BLOCK>());
+        z[..w].fill(0);
         for block in 0..blocks.len() {
             let (y, at) = (&blocks[block], block * BLOCK);
-            let x = &x[..n.min(z.len() - at)];
+            let x = &x[..w.min(z.len() - at)];
             let top = self.0.rows([0; BLOCK], &mut z[at..], x, y);
-            if let Some(z) = z.get_mut(at + n..at + n + BLOCK) {
+            if let Some(z) = z.get_mut(at + w..at + w + BLOCK) {
                 z.copy_from_slice(&top);
             }
         }
-        for at in n - rest.len()..n {
-            let x = &x[..n.min(z.len() - at)];
+        for at in w - rest.len()..w {
+            let x = &x[..w.min(z.len() - at)];
             let top = slice::add_mul_word(&mut z[at..][..x.len()], x, y[at]);
-            if let Some(z) = z.get_mut(at + n) {
+            if let Some(z) = z.get_mut(at + w) {
                 *z = top;
             }
         }
@@ -54,18 +57,18 @@ impl<S: Steps, const N: usize> Schoolbook for Rows<S, N> {
     /// Sums the products x[i]·x[j] with j < i, doubles that sum, and adds the squares x[i]².
     #[inline(always)]
     fn square(self, z: &mut [Word], x: &[Word]) {
-        let n = Self::len(x);
-        let (z, x) = (&mut z[..2 * n], &x[..n]);
-        z[..n].fill(0);
+        let w = Self::len(x);
+        let (z, x) = (&mut z[..2 * w], &x[..w]);
+        z[..w].fill(0);
         let (blocks, rest) = x.as_chunks::<BLOCK>();
         for block in 0..blocks.len() {
             let (y, at) = (&blocks[block], block * BLOCK);
             let sum = self.0.triangle(block_at(z, 2 * at), y);
             let top = self.0.rows(sum, &mut z[2 * at + BLOCK..], &x[at + BLOCK..], y);
-            *block_at(z, at + n) = top;
+            *block_at(z, at + w) = top;
         }
-        for at in n - rest.len()..n {
-            z[at + n] = slice::add_mul_word(&mut z[2 * at + 1..at + n], &x[at + 1..], x[at]);
+        for at in w - rest.len()..w {
+            z[at + w] = slice::add_mul_word(&mut z[2 * at + 1..at + w], &x[at + 1..], x[at]);
         }
         self.0.double_and_add_diagonal(z, x);
     }
@@ -73,20 +76,20 @@ impl<S: Steps, const N: usize> Schoolbook for Rows<S, N> {
     /// Each pass finds a block of the quotient q from the low block of m, and adds its rows of q·m.
     #[inline(always)]
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
-        let n = Self::len(m);
-        let (t, m, mut carry) = (&mut t[..2 * n], &m[..n], Bit::ZERO);
+        let w = Self::len(m);
+        let (t, m, mut carry) = (&mut t[..2 * w], &m[..w], Bit::ZERO);
         if let Some((m_low, m_high)) = m.split_first_chunk::<BLOCK>() {
-            for at in (0..n / BLOCK).map(|block| block * BLOCK) {
-                let (q, t) = t[at..].split_first_chunk_mut::<BLOCK>().expect("t has 2n words");
+            for at in (0..w / BLOCK).map(|block| block * BLOCK) {
+                let (q, t) = t[at..].split_first_chunk_mut::<BLOCK>().expect("t has 2w words");
                 let sum = self.0.quotient(q, m_low, k);
                 let top = self.0.rows(sum, t, m_high, q);
-                carry = self.0.add(block_at(t, n - BLOCK), &top, carry);
+                carry = self.0.add(block_at(t, w - BLOCK), &top, carry);
             }
         }
-        for at in n - n % BLOCK..n {
+        for at in w - w % BLOCK..w {
             let q = t[at].wrapping_mul(k);
-            let top = slice::add_mul_word(&mut t[at..at + n], m, q);
-            (t[at + n], carry) = word::carrying_add(t[at + n], top, carry);
+            let top = slice::add_mul_word(&mut t[at..at + w], m, q);
+            (t[at + w], carry) = word::carrying_add(t[at + w], top, carry);
         }
         carry
     }
@@ -94,9 +97,9 @@ impl<S: Steps, const N: usize> Schoolbook for Rows<S, N> {
     /// Adds the complement and 1, a block at a time, so that the carry stays in the CPU's flag.
     #[inline(always)]
     fn sub_masked(self, z: &mut [Word], x: &[Word], y: &[Word], mask: Word) -> Bit {
-        let n = Self::len(x);
-        let (z_blocks, z_rest) = z[..n].as_chunks_mut::<BLOCK>();
-        let ((x_blocks, x_rest), (y_blocks, y_rest)) = (x[..n].as_chunks(), y[..n].as_chunks());
+        let w = Self::len(x);
+        let (z_blocks, z_rest) = z[..w].as_chunks_mut::<BLOCK>();
+        let ((x_blocks, x_rest), (y_blocks, y_rest)) = (x[..w].as_chunks(), y[..w].as_chunks());
         let mut carry = Bit::ONE;
         for ((z, x), y) in z_blocks.iter_mut().zip(x_blocks).zip(y_blocks) {
             *z = y.map(|y| !(y & mask));
@@ -109,5 +112,5 @@ impl<S: Steps, const N: usize> Schoolbook for Rows<S, N> {
 
 #[inline(always)]
 fn block_at(z: &mut [Word], at: usize) -> &mut Block {
-    z[at..].first_chunk_mut().expect("the block lies within 2n words")
+    z[at..].first_chunk_mut().expect("the block lies within 2w words")
 }

@@ -1,22 +1,22 @@
-//! The contract of the kernels that multiply whole words by the schoolbook's n² products.
+//! The contract of the kernels that multiply whole words by the schoolbook's w² products.
 
 use super::chains;
 use crate::slice::comba;
 use crate::word::{Bit, Word};
 
-/// Operands have one length, n, and may have any value. Every result is exact.
+/// Operands have one length, w, and may have any value. Every result is exact.
 pub(crate) trait Schoolbook: Copy {
-    /// z = x·y mod β^len(z), where `z` has n or 2n words.
+    /// z = x·y mod β^len(z), where `z` has w or 2w words.
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]);
 
-    /// z = x², in 2n words.
+    /// z = x², in 2w words.
     fn square(self, z: &mut [Word], x: &[Word]);
 
-    /// Montgomery's reduction. It adds to the 2n words of `t` the multiple of `m`, below βⁿ·m, that
+    /// Montgomery's reduction. It adds to the 2w words of `t` the multiple of `m`, below βʷ·m, that
     /// clears their lower half. It leaves the upper half, spoils the lower, and returns the carry.
     fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit;
 
-    /// z = x − (y & mask) mod βⁿ. Returns the borrow.
+    /// z = x − (y & mask) mod βʷ. Returns the borrow.
     #[inline(always)]
     fn sub_masked(self, z: &mut [Word], x: &[Word], y: &[Word], mask: Word) -> Bit {
         z.iter_mut().zip(y).for_each(|(z, y)| *z = y & mask);

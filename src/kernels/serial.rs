@@ -10,15 +10,15 @@
 //! (t + q·k·m)/δ = ⌊t/δ⌋ + q·M
 //! ```
 //!
-//! **Contract:** a modulus has at most [`MAX_WORDS`] words. For x·y < 9·m·βʷ, and so for any operands
-//! below 3m, the result is congruent to x·y/R and is below 3m. Its digits are below δ = 2⁵².
+//! **Contract:** a modulus has at most [`MAX_WORDS`] words. For x·y ≤ m·R, and so for any operands
+//! below 3m, the result is congruent to x·y/R and is below 3m. All digits, in and out, are below δ = 2⁵².
 //!
-//! **Bounds,** for n digits and R = δⁿ ≥ 16·βʷ:
+//! **Bounds,** for d digits and R = δᵈ ≥ 16·βʷ:
 //!
-//! - The first n − 1 steps add less than δⁿ⁻¹·k·m < R·m, and the last adds less than δⁿ⁻¹·δ·m = R·m.
-//!   So the result is below x·y/R + 2m < 9m/16 + 2m.
-//! - A column gets at most n products from x·y, and n from the reduction. Each has two halves below
-//!   2⁵², so with one carry it is below (4n + 1)·2⁵². That fits a lane for n ≤ 1023.
+//! - The first d − 1 steps add less than δᵈ⁻¹·k·m < R·m, and the last adds less than δᵈ⁻¹·δ·m = R·m.
+//!   So the result is below x·y/R + 2m ≤ 3m.
+//! - A column gets at most d products from x·y, and d from the reduction. Each has two halves below
+//!   2⁵², so with one carry it is below (4d + 1)·2⁵². That fits a lane for d ≤ 1023.
 
 use super::carries::Exact;
 use super::look_up;
@@ -83,11 +83,11 @@ fn montgomery<L: CrossLanes, const K: usize>(
     y: Option<&[Word]>,
     t: &mut [Line],
 ) {
-    let (n, lines, zero) = (r_bits(moduli.words) / IFMA_BITS, t.len(), l.splat(0));
-    let (x, y) = (&out.as_chunks::<8>().0[..lines], &y.unwrap_or(out).as_chunks::<K>().0[..n]);
+    let (d, lines, zero) = (r_bits(moduli.words) / IFMA_BITS, t.len(), l.splat(0));
+    let (x, y) = (&out.as_chunks::<8>().0[..lines], &y.unwrap_or(out).as_chunks::<K>().0[..d]);
     let m = &moduli.m.as_chunks::<8>().0[..lines];
     let inverse = &moduli.inverse.as_chunks::<8>().0[..lines];
-    // x, M and the sum each take `lines` vectors. From eight on, that is too many for the registers.
+    // x, M and the sum each take `lines` vectors. With their temporaries, eight may spill.
     if lines >= 8 {
         align_spills(&zero);
     }
@@ -100,7 +100,8 @@ fn montgomery<L: CrossLanes, const K: usize>(
 
     // Orup's step, and each further digit of y.
     for y in &y[1..] {
-        // If the compiler knew these to be constant, it would keep them in registers and spill the sum.
+        // Past eight lines, something must stay in memory. If the compiler knew these two to be constant,
+        // it would keep them in registers, and spill the sum.
         let (x, inverse) = if lines > 8 {
             (&black_box(x)[..lines], &black_box(inverse)[..lines])
         } else {

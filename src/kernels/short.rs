@@ -5,8 +5,8 @@
 //!
 //! **Contract:** that of [`Schoolbook`], for exactly `N` words.
 //!
-//! **Bounds:** a row adds x·factor to as many words as x has, n. That is at most
-//! (βⁿ − 1) + (βⁿ − 1)·(β − 1) < βⁿ⁺¹, so one word holds what it carries out.
+//! **Bounds:** a row adds x·factor to as many words as x has, w. That is at most
+//! (βʷ − 1) + (βʷ − 1)·(β − 1) < βʷ⁺¹, so one word holds what it carries out.
 
 use super::schoolbook::{InRegisters, Schoolbook};
 use crate::cpu::ShortSteps;

@@ -9,7 +9,7 @@
 //!
 //! - 1024 words are 1261 digits, and [`columns`] holds 2048. The digits have four bits to spare, so 2x fits.
 //! - The R of [`serial`] is 2ˢ·βʷ, where s is even, as 52 and 64 both are. With each factor shifted up by
-//!   s/2 bits, it computes x·y·2ˢ/R = x·y/βʷ. That is below m, so the result is below 3m.
+//!   s/2 bits, their product is x·y·2ˢ < m·R, as its contract asks. It gives x·y·2ˢ/R = x·y/βʷ, below 3m.
 
 use super::carries::Exact;
 use super::ring_kernel::{Moduli, RingKernel};

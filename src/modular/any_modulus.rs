@@ -38,27 +38,29 @@ pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
     // `room` holds the constants of the odd part first, and then x₂.
     let room = Montgomery::constants_len(n).max(element_len);
     scratch::with([n, n, room], |[odd, for_ring, room]| {
-        let mut wrapping = WrappingRing::new(for_ring);
-        let s = slice::trailing_zeros(m);
-        odd.copy_from_slice(m);
-        slice::shift_secret(odd, s, slice::shr);
-        odd[0] |= 1;
+        WrappingRing::with(for_ring, |wrapping| {
+            let s = slice::trailing_zeros(m);
+            odd.copy_from_slice(m);
+            slice::shift_secret(odd, s, slice::shr);
+            odd[0] |= 1;
 
-        // z = x₁.
-        z.copy_from_slice(x);
-        Montgomery::prepare(odd, room).pow(z, e);
+            // z = x₁.
+            z.copy_from_slice(x);
+            Montgomery::prepare(odd, room).pow(z, e);
 
-        let x2 = &mut room[..element_len];
-        slice::assign(x2, x);
-        ladder::pow(&mut wrapping, x2, &[e]);
+            let x2 = &mut room[..element_len];
+            slice::assign(x2, x);
+            ladder::pow(wrapping, x2, &[e]);
 
-        // h = (x₂ − x₁)/odd mod 2^s, and z += odd·h.
-        let (h, above) = (&mut x2[..n], ((n * WORD_BITS) as u32).wrapping_sub(s));
-        slice::sub(h, z, Bit::ZERO);
-        div::div_2adic(h, odd);
-        slice::shift_secret(h, above, slice::shl);
-        slice::shift_secret(h, above, slice::shr);
-        wrapping.mul(h, Some(odd));
-        slice::add(z, h, Bit::ZERO);
+            // h = (x₂ − x₁)/odd mod 2^s, and z += odd·h.
+            let (h, above) = (&mut x2[..n], ((n * WORD_BITS) as u32).wrapping_sub(s));
+            slice::sub(h, z, Bit::ZERO);
+            div::div_2adic(h, odd);
+            slice::shift_secret(h, above, slice::shl);
+            slice::shift_secret(h, above, slice::shr);
+            wrapping.expect_squarings(0);
+            wrapping.mul(h, Some(odd));
+            slice::add(z, h, Bit::ZERO);
+        })
     });
 }

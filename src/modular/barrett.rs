@@ -39,17 +39,17 @@ pub struct Modulus<const N: usize> {
 impl<const N: usize> Modulus<N> {
     /// Prepares `m`, or gives none for 0. Only the width is public.
     pub fn new(m: &FZ<N>) -> CtOption<Self> {
-        CtOption::new(Self::assume_nonzero(m), !m.is_zero())
+        CtOption::new(Self::or_one(m), !m.is_zero())
     }
 
     /// [`new`](Self::new) as a value and whether it is valid, for a caller who must not branch
     /// on that. A modulus of 0 counts as 1. Only the width is public.
     pub fn new_flagged(m: &FZ<N>) -> (Self, Choice) {
-        (Self::assume_nonzero(m), !m.is_zero())
+        (Self::or_one(m), !m.is_zero())
     }
 
     /// Prepares `m`, taking 0 as 1.
-    pub(crate) fn assume_nonzero(m: &FZ<N>) -> Self {
+    pub(crate) fn or_one(m: &FZ<N>) -> Self {
         let mut modulus = Self { m: *m, mu: [[0; N]; 2] };
         prepare(&mut modulus.m.0, modulus.mu.as_flattened_mut());
         modulus

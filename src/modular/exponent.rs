@@ -36,7 +36,7 @@ impl<'a> Exponent<'a> {
         }
     }
 
-    /// [`Self::public`] for bases that are below their modulus. If it is odd, the last product can
+    /// [`Self::public`] for bases that are below their modulus. If the exponent is odd, the last product can
     /// be by the plain base, which also leaves Montgomery form.
     pub(crate) fn public_on_reduced(words: &'a [Word]) -> Self {
         Self { omits_lowest_bit: words[0] & 1 == 1, ..Self::public(words) }

@@ -22,7 +22,8 @@ use zeroize::ZeroizeOnDrop;
 const TEETH: usize = 5;
 const COMBS: usize = 32;
 
-/// The squares that the ring is told to expect. There are hardly any.
+/// The squares that the ring is told to expect, which in `pow` are hardly any. `new` must say the same, since
+/// it leaves the tables in that ring's form.
 const SQUARES: usize = 0;
 
 /// Tables for raising one base to many exponents, three to four times as fast as

@@ -1,4 +1,5 @@
-//! The ladder: every exponentiation in the crate runs through [`climb`].
+//! The ladder, which here means left-to-right exponentiation by windows. Every power in the crate runs
+//! through [`climb`].
 //!
 //! It computes a product of powers, its *terms*. Each exponent is read from the top, a few bits at a
 //! time. Those bits are a *window*, and they pick an entry from a table of that term's small powers.

@@ -95,7 +95,7 @@ impl<const N: usize> OddModulus<N> {
         self.placeholder
     }
 
-    /// Prepares the odd number nearest above the words of `m` that `bits` covers.
+    /// Prepares the words of `m` that `bits` covers, with their lowest bit set.
     pub(crate) fn set(&mut self, m: &[Word], bits: usize) {
         self.len = bits.div_ceil(WORD_BITS).clamp(1, N);
         slice::assign(&mut self.m.0, &m[..self.len]);

@@ -120,7 +120,7 @@ pub(crate) fn is_one(x: &[Word]) -> Bit {
     Bit::is_zero(x[0] ^ 1) & is_zero(&x[1..])
 }
 
-/// Subtracts `m` from x + βⁿ·carry, unless that would go below 0. If `carry` is 1, then x < m.
+/// Subtracts `m` from x + βⁿ·carry, unless that would go below 0. It needs x < m if `carry` is 1.
 #[inline]
 pub(crate) fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]) {
     let borrow = sub(x, m, Bit::ZERO);

@@ -1,14 +1,12 @@
 //! Barriers to the optimiser, and one to the CPU.
 
-use super::Word;
-
 /// Hides a value from the optimiser, which could otherwise see that a mask has only two
 /// values and turn the arithmetic on it back into a branch.
 ///
 /// It is an empty piece of assembly on the value's registers, which costs no instruction. A
 /// target without inline assembly gets `black_box`, which promises only its best effort.
 #[inline(always)]
-pub(crate) fn barrier(x: Word) -> Word {
+pub(crate) fn barrier(x: u64) -> u64 {
     core::cfg_select! {
         all(not(miri), any(
             target_arch = "x86_64", target_arch = "aarch64", target_arch = "arm64ec",
@@ -22,7 +20,7 @@ pub(crate) fn barrier(x: Word) -> Word {
             x
         }
         all(not(miri), any(target_arch = "x86", target_arch = "arm", target_arch = "riscv32")) => {
-            let half = |mut half: u32| -> Word {
+            let half = |mut half: u32| -> u64 {
                 // SAFETY: there is no instruction.
                 unsafe {
                     core::arch::asm!("/* {} */", inout(reg) half, options(pure, nomem, nostack, preserves_flags));
@@ -35,7 +33,8 @@ pub(crate) fn barrier(x: Word) -> Word {
     }
 }
 
-/// On x86-64, lets nothing later start until everything earlier is done.
+/// On x86-64, lets nothing later start until everything earlier is done. It keeps the CPU from
+/// guessing its way into other code while secrets are in its registers.
 #[inline(always)]
 pub(crate) fn fence() {
     #[cfg(all(target_arch = "x86_64", not(miri)))]
@@ -45,9 +44,9 @@ pub(crate) fn fence() {
     }
 }
 
-/// Keeps the load of `x` out of a vector gather, in a build for a CPU that has them. The flow audit
-/// has no rule for a gather, and on some Intel CPUs one leaks what it loads.
+/// Keeps the load of `x` out of a vector gather, in a build for a CPU that has them. On some Intel
+/// CPUs a gather leaks what it loads, and `ct-bench` cannot audit one.
 #[inline(always)]
-pub(crate) fn ungathered(x: Word) -> Word {
+pub(crate) fn ungathered(x: u64) -> u64 {
     if cfg!(target_feature = "avx2") { barrier(x) } else { x }
 }

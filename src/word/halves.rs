@@ -5,9 +5,8 @@
 //! wider than a word. A carry is read off the top bits, behind the barrier, which keeps the
 //! optimiser from recognising the formula.
 
-use super::{Bit, Word, barrier, join, split};
-
-pub(super) const ADDS_BITS_SAFELY: bool = false;
+use super::barrier::barrier;
+use super::types::{Bit, Word, join, split};
 
 /// Whether x = 0: only then does x − 1 have a top bit that `x` lacks.
 #[inline(always)]

@@ -9,121 +9,32 @@ mod barrier;
 #[cfg(any(test, not(target_pointer_width = "64")))]
 #[allow(dead_code)] // Tests compile both.
 mod halves;
+mod types;
 #[cfg(any(test, target_pointer_width = "64"))]
 #[allow(dead_code)]
 mod whole;
 
 pub(crate) use barrier::{barrier, fence, ungathered};
-pub(crate) use cpu::{add_wide, borrowing_sub, carrying_add, mul_add, mul_signed};
 #[cfg(not(target_pointer_width = "64"))]
-use halves as cpu;
+use halves as registers;
+pub(crate) use registers::{add_wide, borrowing_sub, carrying_add, mul_add, mul_signed};
+pub(crate) use types::{Bit, WORD_BITS, Word, join, split};
 #[cfg(target_pointer_width = "64")]
-use whole as cpu;
+use whole as registers;
 
 use core::hint::black_box;
-use core::ops::{BitAnd, BitOr, BitXor, Not};
-use subtle::Choice;
-
-/// A digit in base β = 2^64, on every target.
-pub(crate) type Word = u64;
-
-/// The bits in a [`Word`].
-pub(crate) const WORD_BITS: usize = 64;
-
-/// A secret 0 or 1.
-#[derive(Clone, Copy)]
-pub(crate) struct Bit(Word);
 
 impl Bit {
-    pub(crate) const ZERO: Self = Self(0);
-    pub(crate) const ONE: Self = Self(1);
-
-    /// The least significant bit of `x`.
-    #[inline(always)]
-    pub(crate) const fn low(x: Word) -> Self {
-        Self(x & 1)
-    }
-
-    /// The most significant bit of `x`.
-    #[inline(always)]
-    pub(crate) const fn top(x: Word) -> Self {
-        Self(x >> 63)
-    }
-
     /// Whether `x` is 0.
     #[inline(always)]
     pub(crate) fn is_zero(x: Word) -> Self {
-        cpu::is_zero(x)
+        registers::is_zero(x)
     }
 
     /// Whether x < y: the borrow out of x − y.
     #[inline(always)]
     pub(crate) fn less(x: Word, y: Word) -> Self {
-        cpu::less(x, y)
-    }
-
-    /// The bit as a number, for adding.
-    #[inline(always)]
-    pub(crate) fn word(self) -> Word {
-        if cpu::ADDS_BITS_SAFELY { self.0 } else { barrier(self.0) }
-    }
-
-    /// All ones for 1, all zeros for 0.
-    #[inline(always)]
-    pub(crate) fn mask(self) -> Word {
-        barrier(self.0.wrapping_neg())
-    }
-
-    /// `zero` if the bit is 0, `one` if it is 1.
-    #[inline(always)]
-    pub(crate) fn select(self, zero: Word, one: Word) -> Word {
-        zero ^ (self.mask() & (zero ^ one))
-    }
-}
-
-/// An `and` or an `or` of two values known to be bits invites the optimiser to test one and
-/// skip the other, so both pass through the barrier.
-macro_rules! bit_operator {
-    ($trait:ident, $method:ident) => {
-        impl $trait for Bit {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                Self(barrier(self.0).$method(barrier(other.0)))
-            }
-        }
-    };
-}
-bit_operator!(BitAnd, bitand);
-bit_operator!(BitOr, bitor);
-
-impl BitXor for Bit {
-    type Output = Self;
-    #[inline(always)]
-    fn bitxor(self, other: Self) -> Self {
-        Self(self.0 ^ other.0)
-    }
-}
-
-impl Not for Bit {
-    type Output = Self;
-    #[inline(always)]
-    fn not(self) -> Self {
-        self ^ Self::ONE
-    }
-}
-
-impl From<Choice> for Bit {
-    #[inline(always)]
-    fn from(choice: Choice) -> Self {
-        Self::low(choice.unwrap_u8().into())
-    }
-}
-
-impl From<Bit> for Choice {
-    #[inline(always)]
-    fn from(bit: Bit) -> Self {
-        Self::from(bit.0 as u8)
+        registers::less(x, y)
     }
 }
 
@@ -131,7 +42,7 @@ impl From<Bit> for Choice {
 #[inline(never)]
 pub(crate) const fn reveal(verdict: Bit) -> bool {
     // The arms differ in type so that they cannot be merged: the result must come from a
-    // branch taken here, or the taint audit would see every caller branch on a secret.
+    // branch taken here, or the audits in `ct-bench` would see every caller branch on a secret.
     if verdict.0 == 0 { black_box(0u8) != 0 } else { black_box(1u32) != 0 }
 }
 
@@ -145,18 +56,6 @@ pub(crate) fn reveal_size(size: u32) -> usize {
 #[inline(never)]
 pub(crate) fn zero_or_die(x: Word) {
     assert!(x == 0, "ffa: an arithmetic invariant failed; the hardware may be faulty");
-}
-
-/// The low and high words of `x`.
-#[inline(always)]
-pub(crate) const fn split(x: u128) -> (Word, Word) {
-    (x as Word, (x >> 64) as Word)
-}
-
-/// low + β·high.
-#[inline(always)]
-pub(crate) const fn join(low: Word, high: Word) -> u128 {
-    low as u128 | (high as u128) << 64
 }
 
 /// The position of the highest 1, counted from 1; 0 for 0. It halves the word six times,

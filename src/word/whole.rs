@@ -1,10 +1,6 @@
 //! Carries and products on a CPU whose registers hold a whole word.
 
-use super::{Bit, Word, split};
-
-/// Whether the optimiser may know that a number being added is 0 or 1. On x86-64 it then uses
-/// the carry flag. On aarch64 it branches around an increment, so no other target is trusted.
-pub(super) const ADDS_BITS_SAFELY: bool = cfg!(target_arch = "x86_64");
+use super::types::{ADDS_BITS_SAFELY, Bit, Word, split};
 
 /// Whether x = 0: only then does x − 1 have a top bit that `x` lacks.
 #[inline(always)]

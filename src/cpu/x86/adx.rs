@@ -5,7 +5,7 @@
 //! The running sum lives in r8 to r15.
 
 use crate::cpu::steps::{BLOCK, Block, Steps};
-use crate::cpu::tokens::Adx;
+use crate::cpu::tokens::Mulx;
 use crate::word::Word;
 use core::arch::asm;
 
@@ -63,7 +63,7 @@ macro_rules! on_sum {
     };
 }
 
-impl Adx {
+impl Mulx {
     /// [`Steps::rows`], with `K` steps to a turn of the loop.
     #[inline(always)]
     fn steps<const K: usize>(
@@ -130,7 +130,7 @@ impl Adx {
     }
 }
 
-impl Steps for Adx {
+impl Steps for Mulx {
     #[inline(always)]
     fn rows(self, sum: Block, t: &mut [Word], x: &[Word], y: &Block) -> Block {
         let (blocks, rest) = x.as_chunks::<BLOCK>();

@@ -2,7 +2,8 @@
 //!
 //! On some Intel CPUs, VPMULUDQ and the IFMA instructions may retire a cycle late, depending on
 //! their data, unless MXCSR is 0x1FBF: its default, with all six status flags raised. Raising the
-//! flags changes no result. The control bits are the caller's, and stay as they are.
+//! flags changes no result. The control bits are the caller's, and stay as they are. So a thread that
+//! has changed them, say to flush small floats to zero, does not meet the condition.
 
 use core::arch::asm;
 use core::arch::x86_64::{__cpuid, __cpuid_count};
@@ -108,8 +109,6 @@ mod tests {
             }
         }
         write(0x1f80);
-        let guard = crate::cpu::Guard::enter();
-        assert_eq!(read(), 0x1fbf);
-        drop(guard);
+        assert_eq!(crate::cpu::Guard::with(|_| read()), 0x1fbf);
     }
 }

@@ -2,11 +2,11 @@
 //! can keep a whole product in registers.
 
 use crate::cpu::steps::ShortSteps;
-use crate::cpu::tokens::Adx;
+use crate::cpu::tokens::Mulx;
 use crate::word::Word;
 use core::arch::asm;
 
-impl ShortSteps for Adx {
+impl ShortSteps for Mulx {
     /// ADOX adds the low words of the products, and ADCX the high ones.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn row(self, z: &mut [Word], x: &[Word], factor: Word) -> Word {

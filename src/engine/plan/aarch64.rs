@@ -1,4 +1,4 @@
-//! The table of `aarch64`: whole words on any 64-bit ARM CPU. It was set by simulation, not on hardware.
+//! The plan of `aarch64`: whole words on any 64-bit ARM CPU. It was set by simulation, not on hardware.
 
 use super::terms::{Karatsuba, Task};
 use crate::cpu::Steps;

@@ -1,6 +1,6 @@
-//! The table of `adx`: rings on AVX2's four lanes of 29 bits. It was measured on a Zen 3.
+//! The plan of `adx`: rings on AVX2's four lanes of 29 bits. It was measured on a Zen 3.
 
-use super::terms::{BATCH_MAX_WORDS, Choice, Job, TableSize};
+use super::terms::{BATCH_MAX_WORDS, Job, RingChoice, TableSize};
 use crate::cpu::Lanes;
 use crate::kernels::RingKernel;
 use crate::kernels::batch::Batch;
@@ -19,28 +19,28 @@ const MIN_SQUARES: usize = 48;
 pub(in crate::engine) fn ring<const SEVERAL: bool>(
     lanes: impl Lanes<4>,
     job: Job,
-    run: &mut dyn FnMut(Choice<'_>),
+    run: &mut dyn FnMut(RingChoice<'_>),
 ) {
     let is_long = job.squares >= MIN_SQUARES;
     match (job.count, job.words) {
         // With a number in each lane, AVX2 beats whole words at every length.
         (4.., ..=BATCH_MAX_WORDS) if const { SEVERAL } => {
-            run(Choice::Lanes(&Batch::<_, 4, BLOCK>(lanes), TableSize::for_batch(job)));
+            run(RingChoice::Lanes(&Batch::<_, 4, BLOCK>(lanes), TableSize::for_batch(job)));
         }
         // Shorter pairs are mostly padding. Longer ones do as well one after the other.
         (2.., 10..=64) if const { SEVERAL } && is_long => in_parts::<2>(lanes, job, run),
         // A number is padded to whole blocks in every lane, and at 33 or 34 words that wastes too much.
         // Past 512 words, Karatsuba's method on whole words catches up, and takes less stack.
         (_, 28..=32 | 35..=512) if is_long => in_parts::<1>(lanes, job, run),
-        _ => run(Choice::Words),
+        _ => run(RingChoice::Words),
     }
 }
 
 /// Runs `K` numbers in parts, with the block that pads them least.
-fn in_parts<const K: usize>(lanes: impl Lanes<4>, job: Job, run: &mut dyn FnMut(Choice<'_>)) {
+fn in_parts<const K: usize>(lanes: impl Lanes<4>, job: Job, run: &mut dyn FnMut(RingChoice<'_>)) {
     let usual: &dyn RingKernel = &Parts::<_, 4, K, BLOCK>(lanes);
     let larger: &dyn RingKernel = &Parts::<_, 4, K, LARGER_BLOCK>(lanes);
     let pads_less = larger.layout(job.words).digits < usual.layout(job.words).digits;
     let kernel = if pads_less { larger } else { usual };
-    run(Choice::Lanes(kernel, TableSize::for_parts(kernel, job.words)));
+    run(RingChoice::Lanes(kernel, TableSize::for_parts(kernel, job.words)));
 }

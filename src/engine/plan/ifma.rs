@@ -1,10 +1,10 @@
-//! The table of `ifma`: rings and single products on eight lanes of 52 bits. It was measured on a Zen 5.
+//! The plan of `ifma`: rings and single products on eight lanes of 52 bits. It was measured on a Zen 5.
 
 use super::terms::TableSize::{Large, Small};
-use super::terms::{BATCH_MAX_WORDS, Choice, Job, Karatsuba, Need, TableSize};
+use super::terms::{BATCH_MAX_WORDS, Job, Karatsuba, Need, RingChoice, TableSize};
 use crate::cpu::CrossLanes;
 use crate::kernels::batch::Batch;
-use crate::kernels::folded::{self, Folded, pieces};
+use crate::kernels::folded::{Folded, pieces};
 use crate::kernels::serial::{self, Serial};
 use crate::kernels::wide::{Wide, WideKernel};
 
@@ -22,42 +22,44 @@ const SERIAL_PAIR_LINES: usize = 5;
 pub(in crate::engine) fn ring<const SEVERAL: bool>(
     lanes: impl CrossLanes,
     job: Job,
-    run: &mut dyn FnMut(Choice<'_>),
+    run: &mut dyn FnMut(RingChoice<'_>),
 ) {
     let is_long = job.squares >= FOLDED_MIN_SQUARES;
     let choice = match (job.count, job.words) {
         // Idle lanes cost as much as busy ones, so a batch must be nearly full.
         (7.., ..=BATCH_MAX_WORDS) if const { SEVERAL } => {
-            Choice::Lanes(&Batch::<_, 8, BLOCK>(lanes), TableSize::for_batch(job))
+            RingChoice::Lanes(&Batch::<_, 8, BLOCK>(lanes), TableSize::for_batch(job))
         }
         // A short number leaves the multiplier idle while it carries, and a second one fills that time.
         // These two are compiled for the primes of RSA-2048 and RSA-3072.
         (2.., 14..=16) if const { SEVERAL } && is_long => {
-            Choice::Lanes(&Folded::<_, 2, { pieces(2, 16) }>(lanes), Large)
+            RingChoice::Lanes(&Folded::<_, 2, { pieces(2, 16) }>(lanes), Large)
         }
         (2.., 17..=24) if const { SEVERAL } && is_long => {
-            Choice::Lanes(&Folded::<_, 2, { pieces(2, 24) }>(lanes), Large)
+            RingChoice::Lanes(&Folded::<_, 2, { pieces(2, 24) }>(lanes), Large)
         }
         // Below three words, even two numbers do not fill a line.
         (2.., 3..=16) if const { SEVERAL } => {
-            Choice::Lanes(&Serial::<_, 2, SERIAL_PAIR_LINES>(lanes), Large)
+            RingChoice::Lanes(&Serial::<_, 2, SERIAL_PAIR_LINES>(lanes), Large)
         }
         // 2048 bits is compiled apart, as the length that is used most.
-        (_, 31..=33) if is_long => Choice::Lanes(&Folded::<_, 1, { pieces(1, 32) }>(lanes), Large),
+        (_, 31..=33) if is_long => {
+            RingChoice::Lanes(&Folded::<_, 1, { pieces(1, 33) }>(lanes), Large)
+        }
         // Around 4096 bits, the matrix and a large table together would not fit 64 KiB of stack.
-        (_, 50..=67) if is_long => Choice::Lanes(&Folded::<_, 1, 0>(lanes), Small),
-        // Below 20 words, `folded` loses more in carrying than it saves in multiplications. Past its
-        // longest, a matrix that fits the cache has too few rows.
-        (_, 20..=folded::MAX_WORDS) if is_long => Choice::Lanes(&Folded::<_, 1, 0>(lanes), Large),
+        (_, 50..=67) if is_long => RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), Small),
+        // Below 20 words, `folded` loses more in carrying than it saves in multiplications. Past 400,
+        // its matrix has outgrown the cache.
+        (_, 20..=400) if is_long => RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), Large),
         _ => return serial_ring(lanes, job, run),
     };
     run(choice);
 }
 
-/// The last rows of that table: one number on `serial`, or else on whole words.
-pub(super) fn serial_ring(lanes: impl CrossLanes, job: Job, run: &mut dyn FnMut(Choice<'_>)) {
-    let serial = Choice::Lanes(&Serial::<_, 1, SERIAL_LINES>(lanes), Large);
-    run(if runs_serial(job.words) { serial } else { Choice::Words });
+/// The last cases of that plan: one number on `serial`, or else on whole words.
+pub(super) fn serial_ring(lanes: impl CrossLanes, job: Job, run: &mut dyn FnMut(RingChoice<'_>)) {
+    let serial = RingChoice::Lanes(&Serial::<_, 1, SERIAL_LINES>(lanes), Large);
+    run(if runs_serial(job.words) { serial } else { RingChoice::Words });
 }
 
 /// Up to four words, `short` is faster. Past its longest, `serial` could overflow a lane.

@@ -1,4 +1,4 @@
-//! The plan: which kernel runs at which length, and why. Each back end's table is in the file of its name.
+//! The plan: which kernel runs at which length, and why. Each back end's plan is one table, in the file of its name.
 //!
 //! | Back end | Whole words | Rings on lanes | Single products on lanes |
 //! |---|---|---|---|
@@ -10,7 +10,7 @@
 //! | `aarch64` | [`aarch64`] | | |
 //! | `neon` | as `aarch64` | [`neon`] | |
 //!
-//! This file only finds the table for the back end in use. The tables take their tokens as type
+//! This file only finds the plan for the back end in use. The plans take their tokens as type
 //! parameters, so every CPU compiles all of them, and can test their bounds.
 
 #[cfg_attr(not(target_arch = "aarch64"), allow(dead_code))]
@@ -24,7 +24,7 @@ mod portable;
 mod terms;
 
 pub(crate) use terms::Job;
-pub(super) use terms::{Choice, Karatsuba, Need, TableSize, Task};
+pub(super) use terms::{Karatsuba, Need, RingChoice, TableSize, Task};
 
 use crate::cpu::{self, Backend, Guard, Model};
 use crate::kernels::wide::WideKernel;
@@ -35,26 +35,26 @@ use crate::word::Word;
 /// a small CPU has none, and leaves out the code for digits.
 pub(super) const HAS_LANES: bool = cfg!(any(target_arch = "x86_64", feature = "std"));
 
-/// The most words for which any table has a kernel that stays in registers.
+/// The most words for which any plan has a kernel that stays in registers.
 pub(super) const MOST_IN_REGISTERS: usize = 8;
 
-/// A table for whole words, with its token.
+/// A plan for whole words, with its token.
 #[derive(Clone, Copy)]
-pub(super) enum WordTable {
+pub(super) enum WordPlan {
     Portable,
     #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-    Mulx(cpu::Adx),
+    Mulx(cpu::Mulx),
     #[cfg(target_arch = "aarch64")]
     Aarch64(cpu::Aarch64),
 }
 
-impl WordTable {
+impl WordPlan {
     /// That of the back end in use.
     #[inline(always)]
     pub(super) fn get() -> Self {
         #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-        if let Some(adx) = cpu::Adx::get() {
-            return Self::Mulx(adx);
+        if let Some(steps) = cpu::Mulx::get() {
+            return Self::Mulx(steps);
         }
         #[cfg(target_arch = "aarch64")]
         if let Some(arm) = cpu::Aarch64::get() {
@@ -73,7 +73,7 @@ impl WordTable {
                 target_pointer_width = "64",
                 target_feature = "sse2"
             ))]
-            Self::Mulx(adx) => mulx::schoolbook(adx, words, task),
+            Self::Mulx(steps) => mulx::schoolbook(steps, words, task),
             #[cfg(target_arch = "aarch64")]
             Self::Aarch64(arm) => aarch64::schoolbook(arm, words, task),
         }
@@ -103,8 +103,10 @@ pub(super) fn wide(need: Need, words: usize, work: &mut dyn FnMut(&dyn WideKerne
     #[inline(never)]
     fn on_lanes(work: &mut dyn FnMut(&dyn WideKernel)) {
         #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-        if let Some(lanes) = cpu::Ifma::get(&Guard::enter()) {
-            return work(&ifma::wide(lanes));
+        if Guard::with(|guard| cpu::Ifma::get(guard).map(|lanes| work(&ifma::wide(lanes))))
+            .is_some()
+        {
+            return;
         }
         if const { cfg!(feature = "model") } {
             work(&ifma::wide(Model::<false>));
@@ -122,7 +124,11 @@ pub(super) fn wide(need: Need, words: usize, work: &mut dyn FnMut(&dyn WideKerne
 
 /// Gives `run` the kernel for a ring. It has one way unless `SEVERAL`, so that a program which raises one
 /// number at a time links no kernel for more.
-pub(super) fn ring<const SEVERAL: bool>(guard: &Guard, job: Job, run: &mut dyn FnMut(Choice<'_>)) {
+pub(super) fn ring<const SEVERAL: bool>(
+    guard: &Guard,
+    job: Job,
+    run: &mut dyn FnMut(RingChoice<'_>),
+) {
     _ = guard;
     match cpu::backend() {
         #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
@@ -149,7 +155,7 @@ pub(super) fn ring<const SEVERAL: bool>(guard: &Guard, job: Job, run: &mut dyn F
         Backend::Model if const { cfg!(feature = "std") } => {
             ifma::serial_ring(Model::<false>, job, run)
         }
-        _ => run(Choice::Words),
+        _ => run(RingChoice::Words),
     }
 }
 

@@ -1,4 +1,4 @@
-//! The table of `portable`: safe Rust, for any CPU. It was measured on a Zen 3.
+//! The plan of `portable`: safe Rust, for any CPU. It was measured on a Zen 3.
 
 use super::terms::{Karatsuba, Task};
 use crate::kernels::Comba;

@@ -1,8 +1,8 @@
-//! What the tables are asked, and what they answer.
+//! What the plans are asked, and what they answer.
 
 use crate::kernels::{InRegisters, RingKernel, Schoolbook};
 
-/// Some work on whole words, to which a table hands its kernel. This is a closure in all but name: a real
+/// Some work on whole words, to which a plan hands its kernel. This is a closure in all but name: a real
 /// one could not be generic over the kernel.
 pub(in crate::engine) trait Task {
     /// Whether the task is inlined into its caller, at a length that the compiler knows.
@@ -51,7 +51,7 @@ pub(crate) struct Job {
 }
 
 /// The kernel for a ring.
-pub(in crate::engine) enum Choice<'a> {
+pub(in crate::engine) enum RingChoice<'a> {
     /// Montgomery's product on whole words, with a large table.
     Words,
     Lanes(&'a dyn RingKernel, TableSize),
