@@ -29,7 +29,8 @@
 //!
 //! The compiled code is audited, but an audit is evidence, not proof, and the crate has had no
 //! outside review. Power, radiation and transient-execution attacks, JIT compilers, and CPUs whose
-//! multiplier ends early are outside the promise. `docs/constant-time.md` has its conditions.
+//! multiplier ends early are outside the promise. `docs/constant-time.md` says what you must do
+//! to keep it, and `docs/architecture.md` gives an order in which to read the source.
 //!
 //! # Features
 //!
@@ -43,9 +44,9 @@
 //! | `serde` | `Serialize` and `Deserialize` for numbers, moduli and field elements |
 //! | `ff` | `ff::Field` and `ff::PrimeField` for each [`prime_field!`] |
 //! | `padding` | RSA signatures and encryption: PKCS#1 v1.5, PSS and OAEP |
-//! | `pem` | key files and certificates, as PEM, DER or base64 |
+//! | `pem` | key files and certificates, as PEM, DER, base64 or XML |
 //! | `jwk`, `ssh`, `encrypted` | JSON Web Keys; OpenSSH keys; PKCS#8 under a password |
-//! | `keys` | those three |
+//! | `keys` | `pem`, `jwk`, `ssh` and `encrypted` together |
 //! | `cli` | the `ffacalc` program |
 
 #![cfg_attr(not(test), no_std)]

@@ -30,6 +30,9 @@
 /// The type has the operators and methods of [`Residue`](crate::Residue), and with the features
 /// of those names it implements the traits of `serde` and of `ff`, whose `Repr` is little-endian.
 ///
+/// **Its `Debug` prints the value, even if it is a secret.** Keep a secret in a type of your own, and
+/// write its `Debug` to leave that field out.
+///
 /// # Hex or decimal
 /// `modulus` is hex. For decimal, write `decimal_modulus`:
 ///
@@ -147,6 +150,9 @@ macro_rules! prime_field {
                 }
 
                 /// self^(e mod 2^bits). `bits` is public.
+                ///
+                /// **Higher bits of `e` are dropped, with no error.** Unless you know that
+                /// e < 2^bits, use [`pow`](Self::pow).
                 pub fn pow_bits<const E: usize>(&self, e: &$crate::FZ<E>, bits: usize) -> Self {
                     Self(self.0.pow_bits(e, bits))
                 }

@@ -14,6 +14,9 @@ use subtle::Choice;
 ///
 /// The width and the announced length are public; the value and the modulus are secret.
 ///
+/// **`Debug` prints the value, even if it is a secret.** Keep a secret in a type of your own, and
+/// write its `Debug` to leave that field out.
+///
 /// `M` is how it holds its modulus. By default it borrows it, and is `Copy`. With
 /// [`Residue::new`] it can hold anything that lends an [`OddModulus`], such as an `Arc` or the
 /// modulus itself. For a modulus known at compile time, see [`prime_field!`](crate::prime_field).

@@ -46,6 +46,12 @@ use zeroize::Zeroize;
 /// never panic. `<<` and `>>` take a public count and drop the bits that leave, as on Rust's
 /// integers; a count of the width or more gives 0. `==` and `<` take constant time, but their
 /// `bool` invites a branch: for a secret verdict, use the traits of [`subtle`].
+///
+/// # Printing
+/// **`Debug`, `Display` and the hex formats print the value, even if it is a secret.** So do a
+/// failed `assert_eq!` and a derived `Debug`. Keep a secret in a type of your own, and write its
+/// `Debug` to leave that field out. To export a secret on purpose, use bytes or hex, because
+/// `Display` takes variable time.
 #[derive(Clone, Copy)]
 pub struct FZ<const N: usize>(pub(crate) [Word; N]);
 

@@ -18,6 +18,9 @@ use zeroize::Zeroize;
 /// Only the width is public: the sign is as secret as the magnitude. As on [`FZ`], `+`, `-` and `*`
 /// **panic** on overflow, and the methods report it instead.
 ///
+/// **`Debug` and `Display` print the value, in variable time, even if it is a secret.** Keep a
+/// secret in a type of your own, and write its `Debug` to leave that field out.
+///
 /// ```
 /// use ffa::{FZ256, Signed};
 /// let [three, ten] = [3, 10].map(|x| Signed::from(FZ256::from(x)));

@@ -17,6 +17,9 @@ const TABLE_WORDS: usize = 12_000;
 /// where the CPU has vectors. The widths, the announced lengths, `bits`, the number of jobs and
 /// which of them borrow the same modulus are public.
 ///
+/// **Higher bits of each `e` are dropped, with no error.** Unless you know that every e < 2^bits,
+/// give the exponents' whole width, 64·E, as `bits`.
+///
 /// # Errors
 /// [`Error::LengthMismatch`] if the slices differ in length.
 ///
@@ -110,6 +113,9 @@ impl<const N: usize> OddModulus<N> {
     /// their squarings, so two cost little more than one. No terms, or no bits, give 1 mod m.
     ///
     /// The number of terms and each `bits` are public.
+    ///
+    /// **Higher bits of each `e` are dropped, with no error.** Unless you know that e < 2^bits,
+    /// give the exponent's whole width, 64·E, as `bits`.
     ///
     /// ```
     /// use ffa::{FZ64, FZ256, OddModulus};

@@ -83,10 +83,17 @@ macro_rules! bound_key {
 
 bound_key! {
     /// A private key that signs by the scheme `S`, and hashes messages with `D`.
+    ///
+    /// **Its `sign` and `sign_with_rng` take a message**, whereas [`PrivateKey::sign`] takes a digest.
+    /// A digest given here is hashed again. To sign a digest, use [`PrehashSigner`] or
+    /// [`RandomizedPrehashSigner`].
     SigningKey<S, D>(PrivateKey)
 }
 bound_key! {
     /// A public key that verifies by the scheme `S`, and hashes messages with `D`.
+    ///
+    /// **Its `verify` takes a message**, whereas [`PublicKey::verify`] takes a digest. A digest given
+    /// here is hashed again. To verify a digest, use [`PrehashVerifier`].
     VerifyingKey<S, D>(PublicKey)
 }
 bound_key! {

@@ -29,6 +29,10 @@ fn no_generator(_: &mut [u8]) -> Result<(), Error> {
 impl<const N: usize> PrivateKey<N> {
     /// The signature on a **digest**, for a scheme that needs no randomness. The verdict is public.
     ///
+    /// **This does not hash its input**, unlike `sign` on a
+    /// [`SigningKey`](crate::rsa::pkcs1v15::SigningKey). To sign a message, use
+    /// [`pkcs1v15_sign`](Self::pkcs1v15_sign).
+    ///
     /// # Errors
     /// [`Error::DigestLength`], [`Error::KeyTooShort`], those of [`apply`](Self::apply); or for PSS
     /// with a salt, [`Error::NeedsGenerator`].
@@ -38,6 +42,10 @@ impl<const N: usize> PrivateKey<N> {
 
     /// The signature on a **digest**. The generator gives PSS its salt; constant-time code needs
     /// no blinding. The verdict is public.
+    ///
+    /// **This does not hash its input**, unlike `sign_with_rng` on a
+    /// [`SigningKey`](crate::rsa::pss::SigningKey). To sign a message, use
+    /// [`pss_sign_with_rng`](Self::pss_sign_with_rng).
     ///
     /// # Errors
     /// [`Error::DigestLength`], [`Error::KeyTooShort`], [`Error::BadGenerator`], or those of
@@ -103,6 +111,10 @@ impl<const N: usize> PrivateKey<N> {
 
 impl<const N: usize> PublicKey<N> {
     /// Checks a signature on a **digest**. All of it is public.
+    ///
+    /// **This does not hash its input**, unlike `verify` on a
+    /// [`VerifyingKey`](crate::rsa::pkcs1v15::VerifyingKey). For a message, use
+    /// [`pkcs1v15_verify`](Self::pkcs1v15_verify) or [`pss_verify`](Self::pss_verify).
     ///
     /// # Errors
     /// [`Error::Verification`], or [`Error::SignatureLength`] unless it is exactly as long as the
