@@ -113,10 +113,9 @@ pub use zeroize;
 /// What [`prime_field!`] expands to needs these. They are not part of the interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::field::{Constant, Fixed, decimal_modulus, hex_modulus};
+    pub use crate::field::{Constant, Fixed, decimal_modulus, hex_modulus, invert_many};
     #[cfg(feature = "ff")]
     pub use crate::field::{hex_digits, hex_text, sqrt_ratio};
-    pub use crate::theory::invert_many;
     #[cfg(feature = "serde")]
     pub use {crate::field::reduced, serde};
 }

@@ -9,18 +9,16 @@
 //! past that bound is *lost*, and is held as 1/0. All that is computed from it has d = 0 too, and
 //! no modulus accepts it.
 
-use super::Residue;
-use crate::word::{self, Bit, WORD_BITS};
-use crate::{Error, FZ, OddModulus, slice};
-use core::borrow::Borrow;
+use crate::word::{Bit, WORD_BITS};
+use crate::{FZ, slice};
 use subtle::{Choice, ConditionallySelectable};
 
 /// The value of a residue without a modulus. It is secret, since a secret may have selected it.
 #[derive(Clone, Copy)]
-pub(crate) struct Fraction<const N: usize> {
+pub(super) struct Fraction<const N: usize> {
     /// In two's complement.
     n: FZ<N>,
-    d: FZ<N>,
+    pub(super) d: FZ<N>,
 }
 
 impl<const N: usize> Fraction<N> {
@@ -35,14 +33,14 @@ impl<const N: usize> Fraction<N> {
         x << Self::HALF >> Self::HALF
     }
 
-    pub(crate) fn from_form(form: &FZ<N>) -> Self {
+    pub(super) fn from_form(form: &FZ<N>) -> Self {
         // Flipping the sign bit and then subtracting it extends the sign.
         let sign = FZ::ONE << (Self::HALF - 1);
         let d = Self::low_half(&(form >> Self::HALF).wrapping_add(&FZ::ONE));
         Self { n: (Self::low_half(form) ^ sign).wrapping_sub(&sign), d }
     }
 
-    pub(crate) fn to_form(self) -> FZ<N> {
+    pub(super) fn to_form(self) -> FZ<N> {
         let Self { n, d } = self.bounded();
         Self::low_half(&n) | d.wrapping_sub(&FZ::ONE) << Self::HALF
     }
@@ -63,13 +61,17 @@ impl<const N: usize> Fraction<N> {
     }
 
     /// |n|.
-    fn magnitude(&self) -> FZ<N> {
+    pub(super) fn magnitude(&self) -> FZ<N> {
         self.with_sign(self.n)
+    }
+
+    pub(super) fn is_negative(&self) -> Bit {
+        Bit::top(self.n.0[N - 1])
     }
 
     /// x, or −x if this is negative.
     fn with_sign(&self, mut x: FZ<N>) -> FZ<N> {
-        slice::negate_if(&mut x.0, Bit::top(self.n.0[N - 1]));
+        slice::negate_if(&mut x.0, self.is_negative());
         x
     }
 
@@ -113,42 +115,8 @@ impl<const N: usize> Fraction<N> {
     }
 
     /// 1/self, and whether self is not 0.
-    pub(crate) fn inverse(self) -> (Self, Choice) {
+    pub(super) fn inverse(self) -> (Self, Choice) {
         let inverse = Self { n: self.with_sign(self.d), d: self.magnitude() };
         (inverse.or_lost(!self.is_lost()), !self.n.is_zero())
-    }
-}
-
-impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
-    /// Whether this has no modulus yet, which is public. A holder of no size always names one.
-    #[inline(always)]
-    pub(crate) fn is_fraction(&self) -> bool {
-        size_of::<M>() != 0 && self.odd().is_placeholder()
-    }
-
-    /// Applies `operation` to the values of two residues without a modulus.
-    #[cold]
-    #[inline(never)]
-    pub(super) fn as_fractions(
-        &self,
-        other: &Self,
-        operation: impl FnOnce(Fraction<N>, Fraction<N>) -> Fraction<N>,
-    ) -> Self {
-        let [x, y] = [self, other].map(|x| Fraction::from_form(&x.form));
-        self.with_form(operation(x, y).to_form())
-    }
-
-    /// The value of `other` under this residue's modulus, unless it is lost or its d has no inverse
-    /// there. Whether d is 1 is public, which spares `CtOption::map` an inversion.
-    pub(super) fn adopt(&self, other: &Self) -> Result<Self, Error> {
-        let fraction = Fraction::from_form(&other.form);
-        let mut value = Self::new(&fraction.magnitude(), self.modulus());
-        let negated = -&value;
-        slice::assign_if(&mut value.form.0, &negated.form.0, Bit::top(fraction.n.0[N - 1]));
-        if word::reveal(slice::is_one(&fraction.d.0)) {
-            return Ok(value);
-        }
-        let (inverse, exists) = Self::new(&fraction.d, self.modulus()).invert_flagged();
-        if word::reveal(exists.into()) { value.try_mul(&inverse) } else { Err(Error::MixedModuli) }
     }
 }

@@ -7,9 +7,11 @@ mod digits;
 #[cfg(feature = "ff")]
 mod ff_traits;
 mod fraction;
+mod inverse;
 mod residue;
 #[cfg(feature = "serde")]
 mod serde;
+mod sqrt;
 mod traits;
 
 #[cfg(feature = "serde")]
@@ -18,7 +20,8 @@ pub use constant::{Constant, Fixed};
 pub use digits::{decimal_modulus, hex_modulus};
 #[cfg(feature = "ff")]
 pub use ff_traits::{hex_digits, hex_text, sqrt_ratio};
-pub(crate) use fraction::Fraction;
+use fraction::Fraction;
+pub use inverse::invert_many;
 pub use residue::Residue;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
 pub use residue::SharedResidue;

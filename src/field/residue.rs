@@ -269,3 +269,38 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         self.with_form(FZ(engine::montgomery_product_within(&self.form.0, y, m, k, is_constant)))
     }
 }
+
+// Residues without a modulus.
+impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
+    /// Whether this has no modulus yet, which is public. A holder of no size always names one.
+    #[inline(always)]
+    pub(crate) fn is_fraction(&self) -> bool {
+        size_of::<M>() != 0 && self.odd().is_placeholder()
+    }
+
+    /// Applies `operation` to the values of two residues without a modulus.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn as_fractions(
+        &self,
+        other: &Self,
+        operation: impl FnOnce(Fraction<N>, Fraction<N>) -> Fraction<N>,
+    ) -> Self {
+        let [x, y] = [self, other].map(|x| Fraction::from_form(&x.form));
+        self.with_form(operation(x, y).to_form())
+    }
+
+    /// The value of `other` under this residue's modulus, unless it is lost or its d has no inverse
+    /// there. Whether d is 1 is public, which spares `CtOption::map` an inversion.
+    pub(super) fn adopt(&self, other: &Self) -> Result<Self, Error> {
+        let fraction = Fraction::from_form(&other.form);
+        let mut value = Self::new(&fraction.magnitude(), self.modulus());
+        let negated = -&value;
+        slice::assign_if(&mut value.form.0, &negated.form.0, fraction.is_negative());
+        if word::reveal(slice::is_one(&fraction.d.0)) {
+            return Ok(value);
+        }
+        let (inverse, exists) = Self::new(&fraction.d, self.modulus()).invert_flagged();
+        if word::reveal(exists.into()) { value.try_mul(&inverse) } else { Err(Error::MixedModuli) }
+    }
+}

@@ -5,9 +5,9 @@ pub mod pkcs1v15 {
     use crate::rsa::bound;
     pub use crate::rsa::scheme::{Pkcs1v15Encrypt, Pkcs1v15Sign, Signature};
 
-    /// Signs messages that it hashes with `D`.
+    /// Signs whole **messages**, which it hashes with `D`. A plain key's `sign` takes a digest instead.
     pub type SigningKey<D, const N: usize = 256> = bound::SigningKey<Pkcs1v15Sign, D, N>;
-    /// Verifies messages that it hashes with `D`.
+    /// Verifies whole **messages**, which it hashes with `D`. A plain key's `verify` takes a digest instead.
     pub type VerifyingKey<D, const N: usize = 256> = bound::VerifyingKey<Pkcs1v15Sign, D, N>;
     /// Encrypts.
     pub type EncryptingKey = bound::EncryptingKey<Pkcs1v15Encrypt, 256>;
@@ -20,9 +20,9 @@ pub mod pss {
     use crate::rsa::bound;
     pub use crate::rsa::scheme::{Pss, Signature};
 
-    /// Signs messages that it hashes with `D`.
+    /// Signs whole **messages**, which it hashes with `D`. A plain key's `sign` takes a digest instead.
     pub type SigningKey<D, const N: usize = 256> = bound::SigningKey<Pss<D>, D, N>;
-    /// Verifies messages that it hashes with `D`.
+    /// Verifies whole **messages**, which it hashes with `D`. A plain key's `verify` takes a digest instead.
     pub type VerifyingKey<D, const N: usize = 256> = bound::VerifyingKey<Pss<D>, D, N>;
 }
 

@@ -53,11 +53,10 @@ pub(crate) fn mul(
     on.product(ll, x0, Some(y0), scratch);
     on.product(hh, x1, Some(y1), scratch);
 
-    // −DD, which borrows H² if it is below 0.
-    let was_zero = negate_if(middle, signs_agree);
-    let borrow = signs_agree & !was_zero;
-    let carries = [on.add(middle, ll), on.add(middle, hh)];
-    add_middle(on, z, middle, carries[0].word().wrapping_add(carries[1].word()), borrow)
+    // If DD is positive, −DD is H² − |DD| with a borrow of H². Negating 0 carries that H² back.
+    let carries = [negate_if(middle, signs_agree), on.add(middle, ll), on.add(middle, hh)];
+    let carries = carries.iter().fold(0, |sum: Word, carry| sum.wrapping_add(carry.word()));
+    add_middle(on, z, middle, carries, signs_agree)
 }
 
 /// z = x², where DD = (x₀ − x₁)² is never negative. Returns the tail carry.

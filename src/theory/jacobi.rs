@@ -5,11 +5,10 @@
 
 use crate::slice::{self, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
-use crate::{FZ, OddModulus, Residue};
-use core::borrow::Borrow;
+use crate::{FZ, OddModulus};
 
 /// (x/m) for odd `m`. Both have one length.
-pub(super) fn symbol(x: &[Word], m: &[Word]) -> i8 {
+pub(crate) fn symbol(x: &[Word], m: &[Word]) -> i8 {
     scratch::with([m.len(); 3], |[a, b, difference]| {
         a.copy_from_slice(x);
         b.copy_from_slice(m);
@@ -41,17 +40,9 @@ impl<const N: usize> OddModulus<N> {
     /// assert_eq!([2, 3, 14].map(|x| m.jacobi(&FZ256::from(x))), [1, -1, 0]);
     /// ```
     pub fn jacobi(&self, x: &FZ<N>) -> i8 {
-        scratch::with([self.len()], |[folded]| {
-            self.montgomery().shorten(folded, &x.0);
-            symbol(folded, self.montgomery().m)
+        scratch::with([self.len()], |[shortened]| {
+            self.montgomery().shorten(shortened, &x.0);
+            symbol(shortened, self.montgomery().m)
         })
-    }
-}
-
-impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
-    /// [`OddModulus::jacobi`] of the value. Only sizes are public.
-    pub fn jacobi(&self) -> i8 {
-        // R is a square.
-        symbol(&self.form.0[..self.odd().len()], self.odd().montgomery().m)
     }
 }

@@ -1,4 +1,4 @@
-//! Number theory: greatest common divisors, inverses, square roots and primes.
+//! Number theory: greatest common divisors, inverses, the Jacobi symbol and primes.
 
 mod divsteps;
 mod gcd;
@@ -9,10 +9,10 @@ mod prime;
 mod roots_of_one;
 #[cfg(feature = "rand")]
 mod sieve;
-mod sqrt;
 
 pub(crate) use gcd::{gcd, mod_inverse};
-pub use inverse::invert_many;
+pub(crate) use inverse::invert;
+pub(crate) use jacobi::symbol as jacobi_symbol;
 #[cfg(feature = "rand")]
 pub(crate) use prime::search;
 pub(crate) use roots_of_one::last_before_one;

@@ -6,7 +6,7 @@
 //! the heap, and the key is copied from it afterwards.
 
 use super::PrivateKey;
-use super::load::Parts;
+use super::load::{Parts, Source};
 use crate::Error;
 use crate::error::KeyError;
 use crate::slice::scratch;
@@ -14,13 +14,6 @@ use crate::word::Word;
 
 /// The width of a draft on the stack. It holds a key of 4096 bits in 6 KiB.
 const DRAFT_WORDS: usize = 64;
-
-/// What a constructor was given.
-#[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
-    Parts(Parts<'a>),
-    Primes { p: &'a [Word], q: &'a [Word], e: &'a [Word] },
-}
 
 impl<const N: usize> PrivateKey<N> {
     /// The key from `source`, checked by a trial operation. It needs no heap.

@@ -21,6 +21,13 @@ pub(in crate::rsa) struct Parts<'a> {
     pub(in crate::rsa) crt: Option<[&'a [Word]; 3]>,
 }
 
+/// What a constructor was given.
+#[derive(Clone, Copy)]
+pub(super) enum Source<'a> {
+    Parts(Parts<'a>),
+    Primes { p: &'a [Word], q: &'a [Word], e: &'a [Word] },
+}
+
 /// A prime at its own length in words, which becomes public.
 #[inline(never)]
 pub(super) fn trimmed(prime: &[Word]) -> &[Word] {

@@ -1,7 +1,6 @@
 //! The private key, and the ways to build one from its parts.
 
-use super::draft::Source;
-use super::load::{self, Parts};
+use super::load::{self, Parts, Source};
 use super::{Components, Crt, Private, PublicKey, require};
 use crate::modular::GROUP;
 use crate::slice::{self, scratch};

@@ -4,15 +4,21 @@
 //! lies in the cyclic group of order 2^s that g = z^q generates for any non-square z. If
 //! t·g^e = 1, then e is even and r·g^(e/2) is a root.
 
-use super::jacobi;
+use super::Residue;
 use crate::slice::{div, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
-use crate::{FZ, OddModulus, Residue};
+use crate::{FZ, OddModulus, theory};
 use core::borrow::Borrow;
 use subtle::{Choice, ConditionallySelectable, ConstantTimeEq, ConstantTimeLess, CtOption};
 use zeroize::Zeroizing;
 
 impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
+    /// [`OddModulus::jacobi`] of the value. Only sizes are public.
+    pub fn jacobi(&self) -> i8 {
+        // R is a square.
+        theory::jacobi_symbol(&self.form.0[..self.odd().len()], self.odd().montgomery().m)
+    }
+
     /// The smaller of the two square roots modulo an odd prime, or none if there is none.
     /// Under a composite modulus the result is a true root or none.
     ///
@@ -114,7 +120,7 @@ fn non_square<const N: usize>(p: &OddModulus<N>) -> Option<Word> {
         // The least non-square is prime; by reciprocity, (z/p) = (p/z) for odd z.
         let mut symbols = (3..(64 * WORD_BITS * p.len()) as Word).step_by(2).map(|z| {
             quotient.copy_from_slice(p);
-            (z, jacobi::symbol(&[div::div_word_vartime(quotient, z)], &[z]))
+            (z, theory::jacobi_symbol(&[div::div_word_vartime(quotient, z)], &[z]))
         });
         symbols.find(|&(_, symbol)| symbol != 1).and_then(|(z, symbol)| (symbol == -1).then_some(z))
     })
