@@ -1,9 +1,10 @@
 //! An allocator that, on request, hands out the same addresses by the same instructions each
 //! time. The system's allocator does neither, which a comparison of traces would take for a leak.
-//! Nor may stepped code enter the system's allocator, since the stepper uses it between steps.
+//! Also, flow and trace run the audited code one instruction at a time, and allocate between those
+//! steps. So that code must never be halfway through the system's allocator.
 //!
-//! Each auditing thread has an *arena*. Blocks are cut from it in rising order, and [`reset`] takes
-//! back the room above the highest block that is still allocated.
+//! Each auditing thread has an *arena*. *Blocks*, which are single allocations, are cut from it in
+//! rising order, and [`reset`] takes back the room above the highest block that is still allocated.
 
 use core::alloc::{GlobalAlloc, Layout};
 use core::cell::{Cell, UnsafeCell};
@@ -11,7 +12,7 @@ use core::cell::{Cell, UnsafeCell};
 const BYTES: usize = 16 << 20;
 
 /// Blocks take whole cache lines, so that the C library copies each by the same path.
-const LINE: usize = 64;
+const CACHE_LINE: usize = 64;
 
 #[repr(align(4096))]
 struct Bytes(UnsafeCell<[u8; BYTES]>);
@@ -22,7 +23,7 @@ unsafe impl Sync for Bytes {}
 impl Bytes {
     /// A block above the first `used` bytes, which then include it; or none if there is no room.
     fn cut(&self, used: &Cell<usize>, layout: Layout) -> Option<*mut u8> {
-        let align = layout.align().max(LINE);
+        let align = layout.align().max(CACHE_LINE);
         let start = (used.get() + align - 1) & !(align - 1);
         if align > align_of::<Self>() || start + layout.size() > BYTES {
             return None;
@@ -82,8 +83,9 @@ mod hosted {
     /// It is never freed, since its blocks may outlive its thread.
     struct Arena {
         bytes: Bytes,
-        /// Whether an allocated block ends in each line. Any thread may free one, and clear this.
-        ends: [AtomicBool; BYTES / LINE],
+        /// Whether an allocated block ends in each cache line. Any thread may clear a flag.
+        ends: [AtomicBool; BYTES / CACHE_LINE],
+        /// The next arena in the list that starts at `NEWEST`.
         older: AtomicPtr<Arena>,
     }
 
@@ -104,9 +106,9 @@ mod hosted {
             arena
         }
 
-        /// The flag of the last line among the first `bytes` bytes.
+        /// The flag of the last cache line among the first `bytes` bytes.
         fn end(&self, bytes: usize) -> &AtomicBool {
-            &self.ends[(bytes - 1) / LINE]
+            &self.ends[(bytes - 1) / CACHE_LINE]
         }
     }
 
@@ -135,9 +137,9 @@ mod hosted {
     /// Goes back to the lowest address that has no allocated block above it.
     pub(crate) fn reset() {
         STATE.with(|state| {
-            let (arena, mut used) = (state.arena(), state.used.get().next_multiple_of(LINE));
+            let (arena, mut used) = (state.arena(), state.used.get().next_multiple_of(CACHE_LINE));
             while used > 0 && !arena.end(used).load(Ordering::Acquire) {
-                used -= LINE;
+                used -= CACHE_LINE;
             }
             state.used.set(used);
         });
@@ -176,6 +178,7 @@ mod hosted {
         }
 
         unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+            // Frees the block if it lies in `arena`, and says whether it does.
             let frees = |arena: &Arena| {
                 let start = block.addr().wrapping_sub(arena.bytes.0.get().addr());
                 if start < BYTES {

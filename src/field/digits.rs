@@ -1,5 +1,5 @@
-//! Reading a field's modulus at compile time, and catching decimal digits that stand where hex is
-//! read. Like [`constant`](super::constant), this is for **public** values only.
+//! Reading a field's modulus at compile time, and catching one that was written in decimal
+//! where hex is expected. Like [`constant`](super::constant), this is for **public** values only.
 
 use super::constant::add_mul;
 use crate::word::{WORD_BITS, Word};
@@ -73,7 +73,8 @@ const fn read_decimal<const N: usize>(text: &str) -> Result<FZ<N>, Error> {
     if is_empty { Err(Error::Empty) } else { Ok(x) }
 }
 
-/// Whether `x` is shown not to be prime. A prime never is, and a long composite may not be.
+/// Whether `x` is certainly not prime. A composite of over [`FERMAT_WORDS`] words with no small
+/// divisor is missed.
 const fn is_composite<const N: usize>(x: &FZ<N>) -> bool {
     let (mut len, mut divisor) = (N, 2);
     while len > 1 && x.0[len - 1] == 0 {

@@ -2,8 +2,9 @@
 //! product, and whatever is computed from those alone.
 //!
 //! Such a value must be right under any modulus that it later meets, so it is kept exactly, as a
-//! fraction n/d in lowest terms. With H for half the width, the residue's form holds n in its low H
-//! bits, in two's complement, and d − 1 in the rest. So the form of a whole number is that number.
+//! fraction n/d in lowest terms. With H for half the width, the residue's field `form`, which
+//! otherwise holds a Montgomery form, holds n in its low H bits, in two's complement, and d − 1 in
+//! the rest. So the form of a whole number that is not negative is that number.
 //!
 //! Both |n| and d stay below 2^(H − 1), so a sum of two products cannot overflow the width. A result
 //! past that bound is *lost*, and is held as 1/0. All that is computed from it has d = 0 too, and
@@ -51,12 +52,14 @@ impl<const N: usize> Fraction<N> {
         slice::is_zero(&self.d.0)
     }
 
+    /// This fraction if `is_kept`, and otherwise the lost one.
     fn or_lost(mut self, is_kept: Bit) -> Self {
         slice::assign_if(&mut self.n.0, &Self::LOST.n.0, !is_kept);
         slice::assign_if(&mut self.d.0, &Self::LOST.d.0, !is_kept);
         self
     }
 
+    /// This fraction, or the lost one if |n| or d is past the bound.
     fn bounded(self) -> Self {
         let fits = (self.magnitude() | self.d).fits(Self::HALF as usize - 1);
         self.or_lost(fits & !self.is_lost())
@@ -120,7 +123,8 @@ impl<const N: usize> Fraction<N> {
 }
 
 impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
-    /// Whether this has no modulus yet, which is public. A holder of no size always names one.
+    /// Whether this has no modulus yet, which is public. If `M` has no size, the modulus is a
+    /// constant of the type, and so is never missing.
     #[inline(always)]
     pub(crate) fn is_fraction(&self) -> bool {
         size_of::<M>() != 0 && self.odd().is_placeholder()

@@ -104,9 +104,9 @@ pub enum Rsa {
     /// Decrypt the ciphertext on standard input
     Decrypt(Encryption),
     /// Raise the block on standard input to the private exponent, with no padding
-    Private(Block),
+    Private(Raw),
     /// Raise the block on standard input to the public exponent, with no padding
-    Public(Block),
+    Public(Raw),
     /// Make a key, as PKCS#8 PEM
     Keygen {
         /// The key's length: an even number from 2048 to 16384
@@ -196,7 +196,7 @@ pub struct Encryption {
 }
 
 #[derive(Args)]
-pub struct Block {
+pub struct Raw {
     #[command(flatten)]
     pub key: KeyOptions,
     /// Read and write hex text instead of raw bytes

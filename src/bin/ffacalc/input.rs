@@ -70,19 +70,19 @@ pub fn text(bytes: &[u8]) -> Zeroizing<String> {
     TextDecoder::default().decode(bytes, true)
 }
 
-/// Decodes UTF-8 or UTF-16, piece by piece, and drops a byte-order mark at the start.
+/// Decodes UTF-8 or UTF-16, chunk by chunk, and drops a byte-order mark at the start.
 #[derive(Default)]
 pub struct TextDecoder(Option<Decoder>);
 
 impl TextDecoder {
     pub fn decode(&mut self, bytes: &[u8], last: bool) -> Zeroizing<String> {
-        // A mark overrides this. Without one, UTF-16 shows by the zero in its first character.
+        // A byte-order mark overrides this. Without one, UTF-16 shows by the zero in its first character.
         let decoder = self.0.get_or_insert_with(|| match bytes {
             [0, ..] => UTF_16BE.new_decoder(),
             [_, 0, ..] => UTF_16LE.new_decoder(),
             _ => UTF_8.new_decoder(),
         });
-        let room = decoder.max_utf8_buffer_length(bytes.len()).expect("the piece is in memory");
+        let room = decoder.max_utf8_buffer_length(bytes.len()).expect("the chunk is in memory");
         let mut text = Zeroizing::new(String::with_capacity(room));
         _ = decoder.decode_to_string(bytes, &mut text, last);
         text

@@ -36,7 +36,7 @@ fn load<K>(
         _ => blame(error.to_string()),
     };
     let mut file = KeyFile::parse(&input::read_file(&options.key)?).map_err(explain)?;
-    let names = narrow(&mut file, options.kid.as_deref(), half, purpose).map_err(blame)?;
+    let names = keep_suitable(&mut file, options.kid.as_deref(), half, purpose).map_err(blame)?;
     if let Some(path) = &options.password_file {
         unlock(&mut file, half, path)?.map_err(blame)?;
     }
@@ -60,7 +60,7 @@ fn load<K>(
 }
 
 /// Keeps the keys that `kid` picks and that allow `purpose`. Returns their names.
-fn narrow(
+fn keep_suitable(
     file: &mut KeyFile,
     kid: Option<&str>,
     half: Half,
@@ -102,6 +102,7 @@ fn retain(file: &mut KeyFile, mut names: Vec<String>, kept: &[bool]) -> Vec<Stri
     names
 }
 
+/// The name that the file gives a key.
 fn label(key: &KeyEntry) -> Option<&str> {
     key.kid().or(key.comment())
 }
@@ -131,7 +132,8 @@ fn marks(key: &KeyEntry) -> String {
     marks.into_iter().flatten().collect::<Vec<String>>().join(", ")
 }
 
-/// Unlocks the first key with the password in the file at `path`. The inner error is the key's.
+/// Unlocks the first key with the password in the file at `path`. The outer error is about
+/// that file, and the inner one is about the key.
 fn unlock(file: &mut KeyFile, half: Half, path: &Path) -> Result<Result<(), String>, Stop> {
     const WRONG: Error = Error::Key(KeyError::WrongPassword);
     // The line as a person means it. OpenSSL takes its bytes up to the line feed, with any

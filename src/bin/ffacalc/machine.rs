@@ -10,7 +10,7 @@ use ffa::{Choice, CtOption, FZ, Modulus};
 /// Why an op failed. The stack is then as it was.
 pub type Fault = String;
 
-/// A stack of one width, behind an interface that has none.
+/// A stack whose width is chosen at run time. The trait hides that width from the tape.
 pub trait Machine {
     /// Runs an op that only computes.
     fn compute(&mut self, op: char) -> Result<(), Fault>;
@@ -27,11 +27,11 @@ pub trait Machine {
 }
 
 pub fn new(bits: usize, height: usize, seed: Option<u64>) -> Result<Box<dyn Machine>, Stop> {
-    let values = seed.map_or_else(system_rng, |seed| Ok(ChaCha20Rng::seed_from_u64(seed)))?;
-    let (flag, bases) = (Choice::from(0), system_rng()?);
+    let value_rng = seed.map_or_else(system_rng, |seed| Ok(ChaCha20Rng::seed_from_u64(seed)))?;
+    let (flag, base_rng) = (Choice::from(0), system_rng()?);
     // The stack has all its room from the start, since growing would leave copies behind.
     Ok(
-        with_width!(bits / 64, N => Box::new(Stack::<N> { stack: Vec::with_capacity(height).into(), height, flag, values, bases })),
+        with_width!(bits / 64, N => Box::new(Stack::<N> { stack: Vec::with_capacity(height).into(), height, flag, value_rng, base_rng })),
     )
 }
 
@@ -39,9 +39,10 @@ struct Stack<const N: usize> {
     stack: Zeroizing<Vec<FZ<N>>>,
     height: usize,
     flag: Choice,
-    values: ChaCha20Rng,
+    /// For `?`.
+    value_rng: ChaCha20Rng,
     /// For the primality test, whose bases must not follow from a known seed.
-    bases: ChaCha20Rng,
+    base_rng: ChaCha20Rng,
 }
 
 fn bit<const N: usize>(choice: Choice) -> FZ<N> {
@@ -161,7 +162,7 @@ impl<const N: usize> Machine for Stack<N> {
             }),
             'P' => {
                 let [x] = *self.top()?;
-                let verdict = x.is_prime(&mut self.bases);
+                let verdict = x.is_prime(&mut self.base_rng);
                 self.map(|[_]| [bit(verdict)])
             }
             'W' => self.map(|[x]| [FZ::from(u64::from(x.bit_len()))]),
@@ -176,7 +177,7 @@ impl<const N: usize> Machine for Stack<N> {
             '~' => self.map(|[x]| [!x]),
             'U' => self.map(|[x, y, s]| [FZ::conditional_select(y, x, s.is_zero())]),
             '?' => {
-                let value = FZ::random(&mut self.values);
+                let value = FZ::random(&mut self.value_rng);
                 self.map(|[]| [value])
             }
             'Z' => {

@@ -10,7 +10,7 @@ pub fn run(arguments: &Modexp) -> Result<(), Stop> {
     let x = number("the base", &arguments.base)?;
     let e = number("the exponent", &arguments.exponent)?;
     let m = number("the modulus", &arguments.modulus)?;
-    // The widths chosen are all that the time tells of the operands.
+    // The running time reveals these widths, and nothing else about the operands.
     let words = |x: &FZ65536| x.bit_len().div_ceil(64).next_power_of_two();
     let power = with_width!(words(&x).max(words(&m)), N => with_width!(words(&e), E => power::<N, E>(&x, &e, &m)));
     let power = power.ok_or_else(|| about("the modulus")("division by zero"))?;

@@ -1,7 +1,7 @@
 //! Making a private file that is either whole or absent, and never takes another's place.
 //!
-//! The bytes go to a *draft* in the same folder, which only its owner can read. When they are on
-//! the disk, a hard link gives the draft its name. A link fails if the name is taken.
+//! The bytes go to a temporary file in the same folder, which only its owner can read. When they
+//! are on the disk, a hard link gives that file its name. A link fails if the name is taken.
 
 use crate::{Stop, about};
 use std::fs::{self, File, OpenOptions};
@@ -20,7 +20,7 @@ pub fn check(path: &Path) -> Result<(), Stop> {
         Ok(_) => blame(TAKEN.into()),
         Err(error) if error.kind() != ErrorKind::NotFound => blame(error.to_string()),
         Err(_) if !names_file => blame("this names a folder; add the file's name".into()),
-        Err(_) => match Draft::new(folder(path)) {
+        Err(_) => match TempFile::new(folder(path)) {
             Ok(_) => Ok(()),
             Err(error) if error.kind() == ErrorKind::NotFound => blame(format!(
                 "the folder {} does not exist; make it first",
@@ -32,9 +32,9 @@ pub fn check(path: &Path) -> Result<(), Stop> {
 }
 
 pub fn create(path: &Path, bytes: &[u8]) -> Result<(), Stop> {
-    let outcome = match without_name(path, bytes) {
+    let outcome = match create_from_unnamed(path, bytes) {
         Some(outcome) => outcome,
-        None => Draft::new(folder(path)).and_then(|draft| draft.publish(path, bytes)),
+        None => TempFile::new(folder(path)).and_then(|temp| temp.publish(path, bytes)),
     };
     outcome.map_err(|error| match error.kind() {
         ErrorKind::AlreadyExists => about(path.display())(TAKEN.to_owned()),
@@ -54,23 +54,23 @@ fn fill(mut file: &File, bytes: &[u8]) -> io::Result<()> {
     file.sync_all()
 }
 
-/// Linux can keep a draft with no name, which vanishes if the process is killed. None if the file
-/// system cannot, or if `/proc` is not there to link it from.
+/// Linux can keep a temporary file with no name, which vanishes if the process is killed. None if
+/// the file system cannot, or if `/proc` is not there to link it from.
 #[cfg(target_os = "linux")]
-fn without_name(path: &Path, bytes: &[u8]) -> Option<io::Result<()>> {
+fn create_from_unnamed(path: &Path, bytes: &[u8]) -> Option<io::Result<()>> {
     use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
     use std::os::fd::AsRawFd;
-    let draft = open(folder(path), OFlags::TMPFILE | OFlags::WRONLY, Mode::RUSR | Mode::WUSR);
-    let draft = File::from(draft.ok()?);
-    if let Err(error) = fill(&draft, bytes) {
+    let temp = open(folder(path), OFlags::TMPFILE | OFlags::WRONLY, Mode::RUSR | Mode::WUSR);
+    let temp = File::from(temp.ok()?);
+    if let Err(error) = fill(&temp, bytes) {
         return Some(Err(error));
     }
-    let source = format!("/proc/self/fd/{}", draft.as_raw_fd());
+    let source = format!("/proc/self/fd/{}", temp.as_raw_fd());
     linkat(CWD, source, CWD, path, AtFlags::SYMLINK_FOLLOW).ok().map(Ok)
 }
 
 #[cfg(not(target_os = "linux"))]
-fn without_name(_: &Path, _: &[u8]) -> Option<io::Result<()>> {
+fn create_from_unnamed(_: &Path, _: &[u8]) -> Option<io::Result<()>> {
     None
 }
 
@@ -81,13 +81,13 @@ fn new_private_file(path: &Path) -> io::Result<File> {
     options.write(true).create_new(true).open(path)
 }
 
-/// A draft under a hidden name of its own, which is removed on drop.
-struct Draft {
+/// A temporary file under a hidden name of its own, which is removed on drop.
+struct TempFile {
     path: PathBuf,
     file: File,
 }
 
-impl Draft {
+impl TempFile {
     fn new(folder: &Path) -> io::Result<Self> {
         let number = getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?;
         let path = folder.join(format!(".ffacalc-{number:016x}.tmp"));
@@ -106,7 +106,7 @@ impl Draft {
     }
 }
 
-impl Drop for Draft {
+impl Drop for TempFile {
     fn drop(&mut self) {
         _ = fs::remove_file(&self.path);
     }

@@ -1,6 +1,6 @@
 //! `ffacalc rsa`.
 
-use crate::arguments::{Block, Rsa};
+use crate::arguments::{Raw, Rsa};
 use crate::{Stop, about, input, keys, output, schemes, system_rng};
 use ffa::rsa::{Format, PrivateKey};
 use ffa::zeroize::Zeroizing;
@@ -19,13 +19,13 @@ pub fn run(command: &Rsa) -> Result<(), Stop> {
         Rsa::Verify { signing, signature } => schemes::verify(signing, signature),
         Rsa::Encrypt(encryption) => schemes::encrypt(encryption),
         Rsa::Decrypt(encryption) => schemes::decrypt(encryption),
-        Rsa::Private(block) => {
-            let key = keys::private(&block.key, None)?;
-            transform(block, key.public_key().byte_len(), |x| key.apply(x))
+        Rsa::Private(options) => {
+            let key = keys::private(&options.key, None)?;
+            transform(options, key.public_key().byte_len(), |x| key.apply(x))
         }
-        Rsa::Public(block) => {
-            let key = keys::public(&block.key, None)?;
-            transform(block, key.byte_len(), |x| key.apply(x))
+        Rsa::Public(options) => {
+            let key = keys::public(&options.key, None)?;
+            transform(options, key.byte_len(), |x| key.apply(x))
         }
         Rsa::Keygen { bits, out } => keygen(*bits, out.as_deref()),
     }
@@ -33,14 +33,14 @@ pub fn run(command: &Rsa) -> Result<(), Stop> {
 
 /// Passes one block of `len` bytes from standard input through `operation` to standard output.
 fn transform(
-    block: &Block,
+    options: &Raw,
     len: usize,
     operation: impl Fn(&FZ<N>) -> Result<FZ<N>, Error>,
 ) -> Result<(), Stop> {
     const NAME: &str = "standard input";
     let mut bytes = input::read_all(io::stdin(), NAME)?;
     let x = match bytes.len() {
-        _ if block.hex => FZ::from_hex(&input::text(&bytes)),
+        _ if options.hex => FZ::from_hex(&input::text(&bytes)),
         given if given == len => FZ::from_be_slice(&bytes),
         given => {
             return Err(about(NAME)(format!(
@@ -49,7 +49,7 @@ fn transform(
         }
     };
     let y = Zeroizing::new(x.and_then(|x| operation(&x)).map_err(about(NAME))?);
-    if block.hex {
+    if options.hex {
         let hex = Zeroizing::new(format!("{:x}", *y));
         return Ok(writeln!(io::stdout(), "{}", &hex[hex.len() - 2 * len..])?);
     }

@@ -72,9 +72,9 @@ fn pss<D: Digest, M: Digest>(salt: Option<Salt>) -> Pss<D, M> {
 /// The digest of standard input, which may be of any length.
 fn digest_of_input<D: Digest>() -> io::Result<Vec<u8>> {
     let (mut input, mut state) = (io::BufReader::with_capacity(1 << 16, io::stdin()), D::new());
-    while let piece @ [_, ..] = input.fill_buf()? {
-        let len = piece.len();
-        state.update(piece);
+    while let chunk @ [_, ..] = input.fill_buf()? {
+        let len = chunk.len();
+        state.update(chunk);
         input.consume(len);
     }
     Ok(state.finalize().to_vec())

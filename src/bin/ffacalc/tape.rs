@@ -24,14 +24,14 @@ pub fn run(arguments: &arguments::Tape) -> Result<(), Stop> {
         after_return: false,
         open: Brackets::default(),
     };
-    let (mut decoder, mut piece) = (TextDecoder::default(), Zeroizing::new([0; 8192]));
+    let (mut decoder, mut chunk) = (TextDecoder::default(), Zeroizing::new([0; 8192]));
     loop {
         // A terminal hands over a line at a time.
         if on_terminal {
             _ = write!(io::stderr(), "> ");
         }
-        let len = source.read(&mut *piece).map_err(about(&name))?;
-        let outcome = tape.feed(&decoder.decode(&piece[..len], len == 0));
+        let len = source.read(&mut *chunk).map_err(about(&name))?;
+        let outcome = tape.feed(&decoder.decode(&chunk[..len], len == 0));
         tape.out.flush()?;
         match outcome {
             Ok(Flow::Quit) => return Ok(()),

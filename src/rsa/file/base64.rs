@@ -1,4 +1,4 @@
-//! Base64, at three degrees of strictness. `base64ct` decodes it in constant time.
+//! Base64, as PEM, bare values and JSON each write it. `base64ct` decodes it in constant time.
 
 use super::text::{self, Bytes};
 use crate::word::Bit;
@@ -11,11 +11,12 @@ pub(super) fn padded(mut digits: Bytes) -> Option<Bytes> {
     Some(digits)
 }
 
-/// Decodes words of digits that may stop anywhere. The format inside tells if they stop too soon.
-pub(super) fn words(words: &[&[u8]]) -> Bytes {
-    let count: usize = words.iter().map(|word| word.len()).sum();
+/// Decodes the digits of all `chunks` as one value, with no padding. If digits are missing at the
+/// end, it is for the reader of the bytes to notice.
+pub(super) fn chunks(chunks: &[&[u8]]) -> Bytes {
+    let count: usize = chunks.iter().map(|chunk| chunk.len()).sum();
     let mut digits = text::buffer(count + 3);
-    words.iter().for_each(|word| digits.extend_from_slice(word));
+    chunks.iter().for_each(|chunk| digits.extend_from_slice(chunk));
     digits.resize(count.next_multiple_of(4), b'A');
     let mut bytes = padded(digits).unwrap_or_default();
     bytes.truncate(count * 3 / 4);

@@ -8,7 +8,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-/// What a key is wanted for. [`KeyEntry::allows`] compares it with the key's marks.
+/// What a key is wanted for. [`KeyEntry::allows`] compares it with the key's *marks*: the
+/// `use`, `key_ops` and `alg` of a JSON Web Key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Purpose {
@@ -42,10 +43,11 @@ pub(super) enum Kind {
     Certificate,
     Request,
     Private,
-    /// The damage hides it, so the key may be the one that is wanted.
+    /// Damage hides the kind, so the key may be the one that is wanted.
     Unknown,
 }
 
+/// What could be read of a key.
 pub(super) enum Content {
     Numbers(Numbers),
     /// The public half of an OpenSSH key with a passphrase.
@@ -57,6 +59,7 @@ pub(super) enum Content {
     Refused(KeyError),
 }
 
+/// What the file says of a key's name and purpose.
 #[derive(Debug, Default)]
 pub(super) struct Marks {
     pub(super) kid: Option<String>,
@@ -69,9 +72,9 @@ pub(super) struct Marks {
 /// Whether a key counts as one of the file's keys.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Standing {
-    Counts,
-    /// It counts only in a file that has no other key, where it cannot be mistaken for one.
-    OnlyAlone,
+    Ordinary,
+    /// The file may not mean it as a key, so it counts only if the file has no ordinary key.
+    Fallback,
     /// It is marked `@revoked`, which also holds for every other copy in the file.
     Revoked,
     /// It is in a comment, and serves only to explain why the file gives no key.
@@ -87,7 +90,7 @@ impl Kind {
 impl KeyEntry {
     pub(super) fn new(kind: Kind, outcome: Result<Numbers, KeyError>) -> Self {
         let content = outcome.map_or_else(Content::Refused, Content::Numbers);
-        Self { kind, content, marks: Marks::default(), standing: Standing::Counts, is_pem: false }
+        Self { kind, content, marks: Marks::default(), standing: Standing::Ordinary, is_pem: false }
     }
 
     /// A JSON Web Key's `kid`, which is its name.

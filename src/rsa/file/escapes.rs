@@ -19,9 +19,9 @@ pub(super) fn undo_once(mut quoted: &[u8]) -> Bytes {
 /// `text` without its escapes, however often they were applied. It suits only text in which no
 /// backslash stands for itself, such as base64.
 pub(super) fn undo_all(text: &[u8]) -> Bytes {
-    let (mut plain, mut pieces) = (text::buffer(text.len()), text.split(|&byte| byte == b'\\'));
-    plain.extend_from_slice(pieces.next().unwrap_or(&[]));
-    for (byte, rest) in pieces.map(escape) {
+    let (mut plain, mut stretches) = (text::buffer(text.len()), text.split(|&byte| byte == b'\\'));
+    plain.extend_from_slice(stretches.next().unwrap_or(&[]));
+    for (byte, rest) in stretches.map(escape) {
         plain.extend(byte);
         plain.extend_from_slice(rest);
     }
@@ -39,7 +39,7 @@ fn escape(text: &[u8]) -> (Option<u8>, &[u8]) {
             (low.map(|low| (high - b'0') << 4 | low as u8), rest)
         }
         [b'u', ..] => (Some(b'\\'), text),
-        // A line that goes on.
+        // A backslash at the end of a line joins the next line to it.
         [b'\n' | b'\r', rest @ ..] => (None, rest.trim_ascii_start()),
         [byte, rest @ ..] => (Some(*byte), rest),
         [] => (None, text),

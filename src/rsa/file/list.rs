@@ -64,8 +64,8 @@ impl KeyFile {
         let (commented, mut keys): (Vec<_>, Vec<_>) =
             found.into_iter().partition(|key| key.standing == Standing::Commented);
         spread_revocations(&mut keys);
-        if keys.iter().any(|key| key.standing == Standing::Counts) {
-            keys.retain(|key| key.standing != Standing::OnlyAlone);
+        if keys.iter().any(|key| key.standing == Standing::Ordinary) {
+            keys.retain(|key| key.standing != Standing::Fallback);
         }
         Ok(Self {
             commented: commented.into_iter().next().filter(|_| keys.is_empty()),
@@ -92,8 +92,9 @@ impl KeyFile {
     /// The keys that could serve as `half`, in order. Revoked keys and those of other algorithms are
     /// left out. Damaged ones are not, so that damage never makes another key the first.
     ///
-    /// A private key serves as a public one, with two exceptions. A locked one gives way to the
-    /// file's public keys and certificates, and one in PEM gives way to a public key in PEM.
+    /// A private key serves as a public one, with two exceptions. It is left out if it or the file's
+    /// first key is locked, and the file has a public key or a certificate. It is also left out if
+    /// it is in PEM, and the file has a public key in PEM.
     pub fn candidates(&self, half: Half) -> impl Iterator<Item = &KeyEntry> {
         self.places(half, false).map(|place| &self.keys[place])
     }
@@ -106,8 +107,8 @@ impl KeyFile {
         self.candidates(half).next().ok_or_else(|| self.why_no_candidate(half).into())
     }
 
-    /// The places of the candidates. `has_password` says that a locked key need not give way, if a
-    /// password can unlock it.
+    /// The indices of the candidates. With `has_password`, a key that a password can unlock is not
+    /// treated as locked.
     fn places(&self, half: Half, has_password: bool) -> impl Iterator<Item = usize> {
         let rsa = || self.keys.iter().enumerate().filter(|(_, key)| !key.is_skipped());
         let has_public = rsa().any(|(_, key)| key.kind.is_public());
@@ -117,25 +118,25 @@ impl KeyFile {
         };
         // The public half of a locked first key is not to be looked for in a later private key.
         let starts_locked = rsa().next().is_some_and(|(_, key)| stays_locked(key));
-        let gives_way = move |key: &KeyEntry| {
+        let is_left_out = move |key: &KeyEntry| {
             let is_sound = key.refusal().is_none() || key.is_locked();
             has_public && (starts_locked || stays_locked(key))
                 || has_public_pem && key.is_pem && is_sound
         };
         let suits = move |key: &KeyEntry| match half {
             Half::Private => !key.kind.is_public(),
-            Half::Public => !(key.is_private() && gives_way(key)),
+            Half::Public => !(key.is_private() && is_left_out(key)),
         };
         rsa().filter(move |(_, key)| suits(key)).map(|(place, _)| place)
     }
 
     fn why_no_candidate(&self, half: Half) -> KeyError {
         if let Some(key) = &self.commented {
-            // A fault that taking the comment marks away would not mend is told first.
+            // If the key would be refused even outside a comment, that cause is the more useful.
             let lasting = key.refusal().filter(|&cause| cause != KeyError::Encrypted);
             return lasting.unwrap_or(KeyError::CommentedOut);
         }
-        // The nearest miss is a private key of another algorithm, and then a public RSA key.
+        // Explain the entry that comes nearest to serving: a private key first, and then an RSA key.
         let nearest = self.keys.iter().min_by_key(|key| (!key.is_private(), key.is_skipped()));
         let cause = nearest.and_then(|key| match half {
             Half::Private => key.private_numbers().err(),
@@ -169,8 +170,8 @@ impl KeyFile {
     /// # Errors
     /// Those of [`unlock`](Self::unlock).
     pub fn unlock_first(&mut self, half: Half, password: impl AsRef<[u8]>) -> Result<(), Error> {
-        // A key in a comment is never given out. But a wrong password is a fault that taking the
-        // comment marks away would not mend, so it is told first.
+        // A key in a comment is never given out. But a wrong password would stop it outside a
+        // comment too, so that error comes first.
         if let Some(key) = &mut self.commented {
             unlock(key, password.as_ref(), &mut self.allowance)?;
         }

@@ -1,15 +1,18 @@
 //! Key files. The reader first decides what a file is, from its content and never from its name.
 //! It then reads the file by that format's grammar, so that only a place meant for a key gives one.
 //!
-//! Each row uses only the rows above it.
+//! Three words recur. The *layout* of a text is all but the values of its base64 digits, and is
+//! public. An *item* is a stretch of text that may hold a key. A *form* is a way to write one key.
+//!
+//! The modules in each row of this table use only those in the rows above it.
 //!
 //! | Modules | Job |
 //! |---|---|
 //! | `text`, `escapes`, `base64` | handle text that holds secrets |
 //! | `numbers`, `entry` | hold one key, and check it when it is loaded |
 //! | `forms/` | read one key: DER, SSH, JWK, XML |
-//! | `layout/` | cut a text into the pieces that may be keys |
-//! | `find` | decides what a file is, and reads its pieces in order |
+//! | `layout/` | cut a text into items |
+//! | `find` | decides what a file is, and reads its items in order |
 //! | `list`, `decode`, `encode` | the public interface |
 
 mod base64;

@@ -11,14 +11,14 @@ use alloc::vec::Vec;
 use zeroize::Zeroizing;
 
 /// How many numbers a private key with two primes has.
-pub(super) const PRIVATE_PARTS: usize = 8;
+pub(super) const PRIVATE_NUMBERS: usize = 8;
 
 /// A key's numbers, in PKCS#1's order: n and e; for a private key d, p, q, dp, dq and q⁻¹, where
 /// 0 means missing; and then each further prime, with its exponent and its coefficient.
 pub(super) struct Numbers {
     all: Zeroizing<Vec<Vec<Word>>>,
-    /// Whether the file said nothing of RSA, and is only a pair of integers.
-    pub(super) is_bare_pair: bool,
+    /// Whether the DER is only two integers, with no algorithm's identifier.
+    pub(super) is_unlabelled_pair: bool,
 }
 
 impl Numbers {
@@ -29,7 +29,10 @@ impl Numbers {
             slice::from_be_bytes(&mut words, bytes);
             words
         };
-        Self { all: Zeroizing::new(numbers.into_iter().map(words).collect()), is_bare_pair: false }
+        Self {
+            all: Zeroizing::new(numbers.into_iter().map(words).collect()),
+            is_unlabelled_pair: false,
+        }
     }
 
     pub(super) fn is_private(&self) -> bool {
@@ -50,7 +53,7 @@ impl Numbers {
 
     /// For each prime, the places of the prime, its exponent and its coefficient.
     fn places(&self) -> impl Iterator<Item = [usize; 3]> {
-        let further = (PRIVATE_PARTS..self.all.len()).step_by(3).map(|i| [i, i + 1, i + 2]);
+        let further = (PRIVATE_NUMBERS..self.all.len()).step_by(3).map(|i| [i, i + 1, i + 2]);
         [[3, 5, 7], [4, 6, 7]].into_iter().chain(further)
     }
 
@@ -58,7 +61,7 @@ impl Numbers {
     pub(super) fn set_private<const N: usize>(&self, key: &mut PrivateKey<N>) -> Result<(), Error> {
         let (all, primes, crt) = (&self.all, self.given(3), self.given(5));
         let parts = Parts { n: &all[0], e: &all[1], d: &all[2], primes, crt };
-        if all.len() == PRIVATE_PARTS {
+        if all.len() == PRIVATE_NUMBERS {
             return key.set(parts);
         }
         key.set_exponents(parts)?;
@@ -74,8 +77,8 @@ impl Numbers {
     pub(super) fn to_public_key<const N: usize>(&self) -> Result<PublicKey<N>, Error> {
         let (n, e, mut key) = (&self.all[0], &self.all[1], PublicKey::BLANK);
         // Diffie–Hellman's (p, g) has the same shape, in groups of up to 8192 bits. Telling them
-        // apart costs a whole power, which the usual e is spared.
-        let may_be_group = self.is_bare_pair && e[..] != [65_537] && n.len() <= 129;
+        // apart costs a whole power, so that is not done if e is 65537.
+        let may_be_group = self.is_unlabelled_pair && e[..] != [65_537] && n.len() <= 129;
         if may_be_group && key.set(n, &[3]).is_ok() && passes_for_prime(key.view()) {
             return Err(KeyError::PrimeModulus.into());
         }

@@ -13,7 +13,7 @@ pub(super) fn buffer(capacity: usize) -> Bytes {
     Zeroizing::new(Vec::with_capacity(capacity))
 }
 
-/// The bytes that pass `keep`, with room for three more.
+/// The bytes that pass `keep`, with room for base64's padding.
 pub(super) fn filtered(bytes: &[u8], keep: impl Fn(u8) -> bool) -> Bytes {
     let mut kept = buffer(bytes.len() + 3);
     bytes.split(|&byte| !keep(byte)).for_each(|run| kept.extend_from_slice(run));
@@ -112,7 +112,7 @@ pub(super) fn first_line(text: &[u8]) -> (&[u8], &[u8]) {
     (line, after(rest, "\r\n").or(rest.get(1..)).unwrap_or(&[]))
 }
 
-/// Each line that is not blank, and the text from the start of that line on.
+/// Each line that is not blank, paired with all the text from the start of that line on.
 pub(super) fn lines(mut text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
     let all = core::iter::from_fn(move || {
         let onward = Some(text).filter(|text| !text.is_empty())?;

@@ -8,8 +8,8 @@ use crate::slice::{self, scratch};
 use crate::theory;
 use crate::word::{self, Bit, WORD_BITS, Word};
 
-/// The further bases that must take n for a prime, if d gives no sign that it is one. A composite
-/// deceives at most a quarter of all bases.
+/// How many more Miller–Rabin bases n must pass before it is refused as a prime, if d gives no sign
+/// that it is one. A composite passes for at most a quarter of all bases.
 const FURTHER_BASES: usize = 8;
 
 /// Allowing for only this many factors of two in n − 1 halves the cost of a test. It is enough for
@@ -26,8 +26,9 @@ enum Verdict {
 }
 
 impl Private<'_> {
-    /// Checks that n has at least two different primes, and that d passes a trial. Refusing a
-    /// prime takes one power if d is right for it, and two if d fails the trial.
+    /// Checks that n has at least two different primes, and that d undoes e on a trial number. This
+    /// is for a key that came without its primes. Refusing a prime n takes one power if
+    /// e·d ≡ 1 (mod n − 1), and two if d fails the trial.
     pub(super) fn check_without_primes(self) -> Result<(), KeyError> {
         // No odd n shares a factor with the base 2.
         match self.public.test_modulus(2) {
@@ -57,7 +58,9 @@ impl Private<'_> {
 }
 
 impl Public<'_> {
-    /// The test ends on a number r, which is ±1 if n is prime. If n is a power of p, then p − 1
+    /// One round of Miller–Rabin to `base`, which also looks for a repeated prime.
+    ///
+    /// The round ends on a number r, which is ±1 if n is prime. If n is a power of p, then p − 1
     /// divides n − 1, so r is still ±1 modulo p, and n divides a high power of r² − 1. A modulus
     /// with no repeated prime divides such a power only if it divides r² − 1 itself.
     fn test_modulus(self, base: Word) -> Verdict {
@@ -77,7 +80,8 @@ impl Public<'_> {
             if word::reveal(slice::is_one(r) | slice::equal(r, minus_one)) {
                 return Verdict::ProbablePrime;
             }
-            // Montgomery's products also divide by R, which cannot change whether one is 0.
+            // r = r² − 1, which is then squared again and again. Those Montgomery products also
+            // divide by R, which cannot change whether the result is 0.
             t.copy_from_slice(r);
             n.enter(t);
             n.mul(r, t);

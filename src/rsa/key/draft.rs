@@ -1,8 +1,8 @@
 //! Building a private key with little stack.
 //!
-//! A function cannot work on its result in the caller's frame, so a key that is being checked is a
-//! second copy. The checks raise numbers to powers, and their tables would not fit a small thread
-//! beside two keys of the default type. So they run on a *draft*, which is of a narrower type or on
+//! Rust builds a result in the callee's frame and then copies it out, so the stack holds a key twice
+//! while it is checked. The checks raise numbers to powers, and their tables would not fit a small thread
+//! beside two `RsaPrivateKey`s. So they run on a *draft*, which is of a narrower type or on
 //! the heap, and the key is copied from it afterwards.
 
 use super::PrivateKey;
@@ -55,7 +55,8 @@ impl<const N: usize> PrivateKey<N> {
         Self::in_place(&mut |key| outcome.map(|()| key.copy_from(&draft)))
     }
 
-    /// The key may pass through this frame, which is gone before the checks run.
+    /// `Box::new` may build the key on the stack first. Out of line, that room is given back before
+    /// the checks run.
     #[cfg(feature = "pem")]
     #[inline(never)]
     fn boxed_blank() -> alloc::boxed::Box<Self> {

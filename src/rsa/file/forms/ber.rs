@@ -7,7 +7,7 @@ use crate::error::KeyError;
 use crate::rsa::file::text::{self, Bytes};
 use alloc::vec::Vec;
 
-/// The bit of a tag that says that the content is a row of values.
+/// The bit of a tag that says that the content is a sequence of values.
 const CONSTRUCTED: u8 = 0x20;
 const OCTET_STRING: u8 = 0x04;
 

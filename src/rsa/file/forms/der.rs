@@ -93,7 +93,7 @@ pub(super) fn key(bytes: &[u8]) -> Option<KeyEntry> {
     if content.starts_with(PKCS7_TYPE) {
         // Its certificates are in no order, so none is the first. It may also be a mere signature.
         let refused = KeyEntry::new(Kind::Public, Err(KeyError::Pkcs7 { is_pem: false }));
-        return Some(KeyEntry { standing: Standing::OnlyAlone, ..refused });
+        return Some(KeyEntry { standing: Standing::Fallback, ..refused });
     }
     let outcome = first_value(bytes).and_then(|(value, _)| as_der_or_ber(value, structure));
     outcome.unwrap_or_else(|cause| Some(KeyEntry::new(Kind::Unknown, Err(cause))))
@@ -117,7 +117,7 @@ fn structure(der: &[u8]) -> Result<Option<KeyEntry>, KeyError> {
     let (kind, outcome) = match tags(&outer)[..] {
         [Integer, Integer] => {
             let mut numbers = public(der)?;
-            numbers.is_bare_pair = true;
+            numbers.is_unlabelled_pair = true;
             (Kind::Public, Ok(numbers))
         }
         [Integer, Integer, ..] => (Kind::Private, private(der)),

@@ -21,8 +21,9 @@ use pkcs8::spki::AlgorithmIdentifierRef;
 const MAX_PBKDF2_ROUNDS: u64 = 5_000_000;
 const MAX_SCRYPT_BLOCKS: u64 = 1 << 21;
 
-/// The work that a file may still ask for. A round of PBKDF2 costs `MAX_SCRYPT_BLOCKS` and a block
-/// of scrypt costs `MAX_PBKDF2_ROUNDS`, so that the most of either uses up the whole.
+/// The work that a file may still ask for. The whole is the product of the two limits, so that
+/// either divides it: a round of PBKDF2 costs whole / `MAX_PBKDF2_ROUNDS`, and a block of scrypt
+/// costs whole / `MAX_SCRYPT_BLOCKS`.
 pub(in crate::rsa::file) struct Allowance(u64);
 
 impl Allowance {

@@ -4,7 +4,7 @@
 use super::der;
 use crate::error::KeyError::{self, BadJwk};
 use crate::rsa::file::entry::{Content, KeyEntry, Kind, Marks};
-use crate::rsa::file::numbers::{Numbers, PRIVATE_PARTS};
+use crate::rsa::file::numbers::{Numbers, PRIVATE_NUMBERS};
 use crate::rsa::file::text::{self, Bytes};
 use crate::rsa::file::{base64, escapes};
 use alloc::string::String;
@@ -29,7 +29,7 @@ pub(in crate::rsa::file) fn keys(json: &[u8]) -> Vec<KeyEntry> {
     // In a key `keys` is an unknown member, and so is `kty` in a set.
     let is_key = object.has("kty") && ["n", "x5c"].iter().any(|name| object.has(name));
     match object.get("keys").and_then(|keys| from_str::<Vec<&RawValue>>(keys).ok()) {
-        Some(keys) if !is_key && !object.has_twins => {
+        Some(keys) if !is_key && !object.has_duplicate => {
             keys.iter().filter_map(|key| Object::parse(key.get())).map(|key| key.entry()).collect()
         }
         _ => alloc::vec![object.entry()],
@@ -59,7 +59,7 @@ fn tidied(json: &[u8]) -> Bytes {
 struct Object<'a> {
     values: [Option<&'a str>; NAMES.len()],
     /// Whether one of them comes twice, with different values. Parsers disagree on which counts.
-    has_twins: bool,
+    has_duplicate: bool,
 }
 
 impl<'a> Visitor<'a> for Object<'a> {
@@ -74,7 +74,7 @@ impl<'a> Visitor<'a> for Object<'a> {
             let name = from_str::<String>(name.get()).unwrap_or_default();
             if let Some(place) = NAMES.iter().position(|&known| known == name) {
                 let (value, earlier) = (value.get(), self.values[place].replace(value.get()));
-                self.has_twins |=
+                self.has_duplicate |=
                     earlier.is_some_and(|x| !text::same(x.as_bytes(), value.as_bytes()));
             }
         }
@@ -99,9 +99,9 @@ impl<'a> Object<'a> {
     }
 
     fn entry(&self) -> KeyEntry {
-        if self.has_twins {
-            let twins = BadJwk("a member comes twice, with different values");
-            return KeyEntry::new(Kind::Unknown, Err(twins));
+        if self.has_duplicate {
+            let duplicate = BadJwk("a member comes twice, with different values");
+            return KeyEntry::new(Kind::Unknown, Err(duplicate));
         }
         let kind = if self.has("d") { Kind::Private } else { Kind::Public };
         let key_ops = self.get("key_ops").map(|json| match from_str::<Vec<&RawValue>>(json) {
@@ -125,14 +125,14 @@ impl<'a> Object<'a> {
         }
         let certified = self.certified();
         if !self.has("n") || !self.has("e") {
-            let is_alone = !NAMES[..PRIVATE_PARTS].iter().any(|name| self.has(name));
+            let is_alone = !NAMES[..PRIVATE_NUMBERS].iter().any(|name| self.has(name));
             return match certified.filter(|_| is_alone) {
                 Some(Content::Numbers(numbers)) => Ok(numbers),
                 _ => Err(BadJwk("it lacks n or e")),
             };
         }
-        // A key with further primes runs through d.
-        let count = if self.has("d") { PRIVATE_PARTS } else { 2 };
+        // With `oth`, the key has more than two primes. Then only n, e and d are used.
+        let count = if self.has("d") { PRIVATE_NUMBERS } else { 2 };
         let used = |i: usize| self.get(NAMES[i]).filter(|_| i < 3 || !self.has("oth"));
         let parts = (0..count).map(|i| used(i).map_or(Some(Bytes::default()), binary));
         let parts: Vec<Bytes> =

@@ -1,4 +1,4 @@
-//! SSH's binary keys: a public key, a certificate, and OpenSSH's private key. Each is a row of
+//! SSH's binary keys: a public key, a certificate, and OpenSSH's private key. Each is a sequence of
 //! *strings*: four bytes of length, and then that many bytes.
 
 use crate::error::KeyError;

@@ -7,14 +7,14 @@
 use crate::error::KeyError;
 use crate::rsa::file::base64;
 use crate::rsa::file::entry::{KeyEntry, Kind};
-use crate::rsa::file::numbers::{Numbers, PRIVATE_PARTS};
+use crate::rsa::file::numbers::{Numbers, PRIVATE_NUMBERS};
 use crate::rsa::file::text::{self, Bytes};
 use alloc::vec::Vec;
 
 const KEY_NAMES: [&str; 3] = ["RSAKeyValue", "RSAKeyPair", "RSAParameters"];
 
 /// The children's names, in PKCS#1's order.
-const NUMBER_NAMES: [&str; PRIVATE_PARTS] =
+const NUMBER_NAMES: [&str; PRIVATE_NUMBERS] =
     ["Modulus", "Exponent", "D", "P", "Q", "DP", "DQ", "InverseQ"];
 
 enum Markup<'a> {
@@ -35,20 +35,20 @@ pub(in crate::rsa::file) fn key_len(text: &[u8]) -> Option<usize> {
 
 /// The key in an element. Only its own children count, and not what lies deeper.
 pub(in crate::rsa::file) fn key(element: &[u8]) -> KeyEntry {
-    let (mut values, mut has_twins) = ([None; PRIVATE_PARTS], false);
+    let (mut values, mut has_duplicate) = ([None; PRIVATE_NUMBERS], false);
     let end = walk(element, |name, value| {
         if let Some(place) = NUMBER_NAMES.iter().position(|known| known.as_bytes() == name) {
-            has_twins |= values[place].replace(value).is_some();
+            has_duplicate |= values[place].replace(value).is_some();
         }
     });
     let (kind, count) = match values[2] {
         _ if end.is_none() => return KeyEntry::new(Kind::Unknown, Err(KeyError::Truncated)),
-        Some(_) => (Kind::Private, PRIVATE_PARTS),
+        Some(_) => (Kind::Private, PRIVATE_NUMBERS),
         None => (Kind::Public, 2),
     };
     let parts: Option<Vec<Bytes>> =
         values[..count].iter().map(|x| number(x.unwrap_or(&[]))).collect();
-    let parts = parts.filter(|_| !has_twins && values[..2].iter().all(Option::is_some));
+    let parts = parts.filter(|_| !has_duplicate && values[..2].iter().all(Option::is_some));
     let numbers = parts.map(|parts| Numbers::new(parts.iter().map(|bytes| &bytes[..])));
     KeyEntry::new(kind, numbers.ok_or(KeyError::Damaged))
 }

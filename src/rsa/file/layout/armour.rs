@@ -1,4 +1,4 @@
-//! A *block*: base64 between a BEGIN marker and an END marker, as in PEM and in RFC 4716.
+//! *Armour*, or a PEM *block*: base64 between a BEGIN marker and an END marker, as in PEM and in RFC 4716.
 //!
 //! ```text
 //! -----BEGIN LABEL-----          ---- BEGIN SSH2 PUBLIC KEY ----
@@ -29,7 +29,7 @@ const MARKERS: [[&str; 3]; 2] = [[BEGIN, END, "-----"], [SSH_BEGIN, "---- END SS
 /// A label is no longer than this, even where YAML has folded it over an indented line.
 const MAX_LABEL: usize = 128;
 
-pub(in crate::rsa::file) struct Block<'a> {
+pub(in crate::rsa::file) struct Armour<'a> {
     /// None if the marker is cut short.
     label: Option<&'a [u8]>,
     headers: &'a [u8],
@@ -39,7 +39,7 @@ pub(in crate::rsa::file) struct Block<'a> {
     pub(super) standing: Standing,
 }
 
-impl<'a> Block<'a> {
+impl<'a> Armour<'a> {
     /// The block that `text` starts with, and what follows it. An END marker alone is a block whose
     /// start is missing.
     pub(super) fn at(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
@@ -47,7 +47,7 @@ impl<'a> Block<'a> {
             .iter()
             .find(|[begin, end, _]| text::begins(text, begin) || text::begins(text, end))?;
         let (label, rest) = label(text::after(text, begin).or(text::after(text, end))?, dashes);
-        let (is_pem, standing) = (begin == BEGIN, Standing::Counts);
+        let (is_pem, standing) = (begin == BEGIN, Standing::Ordinary);
         let mut block = Self { label, headers: &[], body: None, is_pem, standing };
         if text::begins(text, end) {
             return Some((block, rest));
@@ -62,7 +62,7 @@ impl<'a> Block<'a> {
 
     /// The block that begins somewhere in the first line of `text`, if it goes on to an END marker
     /// that starts a later line. Whatever the first line is, the later ones belong to the block.
-    pub(super) fn spilling_from(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
+    pub(super) fn begun_in_first_line(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
         let (line, later) = text::first_line(text);
         let start =
             text::split(line, BEGIN).filter(|(_, rest)| !text::contains(rest, END))?.0.len();
@@ -79,13 +79,15 @@ impl<'a> Block<'a> {
             !text::is_blank(byte)
         });
         let read = self.bytes().map(|bytes| (binary::starts_key(&bytes), binary::key(&bytes)));
+        // Under a label that promises a key, any fault is an error. Under any other label, only a
+        // sound key counts, and only as a fallback.
         let mut key = match (read, kind_of(&label)) {
             (Ok((_, None)), _) | (Err(_) | Ok((false, _)), None) => return None,
             (Ok((_, Some(key))), Some(_)) => KeyEntry { standing: self.standing_of(&key), ..key },
             (Ok((true, Some(key))), None) => key
                 .refusal()
                 .is_none()
-                .then_some(KeyEntry { standing: Standing::OnlyAlone, ..key })?,
+                .then_some(KeyEntry { standing: Standing::Fallback, ..key })?,
             (Err(cause), Some(_)) => {
                 KeyEntry { standing: self.standing, ..KeyEntry::new(Kind::Unknown, Err(cause)) }
             }
@@ -108,7 +110,7 @@ impl<'a> Block<'a> {
     }
 
     fn standing_of(&self, key: &KeyEntry) -> Standing {
-        if key.standing == Standing::Counts { self.standing } else { key.standing }
+        if key.standing == Standing::Ordinary { self.standing } else { key.standing }
     }
 
     fn bytes(&self) -> Result<Bytes, KeyError> {
@@ -132,7 +134,8 @@ impl<'a> Block<'a> {
         for (line, _) in
             text::lines(body).filter(|(line, _)| !text::begins(text::trim_start(line), "#"))
         {
-            // Quotes and commas are left from code that holds the lines. No digit lies below `(`.
+            // Quotes and commas are left from code that holds the lines. They and the blanks are
+            // dropped. Every base64 digit is above `(` in ASCII.
             let is_dropped = |&byte: &u8| (byte as i8) < b'(' as i8 || byte == b',';
             line.split(is_dropped).for_each(|run| digits.extend_from_slice(run));
         }

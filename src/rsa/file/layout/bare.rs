@@ -1,5 +1,5 @@
-//! Base64 with no markers around it. A *word* is a row of base64 digits, and a *run* is the words
-//! of one value, which may be wrapped over many lines.
+//! Base64 with no markers around it. A *chunk* is base64 digits with nothing between them. A *run*
+//! is all the chunks of one value, which may be wrapped over many lines.
 //!
 //! Tokens and hashes are base64 too, so a run counts only if its first bytes are those of a key or
 //! of a text. Those bytes are layout. The rest of the run is never looked at digit by digit.
@@ -15,6 +15,7 @@ const HEAD_DIGITS: usize = 32;
 /// How .NET writes a `+` in JSON, after a backslash.
 const ESCAPED_PLUS: &str = "u002B";
 
+/// What a run decodes to.
 pub(super) enum Run {
     Key(Bytes),
     Text(Bytes),
@@ -26,25 +27,25 @@ pub(super) fn at(text: &[u8]) -> Option<(Run, usize)> {
     let mut left = HEAD_DIGITS;
     let head: Vec<&[u8]> = start
         .iter()
-        .map(|word| {
-            let taken = &word[..left.min(word.len())];
+        .map(|chunk| {
+            let taken = &chunk[..left.min(chunk.len())];
             left -= taken.len();
             taken
         })
         .collect();
-    let head = (left == 0).then(|| base64::words(&head))?;
+    let head = (left == 0).then(|| base64::chunks(&head))?;
     if binary::starts_key(&head) {
         // DER says where it ends, so that the next line can be another key.
         let digits = der::announced_len(&head).map(|len| len.saturating_mul(4).div_ceil(3));
-        let (words, len) = leading(text, digits.unwrap_or(usize::MAX));
-        return Some((Run::Key(base64::words(&words)), len));
+        let (chunks, len) = leading(text, digits.unwrap_or(usize::MAX));
+        return Some((Run::Key(base64::chunks(&chunks)), len));
     }
-    // Wrapped lines never grow. A short word before a longer one is prose.
-    if start.iter().any(|word| word.len() > start[0].len()) || !starts_text(&head) {
+    // Wrapped lines never grow. A short chunk before a longer one is a word of prose.
+    if start.iter().any(|chunk| chunk.len() > start[0].len()) || !starts_text(&head) {
         return None;
     }
-    let (words, len) = leading(text, usize::MAX);
-    Some((Run::Text(text::decoded(&base64::words(&words))), len))
+    let (chunks, len) = leading(text, usize::MAX);
+    Some((Run::Text(text::decoded(&base64::chunks(&chunks))), len))
 }
 
 /// Whether `text` starts with a run of UTF-16, whose byte-order mark looks like a comment's `//`.
@@ -58,12 +59,12 @@ fn starts_text(head: &[u8]) -> bool {
     head.iter().filter(is_odd).count() <= 4
 }
 
-/// The first words of a run, until they have `digits` digits or the run ends; and where they end.
+/// The first chunks of a run, until they have `digits` digits or the run ends; and where they end.
 fn leading(text: &[u8], digits: usize) -> (Vec<&[u8]>, usize) {
     let (mut taken, mut count, mut len) = (Vec::new(), 0, 0);
-    for (word, end) in words(text) {
-        taken.push(word);
-        (count, len) = (count + word.len(), end);
+    for (chunk, end) in chunks(text) {
+        taken.push(chunk);
+        (count, len) = (count + chunk.len(), end);
         if count >= digits {
             break;
         }
@@ -71,8 +72,8 @@ fn leading(text: &[u8], digits: usize) -> (Vec<&[u8]>, usize) {
     (taken, len)
 }
 
-/// Each word of the run that `text` starts with, and where it ends.
-pub(super) fn words(text: &[u8]) -> impl Iterator<Item = (&[u8], usize)> {
+/// Each chunk of the run that `text` starts with, and where it ends.
+pub(super) fn chunks(text: &[u8]) -> impl Iterator<Item = (&[u8], usize)> {
     let mut end = 0;
     core::iter::from_fn(move || {
         let start = if end == 0 { 0 } else { end + gap(&text[end..]) };
@@ -80,12 +81,12 @@ pub(super) fn words(text: &[u8]) -> impl Iterator<Item = (&[u8], usize)> {
             end = start + ESCAPED_PLUS.len();
             return Some((&b"+"[..], end));
         }
-        let (word, rest) = text[start..].split_at(text::span(&text[start..], text::is_base64));
-        if word.is_empty() || start > 0 && follows_name(rest) {
+        let (chunk, rest) = text[start..].split_at(text::span(&text[start..], text::is_base64));
+        if chunk.is_empty() || start > 0 && follows_name(rest) {
             return None;
         }
-        end = start + word.len();
-        Some((word, end))
+        end = start + chunk.len();
+        Some((chunk, end))
     })
 }
 
@@ -103,7 +104,7 @@ fn gap(text: &[u8]) -> usize {
     }
 }
 
-/// Whether `rest` shows that the word before it was a name, as in `PORT=80`, `type:` or `tls.key`.
+/// Whether `rest` shows that the chunk before it was a name, as in `PORT=80`, `type:` or `tls.key`.
 fn follows_name(rest: &[u8]) -> bool {
     match *rest {
         [b':', ..] => true,

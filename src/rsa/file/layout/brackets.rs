@@ -1,10 +1,10 @@
 //! The open brackets of a container, and what their members' names say.
 //!
 //! In most objects any value may be a key. But a JSON Web Key, or a set of them, has a grammar of
-//! its own, and the name that shows it may come last. So when such an object closes, the pieces
-//! that were found inside it are taken back, and the whole object becomes one piece.
+//! its own, and the name that shows it may come last. So when such an object closes, the items
+//! that were found inside it are taken back, and the whole object becomes one item.
 
-use super::piece::Piece;
+use super::item::Item;
 use crate::error::KeyError;
 use crate::rsa::file::text;
 use alloc::vec::Vec;
@@ -44,8 +44,8 @@ impl Name {
 struct Level {
     /// Where its bracket is in the text.
     start: usize,
-    /// How many pieces came before it.
-    pieces_before: usize,
+    /// How many items came before it.
+    items_before: usize,
     has_kty: bool,
     has_kid: bool,
     has_n: bool,
@@ -80,14 +80,14 @@ impl<'a> Brackets<'a> {
     }
 
     /// Opens the bracket at `start`, which is the value of the member `name`.
-    pub(super) fn open(&mut self, start: usize, name: Name, pieces: &[Piece<'a>]) {
+    pub(super) fn open(&mut self, start: usize, name: Name, items: &[Item<'a>]) {
         let is_keys = name == Name::Keys && self.text[start] == b'[';
-        self.open.push(Level { start, pieces_before: pieces.len(), is_keys, ..Level::default() });
+        self.open.push(Level { start, items_before: items.len(), is_keys, ..Level::default() });
     }
 
     /// Closes the innermost bracket, if the one at `end` matches it. If that ends a key or a set,
-    /// this takes back the pieces inside it and returns its JSON.
-    pub(super) fn close(&mut self, end: usize, pieces: &mut Vec<Piece<'a>>) -> Option<&'a [u8]> {
+    /// this takes back the items inside it and returns its JSON.
+    pub(super) fn close(&mut self, end: usize, items: &mut Vec<Item<'a>>) -> Option<&'a [u8]> {
         let opening = if self.text[end] == b'}' { b'{' } else { b'[' };
         let level = self.open.pop_if(|level| self.text[level.start] == opening)?;
         if opening == b'[' {
@@ -104,29 +104,29 @@ impl<'a> Brackets<'a> {
             object.is_set |= is_key && is_in_set;
         }
         (is_key || level.is_set).then(|| {
-            pieces.truncate(level.pieces_before);
+            items.truncate(level.items_before);
             &self.text[level.start..=end]
         })
     }
 
     /// Ends the text. An object that is still open may be a key whose `kty` was cut off, so nothing
     /// that was found in it is a key.
-    pub(super) fn finish(self, pieces: &mut Vec<Piece<'a>>) {
+    pub(super) fn finish(self, items: &mut Vec<Item<'a>>) {
         let is_json = |level: &&Level| {
             let inside = text::after(&self.text[level.start..], "{").map(text::trim_start);
             level.has_kty || inside.is_some_and(|inside| text::begins(inside, "\""))
         };
-        let is_web = |level: &Level| level.has_kty || level.has_n || level.is_set;
+        let may_be_jwk = |level: &Level| level.has_kty || level.has_n || level.is_set;
         let (kept, fault) = match self.open.iter().find(is_json) {
             // Without brackets, nothing shows where the key's members end.
             _ if self.top.has_kty && self.top.has_n => (0, "it is not written as JSON"),
-            Some(level) if self.open.iter().any(is_web) => {
-                (level.pieces_before, "its JSON is not valid, or is truncated")
+            Some(level) if self.open.iter().any(may_be_jwk) => {
+                (level.items_before, "its JSON is not valid, or is truncated")
             }
-            Some(level) => return pieces.insert(level.pieces_before, Piece::Unclosed),
+            Some(level) => return items.insert(level.items_before, Item::Unclosed),
             None => return,
         };
-        pieces.truncate(kept);
-        pieces.push(Piece::Fault(KeyError::BadJwk(fault)));
+        items.truncate(kept);
+        items.push(Item::Fault(KeyError::BadJwk(fault)));
     }
 }

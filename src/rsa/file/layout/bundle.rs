@@ -3,10 +3,10 @@
 //! That text only explains the blocks, as in RFC 7468, and is never a key. Tools fill it from a
 //! certificate's fields and a key's attributes, which a stranger may have written.
 
-use super::armour::{BEGIN, Block, END, SSH_BEGIN};
+use super::armour::{Armour, BEGIN, END, SSH_BEGIN};
 use super::container::line_comment;
-use super::piece::Piece;
-use super::ssh_line::Line;
+use super::item::Item;
+use super::ssh_line::SshLine;
 use crate::error::KeyError;
 use crate::rsa::file::entry::Standing;
 use crate::rsa::file::text;
@@ -22,7 +22,8 @@ pub(in crate::rsa::file) fn is_escaped(text: &[u8]) -> bool {
         && text::contains(text::first_line(start).0, "\\")
 }
 
-/// Whether `text` is a bundle. Its first line decides where it can, and else its structure does.
+/// Whether `text` is a bundle. Its first line may settle that. If not, it is a bundle if it has a
+/// block that is not part of a value.
 pub(in crate::rsa::file) fn is_bundle(text: &[u8]) -> bool {
     let is_comment = |line: &[u8]| line_comment(line).is_some();
     let Some((line, onward)) = text::lines(text).find(|(line, _)| !is_comment(line)) else {
@@ -32,7 +33,7 @@ pub(in crate::rsa::file) fn is_bundle(text: &[u8]) -> bool {
     if starts_with_attributes(start) || listing_margin(start).is_some() {
         return true;
     }
-    !starts_container(start) && has_free_block(text, text::indentation(line))
+    !starts_container(start) && has_block_outside_values(text, text::indentation(line))
 }
 
 /// What `openssl pkcs12` prints before a block.
@@ -47,17 +48,17 @@ fn starts_container(text: &[u8]) -> bool {
         return false;
     }
     let list = text::after(text, "[").map(text::trim_start).unwrap_or(&[]);
-    let is_of_variable = |&byte: &u8| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_');
+    let suits_variable = |&byte: &u8| matches!(byte, b'A'..=b'Z' | b'0'..=b'9' | b'_');
     let is_variable =
-        |name: &[u8]| (1..=MAX_VARIABLE).contains(&name.len()) && name.iter().all(is_of_variable);
+        |name: &[u8]| (1..=MAX_VARIABLE).contains(&name.len()) && name.iter().all(suits_variable);
     ["{", "<", "/*", "export "].iter().any(|mark| text::begins(line, mark))
         || ["{", "\""].iter().any(|mark| text::begins(list, mark))
         || text::split(line, "=").is_some_and(|(name, _)| is_variable(name))
-        || Line::at(text).is_some_and(|(line, _)| line.is_strict)
+        || SshLine::at(text).is_some_and(|(line, _)| line.has_only_ssh_fields)
 }
 
 /// Whether a key's block starts a line at the text's `margin`, and is not part of a value.
-fn has_free_block(text: &[u8], margin: usize) -> bool {
+fn has_block_outside_values(text: &[u8], margin: usize) -> bool {
     let (mut previous, mut is_in_value): (&[u8], bool) = (&[], false);
     for (line, _) in text::lines(text) {
         let start = text::trim(line);
@@ -96,32 +97,33 @@ fn listing_margin(text: &[u8]) -> Option<usize> {
     text::same(text::trim(line), b"Data:").then(|| text::indentation(line))
 }
 
-pub(in crate::rsa::file) fn pieces(text: &[u8]) -> Vec<Piece<'_>> {
+pub(in crate::rsa::file) fn items(text: &[u8]) -> Vec<Item<'_>> {
     // Without line ends, nothing tells a block's place from any other.
     let is_one_line = text::first_line(text::trim(text)).1.is_empty();
-    let (mut pieces, mut rest, mut may_have_certificate) = (Vec::new(), text, true);
+    let (mut items, mut rest, mut may_have_certificate) = (Vec::new(), text, true);
     loop {
         let start = text::trim_start(rest);
         if start.is_empty() {
-            return pieces;
+            return items;
         }
-        if let Some((block, later)) = Block::at(start) {
-            pieces.push(Piece::Block(block));
+        if let Some((block, later)) = Armour::at(start) {
+            items.push(Item::Armour(block));
             rest = later;
         } else if is_one_line {
             rest = &start[1..];
         } else if let Some(margin) = listing_margin(start) {
             rest = after_listing(start, margin, &mut may_have_certificate);
-        } else if let Some((mut block, later)) = Block::spilling_from(start) {
+        } else if let Some((mut block, later)) = Armour::begun_in_first_line(start) {
             let is_indented = rest[..rest.len() - start.len()]
                 .last()
                 .is_some_and(|&byte| !text::is_line_end(byte));
             if line_comment(start).is_some() {
-                block.standing = Standing::OnlyAlone;
-                pieces.push(Piece::Block(block));
+                block.standing = Standing::Fallback;
+                items.push(Item::Armour(block));
             } else if !is_indented {
-                // An indented line is an attribute. This one may be, or it may introduce a key.
-                pieces.push(Piece::Fault(KeyError::Ambiguous));
+                // An indented line is an attribute, whose block is no key. A line that is not
+                // indented may be an attribute too, or may be a caption before the real key.
+                items.push(Item::Fault(KeyError::Ambiguous));
             }
             rest = later;
         } else {

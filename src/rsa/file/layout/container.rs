@@ -11,12 +11,12 @@
 //!
 //! Each construct is taken whole, so nothing inside one is ever read as another.
 
-use super::armour::Block;
+use super::armour::Armour;
 use super::bare::{self, Run};
 use super::brackets::{Brackets, Name};
-use super::piece::Piece;
+use super::item::Item;
 use super::quoted::Quoted;
-use super::ssh_line::Line;
+use super::ssh_line::SshLine;
 use crate::error::KeyError;
 use crate::rsa::file::entry::Standing;
 use crate::rsa::file::forms::xml;
@@ -26,7 +26,7 @@ use alloc::vec::Vec;
 /// A shorter value holds no key, nor enough of one to tell.
 const MIN_VALUE: usize = 12;
 
-/// The longest of the names that have a meaning, with room for marks such as `__`.
+/// The longest name that [`Name`] knows, with room for a prefix such as `__`.
 const MAX_NAME: usize = 16;
 
 /// What came last before the place that is being read, apart from spaces and comments.
@@ -43,6 +43,7 @@ enum After {
 /// The member whose value is being ignored, because it is named as a comment.
 #[derive(Clone, Copy)]
 struct Ignored {
+    /// How many brackets are open around its name.
     depth: usize,
     column: usize,
 }
@@ -58,10 +59,10 @@ struct Reader<'a> {
     name: Name,
     ignored: Option<Ignored>,
     brackets: Brackets<'a>,
-    pieces: Vec<Piece<'a>>,
+    items: Vec<Item<'a>>,
 }
 
-pub(in crate::rsa::file) fn pieces(text: &[u8]) -> Vec<Piece<'_>> {
+pub(in crate::rsa::file) fn items(text: &[u8]) -> Vec<Item<'_>> {
     let mut reader = Reader {
         text,
         rest: text,
@@ -70,13 +71,13 @@ pub(in crate::rsa::file) fn pieces(text: &[u8]) -> Vec<Piece<'_>> {
         name: Name::Other,
         ignored: None,
         brackets: Brackets::new(text),
-        pieces: Vec::new(),
+        items: Vec::new(),
     };
     while reader.skip_blanks() {
         reader.step();
     }
-    reader.brackets.finish(&mut reader.pieces);
-    reader.pieces
+    reader.brackets.finish(&mut reader.items);
+    reader.items
 }
 
 /// The text of the comment that `line` is, without its marks.
@@ -100,9 +101,9 @@ impl<'a> Reader<'a> {
         self.text[..self.at()].last() == Some(&mark)
     }
 
-    fn push(&mut self, piece: Piece<'a>) {
+    fn push(&mut self, item: Item<'a>) {
         if self.ignored.is_none() {
-            self.pieces.push(piece);
+            self.items.push(item);
         }
     }
 
@@ -125,34 +126,34 @@ impl<'a> Reader<'a> {
         !self.rest.is_empty()
     }
 
-    /// Reads one construct, word or mark.
+    /// Reads one construct, word or punctuation mark.
     fn step(&mut self) {
         let name = core::mem::replace(&mut self.name, Name::Other);
         if self.comment().or_else(|| self.plain_name()).or_else(|| self.string()).is_some() {
             return;
         }
-        if let Some((piece, rest)) = self.key() {
-            self.push(piece);
+        if let Some((item, rest)) = self.key() {
+            self.push(item);
             (self.rest, self.after) = (rest, After::Other);
         } else if let word @ 1.. = text::span(self.rest, text::is_base64) {
             (self.rest, self.after) = (&self.rest[word..], After::Other);
         } else {
-            self.mark(name);
+            self.punctuation(name);
         }
     }
 
     /// Reads a character that is not a digit of base64. `name` came just before it.
-    fn mark(&mut self, name: Name) {
+    fn punctuation(&mut self, name: Name) {
         let (at, depth) = (self.at(), self.brackets.depth());
         self.after = match self.rest[0] {
             b'{' | b'[' => {
-                self.brackets.open(at, name, &self.pieces);
+                self.brackets.open(at, name, &self.items);
                 After::Separator
             }
             b'}' | b']' => {
-                let json = self.brackets.close(at, &mut self.pieces);
+                let json = self.brackets.close(at, &mut self.items);
                 self.ignored.take_if(|member| member.depth > self.brackets.depth());
-                json.into_iter().for_each(|json| self.push(Piece::WebKeys(json)));
+                json.into_iter().for_each(|json| self.push(Item::WebKeys(json)));
                 After::Other
             }
             b',' => {
@@ -176,7 +177,7 @@ impl<'a> Reader<'a> {
         (self.name, self.rest, self.after) = (name, rest, After::Name);
     }
 
-    /// Reads a name without quotes, and its `:` or `=`, if the name has a meaning.
+    /// Reads a name without quotes, and its `:` or `=`, if it is one that [`Name`] knows.
     fn plain_name(&mut self) -> Option<()> {
         if !matches!(self.after, After::LineStart | After::Separator) {
             return None;
@@ -202,7 +203,7 @@ impl<'a> Reader<'a> {
         let Some(quoted) = Quoted::at(self.rest) else {
             // In brackets, the text was cut off inside this string.
             let inside = text::after(self.rest, "\"").filter(|_| self.brackets.depth() > 0)?;
-            self.push(Piece::Unquoted(escapes::undo_once(inside)));
+            self.push(Item::Unquoted(escapes::undo_once(inside)));
             self.rest = &[];
             return Some(());
         };
@@ -215,7 +216,7 @@ impl<'a> Reader<'a> {
         }
         let (value, rest) = quoted.value();
         if value.len() >= MIN_VALUE {
-            self.push(Piece::Unquoted(value));
+            self.push(Item::Unquoted(value));
         }
         (self.rest, self.after) = (rest, After::Other);
         Some(())
@@ -230,7 +231,7 @@ impl<'a> Reader<'a> {
         if let Some((inside, end)) = in_code.or(text::after(self.rest, "<!--").zip(Some("-->"))) {
             let comment;
             (comment, self.rest) = text::split(inside, end).unwrap_or((inside, &[]));
-            self.pieces.push(Piece::Comment(comment));
+            self.items.push(Item::Comment(comment));
             return Some(());
         }
         // `&#` starts a reference in XML, and `r#"` a string in Rust.
@@ -244,49 +245,49 @@ impl<'a> Reader<'a> {
         if !(is_hash || is_slashes || is_semicolon) {
             return None;
         }
-        if let Some((mut block, rest)) = Block::spilling_from(self.rest) {
+        if let Some((mut block, rest)) = Armour::begun_in_first_line(self.rest) {
             // Only its first line is commented out, which may or may not be meant.
-            block.standing = Standing::OnlyAlone;
-            self.push(Piece::Block(block));
+            block.standing = Standing::Fallback;
+            self.push(Item::Armour(block));
             self.rest = rest;
             return Some(());
         }
         let line = text::first_line(self.rest).0;
-        self.pieces.push(Piece::Comment(line_comment(line)?));
+        self.items.push(Item::Comment(line_comment(line)?));
         self.rest = &self.rest[line.len()..];
         Some(())
     }
 
     /// The key or the inner text that starts here, and what follows it.
-    fn key(&self) -> Option<(Piece<'a>, &'a [u8])> {
+    fn key(&self) -> Option<(Item<'a>, &'a [u8])> {
         let rest = self.rest;
-        let whole_line = || (self.after == After::LineStart).then(|| Line::at(rest))?;
-        if let Some((line, len)) = whole_line().or_else(|| Line::from_key(rest)) {
-            return Some((Piece::SshLine(line), &rest[len..]));
+        let whole_line = || (self.after == After::LineStart).then(|| SshLine::at(rest))?;
+        if let Some((line, len)) = whole_line().or_else(|| SshLine::from_key(rest)) {
+            return Some((Item::SshLine(line), &rest[len..]));
         }
-        if let Some((block, rest)) = Block::at(rest) {
-            return Some((Piece::Block(block), rest));
+        if let Some((block, rest)) = Armour::at(rest) {
+            return Some((Item::Armour(block), rest));
         }
         if let Some(len) = xml::key_len(rest) {
-            return Some((Piece::XmlKey(&rest[..len]), &rest[len..]));
+            return Some((Item::XmlKey(&rest[..len]), &rest[len..]));
         }
         if text::begins(rest, "PuTTY-User-Key-File") {
-            return Some((Piece::Fault(KeyError::Putty), &[]));
+            return Some((Item::Fault(KeyError::Putty), &[]));
         }
         if text::begins(rest, "{\\\"") {
             // JSON that has kept its escapes, and lost the quotes around it.
             let line = text::first_line(rest).0;
-            return Some((Piece::Unquoted(escapes::undo_once(line)), &rest[line.len()..]));
+            return Some((Item::Unquoted(escapes::undo_once(line)), &rest[line.len()..]));
         }
         if let Some((value, rest)) = self.indented_value() {
-            return Some((Piece::Text(value), rest));
+            return Some((Item::Text(value), rest));
         }
         let (run, len) = bare::at(rest)?;
-        let piece = match run {
-            Run::Key(bytes) => Piece::Binary(bytes),
-            Run::Text(text) => Piece::Decoded(text),
+        let item = match run {
+            Run::Key(bytes) => Item::Binary(bytes),
+            Run::Text(text) => Item::Decoded(text),
         };
-        Some((piece, &rest[len..]))
+        Some((item, &rest[len..]))
     }
 
     /// The lines of a YAML value that starts here with `|` or `>`, and what follows them.

@@ -2,13 +2,13 @@
 //! keys themselves to `forms/`.
 //!
 //! `armour`, `bare`, `quoted` and `ssh_line` each read one construct. `container` and `bundle` are
-//! the two kinds of text, and cut one into a row of `piece`s.
+//! the two kinds of text, and cut one into a list of `item`s.
 
 mod armour;
 mod bare;
 mod brackets;
 pub(super) mod bundle;
 pub(super) mod container;
-pub(super) mod piece;
+pub(super) mod item;
 mod quoted;
 mod ssh_line;

@@ -4,7 +4,7 @@
 //! [@marker] [hosts or options] type base64 [comment]
 //! ```
 //!
-//! Spaces part the fields, except inside an option's quotes. The comment is the rest of the line.
+//! Spaces separate the fields, except inside an option's quotes. The comment is the rest of the line.
 
 use super::bare;
 use crate::error::KeyError;
@@ -34,7 +34,7 @@ const TYPES: [&str; 8] = [
     "sk-ecdsa-",
 ];
 
-pub(in crate::rsa::file) struct Line<'a> {
+pub(in crate::rsa::file) struct SshLine<'a> {
     /// The type that the line names, if it is a known one.
     key_type: Option<&'a [u8]>,
     /// The key in binary. None if the line ends before it.
@@ -42,15 +42,15 @@ pub(in crate::rsa::file) struct Line<'a> {
     comment: &'a [u8],
     standing: Standing,
     /// Whether the fields before the key are ones that SSH allows, and not prose or a setting's name.
-    pub(super) is_strict: bool,
+    pub(super) has_only_ssh_fields: bool,
 }
 
-impl<'a> Line<'a> {
+impl<'a> SshLine<'a> {
     /// The SSH line that `text` starts with, and its length.
     pub(super) fn at(text: &'a [u8]) -> Option<(Self, usize)> {
         let line = text::first_line(text).0;
         let mut found = Self::empty();
-        let (mut rest, mut others, mut is_certainly_ssh) = (line, 0, false);
+        let (mut rest, mut leading_fields, mut is_certainly_ssh) = (line, 0, false);
         while !starts_key(rest) {
             is_certainly_ssh |= text::begins(rest, "@revoked") || has_text_option(rest);
             let Some(len) = field_len(rest) else {
@@ -67,12 +67,12 @@ impl<'a> Line<'a> {
                 found.key_type = Some(name);
                 break;
             } else if !text::same(field, b"@cert-authority") {
-                others += 1;
-                found.is_strict &= others == 1 && !field.ends_with(b":");
+                leading_fields += 1;
+                found.has_only_ssh_fields &= leading_fields == 1 && !field.ends_with(b":");
             }
             // An authority's key vouches for other keys, and is not that of a host or a user.
-            if is_authority(field) && found.standing == Standing::Counts {
-                found.standing = Standing::OnlyAlone;
+            if is_authority(field) && found.standing == Standing::Ordinary {
+                found.standing = Standing::Fallback;
             }
         }
         let start = line.len() - rest.len();
@@ -92,15 +92,15 @@ impl<'a> Line<'a> {
             key_type: None,
             bytes: None,
             comment: &[],
-            standing: Standing::Counts,
-            is_strict: true,
+            standing: Standing::Ordinary,
+            has_only_ssh_fields: true,
         }
     }
 
     /// Takes the key and its comment, and returns their length.
     fn take_key(&mut self, text: &'a [u8]) -> usize {
-        let (first, mut end) = bare::words(text).next().unwrap_or((&[], 0));
-        let mut bytes = base64::words(&[first]);
+        let (first, mut end) = bare::chunks(text).next().unwrap_or((&[], 0));
+        let mut bytes = base64::chunks(&[first]);
         if ssh::algorithm(&bytes) == Some(b"ssh-rsa") && ssh::rsa_len(&bytes).is_none() {
             (bytes, end) = unwrapped(text).unwrap_or((bytes, end));
         }
@@ -130,18 +130,18 @@ impl<'a> Line<'a> {
 /// are joined only if they make the key exactly whole. A word on the same line is the comment.
 fn unwrapped(text: &[u8]) -> Option<(Bytes, usize)> {
     let (mut lines, mut ends, mut digits) = (Vec::new(), Vec::new(), 0);
-    for (word, end) in bare::words(text) {
+    for (chunk, end) in bare::chunks(text) {
         let is_break = |&byte: &u8| text::is_line_end(byte) || byte == b'\\';
         let is_on_new_line =
             ends.last().is_none_or(|&(last, _)| text[last..end].iter().any(is_break));
-        digits += word.len();
+        digits += chunk.len();
         if !is_on_new_line || digits > MAX_DIGITS {
             break;
         }
-        lines.push(word);
+        lines.push(chunk);
         ends.push((end, digits * 3 / 4));
     }
-    let bytes = base64::words(&lines);
+    let bytes = base64::chunks(&lines);
     let len = ssh::rsa_len(&bytes)?;
     ends.iter().find(|&&(_, so_far)| so_far == len).map(|&(end, _)| (bytes, end))
 }
@@ -149,7 +149,7 @@ fn unwrapped(text: &[u8]) -> Option<(Bytes, usize)> {
 /// Whether `text` starts with a public key in base64. Its first three bytes are zeros.
 fn starts_key(text: &[u8]) -> bool {
     let head = text.get(..16).filter(|head| text::begins(head, "AAAA"));
-    head.is_some_and(|head| ssh::starts_public_key(&base64::words(&[head])))
+    head.is_some_and(|head| ssh::starts_public_key(&base64::chunks(&[head])))
 }
 
 fn is_type(field: &[u8]) -> bool {

@@ -1,15 +1,15 @@
 //! What a text is cut into.
 
-use super::armour::Block;
-use super::ssh_line::Line;
+use super::armour::Armour;
+use super::ssh_line::SshLine;
 use crate::error::KeyError;
 use crate::rsa::file::text::Bytes;
 
-/// A part of a text that has a meaning for the reader. All else in the text is dropped.
-pub(in crate::rsa::file) enum Piece<'a> {
+/// A stretch of text that has a meaning for the reader. All else in the text is dropped.
+pub(in crate::rsa::file) enum Item<'a> {
     /// What lies between a BEGIN line and an END line.
-    Block(Block<'a>),
-    SshLine(Line<'a>),
+    Armour(Armour<'a>),
+    SshLine(SshLine<'a>),
     /// A binary key that was written in base64.
     Binary(Bytes),
     /// A JSON object that is a key, or a set of keys.
@@ -17,13 +17,13 @@ pub(in crate::rsa::file) enum Piece<'a> {
     XmlKey(&'a [u8]),
     /// A value that is a text of its own.
     Text(&'a [u8]),
-    /// The same, from a value that was in quotes.
+    /// A text of its own that was in quotes, with its escapes undone.
     Unquoted(Bytes),
-    /// The same, from a value that was in base64.
+    /// A text of its own that was in base64.
     Decoded(Bytes),
-    /// A comment, without its marks. It is never a key.
+    /// A comment, without its delimiters. It is never a key.
     Comment(&'a [u8]),
-    /// The start of a JSON object that never closes. All the later pieces lie in it.
+    /// The start of a JSON object that never closes. All the later items lie in it.
     Unclosed,
     /// A place for a key, at which none can be read.
     Fault(KeyError),
