@@ -277,6 +277,116 @@ fn an_ssh_line_is_read_by_its_fields() {
     assert_eq!(public(key.replace("ssh-rsa", "ssh-dss")), Err(KeyError::Damaged));
 }
 
+#[test]
+fn an_enclosed_comment_hides_its_key_wherever_it_opens() {
+    let [a, b] = a_and_b();
+    let (key, old, other) = (&a.private_pem, &b.private_pem, data!("ec"));
+    for file in [
+        format!("int x;\n/*\n{old}*/\nkey = {key:?};"),
+        format!("int x; /*\n{old} */\n{key}"),
+        format!("{other}/*\n{old}*/\n{key}"),
+        format!("Keys\n<!-- retired\n{old}-->\n{key}"),
+        format!("{{\"port\": 80 /* {old:?} */, \"key\": {key:?}}}"),
+        format!("{{\"port\": 80/* {old:?} */, \"key\": {key:?}}}"),
+        format!("{{\"port\": 80// {old:?}\n, \"key\": {key:?}}}"),
+        format!("key = /* {old:?} */ {key:?};"),
+        format!(
+            "{}KEY={key:?}",
+            old.replace("-----BEGIN", "#-----BEGIN").replace("-----END", "#-----END")
+        ),
+        // These only look like comments.
+        format!("route: /*\nkey: {key:?}\nfiles: **/*.pem\nold: {old:?}"),
+        format!("subject=CN = /*\n{key}subject=CN = */\n{old}"),
+    ] {
+        assert_eq!(private(&file), A, "{file}");
+    }
+    assert_eq!(public(format!("{key}# {}", b.public_pem).replace('\n', " ")), A);
+    assert_eq!(private(format!("Keys\n/*\n{old}*/\n")), Err(KeyError::CommentedOut));
+}
+
+#[test]
+fn what_is_named_as_a_comment_hides_its_own_value_and_no_other() {
+    let [a, b] = a_and_b();
+    let (key, old, bare) = (&a.private_pem, &b.private_pem, base64(&b.pkcs1()));
+    for file in [
+        format!("comment = \"\"\"\nThe old key was\n{old}\"\"\"\nkey = \"\"\"\n{key}\"\"\""),
+        format!("[tls]\nkey = {key:?}\nchain = '''\nRoot\n{old}'''"),
+        format!("notes:\n- {old:?}\n- {bare}\nkey: {key:?}"),
+        format!("Note: here it is\n- {key:?}"),
+        format!("- note: {bare}\n- {key:?}"),
+        format!("note: range [0, 1), 'tis said\nkey: {key:?}\nold: '{old}'"),
+        format!("export NOTE={old:?}\nexport KEY={key:?}"),
+        format!("NOTE=was {old}KEY={key:?}"),
+        format!("<a><description>{old}</description><note x=\"\"/><key>{key}</key></a>"),
+        format!("<add comment=\"{bare}\" value=\"{key}\"/>"),
+        format!("Give a <comment> too\nKEY={key:?}"),
+    ] {
+        assert_eq!(private(&file), A, "{file}");
+    }
+}
+
+#[test]
+#[cfg(feature = "ssh")]
+fn markers_and_options_hold_wherever_an_ssh_line_starts() {
+    let [key, wrong] = a_and_b().map(|key| key.ssh_line());
+    for file in [
+        format!("<host>@revoked * {wrong}</host>\n<host>name {key}</host>"),
+        format!("hosts := `@revoked * {wrong}\nname {key}`"),
+        format!("<key>command=\"echo {wrong}\" {key}</key>"),
+        format!("from=\"x\",Cert-Authority,no-pty {wrong}\n{key}"),
+        format!("command=\"a,cert-authority,b\" {key}\n{wrong}"),
+        format!("me@revoked {key}\n{wrong}"),
+    ] {
+        assert_eq!(public(&file), A, "{file}");
+    }
+}
+
+#[test]
+fn damage_to_what_names_a_key_does_not_make_it_another_kind() {
+    let [a, b] = a_and_b();
+    let good = &b.private_pem;
+    assert_eq!(private(a.private_pem.replacen("KEY", "KEZ", 1) + good), A);
+    let (mut identifier, mut tag) = (a.public_der.clone(), a.pkcs1());
+    identifier[10] ^= 1;
+    tag[7] = 4;
+    let outcome = public(pem("PUBLIC KEY", &identifier) + &b.public_pem);
+    assert!(matches!(outcome, Err(KeyError::Inconsistent(_))), "{outcome:?}");
+    assert_eq!(private(pem("RSA PRIVATE KEY", &tag) + good), Err(KeyError::Damaged));
+    let mut without_d = vec![a.xml(8, "").replace("D>", "X>") + &b.xml(8, "")];
+    if cfg!(feature = "jwk") {
+        let set = |first: String| format!("{{\"keys\":[{first},{}]}}", b.jwk(8, ""));
+        without_d.push(set(a.jwk(8, "").replace("\"d\"", "\"x\"")));
+        let outcome = private(set(a.jwk(8, "").replacen("RSA", "RSB", 1)));
+        assert!(matches!(outcome, Err(KeyError::BadJwk(_))), "{outcome:?}");
+    }
+    for file in without_d {
+        assert_eq!((private(&file), public(&file)), (Err(KeyError::NotPrivate), A), "{file}");
+    }
+    if cfg!(feature = "ssh") {
+        let glued = a.ssh_line().replace(' ', "");
+        assert_eq!(public(format!("{glued}\n{}", b.ssh_line())), Err(KeyError::Truncated));
+        let damaged = a.openssh(b"").replacen("Adzc2gt", "AQzc2gt", 1);
+        assert_eq!(private(damaged + good), Err(KeyError::Damaged));
+        let mut blob = a.ssh_blob();
+        blob[10] = b'b';
+        assert_eq!(public(format!("{}\n{}", base64(&blob), b.ssh_line())), Err(KeyError::Damaged));
+    }
+}
+
+#[test]
+fn xml_may_write_line_ends_as_references_and_put_comments_in_numbers() {
+    let [a, _] = a_and_b();
+    let bare = wrapped(&base64(&a.certificate(b"")), 64);
+    for file in [
+        format!("<key>{}</key>", a.private_pem.replace('\n', "&#13;\n")),
+        format!("<key value=\"{}\"/>", a.private_pem.replace('\n', "&#xA;")),
+        format!("<X509Certificate>{}</X509Certificate>", bare.replace('\n', "&#xD;\n")),
+        a.xml(2, "").replace("AQAB", "<!-- 65537 -->&#13;<![CDATA[AQAB]]>"),
+    ] {
+        assert_eq!(public(&file), A, "{file}");
+    }
+}
+
 /// Work that grew with the square of the size would take hours here.
 #[test]
 fn a_file_of_the_largest_size_is_read_in_one_pass_on_a_small_stack() {
@@ -302,6 +412,14 @@ fn a_file_of_the_largest_size_is_read_in_one_pass_on_a_small_stack() {
         "\"-----BEGIN KEY\",",
         "{\"kty\":0},",
         "a=\"b\" ",
+        "a /* ",
+        "a /*\n",
+        "<note>",
+        "note:a=----",
+        "a='''\n",
+        ">",
+        "x@cert-authority ",
+        "&#13;",
     ];
     let read_all = move || {
         for unit in units {

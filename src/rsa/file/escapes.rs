@@ -1,4 +1,5 @@
-//! The backslash escapes of JSON, YAML and shells. Which characters are escaped is public.
+//! The backslash escapes of JSON, YAML and shells, and XML's escapes for line ends. Which
+//! characters are escaped is public.
 
 use super::text::{self, Bytes};
 
@@ -25,6 +26,26 @@ pub(super) fn undo_all(text: &[u8]) -> Bytes {
         plain.extend(byte);
         plain.extend_from_slice(rest);
     }
+    plain
+}
+
+/// What follows the line end that `text` starts with, if it is written as an XML reference. Java
+/// writes one after each line of base64, and an attribute can hold a line end in no other way.
+pub(super) fn after_xml_line_end(text: &[u8]) -> Option<&[u8]> {
+    let code = text::after(text, "&#")?;
+    ["13;", "10;", "xD;", "xd;", "xA;", "xa;"].iter().find_map(|end| text::after(code, end))
+}
+
+/// `text` with a line feed for each line end that is written as an XML reference.
+pub(super) fn undo_xml_line_ends(mut text: &[u8]) -> Bytes {
+    let mut plain = text::buffer(text.len());
+    while let Some((before, after)) = text::split(text, "&") {
+        let rest = after_xml_line_end(&text[before.len()..]);
+        plain.extend_from_slice(before);
+        plain.push(if rest.is_some() { b'\n' } else { b'&' });
+        text = rest.unwrap_or(after);
+    }
+    plain.extend_from_slice(text);
     plain
 }
 

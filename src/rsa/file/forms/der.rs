@@ -122,7 +122,10 @@ fn structure(der: &[u8]) -> Result<Option<KeyEntry>, KeyError> {
         }
         [Integer, Integer, ..] => (Kind::Private, private(der)),
         [Integer, Sequence, OctetString, ..] => (Kind::Private, private_key_info(der)),
-        [Integer, OctetString, ..] => (Kind::Private, Err(KeyError::NotRsa("EC"))),
+        // An RSA key with a damaged tag on n starts alike, but has more fields.
+        [Integer, OctetString, ..] if outer.len() <= 4 => {
+            (Kind::Private, Err(KeyError::NotRsa("EC")))
+        }
         [Sequence, BitString] => (Kind::Public, public_key_info(der)),
         [Sequence, OctetString] => return encrypted(der).map(Some),
         [Sequence, Sequence, BitString] => {
@@ -221,24 +224,34 @@ fn private(der: &[u8]) -> Result<Numbers, KeyError> {
 
 fn private_key_info(der: &[u8]) -> Result<Numbers, KeyError> {
     let info = PrivateKeyInfoRef::from_der(der).map_err(damaged)?;
-    check_algorithm(info.algorithm.oid)?;
-    as_der_or_ber(info.private_key.as_bytes(), private)
+    if_rsa(info.algorithm.oid, || as_der_or_ber(info.private_key.as_bytes(), private))
 }
 
 fn public_key_info(der: &[u8]) -> Result<Numbers, KeyError> {
     let info = SubjectPublicKeyInfoRef::from_der(der).map_err(damaged)?;
-    check_algorithm(info.algorithm.oid)?;
-    as_der_or_ber(info.subject_public_key.as_bytes().ok_or(KeyError::Damaged)?, public)
+    let bytes = info.subject_public_key.as_bytes().ok_or(KeyError::Damaged);
+    if_rsa(info.algorithm.oid, || as_der_or_ber(bytes?, public))
 }
 
 fn damaged(_: pkcs8::der::Error) -> KeyError {
     KeyError::Damaged
 }
 
-fn check_algorithm(oid: ObjectIdentifier) -> Result<(), KeyError> {
+/// The numbers that `read` gives, if `oid` names RSA.
+fn if_rsa(
+    oid: ObjectIdentifier,
+    read: impl FnOnce() -> Result<Numbers, KeyError>,
+) -> Result<Numbers, KeyError> {
     if RSA.contains(&oid) {
-        return Ok(());
+        return read();
     }
     let known = OTHER_ALGORITHMS.iter().find(|(other, _)| *other == oid);
-    Err(KeyError::NotRsa(known.map_or("unknown", |(_, name)| name)))
+    Err(match known {
+        Some((_, name)) => KeyError::NotRsa(name),
+        // A key of another algorithm is skipped, which an RSA key with a damaged `oid` must not be.
+        None if read().is_ok() => {
+            KeyError::Inconsistent("it has RSA's numbers, but names an unknown algorithm")
+        }
+        None => KeyError::NotRsa("unknown"),
+    })
 }

@@ -103,7 +103,12 @@ impl<'a> Object<'a> {
             let duplicate = BadJwk("a member comes twice, with different values");
             return KeyEntry::new(Kind::Unknown, Err(duplicate));
         }
-        let kind = if self.has("d") { Kind::Private } else { Kind::Public };
+        let kind = match self.has("d") {
+            true => Kind::Private,
+            // A private key that has lost its d must not be passed over as a public one.
+            false if NAMES[3..PRIVATE_NUMBERS].iter().any(|name| self.has(name)) => Kind::Unknown,
+            false => Kind::Public,
+        };
         let key_ops = self.get("key_ops").map(|json| match from_str::<Vec<&RawValue>>(json) {
             Ok(ops) => ops.iter().map(|op| public_text(op.get())).collect(),
             Err(_) => alloc::vec![public_text(json)],
@@ -121,6 +126,9 @@ impl<'a> Object<'a> {
             "EC" | "EC-HSM" => return Err(KeyError::NotRsa("EC")),
             "OKP" => return Err(KeyError::NotRsa("OKP (Ed25519 or its kin)")),
             "oct" | "oct-HSM" => return Err(KeyError::NotRsa("symmetric")),
+            _ if self.has("n") && self.has("e") => {
+                return Err(BadJwk("it has n and e, but its kty is not RSA"));
+            }
             _ => return Err(KeyError::NotRsa("unknown")),
         }
         let certified = self.certified();

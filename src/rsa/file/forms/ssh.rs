@@ -62,7 +62,16 @@ mod read {
     use ssh_key::public::RsaPublicKey;
     use ssh_key::{Algorithm, PrivateKey};
 
+    /// Whether one wrong digit of base64 could have made the name that `key` starts with from
+    /// RSA's. Such a digit changes at most two bytes of the name and its length.
+    fn is_nearly_rsa(key: &[u8]) -> bool {
+        let changes = key.iter().zip(b"\0\0\0\x07ssh-rsa").filter(|(x, y)| x != y).count();
+        // A longer name that starts alike is another algorithm's.
+        changes <= 2 && key.get(11) != Some(&b'-')
+    }
+
     pub(super) fn public(mut bytes: &[u8]) -> Result<Numbers, KeyError> {
+        let whole = bytes;
         let name = str::from_utf8(string(&mut bytes)?).map_err(|_| KeyError::Damaged)?;
         let is_certificate = name.ends_with("-cert-v01@openssh.com");
         match if is_certificate { Algorithm::new_certificate(name) } else { Algorithm::new(name) } {
@@ -74,6 +83,7 @@ mod read {
                 return Err(KeyError::NotRsa("EC"));
             }
             Ok(Algorithm::Dsa) => return Err(KeyError::NotRsa("DSA")),
+            _ if is_nearly_rsa(whole) => return Err(KeyError::Damaged),
             _ => return Err(KeyError::NotRsa("unknown")),
         }
         if is_certificate {

@@ -5,10 +5,10 @@
 //! ```
 
 use crate::error::KeyError;
-use crate::rsa::file::base64;
 use crate::rsa::file::entry::{KeyEntry, Kind};
 use crate::rsa::file::numbers::{Numbers, PRIVATE_NUMBERS};
 use crate::rsa::file::text::{self, Bytes};
+use crate::rsa::file::{base64, escapes};
 use alloc::vec::Vec;
 
 const KEY_NAMES: [&str; 3] = ["RSAKeyValue", "RSAKeyPair", "RSAParameters"];
@@ -28,9 +28,19 @@ enum Markup<'a> {
 /// The length of the key's element that `text` starts with, if it starts with one. An element that
 /// has no end takes the whole text.
 pub(in crate::rsa::file) fn key_len(text: &[u8]) -> Option<usize> {
-    let name = name(text::after(text, "<")?);
+    let name = element_name(text)?;
     KEY_NAMES.iter().find(|known| text::same(known.as_bytes(), name))?;
-    Some(walk(text, |_, _| ()).unwrap_or(text.len()))
+    Some(element_len(text).unwrap_or(text.len()))
+}
+
+/// The name of the element that `text` starts with.
+pub(in crate::rsa::file) fn element_name(text: &[u8]) -> Option<&[u8]> {
+    text::after(text, "<").map(name)
+}
+
+/// The length of the element that `text` starts with, if it has an end.
+pub(in crate::rsa::file) fn element_len(text: &[u8]) -> Option<usize> {
+    walk(text, |_, _| ())
 }
 
 /// The key in an element. Only its own children count, and not what lies deeper.
@@ -44,6 +54,8 @@ pub(in crate::rsa::file) fn key(element: &[u8]) -> KeyEntry {
     let (kind, count) = match values[2] {
         _ if end.is_none() => return KeyEntry::new(Kind::Unknown, Err(KeyError::Truncated)),
         Some(_) => (Kind::Private, PRIVATE_NUMBERS),
+        // A private key that has lost its d must not be passed over as a public one.
+        None if values[3..].iter().any(Option::is_some) => (Kind::Unknown, 2),
         None => (Kind::Public, 2),
     };
     let parts: Option<Vec<Bytes>> =
@@ -108,13 +120,19 @@ fn name(tag: &[u8]) -> &[u8] {
     tag[..len].rsplit(|&byte| byte == b':').next().unwrap_or(&[])
 }
 
-fn number(content: &[u8]) -> Option<Bytes> {
-    // Java ends each line of base64 with a carriage return, which XML writes as a reference.
-    let mut lines: Vec<&[u8]> = content.split(|&byte| byte == b'&').collect();
-    for line in lines.iter_mut().skip(1) {
-        *line = ["#13;", "#xD;", "#xd;", "#10;", "#xA;"]
-            .iter()
-            .find_map(|end| text::after(line, end))?;
+/// The number in an element's content, which may have comments and raw text in it.
+fn number(mut content: &[u8]) -> Option<Bytes> {
+    let mut digits = Vec::new();
+    while let Some((before, inside)) = text::split(content, "<") {
+        digits.push(before);
+        if let Some(raw) = text::after(inside, "![CDATA[") {
+            let (raw, rest) = text::split(raw, "]]>")?;
+            digits.push(raw);
+            content = rest;
+        } else {
+            content = text::split(text::after(inside, "!--")?, "-->")?.1;
+        }
     }
-    base64::value(&text::joined(&lines))
+    digits.push(content);
+    base64::value(&escapes::undo_xml_line_ends(&text::joined(&digits)))
 }

@@ -11,6 +11,7 @@
 //! RFC 7468's strict grammar refuses most files that have been through an editor, a shell or a web
 //! page. So lines may have any length, any indentation and any ends, or none.
 
+use super::comment;
 use crate::error::KeyError;
 use crate::rsa::file::entry::{Content, KeyEntry, Kind, Standing};
 use crate::rsa::file::forms::binary;
@@ -57,7 +58,13 @@ impl<'a> Armour<'a> {
         let len = text::split(rest, dashes).map_or(rest.len(), |(body, _)| body.len());
         let Some(ending) = text::after(&rest[len..], end) else { return Some((block, rest)) };
         block.body = Some(&rest[..len]);
-        Some((block, self::label(ending, dashes).1))
+        let (end_label, rest) = self::label(ending, dashes);
+        // Damage to one label must not make a key's block pass for something else.
+        let promise = |label: Option<&[u8]>| kind_of(&without_spaces(label?));
+        if label.is_some() && promise(label).is_none() && promise(end_label).is_some() {
+            block.label = end_label;
+        }
+        Some((block, rest))
     }
 
     /// The block that begins somewhere in the first line of `text`, if it goes on to an END marker
@@ -68,16 +75,19 @@ impl<'a> Armour<'a> {
             text::split(line, BEGIN).filter(|(_, rest)| !text::contains(rest, END))?.0.len();
         let (body, marker) = text::split(later, "-----")?;
         let margin = body.rsplit(|&byte| text::is_line_end(byte)).next()?;
-        let ends = text::begins(marker, "END") && text::trim(margin).is_empty();
+        // Both markers may be commented out, around base64 that is not.
+        let is_base64 = |line: &[u8]| !line.is_empty() && line.iter().all(|&x| text::is_base64(x));
+        let has_only_hashes = comment::of_line(line).is_some()
+            && text::trim(margin).iter().all(|&byte| byte == b'#')
+            && is_base64(text::trim(text::first_line(body).0));
+        let ends =
+            text::begins(marker, "END") && (text::trim(margin).is_empty() || has_only_hashes);
         ends.then(|| Self::at(&text[start..]))?
     }
 
     /// The block's key, unless the block is for something else.
     pub(in crate::rsa::file) fn key(&self) -> Option<KeyEntry> {
-        // YAML may fold a label at a space.
-        let label = text::filtered(&escapes::undo_all(self.label.unwrap_or(b"KEY")), |byte| {
-            !text::is_blank(byte)
-        });
+        let label = without_spaces(self.label.unwrap_or(b"KEY"));
         let read = self.bytes().map(|bytes| (binary::starts_key(&bytes), binary::key(&bytes)));
         // Under a label that promises a key, any fault is an error. Under any other label, only a
         // sound key counts, and only as a fallback.
@@ -130,6 +140,8 @@ impl<'a> Armour<'a> {
         }
         let unescaped = text::contains(body, "\\").then(|| escapes::undo_all(body));
         let body = unescaped.as_ref().map_or(body, |body| body);
+        let plain = text::contains(body, "&").then(|| escapes::undo_xml_line_ends(body));
+        let body = plain.as_ref().map_or(body, |body| body);
         let mut digits = text::buffer(body.len());
         for (line, _) in
             text::lines(body).filter(|(line, _)| !text::begins(text::trim_start(line), "#"))
@@ -163,6 +175,11 @@ fn label<'a>(text: &'a [u8], dashes: &str) -> (Option<&'a [u8]>, &'a [u8]) {
         }
         _ => (None, text),
     }
+}
+
+/// A label with no spaces or escapes, since YAML may fold it at a space.
+fn without_spaces(label: &[u8]) -> Bytes {
+    text::filtered(&escapes::undo_all(label), |byte| !text::is_blank(byte))
 }
 
 /// What a label without its spaces promises. None if it promises no key.

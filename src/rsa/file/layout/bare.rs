@@ -4,9 +4,9 @@
 //! Tokens and hashes are base64 too, so a run counts only if its first bytes are those of a key or
 //! of a text. Those bytes are layout. The rest of the run is never looked at digit by digit.
 
-use crate::rsa::file::base64;
 use crate::rsa::file::forms::{binary, der};
 use crate::rsa::file::text::{self, Bytes};
+use crate::rsa::file::{base64, escapes};
 use alloc::vec::Vec;
 
 /// How many digits decide what a run is.
@@ -95,6 +95,10 @@ fn gap(text: &[u8]) -> usize {
     let mut len = 0;
     loop {
         len += text::span(&text[len..], text::is_blank);
+        if let Some(rest) = escapes::after_xml_line_end(&text[len..]) {
+            len = text.len() - rest.len();
+            continue;
+        }
         let backslashes = text::span(&text[len..], |byte| byte == b'\\');
         if backslashes == 0 {
             return len;

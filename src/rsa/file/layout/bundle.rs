@@ -1,11 +1,13 @@
 //! A *bundle*: PEM blocks that each start a line, with any text between them.
 //!
 //! That text only explains the blocks, as in RFC 7468, and is never a key. Tools fill it from a
-//! certificate's fields and a key's attributes, which a stranger may have written.
+//! certificate's fields and a key's attributes, which a stranger may have written. A block inside
+//! `/* */` or `<!-- -->` is commented out.
 
 use super::armour::{Armour, BEGIN, END, SSH_BEGIN};
-use super::container::line_comment;
+use super::comment;
 use super::item::Item;
+use super::quoted::Quoted;
 use super::ssh_line::SshLine;
 use crate::error::KeyError;
 use crate::rsa::file::entry::Standing;
@@ -25,7 +27,7 @@ pub(in crate::rsa::file) fn is_escaped(text: &[u8]) -> bool {
 /// Whether `text` is a bundle. Its first line may settle that. If not, it is a bundle if it has a
 /// block that is not part of a value.
 pub(in crate::rsa::file) fn is_bundle(text: &[u8]) -> bool {
-    let is_comment = |line: &[u8]| line_comment(line).is_some();
+    let is_comment = |line: &[u8]| comment::of_line(line).is_some();
     let Some((line, onward)) = text::lines(text).find(|(line, _)| !is_comment(line)) else {
         return false;
     };
@@ -60,8 +62,17 @@ fn starts_container(text: &[u8]) -> bool {
 /// Whether a key's block starts a line at the text's `margin`, and is not part of a value.
 fn has_block_outside_values(text: &[u8], margin: usize) -> bool {
     let (mut previous, mut is_in_value): (&[u8], bool) = (&[], false);
-    for (line, _) in text::lines(text) {
-        let start = text::trim(line);
+    let (mut rest, mut comments) = (text, comment::Finder::default());
+    while let Some((line, onward)) = { text::lines(rest).next() } {
+        let (start, unindented) = (text::trim(line), text::trim_start(onward));
+        rest = &onward[line.len()..];
+        let after_comment = || comments.in_first_line(unindented).map(|(_, later)| later);
+        if let Some(later) = after_quoted_setting(unindented).or_else(after_comment) {
+            (previous, is_in_value) = (&[], false);
+            // The rest of that line starts no line, and so no block.
+            rest = &later[text::first_line(later).0.len()..];
+            continue;
+        }
         if text::begins(start, BEGIN) || text::begins(start, SSH_BEGIN) {
             // A block that directly follows another is in the same value as that one, if in any.
             if !(text::begins(previous, END) && previous.ends_with(b"-")) {
@@ -81,10 +92,25 @@ fn has_block_outside_values(text: &[u8], margin: usize) -> bool {
     false
 }
 
+/// What follows the closing quote, if `text` starts with a name, `=` and a string. The string may
+/// hold lines of any kind.
+fn after_quoted_setting(text: &[u8]) -> Option<&[u8]> {
+    let (name, _) = text::split(text::first_line(text).0, "=")?;
+    let value = &text[name.len() + 1..];
+    let value = &value[text::indentation(value)..];
+    // The quote is looked for first, since without it the name may be base64 before its padding.
+    let is_setting = matches!(value, [b'"' | b'\'', ..])
+        && !text::contains(name, ":")
+        && !text::contains(name, "----")
+        && comment::of_line(name).is_none();
+    is_setting.then(|| Quoted::at(value))?.map(|quoted| quoted.rest)
+}
+
 /// How many quotes open a value, if `text` is only a name, its `=` or `:`, and those quotes.
 fn value_opening(text: &[u8]) -> Option<usize> {
     let name = text::span(text, |byte| byte != b'=' && byte != b':');
-    let value = text::trim_start(text.get(name + 1..).filter(|_| line_comment(text).is_none())?);
+    let value =
+        text::trim_start(text.get(name + 1..).filter(|_| comment::of_line(text).is_none())?);
     let quotes = text::span(value, |byte| byte == b'"' || byte == b'\'');
     matches!(text::trim(&value[quotes..]), [] | [b'\\']).then_some(quotes)
 }
@@ -101,6 +127,7 @@ pub(in crate::rsa::file) fn items(text: &[u8]) -> Vec<Item<'_>> {
     // Without line ends, nothing tells a block's place from any other.
     let is_one_line = text::first_line(text::trim(text)).1.is_empty();
     let (mut items, mut rest, mut may_have_certificate) = (Vec::new(), text, true);
+    let mut comments = comment::Finder::default();
     loop {
         let start = text::trim_start(rest);
         if start.is_empty() {
@@ -108,16 +135,20 @@ pub(in crate::rsa::file) fn items(text: &[u8]) -> Vec<Item<'_>> {
         }
         if let Some((block, later)) = Armour::at(start) {
             items.push(Item::Armour(block));
-            rest = later;
+            rest = if is_one_line && comment::of_line(later).is_some() { &[] } else { later };
         } else if is_one_line {
-            rest = &start[1..];
+            let comment = comments.at(start).filter(comment::Enclosed::is_closed_plainly);
+            rest = comment.and_then(|comment| comment.rest).unwrap_or(&start[1..]);
         } else if let Some(margin) = listing_margin(start) {
             rest = after_listing(start, margin, &mut may_have_certificate);
+        } else if let Some((inside, later)) = comments.in_first_line(start) {
+            items.push(Item::Comment(inside));
+            rest = later;
         } else if let Some((mut block, later)) = Armour::begun_in_first_line(start) {
             let is_indented = rest[..rest.len() - start.len()]
                 .last()
                 .is_some_and(|&byte| !text::is_line_end(byte));
-            if line_comment(start).is_some() {
+            if comment::of_line(start).is_some() {
                 block.standing = Standing::Fallback;
                 items.push(Item::Armour(block));
             } else if !is_indented {

@@ -4,7 +4,7 @@
 //! | Construct | What it gives |
 //! |---|---|
 //! | a comment, after `#`, `;` or `//`, or in `/* */` or `<!-- -->` | nothing |
-//! | a member's name, and the value of one that is named as a comment | nothing |
+//! | a member's name; a member, element or attribute that is named as a comment | nothing |
 //! | a quoted string, or YAML's indented lines after `\|` or `>` | a text of its own |
 //! | an object with `kty`, or with `keys` that holds such objects | JSON Web Keys |
 //! | an SSH line, a PEM block, an XML key, a run of base64 | that key |
@@ -14,6 +14,7 @@
 use super::armour::Armour;
 use super::bare::{self, Run};
 use super::brackets::{Brackets, Name};
+use super::comment;
 use super::item::Item;
 use super::quoted::Quoted;
 use super::ssh_line::SshLine;
@@ -29,13 +30,16 @@ const MIN_VALUE: usize = 12;
 /// The longest name that [`Name`] knows, with room for a prefix such as `__`.
 const MAX_NAME: usize = 16;
 
+/// What a shell puts before a variable's name.
+const EXPORT: &str = "export ";
+
 /// What came last before the place that is being read, apart from spaces and comments.
 #[derive(Clone, Copy, PartialEq)]
 enum After {
     LineStart,
     /// A `:` or a `=`.
     Name,
-    /// A comma, an opening bracket, or the dash of a YAML list.
+    /// A comma, an opening bracket, the dash of a YAML list, or a shell's `export`.
     Separator,
     Other,
 }
@@ -46,6 +50,8 @@ struct Ignored {
     /// How many brackets are open around its name.
     depth: usize,
     column: usize,
+    /// Whether nothing but a `#` comment follows the name on its line.
+    may_be_list: bool,
 }
 
 struct Reader<'a> {
@@ -59,6 +65,11 @@ struct Reader<'a> {
     name: Name,
     ignored: Option<Ignored>,
     brackets: Brackets<'a>,
+    comments: comment::Finder<'a>,
+    /// Whether an XML element was found to have no end. That spares later ones the search.
+    has_unclosed_element: bool,
+    /// The start of the line that was last tried as prose. A line is tried only once.
+    prose_line: Option<usize>,
     items: Vec<Item<'a>>,
 }
 
@@ -71,6 +82,9 @@ pub(in crate::rsa::file) fn items(text: &[u8]) -> Vec<Item<'_>> {
         name: Name::Other,
         ignored: None,
         brackets: Brackets::new(text),
+        comments: comment::Finder::default(),
+        has_unclosed_element: false,
+        prose_line: None,
         items: Vec::new(),
     };
     while reader.skip_blanks() {
@@ -78,13 +92,6 @@ pub(in crate::rsa::file) fn items(text: &[u8]) -> Vec<Item<'_>> {
     }
     reader.brackets.finish(&mut reader.items);
     reader.items
-}
-
-/// The text of the comment that `line` is, without its marks.
-pub(super) fn line_comment(line: &[u8]) -> Option<&[u8]> {
-    let line = text::trim_start(line);
-    let marks = text::span(line, |byte| byte == b'#' || byte == b';');
-    if marks > 0 { Some(&line[marks..]) } else { text::after(line, "//") }
 }
 
 impl<'a> Reader<'a> {
@@ -99,6 +106,11 @@ impl<'a> Reader<'a> {
     /// Whether the character before this place is `mark`.
     fn touches(&self, mark: u8) -> bool {
         self.text[..self.at()].last() == Some(&mark)
+    }
+
+    /// Whether a blank, or nothing, comes before this place.
+    fn stands_apart(&self) -> bool {
+        self.text[..self.at()].last().is_none_or(|&byte| text::is_blank(byte))
     }
 
     fn push(&mut self, item: Item<'a>) {
@@ -118,8 +130,11 @@ impl<'a> Reader<'a> {
             // on a line of its own.
             let awaits_value = self.after == After::Name && self.brackets.depth() > 0;
             let (depth, column) = (self.brackets.depth(), self.column());
+            let has_dash = matches!(self.rest, [b'-', next, ..] if text::is_blank(*next));
             self.ignored.take_if(|member| {
-                member.depth == depth && member.column >= column && !awaits_value
+                // YAML need not indent a list under its name.
+                let is_in_list = has_dash && member.column == column && member.may_be_list;
+                member.depth == depth && member.column >= column && !awaits_value && !is_in_list
             });
             self.after = After::LineStart;
         }
@@ -129,17 +144,38 @@ impl<'a> Reader<'a> {
     /// Reads one construct, word or punctuation mark.
     fn step(&mut self) {
         let name = core::mem::replace(&mut self.name, Name::Other);
-        if self.comment().or_else(|| self.plain_name()).or_else(|| self.string()).is_some() {
+        let readers: [fn(&mut Self) -> Option<()>; 7] = [
+            Self::enclosed_comment,
+            Self::line_comment,
+            Self::comment_element,
+            Self::comment_attribute,
+            Self::prose,
+            Self::plain_name,
+            Self::string,
+        ];
+        if readers.iter().any(|read| read(self).is_some()) {
             return;
         }
         if let Some((item, rest)) = self.key() {
             self.push(item);
             (self.rest, self.after) = (rest, After::Other);
-        } else if let word @ 1.. = text::span(self.rest, text::is_base64) {
-            (self.rest, self.after) = (&self.rest[word..], After::Other);
+        } else if self.after == After::LineStart && text::begins(self.rest, EXPORT) {
+            (self.rest, self.after) = (&self.rest[EXPORT.len()..], After::Separator);
+        } else if let len @ 1.. = self.word_len() {
+            (self.rest, self.after) = (&self.rest[len..], After::Other);
         } else {
             self.punctuation(name);
         }
+    }
+
+    /// The length of the word that starts here. A `/` is a digit of base64, but may start a comment
+    /// after a value in brackets that is too short to be a key, as in `"port": 80// old`.
+    fn word_len(&self) -> usize {
+        let len = text::span(self.rest, text::is_base64);
+        if len < MIN_VALUE && self.after == After::Name && self.brackets.depth() > 0 {
+            return (1..len).find(|&at| self.rest[at] == b'/').unwrap_or(len);
+        }
+        len
     }
 
     /// Reads a character that is not a digit of base64. `name` came just before it.
@@ -172,9 +208,19 @@ impl<'a> Reader<'a> {
     fn member(&mut self, name: Name, rest: &'a [u8]) {
         self.brackets.member(name);
         if name == Name::Comment && self.ignored.is_none() {
-            self.ignored = Some(Ignored { depth: self.brackets.depth(), column: self.column() });
+            let may_be_list = matches!(rest[text::indentation(rest)..], [b'\n' | b'\r' | b'#', ..]);
+            let (depth, column) = (self.brackets.depth(), self.column());
+            self.ignored = Some(Ignored { depth, column, may_be_list });
         }
         (self.name, self.rest, self.after) = (name, rest, After::Name);
+    }
+
+    /// The word that starts here, cut to the length of a known name; and what follows its spaces.
+    fn short_word(&self) -> (&'a [u8], &'a [u8]) {
+        let near = &self.rest[..self.rest.len().min(MAX_NAME)];
+        let len = text::span(near, |byte| text::is_base64(byte) || byte == b'_' || byte == b'$');
+        let (word, rest) = self.rest.split_at(len);
+        (word, &rest[text::indentation(rest)..])
     }
 
     /// Reads a name without quotes, and its `:` or `=`, if it is one that [`Name`] knows.
@@ -182,10 +228,7 @@ impl<'a> Reader<'a> {
         if !matches!(self.after, After::LineStart | After::Separator) {
             return None;
         }
-        let near = &self.rest[..self.rest.len().min(MAX_NAME)];
-        let len = text::span(near, |byte| text::is_base64(byte) || byte == b'_' || byte == b'$');
-        let (word, rest) = self.rest.split_at(len);
-        let rest = &rest[text::indentation(rest)..];
+        let (word, rest) = self.short_word();
         let value = text::after(rest, ":").or_else(|| text::after(rest, "="))?;
         let name = Some(Name::of(word)).filter(|&name| name != Name::Other)?;
         self.member(name, value);
@@ -222,18 +265,65 @@ impl<'a> Reader<'a> {
         Some(())
     }
 
-    fn comment(&mut self) -> Option<()> {
-        let stands_apart = self.text[..self.at()].last().is_none_or(|&byte| text::is_blank(byte));
-        // Elsewhere `/*` is more likely a pattern for file names.
-        let is_in_code = self.after == After::LineStart
+    /// Reads a comment in `/* */` or `<!-- -->`.
+    fn enclosed_comment(&mut self) -> Option<()> {
+        let comment = self.comments.at(self.rest)?;
+        let is_certain = text::begins(self.rest, "<")
+            || self.after == After::LineStart
             || self.brackets.depth() > 0 && self.after != After::Other;
-        let in_code = text::after(self.rest, "/*").filter(|_| is_in_code).zip(Some("*/"));
-        if let Some((inside, end)) = in_code.or(text::after(self.rest, "<!--").zip(Some("-->"))) {
-            let comment;
-            (comment, self.rest) = text::split(inside, end).unwrap_or((inside, &[]));
-            self.items.push(Item::Comment(comment));
-            return Some(());
+        // Elsewhere `/*` may be a pattern for file names, so both delimiters must look the part.
+        let is_in_path = [b'.', b'*', b'~'].into_iter().any(|mark| self.touches(mark));
+        if !is_certain && (is_in_path || !comment.is_closed_plainly()) {
+            return None;
         }
+        self.items.push(Item::Comment(comment.inside));
+        self.rest = comment.rest.unwrap_or(&[]);
+        Some(())
+    }
+
+    /// Reads an XML element that is named as a comment.
+    fn comment_element(&mut self) -> Option<()> {
+        if Name::of(xml::element_name(self.rest)?) != Name::Comment || self.has_unclosed_element {
+            return None;
+        }
+        let len = xml::element_len(self.rest);
+        self.has_unclosed_element = len.is_none();
+        (self.rest, self.after) = (&self.rest[len?..], After::Other);
+        Some(())
+    }
+
+    /// Reads an XML attribute that is named as a comment. Unlike a member, it ends with its quote.
+    fn comment_attribute(&mut self) -> Option<()> {
+        if self.after != After::Other || !self.stands_apart() {
+            return None;
+        }
+        let (word, rest) = self.short_word();
+        let value = text::after(rest, "=").filter(|_| Name::of(word) == Name::Comment)?;
+        self.rest = Quoted::at(&value[text::indentation(value)..])?.rest;
+        Some(())
+    }
+
+    /// Reads a line of words in the value of a member that is named as a comment. A bracket or an
+    /// apostrophe there opens nothing. But a block or a double quote may go on to later lines.
+    fn prose(&mut self) -> Option<()> {
+        let is_outside_brackets = self.ignored?.depth == 0 && self.brackets.depth() == 0;
+        let starts_value = matches!(self.after, After::LineStart | After::Name);
+        if !(is_outside_brackets && starts_value && text::is_base64(self.rest[0]))
+            || self.prose_line.replace(self.line_start) == Some(self.line_start)
+        {
+            return None;
+        }
+        let line = text::first_line(self.rest).0;
+        let quotes = line.iter().filter(|&&byte| byte == b'"').count();
+        if quotes % 2 == 1 || text::contains(line, "----") {
+            return None;
+        }
+        (self.rest, self.after) = (&self.rest[line.len()..], After::Other);
+        Some(())
+    }
+
+    /// Reads a comment that runs to the end of its line.
+    fn line_comment(&mut self) -> Option<()> {
         // `&#` starts a reference in XML, and `r#"` a string in Rust.
         let is_hash = text::begins(self.rest, "#")
             && !self.touches(b'&')
@@ -241,7 +331,7 @@ impl<'a> Reader<'a> {
         // `://` is part of an address, and a `;` that touches a word ends a field.
         let is_slashes =
             text::begins(self.rest, "//") && !self.touches(b':') && !bare::starts_utf16(self.rest);
-        let is_semicolon = text::begins(self.rest, ";") && stands_apart;
+        let is_semicolon = text::begins(self.rest, ";") && self.stands_apart();
         if !(is_hash || is_slashes || is_semicolon) {
             return None;
         }
@@ -253,7 +343,7 @@ impl<'a> Reader<'a> {
             return Some(());
         }
         let line = text::first_line(self.rest).0;
-        self.items.push(Item::Comment(line_comment(line)?));
+        self.items.push(Item::Comment(comment::of_line(line)?));
         self.rest = &self.rest[line.len()..];
         Some(())
     }
@@ -261,7 +351,11 @@ impl<'a> Reader<'a> {
     /// The key or the inner text that starts here, and what follows it.
     fn key(&self) -> Option<(Item<'a>, &'a [u8])> {
         let rest = self.rest;
-        let whole_line = || (self.after == After::LineStart).then(|| SshLine::at(rest))?;
+        // An SSH line may also start inside a line of the text, as in `<host>@revoked …`.
+        let starts_line = self.after == After::LineStart
+            || SshLine::starts_with_marker(rest)
+            || (self.touches(b'>') || self.touches(b'`')) && SshLine::starts_with_option(rest);
+        let whole_line = || starts_line.then(|| SshLine::at(rest))?;
         if let Some((line, len)) = whole_line().or_else(|| SshLine::from_key(rest)) {
             return Some((Item::SshLine(line), &rest[len..]));
         }

@@ -18,6 +18,12 @@ use alloc::vec::Vec;
 /// The options that take free text. They show that a line is not a setting such as `KEY="…"`.
 const TEXT_OPTIONS: [&str; 5] = ["command=", "environment=", "from=", "principals=", "namespaces="];
 
+/// The options before the first quote take at most this many bytes. It bounds the search for them.
+const MAX_FLAGS: usize = 160;
+
+/// A field of this length is a key, and not a name.
+const MIN_KEY_DIGITS: usize = 64;
+
 /// A wrapped key has at most this many digits, which is enough for 16,384 bits. It bounds the search
 /// for the key's end.
 const MAX_DIGITS: usize = 3000;
@@ -52,7 +58,7 @@ impl<'a> SshLine<'a> {
         let mut found = Self::empty();
         let (mut rest, mut leading_fields, mut is_certainly_ssh) = (line, 0, false);
         while !starts_key(rest) {
-            is_certainly_ssh |= text::begins(rest, "@revoked") || has_text_option(rest);
+            is_certainly_ssh |= Self::starts_with_marker(rest) || has_text_option(rest);
             let Some(len) = field_len(rest) else {
                 // No part of a broken line is a key, least of all the text in its options.
                 return is_certainly_ssh.then_some((found, line.len()));
@@ -60,12 +66,19 @@ impl<'a> SshLine<'a> {
             let field = &rest[..len];
             rest = text::trim_start(&rest[len..]);
             // A setting's name may come first, as in `KEY=ssh-rsa`.
-            let name = field.rsplit(|&byte| byte == b'=').next().unwrap_or(field);
-            if text::same(name, b"@revoked") {
+            let name =
+                field.split(|&byte| byte == b'=').rfind(|name| !name.is_empty()).unwrap_or(field);
+            if ends_with_marker(field, "@revoked") {
                 found.standing = Standing::Revoked;
             } else if is_type(name) && follows_type(rest) {
                 found.key_type = Some(name);
                 break;
+            } else if text::after(name, "ssh-rsa")
+                .is_some_and(|key| text::span(key, text::is_base64) >= MIN_KEY_DIGITS)
+            {
+                // The space after the type is lost. An empty key makes that an error.
+                (found.key_type, found.bytes) = (Some(name), Some(Bytes::default()));
+                return Some((found, line.len()));
             } else if !text::same(field, b"@cert-authority") {
                 leading_fields += 1;
                 found.has_only_ssh_fields &= leading_fields == 1 && !field.ends_with(b":");
@@ -78,6 +91,18 @@ impl<'a> SshLine<'a> {
         let start = line.len() - rest.len();
         let len = start + found.take_key(&text[start..]);
         Some((found, len))
+    }
+
+    /// Whether `text` starts with a marker of `known_hosts`. Then [`at`](Self::at) succeeds.
+    pub(super) fn starts_with_marker(text: &[u8]) -> bool {
+        ["@revoked", "@cert-authority"].iter().any(|marker| text::begins(text, marker))
+    }
+
+    /// Whether `text` starts with options, of which one takes free text. Then [`at`](Self::at)
+    /// succeeds.
+    pub(super) fn starts_with_option(text: &[u8]) -> bool {
+        let near = &text[..text.len().min(MAX_FLAGS)];
+        text::split(near, "\"").is_some_and(|(before, _)| has_text_option(before))
     }
 
     /// The line from a key on, if `text` starts with one; and its length.
@@ -159,7 +184,7 @@ fn is_type(field: &[u8]) -> bool {
 /// Whether what follows a type's name is meant as a key, however damaged, and is not prose or more names.
 fn follows_type(rest: &[u8]) -> bool {
     let field = &rest[..text::span(rest, |byte| !text::is_blank(byte))];
-    text::begins(field, "AAAA") || field.len() >= 64 && !is_type(field)
+    text::begins(field, "AAAA") || field.len() >= MIN_KEY_DIGITS && !is_type(field)
 }
 
 /// The options in the field that `text` starts with, up to its first quote.
@@ -172,10 +197,25 @@ fn has_text_option(text: &[u8]) -> bool {
     options(text).any(|option| TEXT_OPTIONS.iter().any(|name| text::same(option, name.as_bytes())))
 }
 
+/// Whether `field` is `marker`, perhaps after a setting's name or an opening quote.
+fn ends_with_marker(field: &[u8], marker: &str) -> bool {
+    let (before, end) = field.split_at(field.len().saturating_sub(marker.len()));
+    text::same(end, marker.as_bytes()) && !before.last().is_some_and(|&byte| text::is_base64(byte))
+}
+
+/// Whether `field` has the marker or the option of an authority, outside any option's quotes.
 fn is_authority(field: &[u8]) -> bool {
-    text::same(field, b"@cert-authority")
-        || options(field).any(|option| text::same(option, b"cert-authority"))
-        || field.ends_with(b",cert-authority")
+    let (mut is_quoted, mut previous) = (false, 0);
+    let mut options = field.split(|&byte| {
+        is_quoted ^= byte == b'"' && previous != b'\\';
+        previous = byte;
+        byte == b',' && !is_quoted
+    });
+    // OpenSSH ignores an option's case. No base64 has a `-`, so no secret is compared.
+    let is_option = |option: &[u8]| {
+        text::contains(option, "-") && option.eq_ignore_ascii_case(b"cert-authority")
+    };
+    ends_with_marker(field, "@cert-authority") || options.any(is_option)
 }
 
 /// The length of the field that `text` starts with. None at the line's end, at a comment, and at
