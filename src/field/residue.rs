@@ -272,7 +272,8 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
 
 // Residues without a modulus.
 impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
-    /// Whether this has no modulus yet, which is public. A holder of no size always names one.
+    /// Whether this has no modulus yet, which is public. If `M` has no size, the modulus is a
+    /// constant of the type, and so is never missing.
     #[inline(always)]
     pub(crate) fn is_fraction(&self) -> bool {
         size_of::<M>() != 0 && self.odd().is_placeholder()

@@ -1,4 +1,5 @@
-//! The backslash escapes of JSON, YAML and shells. Which characters are escaped is public.
+//! The backslash escapes of JSON, YAML and shells, and XML's escapes for line ends. Which
+//! characters are escaped is public.
 
 use super::text::{self, Bytes};
 
@@ -19,12 +20,32 @@ pub(super) fn undo_once(mut quoted: &[u8]) -> Bytes {
 /// `text` without its escapes, however often they were applied. It suits only text in which no
 /// backslash stands for itself, such as base64.
 pub(super) fn undo_all(text: &[u8]) -> Bytes {
-    let (mut plain, mut pieces) = (text::buffer(text.len()), text.split(|&byte| byte == b'\\'));
-    plain.extend_from_slice(pieces.next().unwrap_or(&[]));
-    for (byte, rest) in pieces.map(escape) {
+    let (mut plain, mut stretches) = (text::buffer(text.len()), text.split(|&byte| byte == b'\\'));
+    plain.extend_from_slice(stretches.next().unwrap_or(&[]));
+    for (byte, rest) in stretches.map(escape) {
         plain.extend(byte);
         plain.extend_from_slice(rest);
     }
+    plain
+}
+
+/// What follows the line end that `text` starts with, if it is written as an XML reference. Java
+/// writes one after each line of base64, and an attribute can hold a line end in no other way.
+pub(super) fn after_xml_line_end(text: &[u8]) -> Option<&[u8]> {
+    let code = text::after(text, "&#")?;
+    ["13;", "10;", "xD;", "xd;", "xA;", "xa;"].iter().find_map(|end| text::after(code, end))
+}
+
+/// `text` with a line feed for each line end that is written as an XML reference.
+pub(super) fn undo_xml_line_ends(mut text: &[u8]) -> Bytes {
+    let mut plain = text::buffer(text.len());
+    while let Some((before, after)) = text::split(text, "&") {
+        let rest = after_xml_line_end(&text[before.len()..]);
+        plain.extend_from_slice(before);
+        plain.push(if rest.is_some() { b'\n' } else { b'&' });
+        text = rest.unwrap_or(after);
+    }
+    plain.extend_from_slice(text);
     plain
 }
 
@@ -39,7 +60,7 @@ fn escape(text: &[u8]) -> (Option<u8>, &[u8]) {
             (low.map(|low| (high - b'0') << 4 | low as u8), rest)
         }
         [b'u', ..] => (Some(b'\\'), text),
-        // A line that goes on.
+        // A backslash at the end of a line joins the next line to it.
         [b'\n' | b'\r', rest @ ..] => (None, rest.trim_ascii_start()),
         [byte, rest @ ..] => (Some(*byte), rest),
         [] => (None, text),

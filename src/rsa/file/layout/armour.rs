@@ -1,4 +1,4 @@
-//! A *block*: base64 between a BEGIN marker and an END marker, as in PEM and in RFC 4716.
+//! *Armour*, or a PEM *block*: base64 between a BEGIN marker and an END marker, as in PEM and in RFC 4716.
 //!
 //! ```text
 //! -----BEGIN LABEL-----          ---- BEGIN SSH2 PUBLIC KEY ----
@@ -11,6 +11,7 @@
 //! RFC 7468's strict grammar refuses most files that have been through an editor, a shell or a web
 //! page. So lines may have any length, any indentation and any ends, or none.
 
+use super::comment;
 use crate::error::KeyError;
 use crate::rsa::file::entry::{Content, KeyEntry, Kind, Standing};
 use crate::rsa::file::forms::binary;
@@ -29,7 +30,7 @@ const MARKERS: [[&str; 3]; 2] = [[BEGIN, END, "-----"], [SSH_BEGIN, "---- END SS
 /// A label is no longer than this, even where YAML has folded it over an indented line.
 const MAX_LABEL: usize = 128;
 
-pub(in crate::rsa::file) struct Block<'a> {
+pub(in crate::rsa::file) struct Armour<'a> {
     /// None if the marker is cut short.
     label: Option<&'a [u8]>,
     headers: &'a [u8],
@@ -39,7 +40,7 @@ pub(in crate::rsa::file) struct Block<'a> {
     pub(super) standing: Standing,
 }
 
-impl<'a> Block<'a> {
+impl<'a> Armour<'a> {
     /// The block that `text` starts with, and what follows it. An END marker alone is a block whose
     /// start is missing.
     pub(super) fn at(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
@@ -47,7 +48,7 @@ impl<'a> Block<'a> {
             .iter()
             .find(|[begin, end, _]| text::begins(text, begin) || text::begins(text, end))?;
         let (label, rest) = label(text::after(text, begin).or(text::after(text, end))?, dashes);
-        let (is_pem, standing) = (begin == BEGIN, Standing::Counts);
+        let (is_pem, standing) = (begin == BEGIN, Standing::Ordinary);
         let mut block = Self { label, headers: &[], body: None, is_pem, standing };
         if text::begins(text, end) {
             return Some((block, rest));
@@ -57,35 +58,46 @@ impl<'a> Block<'a> {
         let len = text::split(rest, dashes).map_or(rest.len(), |(body, _)| body.len());
         let Some(ending) = text::after(&rest[len..], end) else { return Some((block, rest)) };
         block.body = Some(&rest[..len]);
-        Some((block, self::label(ending, dashes).1))
+        let (end_label, rest) = self::label(ending, dashes);
+        // Damage to one label must not make a key's block pass for something else.
+        let promise = |label: Option<&[u8]>| kind_of(&without_spaces(label?));
+        if label.is_some() && promise(label).is_none() && promise(end_label).is_some() {
+            block.label = end_label;
+        }
+        Some((block, rest))
     }
 
     /// The block that begins somewhere in the first line of `text`, if it goes on to an END marker
     /// that starts a later line. Whatever the first line is, the later ones belong to the block.
-    pub(super) fn spilling_from(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
+    pub(super) fn begun_in_first_line(text: &'a [u8]) -> Option<(Self, &'a [u8])> {
         let (line, later) = text::first_line(text);
         let start =
             text::split(line, BEGIN).filter(|(_, rest)| !text::contains(rest, END))?.0.len();
         let (body, marker) = text::split(later, "-----")?;
         let margin = body.rsplit(|&byte| text::is_line_end(byte)).next()?;
-        let ends = text::begins(marker, "END") && text::trim(margin).is_empty();
+        // Both markers may be commented out, around base64 that is not.
+        let is_base64 = |line: &[u8]| !line.is_empty() && line.iter().all(|&x| text::is_base64(x));
+        let has_only_hashes = comment::of_line(line).is_some()
+            && text::trim(margin).iter().all(|&byte| byte == b'#')
+            && is_base64(text::trim(text::first_line(body).0));
+        let ends =
+            text::begins(marker, "END") && (text::trim(margin).is_empty() || has_only_hashes);
         ends.then(|| Self::at(&text[start..]))?
     }
 
     /// The block's key, unless the block is for something else.
     pub(in crate::rsa::file) fn key(&self) -> Option<KeyEntry> {
-        // YAML may fold a label at a space.
-        let label = text::filtered(&escapes::undo_all(self.label.unwrap_or(b"KEY")), |byte| {
-            !text::is_blank(byte)
-        });
+        let label = without_spaces(self.label.unwrap_or(b"KEY"));
         let read = self.bytes().map(|bytes| (binary::starts_key(&bytes), binary::key(&bytes)));
+        // Under a label that promises a key, any fault is an error. Under any other label, only a
+        // sound key counts, and only as a fallback.
         let mut key = match (read, kind_of(&label)) {
             (Ok((_, None)), _) | (Err(_) | Ok((false, _)), None) => return None,
             (Ok((_, Some(key))), Some(_)) => KeyEntry { standing: self.standing_of(&key), ..key },
             (Ok((true, Some(key))), None) => key
                 .refusal()
                 .is_none()
-                .then_some(KeyEntry { standing: Standing::OnlyAlone, ..key })?,
+                .then_some(KeyEntry { standing: Standing::Fallback, ..key })?,
             (Err(cause), Some(_)) => {
                 KeyEntry { standing: self.standing, ..KeyEntry::new(Kind::Unknown, Err(cause)) }
             }
@@ -108,7 +120,7 @@ impl<'a> Block<'a> {
     }
 
     fn standing_of(&self, key: &KeyEntry) -> Standing {
-        if key.standing == Standing::Counts { self.standing } else { key.standing }
+        if key.standing == Standing::Ordinary { self.standing } else { key.standing }
     }
 
     fn bytes(&self) -> Result<Bytes, KeyError> {
@@ -128,11 +140,14 @@ impl<'a> Block<'a> {
         }
         let unescaped = text::contains(body, "\\").then(|| escapes::undo_all(body));
         let body = unescaped.as_ref().map_or(body, |body| body);
+        let plain = text::contains(body, "&").then(|| escapes::undo_xml_line_ends(body));
+        let body = plain.as_ref().map_or(body, |body| body);
         let mut digits = text::buffer(body.len());
         for (line, _) in
             text::lines(body).filter(|(line, _)| !text::begins(text::trim_start(line), "#"))
         {
-            // Quotes and commas are left from code that holds the lines. No digit lies below `(`.
+            // Quotes and commas are left from code that holds the lines. They and the blanks are
+            // dropped. Every base64 digit is above `(` in ASCII.
             let is_dropped = |&byte: &u8| (byte as i8) < b'(' as i8 || byte == b',';
             line.split(is_dropped).for_each(|run| digits.extend_from_slice(run));
         }
@@ -160,6 +175,11 @@ fn label<'a>(text: &'a [u8], dashes: &str) -> (Option<&'a [u8]>, &'a [u8]) {
         }
         _ => (None, text),
     }
+}
+
+/// A label with no spaces or escapes, since YAML may fold it at a space.
+fn without_spaces(label: &[u8]) -> Bytes {
+    text::filtered(&escapes::undo_all(label), |byte| !text::is_blank(byte))
 }
 
 /// What a label without its spaces promises. None if it promises no key.
