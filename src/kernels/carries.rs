@@ -152,6 +152,8 @@ mod tests {
     fn a_carry_ripples_through_any_run_of_full_digits() {
         check_both(crate::cpu::Model::<false>);
         #[cfg(all(target_arch = "x86_64", target_pointer_width = "64"))]
-        crate::cpu::Guard::with(|guard| crate::cpu::Ifma::get(guard).into_iter().for_each(check_both));
+        crate::cpu::Guard::with(|guard| {
+            crate::cpu::Ifma::get(guard).into_iter().for_each(check_both)
+        });
     }
 }
