@@ -389,6 +389,7 @@ fn xml_may_write_line_ends_as_references_and_put_comments_in_numbers() {
 
 /// Work that grew with the square of the size would take hours here.
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it starts a thread")]
 fn a_file_of_the_largest_size_is_read_in_one_pass_on_a_small_stack() {
     let units = [
         "[",
