@@ -30,7 +30,8 @@
 //! The compiled code is audited, but an audit is evidence, not proof, and the crate has had no
 //! outside review. Power, radiation and transient-execution attacks, JIT compilers, and CPUs whose
 //! multiplier ends early are outside the promise. `docs/constant-time.md` says what you must do
-//! to keep it, and `docs/architecture.md` gives an order in which to read the source.
+//! to keep it, `docs/proofs.md` says which arithmetic is proved right, and `docs/architecture.md` gives
+//! an order in which to read the source.
 //!
 //! # Features
 //!
@@ -84,6 +85,8 @@ mod error;
 mod field;
 mod fz;
 mod modular;
+#[cfg(feature = "model")]
+mod proof_hooks;
 pub mod rsa;
 mod slice;
 mod theory;
@@ -110,12 +113,16 @@ pub use rand_core;
 pub use subtle::{self, Choice, CtOption};
 pub use zeroize;
 
-/// What [`prime_field!`] expands to needs these. They are not part of the interface.
+/// What [`prime_field!`] expands to needs these, and so does `ct-bench prove`. They are not part of the interface.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::field::{Constant, Fixed, decimal_modulus, hex_modulus, invert_many};
+    pub use crate::field::{
+        Constant, DeclaredField, Fixed, decimal_modulus, hex_modulus, invert_many,
+    };
     #[cfg(feature = "ff")]
     pub use crate::field::{hex_digits, hex_text, sqrt_ratio};
+    #[cfg(feature = "model")]
+    pub use crate::proof_hooks::{montgomery_product, ring_product};
     #[cfg(feature = "serde")]
     pub use {crate::field::reduced, serde};
 }

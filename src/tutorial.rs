@@ -24,3 +24,5 @@ chapters! {
 
 #[cfg(feature = "padding")]
 chapters!(chapter_10_padding "10-padding");
+
+chapters!(chapter_11_proving "11-proving");

@@ -9,6 +9,8 @@
 //!
 //! [`Operands`] takes bytes and integers, and classes of your own. An audit is evidence, not proof.
 //! `docs/audits.md` in ffa's repository says what each can and cannot see.
+//!
+//! [`prove()`] proves a [`Claim`] that compiled arithmetic is right for every operand. See `docs/proofs.md`.
 
 // The cases also run on bare machines, under QEMU.
 #![cfg_attr(target_os = "none", no_std)]
@@ -41,6 +43,9 @@ mod shared;
 mod audits;
 
 #[cfg(feature = "harness")]
+mod prove;
+
+#[cfg(feature = "harness")]
 mod report;
 
 #[cfg(feature = "harness")]
@@ -50,9 +55,12 @@ pub use case::{Audit, Case};
 pub use cases::ffa_cases;
 pub use ffa;
 pub use operands::Operands;
-#[cfg(feature = "harness")]
-pub use runner::main;
 pub use secret::{Secret, declassify, declassify_bytes, mark_secret, mark_secret_bytes};
+#[cfg(feature = "harness")]
+pub use {
+    prove::{Claim, ffa_claims},
+    runner::{main, prove},
+};
 
 /// What the standard prelude has, and a bare machine's lacks.
 mod prelude {

@@ -29,6 +29,33 @@ impl<const N: usize, F: Constant<N>> Borrow<OddModulus<N>> for Fixed<F> {
     }
 }
 
+/// What `ct-bench prove` needs of a [`prime_field!`](crate::prime_field) type. The functions take no `self`,
+/// so that they cannot be mistaken for the type's own methods.
+pub trait DeclaredField: Copy + 'static {
+    /// The modulus, at the width of an element.
+    const MODULUS_WORDS: &'static [Word];
+
+    /// The element whose Montgomery form is these words.
+    fn from_form(form: &[Word]) -> Self;
+
+    /// The reverse.
+    fn form(element: &Self) -> &[Word];
+
+    /// The type's `square`.
+    fn squared(element: &Self) -> Self;
+}
+
+#[doc(hidden)]
+impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
+    pub fn from_form_words(form: &[Word]) -> Self {
+        Self::from_form(FZ(form.try_into().expect("a form has the field's width")))
+    }
+
+    pub fn form_words(&self) -> &[Word] {
+        &self.form.0
+    }
+}
+
 /// x += y·factor over `n` words, where `y` is read as padded with zeros. Returns the carry.
 pub(super) const fn add_mul(x: &mut [Word], y: &[Word], factor: Word, n: usize) -> Word {
     let (mut carry, mut i): (u128, usize) = (0, 0);

@@ -97,6 +97,25 @@ macro_rules! prime_field {
                     &$crate::OddModulus::const_vartime(&$crate::__private::$read($modulus));
             }
 
+            impl $crate::__private::DeclaredField for $name {
+                const MODULUS_WORDS: &'static [u64] = $name::modulus().get().as_words();
+
+                #[inline]
+                fn from_form(form: &[u64]) -> Self {
+                    Self(FfaInner::from_form_words(form))
+                }
+
+                #[inline]
+                fn form(element: &Self) -> &[u64] {
+                    element.0.form_words()
+                }
+
+                #[inline]
+                fn squared(element: &Self) -> Self {
+                    $name::square(element)
+                }
+            }
+
             // A bad modulus is an error here, even if the type is not used.
             let _ = <$name as $crate::__private::Constant<FFA_WORDS>>::ODD;
 

@@ -16,7 +16,7 @@ mod traits;
 
 #[cfg(feature = "serde")]
 pub use self::serde::reduced;
-pub use constant::{Constant, Fixed};
+pub use constant::{Constant, DeclaredField, Fixed};
 pub use digits::{decimal_modulus, hex_modulus};
 #[cfg(feature = "ff")]
 pub use ff_traits::{hex_digits, hex_text, sqrt_ratio};

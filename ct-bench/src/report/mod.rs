@@ -2,6 +2,7 @@
 
 mod chart;
 mod findings;
+pub(crate) mod proofs;
 
 use crate::shared::{Finding, Row};
 use findings::Leak;

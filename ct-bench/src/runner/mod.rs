@@ -2,8 +2,11 @@
 
 mod build;
 mod pass;
+mod proofs;
 mod settings;
 mod worker;
+
+pub use proofs::prove;
 
 use crate::audits::{self, taint};
 use crate::report::{Report, Verdict};

@@ -75,6 +75,8 @@ impl Frame {
     /// Whether this is the harness calling the case. What lies outside it is of no interest.
     fn is_harness(&self) -> bool {
         self.is_in(concat!(env!("CARGO_MANIFEST_DIR"), "/src/case.rs"))
+            || self.is_in("src/prove/claim.rs")
+            || self.is_in("src/prove/trusted/record.rs")
             || self.function.contains("ct_bench::case::") && self.source.is_none()
     }
 

@@ -2,6 +2,7 @@
 #![cfg(all(target_arch = "x86_64", target_os = "linux", feature = "harness"))]
 
 mod outside;
+mod proofs;
 
 use serde_json::Value;
 use std::fs;

@@ -48,7 +48,7 @@ pub(super) fn follow(
     }
 }
 
-fn is_taken(instruction: &Instruction, machine: &Machine) -> bool {
+pub(crate) fn is_taken(instruction: &Instruction, machine: &Machine) -> bool {
     use ConditionCode as C;
     let [carry, parity, zero, sign, overflow] =
         [0, 2, 6, 7, 11].map(|bit| machine.flags() >> bit & 1 == 1);

@@ -6,7 +6,7 @@ mod branches;
 mod machine;
 mod stub;
 
-pub(crate) use branches::first_operand;
+pub(crate) use branches::{first_operand, is_taken};
 pub(crate) use machine::{Machine, STATUS_FLAGS};
 pub(crate) use stub::{Stub, Stubs};
 
@@ -16,6 +16,7 @@ use iced_x86::{
     UsedMemory,
 };
 use std::collections::HashMap;
+use std::ops::ControlFlow;
 
 const STACK_WORDS: usize = 1 << 20;
 
@@ -71,7 +72,7 @@ impl Access {
 /// An instruction about to run.
 pub(crate) struct Step<'a> {
     pub(crate) decoded: &'a Decoded,
-    pub(crate) machine: &'a Machine,
+    pub(crate) machine: &'a mut Machine,
     /// The call instructions that led here, outermost first.
     pub(crate) calls: &'a [u64],
     pub(crate) stubs: &'a mut Stubs,
@@ -101,6 +102,18 @@ impl Stepper {
     /// Runs `work` on a stack of its own, with its allocations in the arena, and shows `observe`
     /// each step.
     pub(crate) fn run<F: Fn() + Copy>(&mut self, work: F, mut observe: impl FnMut(Step<'_>)) {
+        _ = self.run_until(work, |step| {
+            observe(step);
+            ControlFlow::<()>::Continue(())
+        });
+    }
+
+    /// [`Self::run`], but `observe` may end the run before a step. Nothing that `work` holds is then dropped.
+    pub(crate) fn run_until<F: Fn() + Copy, B>(
+        &mut self,
+        work: F,
+        mut observe: impl FnMut(Step<'_>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
         // The top of the stack holds `work`, so that its address is the same in every run, and a
         // return address of 0 that ends the run.
         const { assert!(size_of::<F>() <= 32 && align_of::<F>() <= 16) };
@@ -116,7 +129,12 @@ impl Stepper {
         let mut index = self.find(entry::<F> as *const () as u64);
         loop {
             let decoded = &self.decoded[index];
-            observe(Step { decoded, machine: &machine, calls: &calls, stubs: &mut self.stubs });
+            observe(Step {
+                decoded,
+                machine: &mut machine,
+                calls: &calls,
+                stubs: &mut self.stubs,
+            })?;
             let next = match decoded.stub {
                 Some(stub) => {
                     // SAFETY: the stub is the instruction that the program would run next.
@@ -126,7 +144,7 @@ impl Stepper {
                 None => branches::follow(&decoded.instruction, &mut machine, &mut calls),
             };
             if next == 0 {
-                return;
+                return ControlFlow::Continue(());
             }
             if decoded.successor.0 != next {
                 self.decoded[index].successor = (next, self.find(next));

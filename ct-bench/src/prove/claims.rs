@@ -1,0 +1,149 @@
+//! What is claimed of `ffa`.
+//!
+//! Each function that makes claims is generic or `#[inline]`, so a program that proves only its own code
+//! does not wait for these to compile.
+
+use super::claim::{Claim, Statement, array};
+use ffa::{__private as hooks, Choice, FZ, FZ64, FZ256, FZ512, FZ1024, mul};
+
+/// The lengths in words of the moduli in a default run. They are those with a kernel of their own; 11, which is
+/// not a multiple of the kernels' blocks; and 16, 24 and 32, the lengths of RSA's primes. `--long` has more.
+const MODULUS_WORDS: [usize; 10] = [1, 2, 3, 4, 6, 8, 11, 16, 24, 32];
+
+/// The claims that `ct-bench prove` proves.
+#[inline]
+pub fn ffa_claims() -> Vec<Claim> {
+    let widths = [
+        integers::<1>,
+        integers::<2>,
+        integers::<4>,
+        integers::<8>,
+        integers::<16>,
+        integers::<32>,
+        integers::<64>,
+    ];
+    widths
+        .into_iter()
+        .flat_map(|claims| claims())
+        .chain((1..=16).chain([24, 32, 48, 64]).flat_map(montgomery))
+        .chain(fields())
+        .collect()
+}
+
+fn integers<const N: usize>() -> Vec<Claim> {
+    fn number<const N: usize>(words: &[u64]) -> FZ<N> {
+        FZ::from_words(*array(words))
+    }
+    fn with_carry<const N: usize>(
+        name: &str,
+        statement: Statement,
+        f: impl Fn(&FZ<N>, &FZ<N>, Choice) -> (FZ<N>, Choice) + 'static,
+    ) -> Claim {
+        Claim::of(name, statement, move |operands, z| {
+            let (low, carry) =
+                f(&number(&operands[0]), &number(&operands[1]), Choice::from(operands[2][0] as u8));
+            z[..N].copy_from_slice(low.as_words());
+            z[N] = carry.unwrap_u8().into();
+        })
+        .mutated_if(N == 4)
+    }
+    fn product<const N: usize>(
+        name: &str,
+        is_square: bool,
+        f: impl Fn(&FZ<N>, &FZ<N>) -> (FZ<N>, FZ<N>) + 'static,
+    ) -> Claim {
+        Claim::of(name, Statement::Product { words: N, is_square }, move |operands, z| {
+            let (low, high) = f(&number(&operands[0]), &number(&operands[1]));
+            z.copy_from_slice([*low.as_words(), *high.as_words()].as_flattened());
+        })
+    }
+    vec![
+        with_carry("carrying_add", Statement::Sum { words: N }, FZ::<N>::carrying_add),
+        with_carry("borrowing_sub", Statement::Difference { words: N }, FZ::<N>::borrowing_sub),
+        product("comba_mul", false, mul::comba_mul::<N>),
+        product("comba_square", true, |x, _| mul::comba_square::<N>(x)),
+        product("karatsuba_mul", false, mul::karatsuba_mul::<N>).mutated_if(N == 4),
+        product("karatsuba_square", true, |x, _| mul::karatsuba_square::<N>(x)).mutated_if(N == 4),
+        product("widening_mul", false, FZ::<N>::widening_mul).mutated_if(N == 4),
+        product("widening_square", true, |x, _| FZ::<N>::widening_square(x)).mutated_if(N == 4),
+    ]
+}
+
+/// The engine's two Montgomery products: the lone one, and the one in a ring, whose results are only below R.
+#[inline]
+fn montgomery(words: usize) -> Vec<Claim> {
+    let claim = |name: &str, is_square: bool, is_reduced: bool| {
+        let f = if is_reduced { hooks::montgomery_product } else { hooks::ring_product };
+        Claim::of(
+            name,
+            Statement::Montgomery { words, is_square, is_reduced },
+            move |operands, z| {
+                z.copy_from_slice(&operands[0]);
+                f(z, (!is_square).then_some(&operands[1]), &operands[2], operands[3][0]);
+            },
+        )
+        .long_if(!MODULUS_WORDS.contains(&words))
+    };
+    vec![
+        claim("Montgomery product", false, true).mutated_if(words == 4),
+        claim("Montgomery square", true, true).mutated_if(words == 11),
+        claim("ring product", false, false),
+        claim("ring square", true, false),
+    ]
+}
+
+/// A field for each kernel that a field can run on, and for each shape of modulus.
+#[inline]
+fn fields() -> Vec<Claim> {
+    macro_rules! field {
+        ($name:literal, $fz:ty, $generator:literal, $modulus:literal) => {{
+            ffa::prime_field! { struct Fp($fz); modulus = $modulus; generator = $generator; }
+            Claim::field::<Fp>($name)
+        }};
+    }
+    vec![
+        field!("Goldilocks", FZ64, 7, "ffffffff00000001"),
+        field!(
+            "2^255 - 19",
+            FZ256,
+            2,
+            "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffed"
+        ),
+        field!(
+            "P-256",
+            FZ256,
+            6,
+            "ffffffff00000001000000000000000000000000ffffffffffffffffffffffff"
+        ),
+        field!(
+            "BN254's scalars",
+            FZ256,
+            5,
+            "30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001"
+        ),
+        field!(
+            "BLS12-381's scalars",
+            FZ256,
+            7,
+            "73eda753299d7d483339d80809a1d80553bda402fffe5bfeffffffff00000001"
+        ),
+        field!(
+            "BLS12-381",
+            FZ512,
+            2,
+            "1a0111ea397fe69a4b1ba7b6434bacd764774b84f38512bf6730d2a0f6b0f6241eabfffeb153ffffb9feffffffffaaab"
+        ),
+        field!(
+            "P-384",
+            FZ512,
+            19,
+            "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffeffffffff0000000000000000ffffffff"
+        ),
+        field!(
+            "P-521",
+            FZ1024,
+            3,
+            "1ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff"
+        ),
+    ]
+}

@@ -1,0 +1,301 @@
+//! The search for a proof. It is not trusted: it can only hand sums to the checker.
+//!
+//! 1. **Dropped values.** Code drops a carry when it knows that the carry is 0, and drops a low word that
+//!    Montgomery's step has cleared. Each of those is shown in turn, from the first to the last.
+//! 2. **Goals.** A goal is rewritten back to the operands. What is left should be 0, or a multiple of m.
+//! 3. **Cases.** If a goal is still open, the search takes both values of a bit, and goes on with each. It
+//!    starts with the bits that decide the last subtraction, and then takes the carries that were left over.
+
+mod walk;
+
+use super::trusted::{
+    Combination, Demand, Facts, Goal, Kind, Origin, Poly, Recording, System, Var,
+};
+use num_bigint::BigInt;
+use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
+use walk::{Aim, Hint, Walk, divided};
+
+/// The most bits that are split into cases at once: for a dropped carry, and for the goals.
+const LEMMA_DEPTH: usize = 1;
+const GOAL_DEPTH: usize = 8;
+
+/// The steps in which a cleared word must show itself. Its quotient is only a few instructions before it.
+const CLEARING_STEPS: usize = 40;
+
+/// The search gives up after so many steps for each equation, and some more for a short run.
+const STEPS_FOR_EACH_EQUATION: usize = 60;
+const STEPS_FOR_ANY_RUN: usize = 200_000;
+
+/// Searches until every goal is proved. If one is not, it says what stood in the way, and where.
+pub(super) fn prove<'a>(
+    recording: &'a Recording,
+    facts: &mut Facts<'a>,
+) -> Option<(&'static str, Option<Origin>)> {
+    let Recording { system, goals, .. } = recording;
+    let coefficient_bits =
+        goals.iter().flat_map(|goal| goal.poly.terms()).map(|(_, c)| c.bits() as usize).max();
+    let search = Search {
+        system,
+        scale: coefficient_bits.unwrap_or(0) + 512,
+        steps_left: Cell::new(STEPS_FOR_ANY_RUN + STEPS_FOR_EACH_EQUATION * system.equations.len()),
+        case: RefCell::default(),
+    };
+    search.explain_dropped_values(facts, goals);
+    let goal = &goals[search.prove_goals(facts, GOAL_DEPTH)?];
+    Some(match &goal.branch {
+        Some(origin) => ("a branch may depend on an operand", Some(origin.clone())),
+        None => search.blame(facts, goal),
+    })
+}
+
+struct Search<'a> {
+    system: &'a System,
+    /// Bounds are scaled by 2 to this power, so that dividing by a word's weight, again and again, is exact.
+    scale: usize,
+    steps_left: Cell<usize>,
+    /// The bits that the case at hand takes as 0 or as 1.
+    case: RefCell<Vec<Var>>,
+}
+
+impl Search<'_> {
+    fn explain_dropped_values(&self, facts: &mut Facts<'_>, goals: &[Goal]) {
+        let mut is_used = vec![false; self.system.ranges.len()];
+        for (i, equation) in self.system.equations.iter().enumerate() {
+            equation
+                .zero
+                .vars()
+                .filter(|&v| self.system.sources[v] != Some(i))
+                .for_each(|v| is_used[v] = true);
+        }
+        goals
+            .iter()
+            .filter(|goal| goal.branch.is_none())
+            .flat_map(|goal| goal.poly.vars())
+            .for_each(|v| is_used[v] = true);
+        for equation in &self.system.equations {
+            let Kind::Split { low, high, bits } = equation.kind else { continue };
+            // With one bit and no use for it, the split is the OR of two carries that should exclude each other.
+            if (!is_used[high] || bits == 1 && !is_used[low]) && self.is_carry(facts, high) {
+                self.fix_by_cases(facts, high, LEMMA_DEPTH);
+            }
+            if !is_used[low] && self.system.samples[low] == BigInt::ZERO && bits > 1 {
+                self.clear(facts, low, bits);
+            }
+        }
+    }
+
+    /// Whether a variable has a few values, but more than one.
+    fn is_carry(&self, facts: &Facts<'_>, v: Var) -> bool {
+        let range = &facts.ranges()[v];
+        range.min < range.max && range.max < 16.into()
+    }
+
+    fn is_bit(&self, facts: &Facts<'_>, v: Var) -> bool {
+        self.is_carry(facts, v) && facts.ranges()[v].max == 1.into()
+    }
+
+    /// Tries to show that `v` always has the value that it had in the recorded run. If that fails, it tries
+    /// again for each value of the last bit before it that chose between two values.
+    fn fix_by_cases(&self, facts: &mut Facts<'_>, v: Var, depth: usize) {
+        let value = &self.system.samples[v];
+        let selector =
+            self.system.selectors.range(..v).rev().find(|&&bit| self.is_carry(facts, bit));
+        if !self.fix(facts, v, value, None)
+            && let Some(&bit) = selector.filter(|_| depth > 0)
+        {
+            facts.by_cases(bit, |case| self.fix_by_cases(case, v, depth - 1));
+        }
+    }
+
+    /// Tries to show that `v` is `value`, and says whether it has.
+    fn fix(&self, facts: &mut Facts<'_>, v: Var, value: &BigInt, hint: Option<Hint>) -> bool {
+        if facts.ranges()[v].max > *value {
+            let (sum, is_shown) = self.bound(facts, &Poly::var(v), &(value + 1), hint);
+            // A bound that falls short may still leave only a bit.
+            if is_shown || !self.is_bit(facts, v) {
+                facts.bound_above(v, &sum);
+            }
+        }
+        if facts.ranges()[v].max == *value
+            && facts.ranges()[v].min < *value
+            && let (sum, true) = self.bound(facts, &-&Poly::var(v), &(1 - value), hint)
+        {
+            facts.bound_below(v, &sum);
+        }
+        facts.ranges()[v].only_value().is_some()
+    }
+
+    /// Walks until `poly` shows itself to be below `limit`, or to the end, and says whether it has.
+    fn bound(
+        &self,
+        facts: &Facts<'_>,
+        poly: &Poly,
+        limit: &BigInt,
+        hint: Option<Hint>,
+    ) -> (Combination, bool) {
+        let mut walk = Walk::new(self.system, facts.ranges(), Aim::Bound(self.scale), poly);
+        walk.take_hint(hint);
+        while !walk.is_below(limit) {
+            if !self.step(&mut walk) {
+                walk.use_assumptions();
+                break;
+            }
+        }
+        let is_shown = walk.is_below(limit)
+            || self.system.largest(&walk.rest(), facts.ranges()) >> self.scale < *limit;
+        (walk.sum, is_shown)
+    }
+
+    /// What to try for a bound: first no hint, and then each bit of the case at hand.
+    fn hints(&self) -> Vec<Option<Hint>> {
+        let case = self.case.borrow();
+        let equations = case.iter().rev().filter_map(|&bit| self.system.sources[bit]);
+        let hints = equations.flat_map(|equation| [0, 64].map(|shift| Hint { equation, shift }));
+        [None].into_iter().chain(hints.map(Some)).collect()
+    }
+
+    /// Tries to show that a low word is 0, because it is a multiple of its base.
+    fn clear(&self, facts: &mut Facts<'_>, low: Var, bits: usize) {
+        let base = BigInt::from(1) << bits;
+        let mut walk = Walk::new(self.system, facts.ranges(), Aim::Modulo(&base), &Poly::var(low));
+        for _ in 0..CLEARING_STEPS {
+            self.step(&mut walk);
+            walk.use_assumptions();
+            if walk.rest().is_zero() {
+                let sum = walk.sum;
+                return facts.zero_by_divisor(low, &base, &sum);
+            }
+        }
+    }
+
+    /// Returns the number of a goal that it could not prove, if there is one.
+    fn prove_goals(&self, facts: &mut Facts<'_>, depth: usize) -> Option<usize> {
+        loop {
+            let is_in_case = depth < GOAL_DEPTH;
+            // Once cases have begun, the goals can wait until the last choice is decided.
+            let undecided = self.last_choice().into_iter().find(|&v| self.is_bit(facts, v));
+            let mut suspects = BTreeSet::from_iter(undecided);
+            if undecided.is_none() || !is_in_case {
+                suspects = self.try_goals(facts);
+            }
+            let open = facts.open_goals().next()?.0;
+            let hints = if undecided.is_none() { self.hints() } else { vec![None] };
+            let is_fixed = |&v: &Var| {
+                let mut tries = hints.iter().flat_map(|&hint| [(0, hint), (1, hint)]);
+                tries.any(|(value, hint)| self.fix(facts, v, &value.into(), hint))
+            };
+            if (undecided.is_none() || is_in_case)
+                && suspects.iter().copied().filter(is_fixed).count() > 0
+            {
+                continue;
+            }
+            let bit = undecided.into_iter().chain(suspects).find(|&v| self.is_bit(facts, v));
+            let Some(bit) = bit.filter(|_| depth > 0 && self.steps_left.get() > 0) else {
+                return Some(open);
+            };
+            // If the first case fails, so does the whole.
+            let mut failed = None;
+            self.by_cases(facts, bit, |case| {
+                failed = failed.or_else(|| self.prove_goals(case, depth - 1));
+            });
+            return failed;
+        }
+    }
+
+    /// Tries each open goal once. Returns the carries that were left over.
+    fn try_goals(&self, facts: &mut Facts<'_>) -> BTreeSet<Var> {
+        let mut suspects = BTreeSet::new();
+        for (i, goal) in facts.open_goals().collect::<Vec<(usize, &Goal)>>() {
+            if matches!(goal.demand, Demand::Negative) {
+                let bound = |hint: Option<Hint>| self.bound(facts, &goal.poly, &BigInt::ZERO, hint);
+                if let Some((sum, _)) = self.hints().into_iter().map(bound).find(|bound| bound.1) {
+                    facts.prove(i, &sum, &Poly::default());
+                }
+                continue;
+            }
+            let (sum, quotient, rest) = self.rewrite(facts, goal, true);
+            if rest.is_zero() {
+                facts.prove(i, &sum, &quotient);
+            }
+            suspects.extend(rest.vars().filter(|&v| self.is_carry(facts, v)));
+        }
+        suspects
+    }
+
+    fn by_cases(&self, facts: &mut Facts<'_>, bit: Var, argue: impl FnMut(&mut Facts<'_>)) {
+        self.case.borrow_mut().push(bit);
+        facts.by_cases(bit, argue);
+        self.case.borrow_mut().pop();
+    }
+
+    /// The last bit that chose between two values, and the bits that it was worked out from. In modular
+    /// arithmetic, that choice is whether to subtract the modulus.
+    fn last_choice(&self) -> BTreeSet<Var> {
+        let mut waiting = BTreeSet::from_iter(self.system.selectors.last().copied());
+        let mut found = BTreeSet::new();
+        while let Some(bit) = waiting.pop_last() {
+            let source = self.system.sources[bit].map(|i| &self.system.equations[i].zero);
+            let inputs: Vec<Var> = source.into_iter().flat_map(Poly::vars).collect();
+            if inputs.iter().all(|&v| self.system.ranges[v].max < 16.into()) {
+                waiting.extend(inputs.into_iter().filter(|&v| v < bit));
+            }
+            found.insert(bit);
+        }
+        found
+    }
+
+    /// Walks a goal back to the operands. Returns the sum, the quotient if the goal is about a multiple, and
+    /// what is left over. Unless it `is_limited`, it does so even when the search has run out of steps.
+    fn rewrite(
+        &self,
+        facts: &Facts<'_>,
+        goal: &Goal,
+        is_limited: bool,
+    ) -> (Combination, Poly, Poly) {
+        let modulus = if let Demand::MultipleOf(m) = &goal.demand { Some(m) } else { None };
+        let constant = modulus.and_then(Poly::as_constant);
+        let mut walk = Walk::new(
+            self.system,
+            facts.ranges(),
+            constant.as_ref().map_or(Aim::Identity, Aim::Modulo),
+            &goal.poly,
+        );
+        while if is_limited { self.step(&mut walk) } else { walk.step() } {}
+        // The lowest term of a modulus is the modulus itself if it is a constant, and its lowest word if not.
+        let (mut quotient, mut rest) = (Poly::default(), walk.rest());
+        if let Some((modulus, (lowest, coefficient))) =
+            modulus.and_then(|m| Some((m, m.terms().next()?)))
+        {
+            for (monomial, c) in walk.terms() {
+                if let Some(monomial) = divided(monomial, lowest) {
+                    quotient.add_term(monomial, c / coefficient);
+                }
+            }
+            if constant.is_none() {
+                rest = rest - &(&quotient * modulus);
+            }
+        }
+        (walk.sum, quotient, rest)
+    }
+
+    /// What keeps a goal from being proved: the earliest carry that is left over, or else any other value.
+    fn blame(&self, facts: &Facts<'_>, goal: &Goal) -> (&'static str, Option<Origin>) {
+        if matches!(goal.demand, Demand::Negative) {
+            return ("the result could not be shown to be below the modulus", None);
+        }
+        let rest: BTreeSet<Var> = self.rewrite(facts, goal, false).2.vars().collect();
+        let origin = |v: Var| Some(self.system.equations[self.system.sources[v]?].origin.clone());
+        match rest.iter().copied().filter(|&v| self.is_carry(facts, v)).find_map(origin) {
+            Some(origin) => ("a carry could not be accounted for", Some(origin)),
+            None => ("a value could not be accounted for", rest.iter().copied().find_map(origin)),
+        }
+    }
+
+    /// Takes a step of a walk, if the search has any left.
+    fn step(&self, walk: &mut Walk<'_>) -> bool {
+        let left = self.steps_left.get();
+        self.steps_left.set(left.saturating_sub(1));
+        left > 0 && walk.step()
+    }
+}

@@ -1,0 +1,172 @@
+//! AND, OR and XOR as arithmetic. With both = x AND y,
+//!
+//! ```text
+//! x OR y = x + y − both        x XOR y = x + y − 2·both
+//! ```
+//!
+//! So only AND needs cases. Where none fits, `both` is a new variable of which only the range is known.
+
+use super::poly::{Poly, Range};
+use super::system::System;
+use num_bigint::BigInt;
+use std::collections::HashMap;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Logic {
+    And,
+    Or,
+    Xor,
+}
+
+/// How some values came about. That is what recognises a selection, which is written either as
+/// x ^ (mask & (x ^ y)), or as (x & !mask) | (y & mask).
+#[derive(Default)]
+pub(super) struct Bitwise {
+    /// For a value that is bit·x: the bit, as a polynomial that is 0 or 1, and x.
+    masked: HashMap<Poly, (Poly, Poly)>,
+    /// For a value that is x XOR y: x and y.
+    xors: HashMap<Poly, [Poly; 2]>,
+}
+
+impl Bitwise {
+    /// The operands are not negative.
+    pub(super) fn apply(&mut self, system: &mut System, logic: Logic, x: &Poly, y: &Poly) -> Poly {
+        let exact = |[x, y]: [BigInt; 2]| match logic {
+            Logic::And => x & y,
+            Logic::Or => x | y,
+            Logic::Xor => x ^ y,
+        };
+        if let Some(result) = system.by_table([x, y], exact) {
+            // A mask has chosen between a constant and 0.
+            if system.range(&result).max.bits() > 8 {
+                system.selectors.extend(result.vars());
+            }
+            return result;
+        }
+        if x == y {
+            return if logic == Logic::Xor { Poly::default() } else { x.clone() };
+        }
+        if let Some(result) = of_two_bits(system, logic, x, y) {
+            return result;
+        }
+        let [x_max, y_max] = [x, y].map(|operand| system.range(operand).max);
+        let widest = Range::of_bits(x_max.bits().max(y_max.bits()) as usize).max;
+        if logic == Logic::Xor
+            && let Some(result) =
+                self.undo_xor(system, x, y).or_else(|| self.undo_xor(system, y, x))
+        {
+            return system.name(result, &widest);
+        }
+        let both = self.and(system, x, y);
+        let result = match logic {
+            Logic::And => system.name(both, &x_max.min(y_max)),
+            Logic::Or => system.name(x.clone() + y - &both, &widest),
+            Logic::Xor => system.name(x.clone() + y - &(&both << 1), &widest),
+        };
+        for (value, mask) in [(x, y), (y, x)] {
+            if logic == Logic::And
+                && let Some((bit, ones)) = as_multiple_of_bit(system, mask)
+                && covers(&ones, &system.range(value).max)
+            {
+                self.masked.insert(result.clone(), (bit, value.clone()));
+            }
+        }
+        if logic == Logic::Xor {
+            self.xors.insert(result.clone(), [x.clone(), y.clone()]);
+        }
+        result
+    }
+
+    /// x XOR `other`, if `other` is x XOR y, or is a bit times that.
+    fn undo_xor(&self, system: &mut System, x: &Poly, other: &Poly) -> Option<Poly> {
+        let partner = |xor: &Poly| {
+            let [a, b] = self.xors.get(xor)?;
+            [(a, b), (b, a)].into_iter().find(|(first, _)| *first == x).map(|(_, y)| y.clone())
+        };
+        partner(other).or_else(|| {
+            let (bit, xor) = self.masked.get(other)?;
+            Some(select(system, bit, x, &partner(xor)?))
+        })
+    }
+
+    fn and(&self, system: &mut System, x: &Poly, y: &Poly) -> Poly {
+        for (x, y) in [(x, y), (y, x)] {
+            if let Some(constant) = y.as_constant() {
+                return and_constant(system, x, &constant);
+            }
+        }
+        for (x, y) in [(x, y), (y, x)] {
+            if let Some(bit) = system.only_bit(&[y]) {
+                let [zero, one] = [0, 1].map(BigInt::from).map(|value| y.evaluate(|_| &value));
+                let (zero, one) = (and_constant(system, x, &zero), and_constant(system, x, &one));
+                return select(system, &Poly::var(bit), &zero, &one);
+            }
+            // All of x lies below the lowest bit that y can have.
+            let twos = y.terms().filter_map(|(_, c)| c.trailing_zeros()).min().unwrap_or(0);
+            if system.range(x).max.bits() <= twos {
+                return Poly::default();
+            }
+        }
+        if let (Some((s, _)), Some((t, _))) = (self.masked.get(x), self.masked.get(y))
+            && s.clone() + t == Poly::constant(1)
+        {
+            return Poly::default();
+        }
+        let range = Range { min: BigInt::ZERO, max: system.range(x).max.min(system.range(y).max) };
+        Poly::var(system.unknown(range, system.sample(x) & system.sample(y)))
+    }
+}
+
+/// `zero` if the bit is 0, and `one` if it is 1.
+pub(super) fn select(system: &mut System, bit: &Poly, zero: &Poly, one: &Poly) -> Poly {
+    system.selectors.extend(bit.vars());
+    zero.clone() + &(bit * &(one.clone() - zero))
+}
+
+/// Whether `ones` is all ones, as far up as `max` has bits.
+fn covers(ones: &BigInt, max: &BigInt) -> bool {
+    (0..max.bits()).all(|at| ones.bit(at))
+}
+
+/// x AND a constant, as the sum of the runs of x that the constant keeps.
+fn and_constant(system: &mut System, x: &Poly, constant: &BigInt) -> Poly {
+    let (mut sum, len) = (Poly::default(), system.range(x).max.bits());
+    let mut low_bits = |count: u64| match count {
+        0 => Poly::default(),
+        _ if count == len => x.clone(),
+        _ => system.split(x, count as usize).0,
+    };
+    for at in 0..=len {
+        match (at > 0 && constant.bit(at - 1), at < len && constant.bit(at)) {
+            (false, true) => sum = sum - &low_bits(at),
+            (true, false) => sum = sum + &low_bits(at),
+            _ => {}
+        }
+    }
+    sum
+}
+
+/// A value that is either 0 or one constant, as a polynomial that is 0 or 1, and that constant.
+fn as_multiple_of_bit(system: &System, x: &Poly) -> Option<(Poly, BigInt)> {
+    system.only_bit(&[x])?;
+    let Range { min, max } = system.range(x);
+    let bit = system.by_table([x], |[x]| (x != BigInt::ZERO).into())?;
+    (min == BigInt::ZERO).then_some((bit, max))
+}
+
+/// The result for two values that are each 0 or the same constant, such as two carries, or two masks.
+fn of_two_bits(system: &mut System, logic: Logic, x: &Poly, y: &Poly) -> Option<Poly> {
+    let ((s, constant), (t, other)) =
+        (as_multiple_of_bit(system, x)?, as_multiple_of_bit(system, y)?);
+    if constant != other {
+        return None;
+    }
+    let sum = s.clone() + &t;
+    // Two carries are often ORed because they cannot both be 1. As the carry of their sum, that is a bound.
+    let bit = match logic {
+        Logic::And => system.split(&sum, 1).1,
+        Logic::Or => sum.clone() - &system.split(&sum, 1).1,
+        Logic::Xor => sum - &(&(&s * &t) << 1),
+    };
+    Some(&system.name(bit, &1.into()) * &Poly::constant(constant))
+}

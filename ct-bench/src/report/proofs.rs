@@ -1,0 +1,130 @@
+//! The prover's report.
+
+use super::{compiler, cpu, listed};
+use crate::prove::Outcome;
+use serde::Serialize;
+use std::error::Error;
+use std::path::Path;
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+enum Verdict {
+    Proved,
+    NotProved,
+    /// A wrong control was not refused for its fault, so nothing that the prover says can be believed.
+    Void,
+}
+
+#[derive(Serialize)]
+pub(crate) struct ProofReport {
+    format: u32,
+    verdict: Verdict,
+    compiler: String,
+    cpu: String,
+    long: bool,
+    rows: Vec<Outcome>,
+}
+
+impl ProofReport {
+    pub(crate) fn new(rows: Vec<Outcome>, long: bool) -> Self {
+        let all_pass = |controls: bool| {
+            let mut rows = rows.iter().filter(|row| row.control.is_some() == controls).peekable();
+            rows.peek().is_some() && rows.all(Outcome::is_as_it_should_be)
+        };
+        let verdict = match (all_pass(true), all_pass(false)) {
+            (false, _) => Verdict::Void,
+            (true, false) => Verdict::NotProved,
+            (true, true) => Verdict::Proved,
+        };
+        let [compiler, cpu] = [compiler(), cpu()].map(|name| name.unwrap_or("unknown".into()));
+        Self { format: 1, verdict, compiler, cpu, long, rows }
+    }
+
+    pub(crate) fn exit_status(&self) -> u8 {
+        self.verdict as u8
+    }
+
+    pub(crate) fn markdown(&self) -> String {
+        let verdict = match self.verdict {
+            Verdict::Proved => "every claim proved",
+            Verdict::NotProved => "NOT PROVED",
+            Verdict::Void => "VOID",
+        };
+        let mut text =
+            format!("## ct-bench prove: {verdict}\n\n{}; {}\n\n", self.compiler, self.cpu);
+        text += "| back end | build | proved | instructions | seconds | controls refused | mutants refused | mutants harmless |\n";
+        text += "|---|---|--:|--:|--:|--:|--:|--:|\n";
+        for pass in self.rows.chunk_by(|a, b| (&a.backend, &a.build) == (&b.backend, &b.build)) {
+            let share = |controls: bool| {
+                let rows = pass.iter().filter(|row| row.control.is_some() == controls);
+                format!(
+                    "{} of {}",
+                    rows.clone().filter(|row| row.is_as_it_should_be()).count(),
+                    rows.count()
+                )
+            };
+            let sum = |count: fn(&Outcome) -> usize| pass.iter().map(count).sum::<usize>();
+            text += &format!(
+                "| {} | {} | {} | {} | {:.1} | {} | {} | {} |\n",
+                pass[0].backend,
+                pass[0].build,
+                share(false),
+                sum(|row| row.instructions),
+                pass.iter().map(|row| row.seconds).sum::<f64>(),
+                share(true),
+                sum(|row| row.mutants_refused),
+                sum(|row| row.mutants_harmless),
+            );
+        }
+        text + &self.claims() + &self.failures()
+    }
+
+    /// Each claim, with the lengths at which every pass proved it.
+    fn claims(&self) -> String {
+        let (mut text, mut names) = (
+            "\n| claim | proved in every pass, at these bits |\n|---|---|\n".to_owned(),
+            Vec::new(),
+        );
+        for row in self.rows.iter().filter(|row| row.control.is_none()) {
+            if !names.contains(&&row.claim) {
+                names.push(&row.claim);
+            }
+        }
+        for name in names {
+            let rows =
+                || self.rows.iter().filter(|row| row.control.is_none() && row.claim == *name);
+            let mut lengths: Vec<usize> = rows().map(|row| row.bits).collect();
+            lengths.sort_unstable();
+            lengths.dedup();
+            lengths.retain(|&bits| rows().all(|row| row.bits != bits || row.proved));
+            let lengths = if lengths.is_empty() {
+                "none".into()
+            } else {
+                listed(lengths.iter().map(usize::to_string))
+            };
+            text += &format!("| {name} | {lengths} |\n");
+        }
+        text
+    }
+
+    fn failures(&self) -> String {
+        let line = |row: &Outcome| {
+            let Outcome { claim, bits, backend, build, .. } = row;
+            let what = if row.control.is_some() {
+                "Control not refused for its fault"
+            } else {
+                "Not proved"
+            };
+            format!(
+                "\n{what}: {claim}, {bits} bits, on {backend} ({build}): {}\n",
+                row.refusal.as_deref().unwrap_or("it was proved")
+            )
+        };
+        self.rows.iter().filter(|row| !row.is_as_it_should_be()).map(line).collect()
+    }
+
+    pub(crate) fn write(&self, folder: &Path) -> Result<(), Box<dyn Error>> {
+        std::fs::write(folder.join("proofs.json"), serde_json::to_string_pretty(self)? + "\n")?;
+        Ok(std::fs::write(folder.join("proofs.md"), self.markdown())?)
+    }
+}

@@ -1,0 +1,172 @@
+//! The command line of the prover: runs a worker process for each back end and build, and gives the verdict.
+
+use super::build::{Build, Programs};
+use crate::prove::{Claim, Outcome};
+use crate::report::proofs::ProofReport;
+use clap::Parser;
+use ffa::Backend;
+use serde::{Deserialize, Serialize};
+use std::path::PathBuf;
+use std::process::{Command, ExitCode, Stdio};
+
+const VARIABLE: &str = "CT_BENCH_PROVER";
+const MARK: &str = "ct-bench proof: ";
+
+/// Proves that compiled arithmetic is right for every operand.
+#[derive(Parser)]
+#[command(
+    name = "ct-bench prove",
+    after_help = "\
+FFA_BACKEND limits the run to one back end.
+
+Exit status: 0 if every claim was proved; 1 if one was not; 2 if the prover could not run, passed a wrong \
+control, or the filter matched nothing."
+)]
+struct Options {
+    /// Prove only the claims whose name contains TEXT
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    filter: String,
+    /// Prove more lengths, and repeat the proofs under other compiler settings
+    #[arg(long)]
+    long: bool,
+    /// Prove only this build: the program as it is, or one of those that --long adds
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    build: Option<Build>,
+    /// Write proofs.json and proofs.md to DIR
+    #[arg(long, value_name = "DIR")]
+    report: Option<PathBuf>,
+}
+
+/// What a worker is to do.
+#[derive(Serialize, Deserialize)]
+struct Task {
+    filter: String,
+    long: bool,
+    mutates: bool,
+}
+
+/// Proves `claims` of the machine code in this program, and returns the exit status: 0 if every one was
+/// proved, 1 if one was not, and 2 for a run that could not tell. It needs x86-64 Linux.
+///
+/// Call it from `main`, in a program started by `cargo run --release`. It takes `--filter`, `--report`,
+/// `--long` and `--build` from the command line, and starts the program again for each of ffa's back ends.
+pub fn prove(claims: Vec<Claim>) -> ExitCode {
+    if let Ok(task) = std::env::var(VARIABLE) {
+        work(&serde_json::from_str(&task).expect("the parent wrote the task"), claims);
+        return ExitCode::SUCCESS;
+    }
+    // `ct-bench` has the word `prove` before its options, and so may any other program.
+    let arguments =
+        std::env::args_os().enumerate().filter(|(i, word)| !(*i == 1 && word == "prove"));
+    prove_all(&Options::parse_from(arguments.map(|(_, word)| word)), &claims).unwrap_or_else(
+        |error| {
+            eprintln!("ct-bench: {error}");
+            ExitCode::from(2)
+        },
+    )
+}
+
+fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
+    if !cfg!(all(target_arch = "x86_64", target_os = "linux")) {
+        return Err("the prover reads x86-64 code, and runs only on x86-64 Linux".into());
+    }
+    if cfg!(debug_assertions) {
+        return Err("a proof is of the code that you ship; run with --release".into());
+    }
+    if !claims.iter().flat_map(|claim| &claim.parts).any(|part| part.name.contains(&options.filter))
+    {
+        return Err(format!("no claim has {:?} in its name", options.filter));
+    }
+    if let Some(folder) = &options.report {
+        std::fs::create_dir_all(folder)
+            .map_err(|error| format!("cannot create {}: {error}", folder.display()))?;
+    }
+    let builds = match options.build {
+        Some(build) => vec![build],
+        None if options.long => Build::ALL.to_vec(),
+        None => Build::ALL[..1].to_vec(),
+    };
+    let (backends, programs, mut outcomes) = (backends()?, Programs::default(), Vec::new());
+    for (i, build) in builds.into_iter().enumerate() {
+        let (program, filter) = (programs.get(build)?, options.filter.clone());
+        let task = Task { filter, long: options.long, mutates: i == 0 };
+        let passes: Vec<Result<Vec<Outcome>, String>> = std::thread::scope(|scope| {
+            let start = |&backend: &Backend| {
+                let (program, task) = (&program, &task);
+                scope.spawn(move || run_worker(Command::new(program), task, backend, build))
+            };
+            let threads: Vec<_> = backends.iter().map(start).collect();
+            threads.into_iter().map(|thread| thread.join().expect("no thread panics")).collect()
+        });
+        for pass in passes {
+            outcomes.extend(pass?);
+        }
+    }
+    let report = ProofReport::new(outcomes, options.long);
+    print!("{}", report.markdown());
+    if let Some(folder) = &options.report {
+        report
+            .write(folder)
+            .map_err(|error| format!("cannot write to {}: {error}", folder.display()))?;
+    }
+    Ok(ExitCode::from(report.exit_status()))
+}
+
+/// The back end that the environment names. Without one, the two that have kernels on whole words of their
+/// own: `adx` and `ifma` run those of `mulx`.
+fn backends() -> Result<Vec<Backend>, String> {
+    match std::env::var("FFA_BACKEND").ok().map(|name| name.parse::<Backend>()) {
+        None => Ok([Backend::Portable, Backend::Mulx]
+            .into_iter()
+            .filter(|backend| backend.is_available())
+            .collect()),
+        Some(Ok(backend)) if backend.is_available() => Ok(vec![backend]),
+        Some(Ok(backend)) => Err(format!("FFA_BACKEND: this CPU lacks {backend}")),
+        Some(Err(error)) => Err(format!("FFA_BACKEND: {error}")),
+    }
+}
+
+fn run_worker(
+    mut command: Command,
+    task: &Task,
+    backend: Backend,
+    build: Build,
+) -> Result<Vec<Outcome>, String> {
+    let pass = format!("prove on {backend} ({})", build.name);
+    let (start, task) =
+        (std::time::Instant::now(), serde_json::to_string(task).expect("a task is plain data"));
+    command
+        .arg("prove")
+        .env(VARIABLE, task)
+        .env("FFA_BACKEND", backend.to_string())
+        .stderr(Stdio::inherit());
+    let output = command.output().map_err(|error| format!("{pass}: {error}"))?;
+    if !output.status.success() {
+        return Err(format!("{pass}: the worker failed ({})", output.status));
+    }
+    eprintln!("{pass}: done in {:.0?}", start.elapsed());
+    let parse = |line: &str| {
+        let outcome: Outcome =
+            serde_json::from_str(line.split_once(MARK)?.1).expect("a worker wrote the line");
+        Some(Outcome { build: build.name.into(), ..outcome })
+    };
+    Ok(String::from_utf8_lossy(&output.stdout).lines().filter_map(parse).collect())
+}
+
+/// Prints a line for each control and each claim.
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+fn work(task: &Task, claims: Vec<Claim>) {
+    crate::prove::attempt_all(
+        claims,
+        |part| part.name.contains(&task.filter) && (task.long || !part.is_long),
+        task.mutates,
+        |outcome| {
+            println!("{MARK}{}", serde_json::to_string(&outcome).expect("an outcome is plain data"))
+        },
+    );
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
+fn work(_: &Task, _: Vec<Claim>) {
+    unreachable!("no worker is started on this system");
+}
