@@ -4,7 +4,7 @@
 use crate::engine::{self, Job, MontgomeryRing, Ring};
 use crate::word::Word;
 
-/// [`engine::montgomery_product`].
+/// One fully reduced Montgomery product, or a square if there is no `y`.
 pub fn montgomery_product(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) {
     engine::montgomery_product(x, y, m, k);
 }
