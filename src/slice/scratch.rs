@@ -150,7 +150,12 @@ impl Drop for Loan<'_> {
         wipe(self.buffer);
         match self.depth {
             Depth::Full => clear_stack::<512>(),
-            Depth::Shallow => clear_stack::<192>(),
+            Depth::Shallow => {
+                clear_stack::<192>();
+                // If both arms end in a jump, LLVM moves their common first instruction above the branch, but
+                // not its entry in the unwinding tables. A profiler's signal there could not unwind.
+                core::hint::black_box(());
+            }
         }
     }
 }
