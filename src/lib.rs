@@ -43,7 +43,7 @@
 //! | `model` | for tests and audits: every IFMA kernel in [`Backend::Model`], and ADX under Valgrind; `ct-bench` turns it on |
 //! | `rand` | random values, primes and key generation |
 //! | `serde` | `Serialize` and `Deserialize` for numbers, moduli and field elements |
-//! | `ff` | `ff::Field` and `ff::PrimeField` for each [`prime_field!`] |
+//! | `ff` | `ff`'s `Field`, `PrimeField`, `PrimeFieldBits` and `FromUniformBytes` for each [`prime_field!`] |
 //! | `padding` | RSA signatures and encryption: PKCS#1 v1.5, PSS and OAEP |
 //! | `pem` | key files and certificates, as PEM, DER, base64 or XML |
 //! | `jwk`, `ssh`, `encrypted` | JSON Web Keys; OpenSSH keys; PKCS#8 under a password |
@@ -53,7 +53,8 @@
 #![cfg_attr(not(test), no_std)]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![deny(unsafe_code)]
-#![warn(unreachable_pub)]
+// A few items are public only for the prover, which needs the feature `model`.
+#![cfg_attr(feature = "model", warn(unreachable_pub))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
@@ -122,7 +123,7 @@ pub mod __private {
     #[cfg(feature = "ff")]
     pub use crate::field::{hex_digits, hex_text, sqrt_ratio};
     #[cfg(feature = "model")]
-    pub use crate::proof_hooks::{montgomery_product, ring_product};
+    pub use crate::proof_hooks::*;
     #[cfg(feature = "serde")]
     pub use {crate::field::reduced, serde};
 }

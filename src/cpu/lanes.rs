@@ -44,7 +44,8 @@ macro_rules! per_lane {
 pub(crate) use per_lane;
 
 /// A token for vectors of `W` lanes. Arithmetic is lane by lane, modulo 2⁶⁴.
-pub(crate) trait Lanes<const W: usize>: Copy {
+pub trait Lanes<const W: usize>: Copy {
+    /// The value of a register.
     type Vector: Copy;
 
     /// The width of a digit.
@@ -73,14 +74,22 @@ pub(crate) trait Lanes<const W: usize>: Copy {
     /// each as one function, or its frames would outgrow the stack that is wiped.
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R;
 
+    /// A word in each lane.
     fn load(self, words: &[Word; W]) -> Self::Vector;
+
+    /// The word in each lane.
     fn store(self, x: Self::Vector) -> [Word; W];
 
     /// `word` in every lane.
     fn splat(self, word: Word) -> Self::Vector;
 
+    /// x + y.
     fn add(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+
+    /// The bits that both have.
     fn and(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
+
+    /// The bits that either has.
     fn or(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
 
     /// All ones in each lane where x = y, behind the barrier.
@@ -110,7 +119,7 @@ pub(crate) trait Lanes<const W: usize>: Copy {
 
 /// Eight lanes whose products split, and whose values can move between lanes. Every place and
 /// count that these methods take is public.
-pub(crate) trait CrossLanes: Lanes<8> {
+pub trait CrossLanes: Lanes<8> {
     /// The first eight words, with 0 for any that are missing.
     #[inline(always)]
     fn load_some(self, words: &[Word]) -> Self::Vector {
@@ -148,13 +157,36 @@ pub(crate) trait CrossLanes: Lanes<8> {
     /// Adds 1 to each lane whose bit is set.
     fn increment(self, x: Self::Vector, lanes: u8) -> Self::Vector;
 
+    /// Finishes the carrying along `K` interleaved numbers, whose lanes are at most 2δ − 2, and gives their digits.
+    /// `ripples` has the 0 or 1 that each number carries in below, and gets the one that it carries out above.
+    ///
+    /// A lane of δ or more starts a carry, and a lane of δ − 1 passes one on. With one bit for each lane, that is a
+    /// binary addition, which the CPU's adder does at once, as in a carry-lookahead adder.
+    #[inline(always)]
+    fn ripple<const K: usize>(self, line: Self::Vector, ripples: &mut [Word; K]) -> Self::Vector {
+        let starts = Word::from(self.greater(line, self.splat(Self::MASK)));
+        let starts_or_passes = Word::from(self.greater(line, self.splat(Self::MASK - 1)));
+        let mut gets_one = 0;
+        for (way, ripple) in ripples.iter_mut().enumerate() {
+            // The other number's lanes pass every carry on.
+            let own: Word = if K == 1 { 0xff } else { 0x55 << way };
+            let (x, y) = (starts & own, starts_or_passes | own ^ 0xff);
+            let sum = x.wrapping_add(y).wrapping_add(*ripple);
+            (gets_one, *ripple) = (gets_one | (sum ^ x ^ y) & own, sum >> 8);
+        }
+        self.digit(self.increment(line, gets_one as u8))
+    }
+
     /// Lane i is lane `from[i]` mod 8 of `x`.
     fn permute(self, x: Self::Vector, from: Self::Vector) -> Self::Vector;
 
+    /// x − y.
     fn sub(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
 
-    /// Each lane shifted by its own count. One of 64 or more gives 0.
+    /// Each lane shifted left by its own count. One of 64 or more gives 0.
     fn shl(self, x: Self::Vector, counts: Self::Vector) -> Self::Vector;
+
+    /// The same, to the right.
     fn shr(self, x: Self::Vector, counts: Self::Vector) -> Self::Vector;
 
     /// ⌊x/2^count⌋ for lanes in two's complement, and a count below 64.

@@ -2,7 +2,7 @@
 //!
 //! Apart from the barriers in `word`, all of the crate's `unsafe` is here. It is made safe by
 //! *tokens*: values of no size that exist only if the CPU has been checked for some instructions.
-//! Each piece of assembly, and each intrinsic, is a method of its token.
+//! Each piece of assembly, and each intrinsic, is a method of its token, unless every CPU of its family has it.
 //!
 //! Read it in this order:
 //!
@@ -13,6 +13,8 @@
 //! | `tokens` | the only functions that make tokens |
 //! | `steps`, `lanes` | what the kernels ask of a token: steps on whole words, or vector lanes |
 //! | `model` | vector lanes on plain arrays, which define what the real ones do |
+//! | `one_lane` | one lane in a plain word, for WebAssembly |
+//! | `choose` | the last step of a field's operations, which x86-64 has in assembly |
 //! | `x86/`, `aarch64/`, `other` | each family of CPUs: its detection, its modes and its instructions |
 
 mod backend;
@@ -20,6 +22,7 @@ mod choice;
 mod guard;
 mod lanes;
 mod model;
+mod one_lane;
 mod steps;
 mod tokens;
 
@@ -29,6 +32,7 @@ core::cfg_select! {
     all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2") => {
         mod x86;
         use x86::{detect, mxcsr as mode};
+        pub(crate) use x86::choose;
     }
     target_arch = "aarch64" => {
         mod aarch64;
@@ -41,13 +45,18 @@ core::cfg_select! {
     }
 }
 
+#[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2")))]
+pub(crate) mod choose;
+
 pub use backend::Backend;
 pub use choice::backend;
 pub(crate) use guard::Guard;
 #[cfg(test)]
 pub(crate) use lanes::capacity;
-pub(crate) use lanes::{CrossLanes, IFMA_BITS, Lanes, Line, align_spills, per_lane};
-pub(crate) use model::Model;
+pub use lanes::{CrossLanes, Lanes};
+pub(crate) use lanes::{IFMA_BITS, Line, align_spills, per_lane};
+pub use model::Model;
+pub(crate) use one_lane::OneLane;
 pub(crate) use steps::{BLOCK, Block, ShortSteps, Steps};
 #[allow(unused_imports)] // Each family of CPUs uses its own.
 pub(crate) use tokens::{Aarch64, Avx2, Ifma, Mulx, Neon};

@@ -7,7 +7,7 @@ use crate::word::{self, Bit, Word};
 /// It needs no instructions and no modes, so anyone may make one. With `UNROLLS`, which only tests
 /// ask for, the kernels take the paths that they take on real lanes.
 #[derive(Clone, Copy)]
-pub(crate) struct Model<const UNROLLS: bool>;
+pub struct Model<const UNROLLS: bool>;
 
 type V = [Word; 8];
 

@@ -43,10 +43,10 @@ pub(crate) trait Steps: Copy {
 
 /// A token for the assembly under the `short` kernel. Each length must be known when compiling.
 pub(crate) trait ShortSteps: Copy {
-    /// z += x·factor, over the two to eight words of `x`. Returns the word carried out.
+    /// z += x·factor, over the two to nine words of `x`. Returns the word carried out.
     fn row(self, z: &mut [Word], x: &[Word], factor: Word) -> Word;
 
-    /// z = 2z + Σ x[i]²·β²ⁱ + carry, over twice the two or four words of `x`, for a carry of at most 2.
+    /// z = 2z + Σ x[i]²·β²ⁱ + carry, over twice the one to four words of `x`, for a carry of at most 2.
     /// With `CARRIES_OUT` it returns the carry out, which is at most 2 again.
     fn diagonal<const CARRIES_OUT: bool>(self, z: &mut [Word], x: &[Word], carry: Word) -> Word;
 }

@@ -1,9 +1,9 @@
-//! From a number in words to one way of an element, and back.
+//! From a number in words to one way of an element, and back to a reduced number.
 
 use super::plan::HAS_LANES;
 use crate::kernels::Layout;
 use crate::slice;
-use crate::word::{WORD_BITS, Word};
+use crate::word::{Bit, WORD_BITS, Word};
 
 /// Whether an element is just one number in whole words.
 #[inline]
@@ -12,7 +12,8 @@ fn is_words(layout: &Layout) -> bool {
 }
 
 /// Sets a way of `element` to `number`, which is below R.
-pub(super) fn load(layout: &Layout, element: &mut [Word], way: usize, number: &[Word]) {
+#[inline(never)]
+pub fn load(layout: &Layout, element: &mut [Word], way: usize, number: &[Word]) {
     if is_words(layout) {
         return element[..number.len()].copy_from_slice(number);
     }
@@ -24,7 +25,8 @@ pub(super) fn load(layout: &Layout, element: &mut [Word], way: usize, number: &[
 }
 
 /// Sets all of `number` from a way of `element`, whose digits may be a little over δ.
-pub(super) fn store(layout: &Layout, number: &mut [Word], element: &[Word], way: usize) {
+#[inline(never)]
+pub fn store(layout: &Layout, number: &mut [Word], element: &[Word], way: usize) {
     if is_words(layout) {
         return slice::assign(number, &element[..layout.digits]);
     }
@@ -32,4 +34,11 @@ pub(super) fn store(layout: &Layout, number: &mut [Word], element: &[Word], way:
     let of_part =
         |part: usize| element[part * ways + way..ways * digits].iter().step_by(parts * ways);
     slice::from_digits(number, (0..parts).flat_map(of_part), digit_bits);
+}
+
+/// Subtracts 2^shift·m from `x`, unless that would go below 0. `x` and the scratch `multiple` are a word longer than `m`.
+#[inline(never)]
+pub fn subtract_multiple(x: &mut [Word], m: &[Word], shift: usize, multiple: &mut [Word]) {
+    slice::shl(multiple, m, shift);
+    slice::reduce_once(x, Bit::ZERO, multiple);
 }

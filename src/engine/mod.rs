@@ -5,10 +5,10 @@
 //! 1. **A product.** [`product`] multiplies or squares, exactly. It gives what `slice::comba` gives.
 //! 2. **A Montgomery product.** [`montgomery_product`] sets x = x·y/βⁿ mod m, for an odd m of n words.
 //! 3. **A [`Ring`],** for many products in a row, such as those of a power. Numbers go in, are multiplied
-//!    and looked up in whatever form suits the kernel, and come out again. [`MontgomeryRing`] works modulo
-//!    an odd number, and [`WrappingRing`] modulo βⁿ.
+//!    and looked up in whatever form suits the kernel, and come out again. That is [`MontgomeryRing`].
 //!
-//! The first two also have a form for a constant width, which is inlined where that pays. In all three,
+//! The first two also have a form for a constant width, which is inlined where that pays, and [`field`] has them for a
+//! constant modulus. In all of these,
 //! only lengths are public.
 //!
 //! Which kernel runs at which length is in [`plan`], and nowhere else. A kernel decides only how it lays
@@ -16,7 +16,8 @@
 
 #[cfg(test)]
 mod bounds;
-mod digits;
+pub(crate) mod digits;
+pub(crate) mod field;
 mod montgomery;
 mod montgomery_ring;
 mod plan;
@@ -24,12 +25,12 @@ mod product;
 mod ring;
 #[cfg(test)]
 mod tests;
-mod wrapping_ring;
 
 pub(crate) use crate::kernels::MAX_WAYS;
 pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
 pub(crate) use montgomery_ring::MontgomeryRing;
-pub(crate) use plan::{Job, usual_r_bits};
+#[cfg(feature = "model")]
+pub(crate) use plan::ifma_ring_kernel;
+pub(crate) use plan::{Job, MOST_IN_FIELD, usual_r_bits};
 pub(crate) use product::{Method, product, product_by, product_of_width};
 pub(crate) use ring::Ring;
-pub(crate) use wrapping_ring::WrappingRing;

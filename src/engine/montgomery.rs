@@ -19,20 +19,17 @@ pub(crate) fn montgomery_product(x: &mut [Word], y: Option<&[Word]>, m: &[Word],
 }
 
 /// The Montgomery product of the low n words of numbers that are `WIDTH` words wide. It borrows no
-/// scratch, and so costs less. For a short modulus it is inlined, if the compiler knows n: either n is the
-/// whole width, or the caller says that it `is_constant`.
+/// scratch, and so costs less. For a short modulus that fills the width, it is inlined.
 #[inline(always)]
 pub(crate) fn montgomery_product_within<const WIDTH: usize>(
     x: &[Word; WIDTH],
     y: Option<&[Word; WIDTH]>,
     m: &[Word],
     k: Word,
-    is_constant: bool,
 ) -> [Word; WIDTH] {
-    let n = if is_constant { m.len() } else { WIDTH };
-    if const { WIDTH <= plan::MOST_IN_REGISTERS } && n == m.len() {
+    if const { WIDTH <= plan::MOST_IN_REGISTERS } && m.len() == WIDTH {
         let mut result = [0; WIDTH];
-        WordPlan::get().run(n, Inlined { result: &mut result, x, y, m, k });
+        WordPlan::get().run(WIDTH, Inlined { result: &mut result, x, y, m, k });
         result
     } else {
         called(*x, y, m, k)
@@ -128,13 +125,13 @@ impl<const WIDTH: usize> Task for Inlined<'_, WIDTH> {
 
     #[inline(always)]
     fn in_registers<const N: usize>(self, kernel: impl InRegisters<N>) {
-        if const { N <= WIDTH } {
+        if const { N == WIDTH } {
             let Self { result, x, y, m, k } = self;
             let words =
                 montgomery::in_registers(kernel, x, y.map(|y| &y[..N]), m, k, Bound::Modulus);
             result[..N].copy_from_slice(&words);
         } else {
-            unreachable!("the modulus fits the width");
+            unreachable!("a plan gives the kernel for the length that it is asked");
         }
     }
 

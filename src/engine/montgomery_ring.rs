@@ -9,10 +9,10 @@ use super::plan::{self, HAS_LANES, Job, RingChoice, TableSize, WordPlan};
 use super::ring::Ring;
 use crate::cpu::Guard;
 use crate::kernels::montgomery::Bound;
-use crate::kernels::{Layout, MAX_WAYS, Moduli, RingKernel};
-use crate::slice::scratch::{self, LINE};
+use crate::kernels::{Layout, MAX_WAYS, Moduli, RingKernel, look_up};
+use crate::slice::scratch;
 use crate::slice::{self, karatsuba};
-use crate::word::{Bit, WORD_BITS, Word};
+use crate::word::{WORD_BITS, Word};
 use core::ops::Range;
 
 pub(crate) struct MontgomeryRing<'a> {
@@ -41,9 +41,10 @@ impl MontgomeryRing<'_> {
                 let rest = Job { count: job.count - done, ..job };
                 plan::ring::<SEVERAL>(guard, rest, &mut |choice| {
                     let (kernel, table_size): (&dyn RingKernel, TableSize) = match choice {
-                        RingChoice::Words => {
-                            (&Words { plan: WordPlan::get(), guard }, TableSize::Large)
-                        }
+                        RingChoice::Words => (
+                            &Words { plan: WordPlan::get(), guard },
+                            TableSize::for_words(job.words),
+                        ),
                         RingChoice::Lanes(kernel, table_size) => (kernel, table_size),
                     };
                     let layout @ Layout { len, ways, .. } = kernel.layout(job.words);
@@ -76,6 +77,11 @@ impl MontgomeryRing<'_> {
             })
         });
         ways
+    }
+
+    #[cfg(feature = "model")]
+    pub(crate) fn kernel(&self) -> &dyn RingKernel {
+        self.kernel
     }
 
     pub(crate) fn ways(&self) -> usize {
@@ -151,8 +157,7 @@ impl MontgomeryRing<'_> {
         let (longer, multiple) = self.scratch[..2 * (m.len() + 1)].split_at_mut(m.len() + 1);
         digits::store(&self.layout, longer, x, way);
         for shift in (0..self.layout.excess_bits).rev() {
-            slice::shl(multiple, m, shift);
-            slice::reduce_once(longer, Bit::ZERO, multiple);
+            digits::subtract_multiple(longer, m, shift, multiple);
         }
         number.copy_from_slice(&longer[..m.len()]);
     }
@@ -190,10 +195,12 @@ impl RingKernel for Words<'_> {
             ways: 1,
             parts: 1,
             digit_bits: WORD_BITS,
+            max_digit: Word::MAX,
             digits: words,
-            len: words.next_multiple_of(LINE),
+            len: words.next_multiple_of(look_up::WORD_STRIP),
             scratch: 2 * words + karatsuba::scratch_len(words),
             inverse_digits: 0,
+            rows: 0,
             prepared: 0,
             excess_bits: 1,
         }

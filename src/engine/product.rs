@@ -4,7 +4,7 @@ use super::plan::{self, Karatsuba, Need, Task, WordPlan};
 use crate::kernels::wide::WideKernel;
 use crate::kernels::{InRegisters, Schoolbook, chains};
 use crate::slice::karatsuba::{self, Arithmetic};
-use crate::slice::scratch;
+use crate::slice::{comba, scratch};
 use crate::word::{Bit, Word};
 
 /// z = the product, in 2n words. If `z` has only n words, it gets the lower half, and `y` must be given.
@@ -47,7 +47,12 @@ pub(crate) enum Method {
 pub(crate) fn product_by(method: Method, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
     match method {
         Method::Karatsuba if x.len() > 1 => split(&Splitting(WordPlan::get()), z, x, y, &mut []),
-        _ => WordPlan::Portable.product(z, x, y),
+        _ if const { cfg!(target_pointer_width = "64") } => WordPlan::Portable.product(z, x, y),
+        // On a 32-bit CPU, the plan goes by rows.
+        _ => match y {
+            Some(y) => comba::mul(z, x, y),
+            None => comba::square(z, x),
+        },
     }
 }
 

@@ -17,8 +17,4 @@ pub(crate) trait Ring {
 
     /// The most entries that a table should have.
     fn most_entries(&self) -> usize;
-
-    /// Promises that whatever is computed from here on will be squared so many more times. A ring may use
-    /// that to do less work.
-    fn expect_squarings(&mut self, _count: usize) {}
 }

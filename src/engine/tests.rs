@@ -1,11 +1,11 @@
 //! Every kernel on lanes, at every length at which the plan runs it.
 
 use super::bounds::Bounds;
-use super::plan::{self, Job, RingChoice, adx, ifma, neon};
-use crate::cpu::{Backend, Guard, Model, backend};
+use super::plan::{self, Job, RingChoice, adx, ifma, neon, wasm};
+use crate::cpu::{Backend, Guard, IFMA_BITS, Model, backend};
 use crate::kernels::batch::Batch;
 use crate::kernels::serial::{self, Serial};
-use crate::kernels::{Layout, Moduli, RingKernel};
+use crate::kernels::{Layout, Moduli, RingKernel, columns};
 use crate::word::{WORD_BITS, Word};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use std::collections::BTreeSet;
@@ -50,27 +50,29 @@ fn with_operands<R>(
     work: impl FnOnce(&Moduli<'_>, [Vec<Word>; 2], &mut [Word]) -> R,
 ) -> R {
     let Layout { len, prepared, scratch, .. } = kernel.layout(words);
-    let [x, y, mut m, mut k, mut inverse] =
+    let [x, y, mut m, mut k, inverse] =
         [(); 5].map(|()| (0..len).map(|_| digit()).collect::<Vec<_>>());
+    let mut inverse = if kernel.layout(words).rows > 0 { Vec::new() } else { inverse };
     let (prepared, scratch) = (&mut vec![0; prepared], &mut vec![0; scratch]);
     let mut moduli = Moduli { words, m: &mut m, k: &mut k, inverse: &mut inverse, prepared };
     kernel.prepare(&mut moduli, scratch);
     work(&moduli, [x, y], scratch)
 }
 
-/// Squares and multiplies full digits, and goes on, so that results are operands too.
+/// Squares and multiplies the largest digits that a kernel takes. No digit of a result may be larger.
 fn fill_every_column(kernel: &dyn RingKernel, words: usize) {
-    let full = (1 << kernel.layout(words).digit_bits) - 1;
+    let max = kernel.layout(words).max_digit;
     with_operands(
         kernel,
         words,
-        || full,
-        |moduli, [mut x, _], scratch| {
-            kernel.mul(moduli, &mut x, None, scratch);
-            let mut y = x.clone();
-            kernel.mul(moduli, &mut x, Some(&y), scratch);
-            kernel.mul(moduli, &mut x, None, scratch);
-            kernel.mul_last(moduli, &mut x, &mut y, scratch);
+        || max,
+        |moduli, [full, mut y], scratch| {
+            let [mut square, mut product, mut last] = [(); 3].map(|()| full.clone());
+            kernel.mul(moduli, &mut square, None, scratch);
+            kernel.mul(moduli, &mut product, Some(&y), scratch);
+            kernel.mul_last(moduli, &mut last, &mut y, scratch);
+            let largest = [square, product, last].concat().into_iter().max();
+            assert!(largest <= Some(max), "at {words} words, a result has the digit {largest:x?}");
         },
     );
 }
@@ -91,9 +93,9 @@ fn fill_at_every_length(bits: usize, plan: Plan<'_>) -> usize {
     filled
 }
 
-const FULL: Bounds<52, true, 0> = Bounds;
-const LOOSE: Bounds<50, true, 0> = Bounds;
-const NARROW: Bounds<29, false, 0> = Bounds;
+const FULL: Bounds<52, true, 0> = Bounds { is_loose: false };
+const LOOSE: Bounds<52, true, 0> = Bounds { is_loose: true };
+const NARROW: Bounds<29, false, 0> = Bounds { is_loose: false };
 
 #[test]
 fn no_ifma_lane_can_overflow_at_any_length() {
@@ -109,6 +111,30 @@ fn a_longer_modulus_could() {
     fill_every_column(&Serial::<_, 1, 0>(FULL), serial::MAX_WORDS + 50);
 }
 
+/// The lanes of `wide`'s products, for operands of so many digits. Its Montgomery product is `serial`'s.
+fn fill_wide_columns(digits: usize) {
+    let (x, mut spare) = (vec![[(1 << IFMA_BITS) - 1; 8]; digits / 8], vec![[0; 8]; digits / 8]);
+    for y in [None, Some(&x[..])] {
+        columns::full_product(FULL, digits / 4, &x, y, &mut spare, |_, _| ());
+    }
+}
+
+#[test]
+fn no_lane_can_overflow_in_the_longest_single_product() {
+    fill_wide_columns((1024 * WORD_BITS).div_ceil(IFMA_BITS).next_multiple_of(8));
+}
+
+#[test]
+#[should_panic = "a lane could overflow"]
+fn a_single_product_past_its_bound_could() {
+    fill_wide_columns(2056);
+}
+
+#[test]
+fn no_wasm_lane_can_overflow_at_any_length() {
+    assert!(fill_at_every_length(29, &|job, run| wasm::ring(NARROW, job, run)) > 100);
+}
+
 #[test]
 fn no_avx2_lane_can_overflow_at_any_length() {
     assert!(fill_at_every_length(29, &|job, run| adx::ring::<true>(NARROW, job, run)) > 100);
@@ -117,7 +143,10 @@ fn no_avx2_lane_can_overflow_at_any_length() {
 #[test]
 #[should_panic = "a lane could overflow"]
 fn one_more_block_between_carries_could() {
-    fill_every_column(&Batch::<_, 4, { adx::BLOCK }>(Bounds::<29, false, { adx::BLOCK }>), 64);
+    fill_every_column(
+        &Batch::<_, 4, { adx::BLOCK }>(Bounds::<29, false, { adx::BLOCK }> { is_loose: false }),
+        64,
+    );
 }
 
 #[test]

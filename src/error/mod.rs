@@ -92,6 +92,8 @@ pub enum Error {
     },
     /// The scheme needs random bytes, and no generator was given.
     NeedsGenerator,
+    /// A number that should stand for an element of a field is not below its modulus.
+    NotReduced,
 }
 
 impl Error {
@@ -118,6 +120,7 @@ impl fmt::Display for Error {
             Self::MixedModuli => {
                 f.write_str("the residues have different moduli or announced lengths")
             }
+            Self::NotReduced => f.write_str("the value is not below the field's modulus"),
             Self::UnknownBackend => {
                 f.write_str("unknown back end; use portable, mulx, adx, ifma, aarch64, neon or model")
             }

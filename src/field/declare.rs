@@ -91,6 +91,8 @@ macro_rules! prime_field {
             // Items are not hygienic, so these names must be unlike any of the caller's.
             const FFA_WORDS: usize = <$fz>::BITS as usize / 64;
             type FfaInner = $crate::Residue<'static, FFA_WORDS, $crate::__private::Fixed<$name>>;
+            const FFA_LEN: usize = FfaInner::LEN;
+            const FFA_BYTES: usize = $name::modulus().bits_vartime().div_ceil(8) as usize;
 
             impl $crate::__private::Constant<FFA_WORDS> for $name {
                 const ODD: &'static $crate::OddModulus<FFA_WORDS> =
@@ -127,6 +129,9 @@ macro_rules! prime_field {
                 /// The generator of the multiplicative group.
                 pub const GENERATOR: Self = Self(FfaInner::const_vartime(&<$fz>::from_u64($generator)));
 
+                /// The length of an element in bytes, which is that of the modulus.
+                pub const BYTES: usize = FFA_BYTES;
+
                 /// The modulus, for powers, products of powers and tables.
                 pub const fn modulus() -> &'static $crate::OddModulus<FFA_WORDS> {
                     <Self as $crate::__private::Constant<FFA_WORDS>>::ODD
@@ -149,7 +154,57 @@ macro_rules! prime_field {
 
                 /// The number below the modulus that this stands for.
                 pub fn value(&self) -> $fz {
-                    self.0.value()
+                    self.0.plain::<FFA_LEN>()
+                }
+
+                /// The value in [`BYTES`](Self::BYTES) bytes, most significant first.
+                pub fn to_be_bytes(&self) -> [u8; FFA_BYTES] {
+                    self.0.to_be_array()
+                }
+
+                /// The value in [`BYTES`](Self::BYTES) bytes, least significant first.
+                pub fn to_le_bytes(&self) -> [u8; FFA_BYTES] {
+                    let mut bytes = self.to_be_bytes();
+                    bytes.reverse();
+                    bytes
+                }
+
+                /// The number in `bytes`, most significant first; or none unless it is below the modulus.
+                pub fn from_be_bytes(bytes: &[u8; FFA_BYTES]) -> CtOption<Self> {
+                    let (x, is_reduced) = FfaInner::from_bytes(bytes, true);
+                    CtOption::new(Self(x), is_reduced)
+                }
+
+                /// The number in `bytes`, least significant first; or none unless it is below the modulus.
+                pub fn from_le_bytes(bytes: &[u8; FFA_BYTES]) -> CtOption<Self> {
+                    let (x, is_reduced) = FfaInner::from_bytes(bytes, false);
+                    CtOption::new(Self(x), is_reduced)
+                }
+
+                /// The number in `bytes`, most significant first, modulo the prime. Their length is public.
+                ///
+                /// To hash to the field, give it 16 bytes more than [`BYTES`](Self::BYTES). If those are uniform, the
+                /// result is within 2⁻¹²⁸ of uniform.
+                pub fn from_be_bytes_mod_order(bytes: &[u8]) -> Self {
+                    Self(FfaInner::from_bytes(bytes, true).0)
+                }
+
+                /// [`from_be_bytes_mod_order`](Self::from_be_bytes_mod_order), with the least significant byte first.
+                pub fn from_le_bytes_mod_order(bytes: &[u8]) -> Self {
+                    Self(FfaInner::from_bytes(bytes, false).0)
+                }
+
+                /// Multiplies each of `x` by the element of `y` in the same place. Their number is public.
+                ///
+                /// # Panics
+                /// If the slices differ in length. Nothing has been multiplied by then.
+                #[inline]
+                #[track_caller]
+                pub fn mul_slices(x: &mut [Self], y: &[Self]) {
+                    ::core::assert!(x.len() == y.len(), "`mul_slices` needs slices of one length, but they have {} and {} elements", x.len(), y.len());
+                    for (x, y) in ::core::iter::Iterator::zip(x.iter_mut(), y) {
+                        x.0 = x.0.times::<FFA_LEN>(Some(&y.0));
+                    }
                 }
 
                 /// Whether this is 0.
@@ -160,7 +215,7 @@ macro_rules! prime_field {
                 /// self².
                 #[inline]
                 pub fn square(&self) -> Self {
-                    Self(self.0.square())
+                    Self(self.0.times::<FFA_LEN>(None))
                 }
 
                 /// self^e, with 0⁰ = 1. The exponent's width is public.
@@ -178,24 +233,26 @@ macro_rules! prime_field {
 
                 /// self^e for a **public** exponent.
                 pub fn pow_vartime<const E: usize>(&self, e: &$crate::FZ<E>) -> Self {
-                    Self(self.0.pow_vartime(e))
+                    Self(self.0.raised::<FFA_LEN, E>(e))
                 }
 
                 /// The inverse, or none for 0.
                 pub fn invert(&self) -> CtOption<Self> {
-                    let (inverse, exists) = self.0.invert_flagged();
+                    let (inverse, exists) = self.0.reciprocal::<FFA_LEN>();
                     CtOption::new(Self(inverse), exists)
                 }
 
                 /// Inverts each of `elements` but the zeros, at about three products each. Returns
                 /// whether none was 0. Their number is public.
+                #[inline]
                 pub fn invert_many(elements: &mut [Self]) -> Choice {
-                    $crate::__private::invert_many(elements, |element| &mut element.0)
+                    $crate::__private::invert_many(elements, |element| &mut element.0, |x, y| x.times::<FFA_LEN>(Some(y)))
                 }
 
                 /// The smaller of the two square roots, or none if there is none.
+                #[inline]
                 pub fn sqrt(&self) -> CtOption<Self> {
-                    let (root, exists) = self.0.sqrt_flagged();
+                    let (root, exists) = self.0.root::<FFA_LEN>();
                     CtOption::new(Self(root), exists)
                 }
 
@@ -205,10 +262,10 @@ macro_rules! prime_field {
                 }
             }
 
-            $crate::__binary_operator!([] $name, Add::add, AddAssign::add_assign, |x, y| $name(&x.0 + &y.0));
-            $crate::__binary_operator!([] $name, Sub::sub, SubAssign::sub_assign, |x, y| $name(&x.0 - &y.0));
-            $crate::__binary_operator!([] $name, Mul::mul, MulAssign::mul_assign, |x, y| $name(&x.0 * &y.0));
-            $crate::__unary_operator!([] $name, Neg::neg, |x| $name(-&x.0));
+            $crate::__binary_operator!([] $name, Add::add, AddAssign::add_assign, |x, y| $name(x.0.plus::<FFA_LEN>(&y.0)));
+            $crate::__binary_operator!([] $name, Sub::sub, SubAssign::sub_assign, |x, y| $name(x.0.minus::<FFA_LEN>(&y.0)));
+            $crate::__binary_operator!([] $name, Mul::mul, MulAssign::mul_assign, |x, y| $name(x.0.times::<FFA_LEN>(Some(&y.0))));
+            $crate::__unary_operator!([] $name, Neg::neg, |x| $name::ZERO - x);
             $crate::prime_field!(@fold $name, Sum::sum, ZERO, +);
             $crate::prime_field!(@fold $name, Product::product, ONE, *);
 
@@ -245,6 +302,22 @@ macro_rules! prime_field {
             impl ::core::fmt::Debug for $name {
                 fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                     f.debug_tuple(::core::stringify!($name)).field(&self.value()).finish()
+                }
+            }
+
+            /// Prints the value in decimal, in **variable time**: the value is public.
+            impl ::core::fmt::Display for $name {
+                fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                    ::core::fmt::Display::fmt(&self.value(), f)
+                }
+            }
+
+            /// Reads hex after `0x`, and decimal otherwise. It refuses a number that is not below the modulus.
+            impl ::core::str::FromStr for $name {
+                type Err = $crate::Error;
+
+                fn from_str(text: &str) -> ::core::result::Result<Self, $crate::Error> {
+                    FfaInner::if_reduced(&text.parse::<$fz>()?).map(Self)
                 }
             }
 

@@ -75,7 +75,7 @@ const fn read_decimal<const N: usize>(text: &str) -> Result<FZ<N>, Error> {
 
 /// Whether `x` is certainly not prime. A composite of over [`FERMAT_WORDS`] words with no small
 /// divisor is missed.
-const fn is_composite<const N: usize>(x: &FZ<N>) -> bool {
+pub(super) const fn is_composite<const N: usize>(x: &FZ<N>) -> bool {
     let (mut len, mut divisor) = (N, 2);
     while len > 1 && x.0[len - 1] == 0 {
         len -= 1;

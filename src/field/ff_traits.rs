@@ -28,6 +28,7 @@ macro_rules! __field_ff {
                 <$name>::invert(self)
             }
 
+            #[inline]
             fn sqrt(&self) -> CtOption<Self> {
                 <$name>::sqrt(self)
             }
@@ -73,6 +74,25 @@ macro_rules! __field_ff {
 
             fn is_odd(&self) -> Choice {
                 self.value().is_odd()
+            }
+        }
+
+        impl<const FFA_LENGTH: usize> $crate::ff::FromUniformBytes<FFA_LENGTH> for $name {
+            fn from_uniform_bytes(bytes: &[u8; FFA_LENGTH]) -> Self {
+                <$name>::from_le_bytes_mod_order(bytes)
+            }
+        }
+
+        impl $crate::ff::PrimeFieldBits for $name {
+            type ReprBits = [u8; FFA_BYTES];
+
+            fn to_le_bits(&self) -> $crate::ff::FieldBits<Self::ReprBits> {
+                $crate::ff::FieldBits::new(<$name>::to_le_bytes(self))
+            }
+
+            fn char_le_bits() -> $crate::ff::FieldBits<Self::ReprBits> {
+                let bytes = <$name>::modulus().get().to_le_bytes();
+                $crate::ff::FieldBits::new(::core::array::from_fn(|i| bytes[i]))
             }
         }
     };

@@ -58,17 +58,18 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             residues.iter().try_for_each(|x| zero.try_add(x).map(drop))?;
             residues.iter_mut().for_each(|x| *x += &zero);
         }
-        Ok(invert_many(residues, |residue| residue))
+        Ok(invert_many(residues, |residue| residue, |x, y| x * y))
     }
 }
 
 /// The residues that share one inversion. Their running products wait in scratch.
 const RUN: usize = 64;
 
-/// Montgomery's trick: invert the product of all, and peel the factors off it one by one.
+/// Montgomery's trick: invert the product of all, and peel the factors off it one by one. `times` multiplies.
 pub fn invert_many<'m, T, const N: usize, M: Borrow<OddModulus<N>> + Clone>(
     items: &mut [T],
     residue: impl Fn(&mut T) -> &mut Residue<'m, N, M>,
+    times: impl Fn(&Residue<'m, N, M>, &Residue<'m, N, M>) -> Residue<'m, N, M>,
 ) -> Choice {
     let mut all_exist = Choice::from(1);
     for run in items.chunks_mut(RUN.min(16_384 / N)) {
@@ -80,13 +81,14 @@ pub fn invert_many<'m, T, const N: usize, M: Borrow<OddModulus<N>> + Clone>(
             let (before, mut product) = (before.as_chunks_mut::<N>().0, one.clone());
             for (item, before) in run.iter_mut().zip(&mut *before) {
                 *before = product.form.0;
-                product *= unless_zero(residue(item));
+                product = times(&product, &unless_zero(residue(item)));
             }
             let (mut inverse, exists) = product.invert_flagged();
             for (item, before) in run.iter_mut().zip(before).rev() {
                 let x = residue(item);
-                let (own, has_one) = (&inverse * x.with_form(FZ(*before)), exists & !x.is_zero());
-                inverse *= unless_zero(x);
+                let (own, has_one) =
+                    (times(&inverse, &x.with_form(FZ(*before))), exists & !x.is_zero());
+                inverse = times(&inverse, &unless_zero(x));
                 x.form = FZ::conditional_select(&FZ::ZERO, &own.form, has_one);
                 all_exist &= has_one;
             }

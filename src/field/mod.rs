@@ -3,6 +3,7 @@
 
 mod constant;
 mod declare;
+mod declared;
 mod digits;
 #[cfg(feature = "ff")]
 mod ff_traits;

@@ -263,10 +263,9 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// The Montgomery product of this form and `y`, or its square without `y`.
     #[inline(always)]
     fn product(&self, y: Option<&FZ<N>>) -> Self {
-        // A holder of no size names a constant modulus.
-        let (modulus, is_constant) = (self.odd().montgomery(), size_of::<M>() == 0);
+        let modulus = self.odd().montgomery();
         let (y, m, k) = (y.map(|y| &y.0), modulus.m, modulus.k());
-        self.with_form(FZ(engine::montgomery_product_within(&self.form.0, y, m, k, is_constant)))
+        self.with_form(FZ(engine::montgomery_product_within(&self.form.0, y, m, k)))
     }
 }
 

@@ -3,6 +3,9 @@
 //! Write p − 1 = 2^s·q with q odd. For a square x, r = x^((q + 1)/2) has r² = x·t, where t = x^q
 //! lies in the cyclic group of order 2^s that g = z^q generates for any non-square z. If
 //! t·g^e = 1, then e is even and r·g^(e/2) is a root.
+//!
+//! Finding g takes a second power. For s = 2, Atkin's formula does without: there 2 is not a square, so with
+//! v = (2x)^((q − 1)/2), the number i = 2x·v² is a square root of −1. Then x·v·(i − 1) is a root of x.
 
 use super::Residue;
 use crate::slice::{div, scratch};
@@ -39,6 +42,11 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// [`sqrt`](Self::sqrt) as a value and whether it is valid, since `subtle` cannot select
     /// between residues that are not `Copy`. The **modulus is public**.
     pub fn sqrt_flagged(&self) -> (Self, Choice) {
+        self.sqrt_by(Self::pow_vartime)
+    }
+
+    /// [`Self::sqrt_flagged`], where `pow` raises to a public exponent.
+    pub(super) fn sqrt_by(&self, pow: impl Fn(&Self, &FZ<N>) -> Self) -> (Self, Choice) {
         if self.is_fraction() {
             // Only 0 and 1 have the same smaller root under every modulus.
             return (self.clone(), self.form.fits(1).into());
@@ -47,12 +55,15 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             let (x, p) = (self.borrowed(), self.odd());
             let s = (p.get() ^ FZ::ONE).trailing_zeros();
             let q = p.get() >> s;
-            let almost = x.pow_vartime(&(q >> 1));
+            let pow = |x: Residue<'_, N>, e: &FZ<N>| pow(&self.with_form(x.form), e).form;
+            let almost = x.with_form(pow(if s == 2 { x + x } else { x }, &(q >> 1)));
             let mut root = x * almost;
-            if s > 1
+            if s == 2 {
+                root = root * (root + root) * almost - root;
+            } else if s > 2
                 && let Some(z) = non_square(p)
             {
-                let (g, mut e) = (p.residue(&z.into()).pow_vartime(&q), FZ::<N>::ZERO);
+                let (g, mut e) = (x.with_form(pow(p.residue(&z.into()), &q)), FZ::<N>::ZERO);
                 cancel(&(root * almost), &g, s, &mut e, 0);
                 root *= g.pow_bits(&(e >> 1), s as usize - 1);
             }
@@ -106,16 +117,13 @@ fn square_repeatedly<const N: usize>(x: &mut Residue<'_, N>, times: u32) {
     (0..times).for_each(|_| *x = x.square());
 }
 
-/// The least non-square modulo p ≡ 1 (mod 4), or none if `p` turns out not to be prime.
+/// The least non-square modulo p ≡ 1 (mod 8), or none if `p` turns out not to be prime.
 ///
 /// A square modulus has no z with Jacobi symbol −1, so the search is bounded. At least
 /// 4·BITS primes lie below the bound, each a square for half of all p, so the chance that any
 /// prime of this width is wrongly given up on is heuristically below 2^(−3·BITS).
 fn non_square<const N: usize>(p: &OddModulus<N>) -> Option<Word> {
     let p = p.montgomery().m;
-    if p[0] % 8 == 5 {
-        return Some(2);
-    }
     scratch::with([p.len()], |[quotient]| {
         // The least non-square is prime; by reciprocity, (z/p) = (p/z) for odd z.
         let mut symbols = (3..(64 * WORD_BITS * p.len()) as Word).step_by(2).map(|z| {

@@ -44,10 +44,12 @@ pub(super) fn layout<L: Lanes<W>, const W: usize, const K: usize, const D: usize
         ways: K,
         parts: W / K,
         digit_bits: L::DIGIT_BITS,
+        max_digit: L::MASK,
         digits,
         len: K * digits,
         scratch: K * digits,
         inverse_digits: D,
+        rows: 0,
         prepared: 0,
         excess_bits: 2,
     }

@@ -11,15 +11,13 @@ use crate::word::Word;
 /// **Contract:** lanes of any value become digits below δ = 2⁵².
 ///
 /// **Bounds:** each lane first keeps its low digit and passes its excess, below 2¹², one digit up. It is
-/// then below δ + 2¹², so at most 1 is left to carry. A lane of δ or more starts such a carry, and a lane
-/// of δ − 1 passes one on. With one bit for each lane, that is a binary addition, which the CPU's adder
-/// does at once, as in a carry-lookahead adder.
+/// then below δ + 2¹², so at most 1 is left to carry, and [`CrossLanes::ripple`] does that.
 pub(super) struct Exact<L: CrossLanes, const K: usize> {
     l: L,
     /// The excess of the line before.
     excess: L::Vector,
     /// For each number, the last 1 that the line before carried out.
-    ripples: [u32; K],
+    ripples: [Word; K],
 }
 
 impl<L: CrossLanes, const K: usize> Exact<L, K> {
@@ -35,17 +33,7 @@ impl<L: CrossLanes, const K: usize> Exact<L, K> {
             let (l, below) = (self.l, self.excess);
             self.excess = l.carry(line);
             let line = l.add(l.digit(line), l.up(self.excess, below, K));
-            let starts = u32::from(l.greater(line, l.splat(L::MASK)));
-            let starts_or_passes = u32::from(l.greater(line, l.splat(L::MASK - 1)));
-            let mut gets_one = 0;
-            for way in 0..K {
-                // The other number's lanes pass every carry on.
-                let own: u32 = if K == 1 { 0xff } else { 0x55 << way };
-                let (x, y) = (starts & own, starts_or_passes | own ^ 0xff);
-                let sum = x.wrapping_add(y).wrapping_add(self.ripples[way]);
-                (gets_one, self.ripples[way]) = (gets_one | (sum ^ x ^ y) & own, sum >> 8);
-            }
-            l.store(l.digit(l.increment(line, gets_one as u8)))
+            l.store(l.ripple(line, &mut self.ripples))
         })
     }
 }
@@ -61,7 +49,7 @@ impl<L: CrossLanes> Exact<L, 1> {
     #[inline(always)]
     pub(super) fn carried_out(&self) -> L::Vector {
         let l = self.l;
-        l.increment(l.up(l.splat(0), self.excess, 1), self.ripples[0] as u8)
+        l.add(l.up(l.splat(0), self.excess, 1), l.splat(self.ripples[0]))
     }
 }
 

@@ -35,7 +35,7 @@ const UNROLLED_PRODUCT_PIECES: usize = 12;
 /// Hands `emit` the lowest `count` lines of x·y, or of x² without `y`, for full digits. `spare` is
 /// scratch for a square, as long as `x`.
 #[inline(always)]
-pub(super) fn full_product<L: CrossLanes>(
+pub(crate) fn full_product<L: CrossLanes>(
     l: L,
     count: usize,
     x: &[Line],

@@ -12,7 +12,7 @@ use crate::word::{WORD_BITS, Word};
 pub(super) const LINE_BITS: usize = 8 * IFMA_BITS;
 
 /// digits = x·2^shift, for a shift below 64.
-pub(super) fn from_words<L: CrossLanes>(l: L, digits: &mut [Word], x: &[Word], shift: usize) {
+pub fn from_words<L: CrossLanes>(l: L, digits: &mut [Word], x: &[Word], shift: usize) {
     const PLACES: Line = per_lane!(|lane| (lane * IFMA_BITS) as Word);
     // The bit at which line j starts. It is counted from a word of zeros below `x`, to allow for the shift.
     let start = |j: usize| WORD_BITS - shift + j * LINE_BITS;
@@ -37,7 +37,7 @@ pub(super) fn from_words<L: CrossLanes>(l: L, digits: &mut [Word], x: &[Word], s
 
 /// The reverse, for digits that fill `words`. Of the thirteen words in two lines, seven start in the
 /// first line and six in the second.
-pub(super) fn to_words<L: CrossLanes>(l: L, words: &mut [Word], digits: &[Word]) {
+pub fn to_words<L: CrossLanes>(l: L, words: &mut [Word], digits: &[Word]) {
     /// For the words that start in a line from bit `start` on: their first digits, and the bits of those to skip.
     const fn places(start: usize) -> [Line; 2] {
         [

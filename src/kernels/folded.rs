@@ -97,11 +97,13 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L
             ways: K,
             parts: 1,
             digit_bits: LOOSE_BITS,
+            max_digit: (1 << LOOSE_BITS) + (1 << 12) - 1,
             digits: len / K,
             len,
             // Both halves of each column of t, and the spare lines of `columns`.
             scratch: 4 * len + (2 * len + 8),
             inverse_digits: 0,
+            rows: sizes.rows(),
             // Both halves of −Σ A·B for each column of t, and the matrix.
             prepared: 4 * len + sizes.rows() * len,
             excess_bits: 6,
@@ -119,7 +121,10 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L
         row[0][..K].fill(1);
         for i in (0..rows).rev() {
             next_row.copy_from_slice(row);
-            divide_by_base::<L, K>(l, row, moduli.m, moduli.k);
+            match moduli.inverse.as_chunks().0.chunks(lines).nth(i) {
+                Some(given) => row.copy_from_slice(given),
+                None => divide_by_base::<L, K>(l, row, moduli.m, moduli.k),
+            }
             matrix::set_row::<L>(matrix, rows, i, row);
             // Rows i and i + 1 are a pair. A fold that ends at line `end` adds them from that line up,
             // unless it is the first and too short to use them.

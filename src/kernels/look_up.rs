@@ -1,23 +1,26 @@
 //! Looking up a secret index, by reading every entry of the table and keeping one under a mask.
 //!
-//! **Contract:** `table` is whole entries, each as long as `out`, which is whole lines or vectors. The indices are
+//! **Contract:** `table` is whole entries, each as long as `out`, which is whole strips of words, or whole vectors. The indices are
 //! below the number of entries. Exactly one entry's mask is then all ones, so `out` becomes that entry.
 //!
 //! Both forms copy a *strip* of the entry at a time: as much of it as stays in registers.
 
 use crate::cpu::{Lanes, per_lane};
-use crate::slice::scratch::LINE;
-use crate::word::{self, Bit, Word};
+use crate::word::{self, Word};
 
-/// On whole words, where a strip is one line.
+/// The words in a strip of whole words: a line, or two words on a CPU whose registers hold half a word.
+pub(crate) const WORD_STRIP: usize = if cfg!(target_pointer_width = "64") { 8 } else { 2 };
+
+/// On whole words.
 pub(crate) fn in_words(out: &mut [Word], table: &[Word], index: Word) {
-    let (out, table) = (out.as_chunks_mut::<LINE>().0, table.as_chunks::<LINE>().0);
+    let (out, table) = (out.as_chunks_mut::<WORD_STRIP>().0, table.as_chunks::<WORD_STRIP>().0);
     let stride = out.len();
-    for (at, out) in out.iter_mut().enumerate() {
-        let mut found = [0; LINE];
-        for (line, i) in table[at..].iter().step_by(stride).zip(0..) {
-            let mask = Bit::is_zero(index ^ i).mask();
-            found.iter_mut().zip(line).for_each(|(found, word)| *found |= word & mask);
+    for (mut at, out) in out.iter_mut().enumerate() {
+        let (mut found, mut i) = ([0; WORD_STRIP], 0);
+        while let Some(strip) = table.get(at) {
+            let mask = word::mask_if_same_index(index as u32, i);
+            found.iter_mut().zip(strip).for_each(|(found, word)| *found |= word & mask);
+            (at, i) = (at + stride, i + 1);
         }
         *out = found;
     }

@@ -13,14 +13,14 @@ macro_rules! on_lanes {
 /// `for $i in 0..$n { $body }` for a constant `$n`, written out as `$n` copies of the body. Left to
 /// itself, the compiler keeps such loops at some opt-levels, and their arrays then live in memory.
 ///
-/// It stays a loop if `$wanted` is false, or for more than 16 turns. It also does on a 32-bit CPU,
+/// It stays a loop if `$wanted` is false, or for more than 16 turns. It also does on a real 32-bit CPU,
 /// which may have little room for code, and in a debug build, where each copy takes stack of its own.
 macro_rules! unrolled {
     (for $i:ident in 0..$n:expr => $body:expr) => {
         unrolled!(if true, for $i in 0..$n => $body)
     };
     (if $wanted:expr, for $i:ident in 0..$n:expr => $body:expr) => {
-        if const { $wanted && $n <= 16 && cfg!(all(target_pointer_width = "64", not(debug_assertions))) } {
+        if const { $wanted && $n <= 16 && cfg!(all(any(target_pointer_width = "64", target_family = "wasm"), not(debug_assertions))) } {
             unrolled!(@copies $i, $n, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
         } else {
             for $i in 0..$n {

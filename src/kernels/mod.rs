@@ -6,8 +6,9 @@
 //!
 //! | On | Kernel | Computes | Built from |
 //! |---|---|---|---|
-//! | whole words | [`unrolled`], [`rows`], [`short`] | products, and Montgomery's reduction | |
-//! | whole words | [`montgomery`] | Montgomery's product | any of those three |
+//! | whole words | [`unrolled`], [`rows`], [`short`], [`long_hand`] | products, and Montgomery's reduction | |
+//! | whole words | [`montgomery`] | Montgomery's product | any of those |
+//! | whole words | [`field`] | sums and Montgomery's product, modulo a constant | [`unrolled`], [`short`] |
 //! | whole words | [`chains`] | long sums and differences | |
 //! | any lanes | [`batch`] | Montgomery's product, with a number in each lane | [`blocks`] |
 //! | any lanes | [`parts`] | the same, with a part of a number in each lane | [`blocks`] |
@@ -30,9 +31,11 @@ pub(crate) mod batch;
 mod blocks;
 mod carries;
 pub(crate) mod chains;
-mod columns;
-mod digits;
+pub(crate) mod columns;
+pub(crate) mod digits;
+pub(crate) mod field;
 pub(crate) mod folded;
+pub(crate) mod long_hand;
 pub(crate) mod look_up;
 mod matrix;
 pub(crate) mod montgomery;
@@ -45,5 +48,6 @@ pub(crate) mod short;
 pub(crate) mod unrolled;
 pub(crate) mod wide;
 
-pub(crate) use ring_kernel::{Layout, MAX_WAYS, Moduli, RingKernel};
-pub(crate) use schoolbook::{Comba, InRegisters, Schoolbook};
+pub use ring_kernel::Layout;
+pub(crate) use ring_kernel::{MAX_WAYS, Moduli, RingKernel};
+pub(crate) use schoolbook::{InRegisters, Schoolbook};

@@ -40,7 +40,7 @@ pub(crate) struct Parts<L, const W: usize, const K: usize, const D: usize>(pub(c
 impl<L: Lanes<W>, const W: usize, const K: usize, const D: usize> RingKernel for Parts<L, W, K, D> {
     fn layout(&self, words: usize) -> Layout {
         let layout = blocks::layout::<L, W, K, D>(words);
-        Layout { scratch: 2 * layout.len, ..layout }
+        Layout { max_digit: L::MASK + 5, scratch: 2 * layout.len, ..layout }
     }
 
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {

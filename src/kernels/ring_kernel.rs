@@ -10,23 +10,30 @@ pub(crate) const MAX_WAYS: usize = 8;
 /// Each number's place in an element is its *way*. A number may be cut into *parts* of equal length,
 /// which lie side by side. Digit i of part p of way v is then word (i·parts + p)·ways + v.
 #[derive(Clone, Copy)]
-pub(crate) struct Layout {
-    pub(crate) ways: usize,
-    pub(crate) parts: usize,
+#[cfg_attr(not(feature = "model"), allow(dead_code))] // Only tests and the prover read `max_digit` and `rows`.
+pub struct Layout {
+    /// The numbers in an element.
+    pub ways: usize,
+    /// The parts in a number.
+    pub parts: usize,
     /// δ = 2^digit_bits.
-    pub(crate) digit_bits: usize,
+    pub digit_bits: usize,
+    /// The largest digit of an operand or a result. It may be a little over δ.
+    pub max_digit: Word,
     /// The digits in a number, d. Montgomery's R is δᵈ.
-    pub(crate) digits: usize,
+    pub digits: usize,
     /// The words in an element, with any padding.
-    pub(crate) len: usize,
+    pub len: usize,
     /// The words of scratch for a product.
-    pub(crate) scratch: usize,
-    /// Unless this is 0, the kernel wants [`Moduli::inverse`] for so many digits.
-    pub(crate) inverse_digits: usize,
-    /// The words in [`Moduli::prepared`].
-    pub(crate) prepared: usize,
-    /// The result of [`RingKernel::mul_last`] is below 2^excess_bits·m.
-    pub(crate) excess_bits: usize,
+    pub scratch: usize,
+    /// Unless this is 0, the kernel wants δ^(−inverse_digits) mod m, in `Moduli::inverse`.
+    pub inverse_digits: usize,
+    /// The rows of the kernel's matrix, if it has one. With g rows, row i is δ^(i − g) mod m.
+    pub rows: usize,
+    /// The words in `Moduli::prepared`.
+    pub prepared: usize,
+    /// The result of `RingKernel::mul_last` is below 2^excess_bits·m.
+    pub excess_bits: usize,
 }
 
 impl Layout {
@@ -44,7 +51,8 @@ pub(crate) struct Moduli<'a> {
     pub(crate) m: &'a mut [Word],
     /// One word for each way, k.
     pub(crate) k: &'a mut [Word],
-    /// An element that holds δ^(−inverse_digits) mod m, which is at most m.
+    /// An element that holds δ^(−inverse_digits) mod m, which is at most m. For a kernel with a matrix it is
+    /// empty, unless the prover gives the rows here, an element to each.
     pub(crate) inverse: &'a mut [Word],
     /// Whatever [`RingKernel::prepare`] computes.
     pub(crate) prepared: &'a mut [Word],

@@ -1,7 +1,6 @@
 //! The contract of the kernels that multiply whole words by the schoolbook's w² products.
 
 use super::chains;
-use crate::slice::comba;
 use crate::word::{Bit, Word};
 
 /// Operands have one length, w, and may have any value. Every result is exact.
@@ -36,24 +35,3 @@ pub(crate) trait Schoolbook: Copy {
 /// A schoolbook for exactly `N` words that has no loops. Once it is inlined, the compiler can keep
 /// its operands and results in registers.
 pub(crate) trait InRegisters<const N: usize>: Schoolbook {}
-
-/// The reference, [`comba`], for any length.
-#[derive(Clone, Copy)]
-pub(crate) struct Comba;
-
-impl Schoolbook for Comba {
-    #[inline(always)]
-    fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
-        comba::mul(z, x, y);
-    }
-
-    #[inline(always)]
-    fn square(self, z: &mut [Word], x: &[Word]) {
-        comba::square(z, x);
-    }
-
-    #[inline(always)]
-    fn reduce(self, t: &mut [Word], m: &[Word], k: Word) -> Bit {
-        comba::reduce(t, m, k)
-    }
-}

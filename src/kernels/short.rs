@@ -1,4 +1,4 @@
-//! Long multiplication by rows for four, six or eight words, with the whole sum in registers.
+//! Long multiplication by rows for four to nine words, with the whole sum in registers.
 //!
 //! At these lengths, the loads, stores and set-up of [`rows`](super::rows) cost a third as much
 //! again as its multiplications. Here each row is one of a CPU's [`ShortSteps`].
@@ -24,9 +24,7 @@ impl<S: ShortSteps, const N: usize> Schoolbook for Short<S, N> {
     fn mul(self, z: &mut [Word], x: &[Word], y: &[Word]) {
         let (mut halves, x, y) = ([[0; N]; 2], &x[..N], &y[..N]);
         let sum = halves.as_flattened_mut();
-        for i in 0..N {
-            sum[i + N] = self.0.row(&mut sum[i..], x, y[i]);
-        }
+        unrolled!(for i in 0..N => sum[i + N] = self.0.row(&mut sum[i..], x, y[i]));
         z[..N].copy_from_slice(&halves[0]);
         if let Some(high) = z.get_mut(N..2 * N) {
             high.copy_from_slice(&halves[1]);
@@ -39,16 +37,20 @@ impl<S: ShortSteps, const N: usize> Schoolbook for Short<S, N> {
         let (mut halves, x) = ([[0; N]; 2], &x[..N]);
         let sum = halves.as_flattened_mut();
         (sum[1], sum[2]) = word::mul_add(x[0], x[1], 0, 0);
-        unrolled!(for turn in 0..N - 2 => {
+        unrolled!(for turn in 0..N.saturating_sub(2) => {
             let i = turn + 2;
             sum[2 * i] = self.0.row(&mut sum[i..], &x[..i], x[i]);
         });
-        if N == 4 {
-            self.0.diagonal::<false>(sum, x, 0);
-        } else {
-            let carry = self.0.diagonal::<true>(sum, &x[..4], 0);
-            self.0.diagonal::<false>(&mut sum[8..], &x[4..], carry);
-        }
+        // The registers hold the sum for four words of x at a time.
+        let mut carry = 0;
+        unrolled!(for turn in 0..N.div_ceil(4) => {
+            let (sum, x) = (&mut sum[8 * turn..], &x[4 * turn..]);
+            carry = match x.len() {
+                ..=4 => self.0.diagonal::<false>(sum, x, carry),
+                _ => self.0.diagonal::<true>(sum, &x[..4], carry),
+            };
+        });
+        _ = carry;
         z[..2 * N].copy_from_slice(sum);
     }
 
@@ -58,10 +60,10 @@ impl<S: ShortSteps, const N: usize> Schoolbook for Short<S, N> {
         let (mut halves, t, m) = ([[0; N]; 2], &mut t[..2 * N], &m[..N]);
         let sum = halves.as_flattened_mut();
         sum.copy_from_slice(t);
-        for i in 0..N {
+        unrolled!(for i in 0..N => {
             let q = sum[i].wrapping_mul(k);
             sum[i] = self.0.row(&mut sum[i..], m, q);
-        }
+        });
         let [carried, high] = &mut halves;
         let carry = slice::add(high, carried, Bit::ZERO);
         t[N..].copy_from_slice(high);

@@ -98,7 +98,7 @@ fn invert_base<L: CrossLanes>(l: L, inverse: &mut [Line], m: &[Line], k: Word) {
 ///
 /// It tries x − i·m for i = 1 and 2, by adding i times the complement of m, and i. That carries out i
 /// just if the difference is not negative.
-fn reduce_fully<L: CrossLanes>(l: L, x: &mut [Line], m: &[Line], spare: &mut [Line]) {
+pub(crate) fn reduce_fully<L: CrossLanes>(l: L, x: &mut [Line], m: &[Line], spare: &mut [Line]) {
     on_lanes!(l, {
         let (once, twice) = spare[..2 * x.len()].split_at_mut(x.len());
         let mut carries = [Exact::with_carry(l, 1), Exact::with_carry(l, 2)];

@@ -7,9 +7,8 @@
 //! x^e mod m = x₁ + odd·((x₂ − x₁)/odd mod 2^s)
 //! ```
 
-use super::{Exponent, Montgomery, ladder};
+use super::{Exponent, Montgomery, power_of_two};
 use crate::FZ;
-use crate::engine::{Ring, WrappingRing};
 use crate::slice::{self, div, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
 use subtle::CtOption;
@@ -18,7 +17,8 @@ impl<const N: usize> FZ<N> {
     /// self^e mod m, or none for m = 0. The base need not be reduced, and 0⁰ is 1.
     ///
     /// Only the two widths are public; even the parity of `m` is hidden. For an odd modulus,
-    /// [`OddModulus::pow`](crate::OddModulus::pow) is about twice as fast.
+    /// [`OddModulus::pow`](crate::OddModulus::pow) is faster, above all for a short exponent, since it
+    /// prepares the modulus only once.
     ///
     /// ```
     /// use ffa::{FZ64, FZ256};
@@ -34,33 +34,28 @@ impl<const N: usize> FZ<N> {
 
 /// z = x^e mod m. For m = 0 the result has no meaning.
 pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
-    let (n, element_len) = (m.len(), WrappingRing::element_len(m.len()));
+    let n = m.len();
     // `room` holds the constants of the odd part first, and then x₂.
-    let room = Montgomery::constants_len(n).max(element_len);
-    scratch::with([n, n, room], |[odd, for_ring, room]| {
-        WrappingRing::with(for_ring, |wrapping| {
-            let s = slice::trailing_zeros(m);
-            odd.copy_from_slice(m);
-            slice::shift_secret(odd, s, slice::shr);
-            odd[0] |= 1;
+    scratch::with([n, Montgomery::constants_len(n)], |[odd, room]| {
+        let s = slice::trailing_zeros(m);
+        odd.copy_from_slice(m);
+        slice::shift_secret(odd, s, slice::shr);
+        odd[0] |= 1;
 
-            // z = x₁.
-            z.copy_from_slice(x);
-            Montgomery::prepare(odd, room).pow(z, e);
+        // z = x₁.
+        z.copy_from_slice(x);
+        Montgomery::prepare(odd, room).pow(z, e);
 
-            let x2 = &mut room[..element_len];
-            slice::assign(x2, x);
-            ladder::pow(wrapping, x2, &[e]);
+        let (x2, t) = room.split_at_mut(n);
+        power_of_two::pow(x2, x, e);
 
-            // h = (x₂ − x₁)/odd mod 2^s, and z += odd·h.
-            let (h, above) = (&mut x2[..n], ((n * WORD_BITS) as u32).wrapping_sub(s));
-            slice::sub(h, z, Bit::ZERO);
-            div::div_2adic(h, odd);
-            slice::shift_secret(h, above, slice::shl);
-            slice::shift_secret(h, above, slice::shr);
-            wrapping.expect_squarings(0);
-            wrapping.mul(h, Some(odd));
-            slice::add(z, h, Bit::ZERO);
-        })
+        // h = (x₂ − x₁)/odd mod 2^s, and z += odd·h.
+        let (h, above) = (x2, ((n * WORD_BITS) as u32).wrapping_sub(s));
+        slice::sub(h, z, Bit::ZERO);
+        div::div_2adic(h, odd);
+        slice::shift_secret(h, above, slice::shl);
+        slice::shift_secret(h, above, slice::shr);
+        power_of_two::mul(h, odd, t);
+        slice::add(z, h, Bit::ZERO);
     });
 }

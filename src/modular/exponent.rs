@@ -48,9 +48,10 @@ impl<'a> Exponent<'a> {
         Self { words: &[], bits: places, public: true, omits_lowest_bit: false }
     }
 
-    /// The `width` bits from `at` up.
+    /// The `width` bits from `at` up, which are at most 64.
     pub(super) fn window(self, at: usize, width: usize) -> Word {
-        slice::word_at(self.words, at) & ((1 << width.min(self.bits.saturating_sub(at))) - 1)
+        let kept = width.min(self.bits.saturating_sub(at));
+        slice::word_at(self.words, at) & !Word::MAX.unbounded_shl(kept as u32)
     }
 }
 

@@ -1,5 +1,5 @@
-//! The ladder, which here means left-to-right exponentiation by windows. Every power in the crate runs
-//! through [`climb`].
+//! The ladder, which here means left-to-right exponentiation by windows. Every power modulo an odd
+//! number runs through [`climb`].
 //!
 //! It computes a product of powers, its *terms*. Each exponent is read from the top, a few bits at a
 //! time. Those bits are a *window*, and they pick an entry from a table of that term's small powers.
@@ -72,7 +72,6 @@ pub(super) fn climb(
             term.fetch(ring, x, window);
             continue;
         };
-        ring.expect_squarings(window.at);
         // Fetched first, so that the look-up overlaps the squarings.
         term.fetch(ring, entry, window);
         (window.at..above).for_each(|_| ring.mul(x, None));
@@ -106,7 +105,8 @@ pub(super) fn fill(ring: &mut dyn Ring, table: &mut [Word], windows: Windows, x:
 }
 
 /// Raises each way of `x` to its exponent.
-pub(super) fn pow(ring: &mut dyn Ring, x: &mut [Word], exponents: &[Exponent<'_>]) {
+#[inline(never)]
+pub(crate) fn pow(ring: &mut dyn Ring, x: &mut [Word], exponents: &[Exponent<'_>]) {
     let windows = Windows::suiting(exponents[0], ring.most_entries());
     scratch::with([windows.entries() * x.len(), x.len()], |[table, entry]| {
         fill(ring, table, windows, x);

@@ -5,10 +5,11 @@ mod barrett;
 mod exponent;
 #[cfg(feature = "alloc")]
 mod fixed_base;
-mod ladder;
+pub(crate) mod ladder;
 mod montgomery;
 mod odd;
 mod pow;
+mod power_of_two;
 mod powers;
 
 pub use barrett::Modulus;

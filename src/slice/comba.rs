@@ -3,7 +3,7 @@
 //! The operands have n words. Column c of x·y is the sum of all x[i]·y[c − i], plus what the column
 //! before it carried. Its lowest word is word c of the product, and the rest is carried on.
 
-use crate::word::{self, Bit, Word};
+use crate::word::{self, Word};
 use core::ops::Range;
 
 /// z = x·y mod β^len(z), where `z` has at most 2n words.
@@ -20,20 +20,6 @@ pub(crate) fn square(z: &mut [Word], x: &[Word]) {
     for (c, z) in z.iter_mut().enumerate() {
         *z = column.of_square(c, x, OneByOne);
     }
-}
-
-/// Montgomery's reduction. It adds to the 2n words of `t` the multiple q·m that clears their lower
-/// half, where k = −m⁻¹ mod β. It leaves q in that half, and returns the carry out of the upper one.
-pub(crate) fn reduce(t: &mut [Word], m: &[Word], k: Word) -> Bit {
-    let (q, high) = t.split_at_mut(m.len());
-    let mut column = Column::ZERO;
-    for c in 0..m.len() {
-        q[c] = column.of_quotient(q[c], &q[..c], m, k, OneByOne);
-    }
-    for (c, high) in high.iter_mut().enumerate() {
-        *high = column.of_reduced(m.len() + c, *high, q, m, OneByOne);
-    }
-    Bit::low(column.finish())
 }
 
 /// The loop inside a column. It is a trait so that a kernel can unroll it.
@@ -96,7 +82,8 @@ impl Column {
         self.finish()
     }
 
-    /// Sums a column of the lower half of t + q·m, given its word of t and the words of q so far.
+    /// Montgomery's reduction adds to t the multiple q·m that clears its lower half, where k = −m⁻¹ mod β.
+    /// This sums a column of that half, given its word of t and the words of q so far.
     /// Returns the next word of q, which is the one that makes the column's own word 0.
     #[inline(always)]
     pub(crate) fn of_quotient(

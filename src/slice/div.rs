@@ -102,6 +102,15 @@ pub(crate) fn div_2adic(x: &mut [Word], y: &[Word]) {
     negate_if(x, Bit::ONE);
 }
 
+/// [`div_2adic`] by one odd word. Each word of the quotient is the one whose multiple of `y` clears the next word of `x`.
+pub(crate) fn div_2adic_by_word(x: &mut [Word], y: Word) {
+    let (inverse, mut owed) = (word::inverse(y), 0);
+    for x in x {
+        *x = x.wrapping_sub(owed).wrapping_mul(inverse);
+        owed = word::mul_add(*x, y, owed, 0).1;
+    }
+}
+
 /// Divides `x` by a word in place and returns the remainder. Both are public.
 #[inline(never)]
 pub(crate) fn div_word_vartime(x: &mut [Word], y: Word) -> Word {

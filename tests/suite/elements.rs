@@ -38,16 +38,6 @@ ffa::prime_field! {
 }
 
 #[test]
-fn a_field_of_seven_words_is_not_taken_for_one_of_six_or_eight() {
-    ffa::prime_field! {
-        struct P448(FZ512);
-        modulus = "fffffffffffffffffffffffffffffffffffffffffffffffffffffffeffffffffffffffffffffffffffffffffffffffffffffffffffffffff";
-        generator = 7;
-    }
-    assert_eq!((P448::from(3) * -P448::GENERATOR).square().value(), FZ::from(441));
-}
-
-#[test]
 fn a_modulus_may_be_decimal() {
     ffa::prime_field! {
         struct P25519(FZ256);

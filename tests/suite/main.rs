@@ -7,6 +7,7 @@ mod operands;
 
 mod arithmetic;
 mod conversions;
+mod declared;
 mod elements;
 mod field;
 #[cfg(feature = "pem")]

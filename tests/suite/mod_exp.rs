@@ -191,6 +191,32 @@ fn powers_of_two_work_as_moduli() {
     }
 }
 
+/// Modulo a power of two, the exponent is cut after 32 bits, and an even base is a case of its own.
+#[test]
+fn a_power_of_two_takes_any_base_and_any_length_of_exponent() {
+    fn check<const N: usize>() {
+        let (m, one) = (FZ::<N>::ONE << (FZ::<N>::BITS - 1), FZ::<4>::ONE);
+        let edges = [0, 1, 5, 31, 32, 33, 64, 96, 255]
+            .into_iter()
+            .flat_map(|at| [one << at, (one << at) - one]);
+        for e in edges.chain([noise(1), FZ::MAX]) {
+            for x in [
+                FZ::from(2),
+                FZ::from(3),
+                FZ::from(5),
+                FZ::MAX,
+                noise(2) | FZ::ONE,
+                noise::<N>(3) << 1,
+            ] {
+                assert_eq!(big(&x.mod_exp(&e, &m).unwrap()), big(&x).modpow(&big(&e), &big(&m)));
+            }
+        }
+    }
+    at_widths!(check: 1 2 16);
+    let (x, e) = (noise::<64>(4) | FZ::ONE, noise::<4>(5));
+    power(x, e, FZ::ONE << 4095);
+}
+
 #[test]
 fn moduli_with_many_zero_low_words_work() {
     for words in [1, 7, 8, 15] {

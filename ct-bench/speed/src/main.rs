@@ -7,6 +7,7 @@ mod jobs;
 mod race;
 mod report;
 mod simulate;
+mod small;
 mod stack;
 
 use clap::Parser;
@@ -43,6 +44,9 @@ struct Options {
     /// Simulate a mod-exp on aarch64 instead, with QEMU and this llvm-mca
     #[arg(long, value_name = "LLVM_MCA", num_args = 0..=1, default_missing_value = "llvm-mca-22")]
     simulate: Option<String>,
+    /// Race powers in WebAssembly and on microcontrollers instead, with Node and QEMU
+    #[arg(long)]
+    small: bool,
     #[arg(long, hide = true)]
     worker: Option<String>,
 }
@@ -112,6 +116,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let options = Options::parse();
     if let Some(llvm_mca) = &options.simulate {
         return simulate::print_table(llvm_mca);
+    }
+    if options.small {
+        return small::print_table();
     }
     if let Some(task) = options.worker {
         let mut track = race::Track { filter: options.filter, rows: Vec::new() };

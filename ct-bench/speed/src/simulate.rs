@@ -23,9 +23,9 @@ const ENTRANTS: [Entrant; 4] = [
     ["AWS-LC", "NEON", "OPENSSL_armcap", "1"],
 ];
 
-type Fallible<T> = Result<T, Box<dyn Error>>;
+pub type Fallible<T> = Result<T, Box<dyn Error>>;
 
-fn output(command: &mut Command) -> Fallible<String> {
+pub fn output(command: &mut Command) -> Fallible<String> {
     let program = command.get_program().to_string_lossy().into_owned();
     let output = command.output().map_err(|error| format!("cannot run {program}: {error}"))?;
     if !output.status.success() {

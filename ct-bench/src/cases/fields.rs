@@ -4,7 +4,7 @@ use super::{keep, odd_modulus, secret_rng, short};
 use crate::Case;
 use crate::prelude::*;
 use ffa::subtle::{ConditionallySelectable, ConstantTimeEq};
-use ffa::{FZ, FZ64, FZ256, FZ512, OddModulus, Residue};
+use ffa::{FZ, FZ64, FZ256, FZ512, FZ1024, OddModulus, Residue};
 
 ffa::prime_field! {
     struct P256(FZ256);
@@ -18,6 +18,36 @@ ffa::prime_field! {
     generator = 19;
 }
 
+ffa::prime_field! {
+    struct Goldilocks(FZ64);
+    modulus = "ffffffff00000001";
+    generator = 7;
+}
+
+ffa::prime_field! {
+    struct C25519(FZ256);
+    modulus = "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffed";
+    generator = 2;
+}
+
+ffa::prime_field! {
+    struct P521(FZ1024);
+    modulus = "1ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff";
+    generator = 3;
+}
+
+/// The case for the arithmetic of a declared field, whose code depends on the length and the shape of its modulus.
+macro_rules! arithmetic {
+    ($field:ident, $fz:ident) => {
+        Case::prepared(
+            "prime_field!: add, sub, mul, square",
+            |operands: &[$fz; 2]| operands.map(|x| $field::new(&x)),
+            |[a, b]| (a + b, a - b, a * b, a.square()),
+        )
+        .bits($field::modulus().bits_vartime() as usize)
+    };
+}
+
 #[inline]
 pub(super) fn cases() -> Vec<Case> {
     let mut cases: Vec<Case> =
@@ -25,7 +55,7 @@ pub(super) fn cases() -> Vec<Case> {
     if super::WIDE {
         cases.extend(residues::<16>(521));
         // The first is written out, and with IFMA the second goes through the vectors.
-        cases.extend([product::<8>(), product::<32>()]);
+        cases.extend([product::<8>(), product::<32>(), arithmetic!(P521, FZ1024)]);
     }
     cases
 }
@@ -100,7 +130,7 @@ fn roots() -> Vec<Case> {
 
 #[inline]
 fn declared() -> Vec<Case> {
-    use ffa::ff::{Field, PrimeField};
+    use ffa::ff::{Field, FromUniformBytes, PrimeField, PrimeFieldBits};
     let both = |operands: &[FZ256; 2]| operands.map(|x| P256::new(&x));
     vec![
         Case::new("prime_field!: new, from_reduced, value, random", |[x]: &[FZ256; 1]| {
@@ -117,12 +147,27 @@ fn declared() -> Vec<Case> {
                 P256::conditional_select(a, b, a.is_zero()),
             )
         }),
+        arithmetic!(Goldilocks, FZ64),
+        arithmetic!(C25519, FZ256),
+        arithmetic!(P384, FZ512),
         Case::prepared(
-            "prime_field!: mul, square",
-            |operands: &[FZ512; 2]| operands.map(|x| P384::new(&x)),
-            |[a, b]| (a * b, a.square()),
-        )
-        .bits(384),
+            "prime_field!: from_str",
+            |[x]: &[FZ256; 1]| format!("{:#x}", x >> 1),
+            |text| text.parse::<P256>(),
+        ),
+        Case::new("prime_field!: invert", |[x]: &[FZ64; 1]| Goldilocks::new(x).invert()),
+        Case::new("prime_field!: sqrt", |[x]: &[FZ256; 1]| C25519::new(x).sqrt()),
+        Case::prepared("prime_field!: mul_slices, to_le_bits", both, |&[a, b]| {
+            let mut products = [a, b];
+            P256::mul_slices(&mut products, &[b, b]);
+            (products, a.to_le_bits())
+        }),
+        Case::prepared("prime_field!: to and from bytes, from_uniform_bytes", both, |[a, b]| {
+            let (little, big) = (a.to_le_bytes(), b.to_be_bytes());
+            let long: [u8; 48] = core::array::from_fn(|i| little[i % 32]);
+            let reduced = (P256::from_uniform_bytes(&long), P256::from_be_bytes_mod_order(&long));
+            (P256::from_le_bytes(&little), P256::from_be_bytes(&big), reduced)
+        }),
         Case::prepared("prime_field!: invert, invert_many, jacobi", both, |&[a, b]| {
             (a.invert(), P256::invert_many(&mut [a, b]), a.jacobi())
         }),

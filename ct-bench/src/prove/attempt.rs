@@ -2,8 +2,9 @@
 
 use super::claim::{Claim, Part};
 use super::outcome::Outcome;
-use super::trusted::{Facts, Mutation, Origin, Recording, record};
-use super::{controls, search};
+use super::statement::Statement;
+use super::trusted::{Facts, Mutation, Origin, Recording, record, record_source};
+use super::{controls, samples, search};
 use crate::classes::Generator;
 use crate::shared::place;
 use crate::shared::stepper::Stepper;
@@ -23,15 +24,23 @@ pub(crate) fn attempt_all(
             ..attempt(stepper, &control.parts[0], false)
         });
     }
-    for part in claims.iter().flat_map(|claim| &claim.parts).filter(|part| wanted(part)) {
-        report(attempt(stepper, part, mutates && part.is_mutated));
+    for part in claims.into_iter().flat_map(Claim::into_parts).filter(wanted) {
+        report(attempt(stepper, &part, mutates && part.is_mutated));
     }
 }
 
 fn attempt(stepper: &mut Stepper, part: &Part, mutates: bool) -> Outcome {
     // Any operands would do. Fixed ones make a run repeatable.
-    let (start, operands) = (Instant::now(), part.statement.operands(&mut Generator(1)));
-    let recording = record(stepper, part, &operands, None);
+    let (start, operands) = (Instant::now(), samples::operands(&part.statement, &mut Generator(1)));
+    let Part { statement, run, source, .. } = part;
+    let mut record = |mutation: Option<Mutation<'_>>| match source {
+        None => record(stepper, statement, run, &operands, mutation, search::advise),
+        Some(source) => {
+            record_source(statement, [source, run], &operands, mutation, search::advise)
+        }
+    };
+    let judge = |recording: &Recording| judge(statement, recording);
+    let recording = record(None);
     let refusal = match &recording {
         Ok(recording) => judge(recording).err(),
         Err((why, origin)) => Some((why.clone(), Some(origin.clone()))),
@@ -44,7 +53,10 @@ fn attempt(stepper: &mut Stepper, part: &Part, mutates: bool) -> Outcome {
         control: None,
         proved: refusal.is_none(),
         refusal: refusal.map(|(why, origin)| match origin {
-            Some(Origin { address, calls }) => place::site(&why, address, &calls).detail,
+            Some(Origin { line: Some(line), .. }) => {
+                format!("{why} ({}:{})", line.file(), line.line())
+            }
+            Some(Origin { address, calls, .. }) => place::site(&why, address, &calls).detail,
             None => why,
         }),
         instructions: recording.as_ref().map_or(0, |recording| recording.steps),
@@ -55,12 +67,7 @@ fn attempt(stepper: &mut Stepper, part: &Part, mutates: bool) -> Outcome {
     };
     if let Some(original) = recording.ok().filter(|_| mutates && outcome.proved) {
         for &address in &original.carry_takers {
-            let mutant = record(
-                stepper,
-                part,
-                &operands,
-                Some(Mutation { address, branches: &original.branches }),
-            );
+            let mutant = record(Some(Mutation { address, branches: &original.branches }));
             match mutant.is_ok_and(|mutant| judge(&mutant).is_ok()) {
                 true => outcome.mutants_harmless += 1,
                 false => outcome.mutants_refused += 1,
@@ -71,10 +78,10 @@ fn attempt(stepper: &mut Stepper, part: &Part, mutates: bool) -> Outcome {
 }
 
 /// The checker's verdict, with the search's account of a failure.
-fn judge(recording: &Recording) -> Result<(), (String, Option<Origin>)> {
+fn judge(statement: &Statement, recording: &Recording) -> Result<(), (String, Option<Origin>)> {
     let mut obstacle = None;
     if Facts::verdict(&recording.system, &recording.goals, |facts| {
-        obstacle = search::prove(recording, facts);
+        obstacle = search::prove(statement, recording, facts);
     }) {
         return Ok(());
     }

@@ -1,6 +1,6 @@
 //! What can be claimed of compiled code.
 
-use crate::classes::Generator;
+use super::statement::{FieldOperation, Statement};
 use ffa::__private::DeclaredField;
 use std::ops::{Add, Mul, Sub};
 
@@ -12,6 +12,8 @@ use std::ops::{Add, Mul, Sub};
 /// ```
 pub struct Claim {
     pub(crate) parts: Vec<Part>,
+    /// Makes more claims, which depend on the back end in use. So only the process that proves them can call it.
+    pub(crate) per_backend: Option<fn() -> Vec<Claim>>,
 }
 
 /// One statement about one function.
@@ -20,6 +22,8 @@ pub(crate) struct Part {
     pub(crate) statement: Statement,
     /// Computes the words of the result from those of the operands.
     pub(crate) run: Box<Run>,
+    /// If there is one, it is proved in the place of `run`. It is the same source, on the prover's own lanes.
+    pub(crate) source: Option<Box<Run>>,
     /// Whether only `--long` proves it.
     pub(crate) is_long: bool,
     /// Whether its carries are also mutated, one at a time.
@@ -27,31 +31,6 @@ pub(crate) struct Part {
 }
 
 pub(crate) type Run = dyn Fn(&[Vec<u64>], &mut [u64]);
-
-/// A statement about operands x and y of so many `words`, and a result z. `trusted/statement.rs` has
-/// their exact meanings. With `is_square`, y is x.
-#[derive(Clone)]
-pub(crate) enum Statement {
-    /// z = x·y.
-    Product { words: usize, is_square: bool },
-    /// z = x + y + c, for a third operand c of 0 or 1. The last word of z is the carry.
-    Sum { words: usize },
-    /// z = x − y − c. The last word of z is the borrow.
-    Difference { words: usize },
-    /// z·R ≡ x·y (mod m), for the further operands m, which is odd, and k = −m⁻¹ mod 2⁶⁴. With
-    /// `is_reduced`, z < m as well, given that x·y < m·R.
-    Montgomery { words: usize, is_square: bool, is_reduced: bool },
-    /// An operation on Montgomery forms that are below a constant modulus. The result is below it too.
-    Field { modulus: Vec<u64>, operation: FieldOperation },
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum FieldOperation {
-    Mul,
-    Square,
-    Add,
-    Sub,
-}
 
 impl Claim {
     /// Claims that `f` gives the whole product of its operands, low half first. Words are least significant
@@ -91,7 +70,10 @@ impl Claim {
             part::<F>(format!("{name}: add"), FieldOperation::Add, |x, y| x + y),
             part::<F>(format!("{name}: subtract"), FieldOperation::Sub, |x, y| x - y),
         ];
-        Self { parts: claims.into_iter().flat_map(|claim| claim.parts).collect() }
+        Self {
+            parts: claims.into_iter().flat_map(|claim| claim.parts).collect(),
+            per_backend: None,
+        }
     }
 
     pub(crate) fn of(
@@ -103,10 +85,24 @@ impl Claim {
             name: name.into(),
             statement,
             run: Box::new(run),
+            source: None,
             is_long: false,
             is_mutated: false,
         };
-        Self { parts: vec![part] }
+        Self { parts: vec![part], per_backend: None }
+    }
+
+    /// All its parts, on the back end in use.
+    pub(crate) fn into_parts(self) -> Vec<Part> {
+        let more = self.per_backend.map_or(Vec::new(), |make| make());
+        self.parts.into_iter().chain(more.into_iter().flat_map(Self::into_parts)).collect()
+    }
+
+    /// Has `source` proved, and says so in the name. The claim's own code only shows what the result should be.
+    pub(crate) fn of_source(mut self, source: impl Fn(&[Vec<u64>], &mut [u64]) + 'static) -> Self {
+        self.parts[0].name += " (source)";
+        self.parts[0].source = Some(Box::new(source));
+        self
     }
 
     /// Leaves the claim to `--long`, if `is_long`.
@@ -124,70 +120,4 @@ impl Claim {
 
 pub(crate) fn array<const N: usize>(words: &[u64]) -> &[u64; N] {
     words.try_into().expect("the statement gives operands of this length")
-}
-
-impl Statement {
-    /// The words in each of x and y.
-    pub(crate) fn words(&self) -> usize {
-        match self {
-            Self::Product { words, .. }
-            | Self::Sum { words }
-            | Self::Difference { words }
-            | Self::Montgomery { words, .. } => *words,
-            Self::Field { modulus, .. } => modulus.len(),
-        }
-    }
-
-    /// The bits in each of x and y.
-    pub(crate) fn bits(&self) -> usize {
-        match self {
-            Self::Field { modulus, .. } => {
-                let top = top_word(modulus);
-                64 * top + modulus[top].ilog2() as usize + 1
-            }
-            _ => 64 * self.words(),
-        }
-    }
-
-    pub(crate) fn result_len(&self) -> usize {
-        match self {
-            Self::Product { words, .. } => 2 * words,
-            Self::Sum { words } | Self::Difference { words } => words + 1,
-            _ => self.words(),
-        }
-    }
-
-    /// Random operands that the statement allows.
-    pub(crate) fn operands(&self, rng: &mut Generator) -> Vec<Vec<u64>> {
-        let [mut x, mut y, mut m] =
-            [(); 3].map(|()| (0..self.words()).map(|_| rng.word()).collect::<Vec<u64>>());
-        let mut put_below = |m: &[u64]| {
-            let top = top_word(m);
-            for operand in [&mut x, &mut y] {
-                operand[top] %= m[top];
-                operand[top + 1..].fill(0);
-            }
-        };
-        match self {
-            Self::Product { .. } => vec![x, y],
-            Self::Sum { .. } | Self::Difference { .. } => vec![x, y, vec![rng.word() & 1]],
-            Self::Montgomery { words, .. } => {
-                (m[0], m[words - 1]) = (m[0] | 1, m[words - 1] | 1);
-                put_below(&m);
-                // Newton's steps double the right bits of the inverse, from three.
-                let inverse = (0..5)
-                    .fold(m[0], |y, _| y.wrapping_mul(2u64.wrapping_sub(m[0].wrapping_mul(y))));
-                vec![x, y, m, vec![inverse.wrapping_neg()]]
-            }
-            Self::Field { modulus, .. } => {
-                put_below(modulus);
-                vec![x, y]
-            }
-        }
-    }
-}
-
-/// The place of the highest word that is not 0.
-fn top_word(modulus: &[u64]) -> usize {
-    modulus.iter().rposition(|&word| word != 0).expect("a modulus is odd")
 }

@@ -1,6 +1,7 @@
 //! Wrong code that random tests pass. Every run must refuse all of it, or its proofs count for nothing.
 
-use super::claim::{Claim, FieldOperation, Statement};
+use super::claim::Claim;
+use super::statement::{FieldOperation, Statement};
 use std::hint::black_box;
 
 /// Each control, with the cause that its refusal must name.
@@ -86,11 +87,7 @@ fn swaps_bytes(&[x]: &[u64; 1], &[y]: &[u64; 1]) -> [[u64; 1]; 2] {
 mod tests {
     use super::*;
     use crate::classes::Generator;
-    use num_bigint::BigUint;
-
-    fn number(words: &[u64]) -> BigUint {
-        words.iter().rfold(BigUint::ZERO, |number, &word| (number << 64) + word)
-    }
+    use crate::prove::samples::{number, operands};
 
     fn is_right(control: &Claim, operands: &[Vec<u64>]) -> bool {
         let (part, [x, y]) = (&control.parts[0], [0, 1].map(|i| number(&operands[i])));
@@ -109,7 +106,7 @@ mod tests {
         let rng = &mut Generator(1);
         for (control, _) in controls() {
             assert!(
-                (0..2000).all(|_| is_right(&control, &control.parts[0].statement.operands(rng))),
+                (0..2000).all(|_| is_right(&control, &operands(&control.parts[0].statement, rng))),
                 "{}",
                 control.parts[0].name
             );
@@ -132,7 +129,7 @@ mod tests {
                     }
                     word_product(x, y)
                 });
-                let refusal = record(&mut Stepper::new(), &claim.parts[0], &[vec![3], vec![5]], None);
+                let refusal = record(&mut Stepper::new(), &claim.parts[0].statement, &claim.parts[0].run, &[vec![3], vec![5]], None, |_, _| None);
                 refusal.is_err_and(|(why, _)| why.contains("no rule"))
             }};
         }

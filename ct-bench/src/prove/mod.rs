@@ -5,13 +5,18 @@
 
 #[cfg_attr(not(all(target_arch = "x86_64", target_os = "linux")), allow(dead_code))]
 mod claim;
-mod claims;
 mod outcome;
+#[cfg_attr(not(all(target_arch = "x86_64", target_os = "linux")), allow(dead_code))]
+mod statement;
 
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod attempt;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+mod claims;
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod controls;
+#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+mod samples;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod search;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
@@ -20,5 +25,14 @@ mod trusted;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 pub(crate) use attempt::attempt_all;
 pub use claim::Claim;
-pub use claims::ffa_claims;
 pub(crate) use outcome::Outcome;
+
+/// The claims that `ct-bench prove` proves.
+// It is `#[inline]`, like all that it calls, so a program that proves only its own code does not compile them.
+#[inline]
+pub fn ffa_claims() -> Vec<Claim> {
+    #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+    return vec![Claim { parts: Vec::new(), per_backend: Some(claims::on_this_backend) }];
+    #[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
+    Vec::new()
+}

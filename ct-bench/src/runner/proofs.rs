@@ -73,10 +73,6 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
     if cfg!(debug_assertions) {
         return Err("a proof is of the code that you ship; run with --release".into());
     }
-    if !claims.iter().flat_map(|claim| &claim.parts).any(|part| part.name.contains(&options.filter))
-    {
-        return Err(format!("no claim has {:?} in its name", options.filter));
-    }
     if let Some(folder) = &options.report {
         std::fs::create_dir_all(folder)
             .map_err(|error| format!("cannot create {}: {error}", folder.display()))?;
@@ -86,7 +82,7 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
         None if options.long => Build::ALL.to_vec(),
         None => Build::ALL[..1].to_vec(),
     };
-    let (backends, programs, mut outcomes) = (backends()?, Programs::default(), Vec::new());
+    let (backends, programs, mut outcomes) = (backends(claims)?, Programs::default(), Vec::new());
     for (i, build) in builds.into_iter().enumerate() {
         let (program, filter) = (programs.get(build)?, options.filter.clone());
         let task = Task { filter, long: options.long, mutates: i == 0 };
@@ -102,6 +98,9 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
             outcomes.extend(pass?);
         }
     }
+    if outcomes.iter().all(|outcome| outcome.control.is_some()) {
+        return Err(format!("no claim has {:?} in its name", options.filter));
+    }
     let report = ProofReport::new(outcomes, options.long);
     print!("{}", report.markdown());
     if let Some(folder) = &options.report {
@@ -112,18 +111,31 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
     Ok(ExitCode::from(report.exit_status()))
 }
 
-/// The back end that the environment names. Without one, the two that have kernels on whole words of their
-/// own: `adx` and `ifma` run those of `mulx`.
-fn backends() -> Result<Vec<Backend>, String> {
-    match std::env::var("FFA_BACKEND").ok().map(|name| name.parse::<Backend>()) {
-        None => Ok([Backend::Portable, Backend::Mulx]
-            .into_iter()
-            .filter(|backend| backend.is_available())
-            .collect()),
-        Some(Ok(backend)) if backend.is_available() => Ok(vec![backend]),
-        Some(Ok(backend)) => Err(format!("FFA_BACKEND: this CPU lacks {backend}")),
-        Some(Err(error)) => Err(format!("FFA_BACKEND: {error}")),
-    }
+/// The back ends to prove on: those for whole words, and for ffa's own claims those for lanes too.
+///
+/// `adx` and `ifma` run the kernels of `mulx` on whole words, so naming one of them names `mulx` as well. On a CPU
+/// without IFMA, `model` stands in for `ifma`, which has the same source.
+fn backends(claims: &[Claim]) -> Result<Vec<Backend>, String> {
+    use Backend::{Adx, Ifma, Model, Mulx, Portable};
+    let has_lanes = claims.iter().any(|claim| claim.per_backend.is_some());
+    let wanted = match std::env::var("FFA_BACKEND").ok().map(|name| name.parse::<Backend>()) {
+        None if has_lanes => {
+            vec![Portable, Mulx, Adx, if Ifma.is_available() { Ifma } else { Model }]
+        }
+        None => vec![Portable, Mulx],
+        Some(Err(error)) => return Err(format!("FFA_BACKEND: {error}")),
+        Some(Ok(backend)) if !backend.is_available() => {
+            return Err(format!("FFA_BACKEND: this CPU lacks {backend}"));
+        }
+        Some(Ok(backend @ (Adx | Ifma))) if has_lanes => vec![Mulx, backend],
+        Some(Ok(backend)) => vec![backend],
+    };
+    let (present, absent): (Vec<Backend>, Vec<Backend>) =
+        wanted.into_iter().partition(|backend| backend.is_available());
+    absent.iter().for_each(|backend| {
+        eprintln!("ct-bench: this CPU lacks {backend}, so nothing is proved of it")
+    });
+    Ok(present)
 }
 
 fn run_worker(

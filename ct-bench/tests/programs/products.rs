@@ -74,6 +74,8 @@ fn main() -> std::process::ExitCode {
         Claim::product("right: crypto-bigint", crypto_bigint::<1>),
         Claim::product("right: crypto-bigint", crypto_bigint::<4>),
         Claim::product("right: crypto-bigint", crypto_bigint::<8>),
+        Claim::product("right: crypto-bigint", crypto_bigint::<16>),
+        Claim::product("right: crypto-bigint", crypto_bigint::<64>),
         Claim::product("planted", planted),
     ];
     ct_bench::prove(rows.into_iter().flat_map(|claims| claims()).chain(others).collect())

@@ -42,7 +42,8 @@ impl ShortSteps for Mulx {
             6 => over!(0 1 2 3 4 5),
             7 => over!(0 1 2 3 4 5 6),
             8 => over!(0 1 2 3 4 5 6 7),
-            _ => unreachable!("a short row has from two to eight words"),
+            9 => over!(0 1 2 3 4 5 6 7 8),
+            _ => unreachable!("a short row has from two to nine words"),
         }
         high
     }
@@ -80,9 +81,11 @@ impl ShortSteps for Mulx {
             };
         }
         match x.len() {
+            1 => over!(0: 0 1),
             2 => over!(0: 0 1, 1: 2 3),
+            3 => over!(0: 0 1, 1: 2 3, 2: 4 5),
             4 => over!(0: 0 1, 1: 2 3, 2: 4 5, 3: 6 7),
-            _ => unreachable!("a short diagonal has two or four words"),
+            _ => unreachable!("a short diagonal has from one to four words"),
         }
         carry
     }

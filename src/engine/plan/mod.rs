@@ -2,7 +2,7 @@
 //!
 //! | Back end | Whole words | Rings on lanes | Single products on lanes |
 //! |---|---|---|---|
-//! | `portable` | [`portable`] | | |
+//! | `portable` | [`portable`] | [`wasm`], in WebAssembly | |
 //! | `mulx` | [`mulx`] | | |
 //! | `adx` | as `mulx` | [`adx`] | |
 //! | `ifma` | as `mulx` | [`ifma`] | [`ifma`] |
@@ -22,21 +22,39 @@ mod mulx;
 pub(super) mod neon;
 mod portable;
 mod terms;
+pub(super) mod wasm;
 
 pub(crate) use terms::Job;
-pub(super) use terms::{Karatsuba, Need, RingChoice, TableSize, Task};
+pub(super) use terms::{FieldTask, Karatsuba, Need, RingChoice, TableSize, Task};
 
 use crate::cpu::{self, Backend, Guard, Model};
+use crate::kernels::unrolled::Unrolled;
 use crate::kernels::wide::WideKernel;
 use crate::kernels::{look_up, serial};
 use crate::word::Word;
 
 /// Whether any back end can run on lanes. Only the environment can select the model, so without `std`
 /// a small CPU has none, and leaves out the code for digits.
-pub(super) const HAS_LANES: bool = cfg!(any(target_arch = "x86_64", feature = "std"));
+pub(super) const HAS_LANES: bool =
+    cfg!(any(target_arch = "x86_64", target_family = "wasm", feature = "std"));
 
 /// The most words for which any plan has a kernel that stays in registers.
 pub(super) const MOST_IN_REGISTERS: usize = 8;
+
+/// The most words of a declared field whose product is inlined. It is enough for P-521.
+pub(crate) const MOST_IN_FIELD: usize = 9;
+
+/// Does the product of a declared field of `N` words, which are at most [`MOST_IN_FIELD`].
+#[inline(always)]
+pub(super) fn field<const N: usize>(task: impl FieldTask<N>) -> [Word; N] {
+    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+    if const { mulx::has_short_field(N) }
+        && let Some(steps) = cpu::Mulx::get()
+    {
+        return task.run(crate::kernels::short::Short::<_, N>(steps));
+    }
+    task.run(Unrolled::<N>)
+}
 
 /// A plan for whole words, with its token.
 #[derive(Clone, Copy)]
@@ -148,6 +166,9 @@ pub(super) fn ring<const SEVERAL: bool>(
         Backend::Neon if let Some(lanes) = cpu::Neon::get(guard) => {
             neon::ring::<SEVERAL>(lanes, job, run)
         }
+        Backend::Portable if const { cfg!(target_family = "wasm") } => {
+            wasm::ring(cpu::OneLane, job, run)
+        }
         Backend::Model if const { cfg!(feature = "model") } => {
             ifma::ring::<SEVERAL>(Model::<false>, job, run)
         }
@@ -157,6 +178,20 @@ pub(super) fn ring<const SEVERAL: bool>(
         }
         _ => run(RingChoice::Words),
     }
+}
+
+/// Gives the prover the kernel that `ifma` would run for `job`, on the prover's own `lanes`, and the size of its table.
+#[cfg(feature = "model")]
+pub(crate) fn ifma_ring_kernel(
+    lanes: impl cpu::CrossLanes,
+    job: Job,
+    run: &mut dyn FnMut(&dyn crate::kernels::RingKernel, usize),
+) {
+    ifma::ring::<true>(lanes, job, &mut |choice| {
+        if let RingChoice::Lanes(kernel, table_size) = choice {
+            run(kernel, table_size as usize);
+        }
+    });
 }
 
 /// The look-up for a ring on whole words. Every back end with ADX has AVX2, which reads twice as much at once.

@@ -9,6 +9,11 @@ use crate::kernels::unrolled::Unrolled;
 /// `rows` adds as it multiplies, at no extra cost, so Karatsuba's additions take long to pay.
 pub(super) const KARATSUBA: Karatsuba = Karatsuba { mul_from: 48, square_from: 64 };
 
+/// Whether a declared field of so many words runs on `short`. Fewer gain nothing from a second chain of carries.
+pub(super) const fn has_short_field(words: usize) -> bool {
+    words >= 4
+}
+
 #[inline(always)]
 pub(super) fn schoolbook(steps: impl Steps + ShortSteps, words: usize, task: impl Task) {
     match words {

@@ -1,6 +1,7 @@
 //! What the plans are asked, and what they answer.
 
 use crate::kernels::{InRegisters, RingKernel, Schoolbook};
+use crate::word::Word;
 
 /// Some work on whole words, to which a plan hands its kernel. This is a closure in all but name: a real
 /// one could not be generic over the kernel.
@@ -13,6 +14,11 @@ pub(in crate::engine) trait Task {
 
     /// Does the work on a kernel that works in memory.
     fn in_memory(self, kernel: impl Schoolbook);
+}
+
+/// The product of a declared field of `N` words, to which a plan hands its kernel.
+pub(in crate::engine) trait FieldTask<const N: usize> {
+    fn run(self, kernel: impl InRegisters<N>) -> [Word; N];
 }
 
 /// The lengths in words from which Karatsuba's method is faster than the kernel under it. A square
@@ -52,7 +58,7 @@ pub(crate) struct Job {
 
 /// The kernel for a ring.
 pub(in crate::engine) enum RingChoice<'a> {
-    /// Montgomery's product on whole words, with a large table.
+    /// Montgomery's product on whole words.
     Words,
     Lanes(&'a dyn RingKernel, TableSize),
 }
@@ -66,6 +72,11 @@ pub(in crate::engine) enum TableSize {
 }
 
 impl TableSize {
+    /// For whole words. On a 32-bit CPU, up to 1024 bits, reading a large table costs more than its products save.
+    pub(in crate::engine) fn for_words(words: usize) -> Self {
+        if cfg!(target_pointer_width = "64") || words > 16 { Self::Large } else { Self::Small }
+    }
+
     /// For `parts`. Its narrow digits take over twice the room of words, so past 1 KiB an element only
     /// gets a small table. That keeps the stack near what whole words take.
     pub(super) fn for_parts(kernel: &dyn RingKernel, words: usize) -> Self {

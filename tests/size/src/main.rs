@@ -1,7 +1,11 @@
 //! Built with and without the feature `pow`, it shows the code that one 2048-bit power adds. On a
-//! bare ARM target, under `qemu-arm`, its exit status is the stack that it used, in KiB.
+//! bare ARM target, under `qemu-arm`, its exit status is the stack that it used, in KiB. With the feature
+//! `check` it tests the arithmetic, and on that target exits with 255 if a result is wrong.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
+
+#[cfg(feature = "check")]
+mod check;
 
 use core::hint::black_box;
 use ffa::FZ2048;
@@ -9,6 +13,8 @@ use ffa::FZ2048;
 #[inline(never)]
 fn main() {
     let [x, e, m] = black_box([FZ2048::MAX; 3]);
+    #[cfg(feature = "check")]
+    check::all();
     if cfg!(feature = "pow") {
         black_box(ffa::OddModulus::new(&m).unwrap().pow(&x, &e));
     }
@@ -19,7 +25,7 @@ mod bare {
     use core::arch::asm;
 
     const PAINT: u32 = 0x5a5a_5a5a;
-    const WORDS: usize = 16 << 10;
+    const WORDS: usize = 32 << 10;
 
     fn exit(status: usize) -> ! {
         // SAFETY: this is Linux's `exit`.

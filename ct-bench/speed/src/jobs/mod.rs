@@ -1,6 +1,7 @@
 //! The races.
 
 mod arithmetic;
+mod fields;
 mod keys;
 mod powers;
 
@@ -15,6 +16,7 @@ pub fn run_all(track: &mut Track) {
         keys::run_all(track);
         powers::others(track);
         arithmetic::run_all(track);
+        fields::run_all(track);
     }
 }
 

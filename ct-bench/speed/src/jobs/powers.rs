@@ -89,6 +89,11 @@ fn protocols<const N: usize>(track: &mut Track) {
     };
     let pow = || odd.pow(black_box(&x), &e);
     let to_bytes = |x: FZ<N>| bytes(x.as_words());
+    versus(
+        "FZ::mod_exp",
+        ours(|| black_box(&x).mod_exp(&e, &m).unwrap()),
+        Entrant::new("`pow`", pow, to_bytes),
+    );
     let table = FixedBase::new(&odd, &x, bits);
     versus("FixedBase", ours(|| table.pow(black_box(&e))), Entrant::new("`pow`", pow, to_bytes));
     let two_terms =

@@ -6,8 +6,12 @@
 //! 3. **Cases.** If a goal is still open, the search takes both values of a bit, and goes on with each. It
 //!    starts with the bits that decide the last subtraction, and then takes the carries that were left over.
 
+mod advice;
 mod walk;
 
+pub(super) use advice::advise;
+
+use super::statement::Statement;
 use super::trusted::{
     Combination, Demand, Facts, Goal, Kind, Origin, Poly, Recording, System, Var,
 };
@@ -29,6 +33,7 @@ const STEPS_FOR_ANY_RUN: usize = 200_000;
 
 /// Searches until every goal is proved. If one is not, it says what stood in the way, and where.
 pub(super) fn prove<'a>(
+    statement: &Statement,
     recording: &'a Recording,
     facts: &mut Facts<'a>,
 ) -> Option<(&'static str, Option<Origin>)> {
@@ -41,7 +46,10 @@ pub(super) fn prove<'a>(
         steps_left: Cell::new(STEPS_FOR_ANY_RUN + STEPS_FOR_EACH_EQUATION * system.equations.len()),
         case: RefCell::default(),
     };
-    search.explain_dropped_values(facts, goals);
+    // What this statement assumes should decide every choice that the code makes.
+    let decided =
+        if let Statement::Reduce { .. } = statement { search.choices() } else { BTreeSet::new() };
+    search.explain_dropped_values(facts, goals, &decided);
     let goal = &goals[search.prove_goals(facts, GOAL_DEPTH)?];
     Some(match &goal.branch {
         Some(origin) => ("a branch may depend on an operand", Some(origin.clone())),
@@ -59,7 +67,13 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
-    fn explain_dropped_values(&self, facts: &mut Facts<'_>, goals: &[Goal]) {
+    /// In the same pass, it shows that each of the variables in `decided` has only one value.
+    fn explain_dropped_values(
+        &self,
+        facts: &mut Facts<'_>,
+        goals: &[Goal],
+        decided: &BTreeSet<Var>,
+    ) {
         let mut is_used = vec![false; self.system.ranges.len()];
         for (i, equation) in self.system.equations.iter().enumerate() {
             equation
@@ -74,9 +88,17 @@ impl Search<'_> {
             .flat_map(|goal| goal.poly.vars())
             .for_each(|v| is_used[v] = true);
         for equation in &self.system.equations {
+            if let Kind::Name { var: v } | Kind::Split { high: v, .. } = equation.kind
+                && decided.contains(&v)
+            {
+                self.fix(facts, v, &self.system.samples[v], None);
+            }
             let Kind::Split { low, high, bits } = equation.kind else { continue };
             // With one bit and no use for it, the split is the OR of two carries that should exclude each other.
-            if (!is_used[high] || bits == 1 && !is_used[low]) && self.is_carry(facts, high) {
+            // With only carries to add up, and no use for the sum, it asks whether they come to less than 0.
+            let is_of_carries =
+                equation.zero.vars().all(|v| v == low || self.system.ranges[v].max < 16.into());
+            if (!is_used[high] || is_of_carries && !is_used[low]) && self.is_carry(facts, high) {
                 self.fix_by_cases(facts, high, LEMMA_DEPTH);
             }
             if !is_used[low] && self.system.samples[low] == BigInt::ZERO && bits > 1 {
@@ -147,11 +169,12 @@ impl Search<'_> {
         (walk.sum, is_shown)
     }
 
-    /// What to try for a bound: first no hint, and then each bit of the case at hand.
-    fn hints(&self) -> Vec<Option<Hint>> {
+    /// What to try for a bound: first no hint, and then each bit of the case at hand, at each of some places.
+    fn hints(&self, places: &[i8]) -> Vec<Option<Hint>> {
         let case = self.case.borrow();
         let equations = case.iter().rev().filter_map(|&bit| self.system.sources[bit]);
-        let hints = equations.flat_map(|equation| [0, 64].map(|shift| Hint { equation, shift }));
+        let hints = equations
+            .flat_map(|equation| places.iter().map(move |&place| Hint { equation, place }));
         [None].into_iter().chain(hints.map(Some)).collect()
     }
 
@@ -180,7 +203,7 @@ impl Search<'_> {
                 suspects = self.try_goals(facts);
             }
             let open = facts.open_goals().next()?.0;
-            let hints = if undecided.is_none() { self.hints() } else { vec![None] };
+            let hints = if undecided.is_none() { self.hints(&[0, 1, -1]) } else { vec![None] };
             let is_fixed = |&v: &Var| {
                 let mut tries = hints.iter().flat_map(|&hint| [(0, hint), (1, hint)]);
                 tries.any(|(value, hint)| self.fix(facts, v, &value.into(), hint))
@@ -209,7 +232,9 @@ impl Search<'_> {
         for (i, goal) in facts.open_goals().collect::<Vec<(usize, &Goal)>>() {
             if matches!(goal.demand, Demand::Negative) {
                 let bound = |hint: Option<Hint>| self.bound(facts, &goal.poly, &BigInt::ZERO, hint);
-                if let Some((sum, _)) = self.hints().into_iter().map(bound).find(|bound| bound.1) {
+                if let Some((sum, _)) =
+                    self.hints(&[0, 1]).into_iter().map(bound).find(|bound| bound.1)
+                {
                     facts.prove(i, &sum, &Poly::default());
                 }
                 continue;
@@ -227,6 +252,17 @@ impl Search<'_> {
         self.case.borrow_mut().push(bit);
         facts.by_cases(bit, argue);
         self.case.borrow_mut().pop();
+    }
+
+    /// The bits that chose between two values, and the small values that they come from, up to two equations back.
+    fn choices(&self) -> BTreeSet<Var> {
+        let mut found = self.system.selectors.clone();
+        for _ in 0..2 {
+            let sources = found.iter().filter_map(|&v| self.system.sources[v]);
+            let inputs = Vec::from_iter(sources.flat_map(|i| self.system.equations[i].zero.vars()));
+            found.extend(inputs.into_iter().filter(|&v| self.system.ranges[v].max < 16.into()));
+        }
+        found
     }
 
     /// The last bit that chose between two values, and the bits that it was worked out from. In modular
@@ -253,7 +289,11 @@ impl Search<'_> {
         goal: &Goal,
         is_limited: bool,
     ) -> (Combination, Poly, Poly) {
-        let modulus = if let Demand::MultipleOf(m) = &goal.demand { Some(m) } else { None };
+        let modulus = if let Demand::MultipleOf { modulus, .. } = &goal.demand {
+            Some(modulus)
+        } else {
+            None
+        };
         let constant = modulus.and_then(Poly::as_constant);
         let mut walk = Walk::new(
             self.system,
@@ -262,16 +302,16 @@ impl Search<'_> {
             &goal.poly,
         );
         while if is_limited { self.step(&mut walk) } else { walk.step() } {}
+        walk.use_constants(None);
         // The lowest term of a modulus is the modulus itself if it is a constant, and its lowest word if not.
         let (mut quotient, mut rest) = (Poly::default(), walk.rest());
         if let Some((modulus, (lowest, coefficient))) =
             modulus.and_then(|m| Some((m, m.terms().next()?)))
         {
-            for (monomial, c) in walk.terms() {
-                if let Some(monomial) = divided(monomial, lowest) {
-                    quotient.add_term(monomial, c / coefficient);
-                }
-            }
+            let multiples = walk
+                .terms()
+                .filter_map(|(monomial, c)| Some((divided(monomial, lowest)?, c / coefficient)));
+            quotient = multiples.collect();
             if constant.is_none() {
                 rest = rest - &(&quotient * modulus);
             }
@@ -282,9 +322,15 @@ impl Search<'_> {
     /// What keeps a goal from being proved: the earliest carry that is left over, or else any other value.
     fn blame(&self, facts: &Facts<'_>, goal: &Goal) -> (&'static str, Option<Origin>) {
         if matches!(goal.demand, Demand::Negative) {
-            return ("the result could not be shown to be below the modulus", None);
+            return (
+                "the result could not be shown to be below the modulus, or its own bound",
+                None,
+            );
         }
         let rest: BTreeSet<Var> = self.rewrite(facts, goal, false).2.vars().collect();
+        if rest.is_empty() {
+            return ("the result could not be shown to be below its bound", None);
+        }
         let origin = |v: Var| Some(self.system.equations[self.system.sources[v]?].origin.clone());
         match rest.iter().copied().filter(|&v| self.is_carry(facts, v)).find_map(origin) {
             Some(origin) => ("a carry could not be accounted for", Some(origin)),

@@ -6,10 +6,10 @@
 //!
 //! So only AND needs cases. Where none fits, `both` is a new variable of which only the range is known.
 
-use super::poly::{Poly, Range};
+use super::poly::{Poly, Range, Var};
 use super::system::System;
 use num_bigint::BigInt;
-use std::collections::HashMap;
+use rustc_hash::FxHashMap as HashMap;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Logic {
@@ -17,6 +17,9 @@ pub(super) enum Logic {
     Or,
     Xor,
 }
+
+/// The truth tables of three bits, with a place for each of their eight cases.
+const TOP_BITS: [u8; 3] = [0xaa, 0xcc, 0xf0];
 
 /// How some values came about. That is what recognises a selection, which is written either as
 /// x ^ (mask & (x ^ y)), or as (x & !mask) | (y & mask).
@@ -26,6 +29,11 @@ pub(super) struct Bitwise {
     masked: HashMap<Poly, (Poly, Poly)>,
     /// For a value that is x XOR y: x and y.
     xors: HashMap<Poly, [Poly; 2]>,
+    /// For a value that is only known bit by bit: the logic that made it, and of what.
+    made_by: HashMap<Var, (Logic, [Var; 2])>,
+    /// For a value that is 0 unless an index is one of a few: the first bit of that index's choice, and a flag for
+    /// each of those few. That is what shows a look-up to keep only one entry.
+    found_at: HashMap<Poly, (Var, u128)>,
 }
 
 impl Bitwise {
@@ -68,13 +76,72 @@ impl Bitwise {
                 && let Some((bit, ones)) = as_multiple_of_bit(system, mask)
                 && covers(&ones, &system.range(value).max)
             {
+                if let Some((bit, choice)) =
+                    bit.as_var().and_then(|v| Some((v, system.choice_of(v)?)))
+                {
+                    self.found_at.insert(result.clone(), (choice.start, 1 << (bit - choice.start)));
+                }
                 self.masked.insert(result.clone(), (bit, value.clone()));
             }
+        }
+        if let (Some(v), Some(x_var), Some(y_var)) = (result.as_var(), x.as_var(), y.as_var())
+            && v > x_var.max(y_var)
+        {
+            self.made_by.insert(v, (logic, [x_var, y_var]));
+        }
+        if let Some(either) = self.found_apart(x, y) {
+            self.found_at.insert(result.clone(), either);
         }
         if logic == Logic::Xor {
             self.xors.insert(result.clone(), [x.clone(), y.clone()]);
         }
         result
+    }
+
+    /// The top bit of the word `formula`, if that is a known way to find a carry or a borrow without flags.
+    ///
+    /// If z = x ± y ± c mod β for a bit c, then the top bits of x, y and z decide the carry out. So this looks for three such
+    /// words under the formula, and compares the two for all eight values of their top bits.
+    pub(super) fn carry_in_top_bit(&self, system: &System, formula: &Poly) -> Option<Poly> {
+        let mut words = Vec::new();
+        let table = self.top_bit_table(system, formula.as_var()?, &mut words)?;
+        let mut sorted = <[Var; 3]>::try_from(&words[..]).ok()?;
+        sorted.sort_unstable();
+        let table_of =
+            |v: Var| TOP_BITS[words.iter().position(|&word| word == v).expect("it is one of them")];
+        let [first, second, z] = sorted;
+        [(first, second, 1), (first, second, -1), (second, first, -1)].into_iter().find_map(
+            |(x, y, sign)| {
+                let [x_top, y_top, z_top] = [x, y, z].map(table_of);
+                // A borrow out of x − y is a carry out of y + z.
+                let [a, b, sum] =
+                    if sign == 1 { [x_top, y_top, z_top] } else { [y_top, z_top, x_top] };
+                let exact = Poly::var(x) + &Poly::term(&[y], sign.into());
+                (table == a & b | (a | b) & !sum).then(|| system.carry_behind(z, &exact, sign))?
+            },
+        )
+    }
+
+    /// The truth table of v's top bit, over the top bits of at most three `words`, which it collects.
+    fn top_bit_table(&self, system: &System, v: Var, words: &mut Vec<Var>) -> Option<u8> {
+        if let Some(&(logic, [x, y])) = self.made_by.get(&v) {
+            let x = self.top_bit_table(system, x, words)?;
+            let y = self.top_bit_table(system, y, words)?;
+            return Some([x & y, x | y, x ^ y][logic as usize]);
+        }
+        if let Some(word) = system.complement_behind(v) {
+            return Some(!self.top_bit_table(system, word, words)?);
+        }
+        if !words.contains(&v) {
+            words.push(v);
+        }
+        TOP_BITS.get(words.iter().position(|&word| word == v)?).copied()
+    }
+
+    /// The indices at which x or y may not be 0, if there is none at which both may.
+    fn found_apart(&self, x: &Poly, y: &Poly) -> Option<(Var, u128)> {
+        let (&(choice, x_at), &(other, y_at)) = (self.found_at.get(x)?, self.found_at.get(y)?);
+        (choice == other && x_at & y_at == 0).then_some((choice, x_at | y_at))
     }
 
     /// x XOR `other`, if `other` is x XOR y, or is a bit times that.
@@ -90,6 +157,9 @@ impl Bitwise {
     }
 
     fn and(&self, system: &mut System, x: &Poly, y: &Poly) -> Poly {
+        if self.found_apart(x, y).is_some() {
+            return Poly::default();
+        }
         for (x, y) in [(x, y), (y, x)] {
             if let Some(constant) = y.as_constant() {
                 return and_constant(system, x, &constant);
@@ -164,7 +234,7 @@ fn of_two_bits(system: &mut System, logic: Logic, x: &Poly, y: &Poly) -> Option<
     let sum = s.clone() + &t;
     // Two carries are often ORed because they cannot both be 1. As the carry of their sum, that is a bound.
     let bit = match logic {
-        Logic::And => system.split(&sum, 1).1,
+        Logic::And => &s * &t,
         Logic::Or => sum.clone() - &system.split(&sum, 1).1,
         Logic::Xor => sum - &(&(&s * &t) << 1),
     };

@@ -4,19 +4,11 @@
 //! value as it was, while its terms may come to show a bound or a divisor. The search finds such multiples,
 //! and each method here checks one conclusion from them. A method that is given wrong ones learns nothing.
 
+use super::meaning::{Demand, Goal};
 use super::poly::{Poly, Range, Var};
-use super::statement::{Demand, Goal};
-use super::system::System;
+use super::system::{Combination, System};
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
-
-/// 2^scale times some polynomial, plus these multiples of equations.
-#[derive(Default)]
-pub(crate) struct Combination {
-    pub(crate) scale: usize,
-    /// The number of an equation, and its factor.
-    pub(crate) multiples: Vec<(usize, Poly)>,
-}
 
 /// It is not `Clone`, so that what was learnt in one case cannot be carried out of that case.
 pub(crate) struct Facts<'a> {
@@ -82,8 +74,10 @@ impl<'a> Facts<'a> {
         self.is_proved[goal] |= match demand {
             Demand::Zero => self.redo(poly, sum).is_zero(),
             Demand::Negative => self.largest(poly, sum).sign() == Sign::Minus,
-            Demand::MultipleOf(m) => {
-                sum.scale == 0 && self.redo(&(poly.clone() - &(quotient * m)), sum).is_zero()
+            Demand::MultipleOf { modulus, limit } => {
+                sum.scale == 0
+                    && limit.as_ref().is_none_or(|limit| quotient.range(&self.ranges).max < *limit)
+                    && self.redo(&(poly.clone() - &(quotient * modulus)), sum).is_zero()
             }
         };
     }
@@ -129,18 +123,8 @@ impl<'a> Facts<'a> {
         }
     }
 
-    /// The terms of the combination for `poly`. Known values are put in, and a bit's square is that bit.
     fn redo(&self, poly: &Poly, sum: &Combination) -> Poly {
-        let mut total = Poly::default();
-        let multiples =
-            sum.multiples.iter().map(|(i, factor)| factor * &self.system.equations[*i].zero);
-        for summand in multiples.chain([poly << sum.scale]) {
-            for (monomial, coefficient) in summand.terms() {
-                let (monomial, coefficient) = Range::simplify(monomial, coefficient, &self.ranges);
-                total.add_term(monomial, coefficient);
-            }
-        }
-        total
+        self.system.redo(poly, sum, &self.ranges)
     }
 
     /// A value that `poly` cannot exceed.

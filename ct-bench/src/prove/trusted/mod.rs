@@ -2,23 +2,28 @@
 //!
 //! 1. [`record`] steps the machine code once. A value that depends on an operand is a polynomial, and
 //!    [`rules`] turns each instruction on such values into equations, which go into a [`System`].
-//! 2. [`statement`] says what is claimed, as goals about those polynomials.
+//!    Where the CPU may lack a kernel's instructions, [`source`] records the calls of the lanes' methods instead.
+//! 2. [`meaning`] says what is claimed, as goals about those polynomials.
 //! 3. [`Facts`] is the checker. It is the only way to mark a goal as proved, and it redoes every sum.
 //!
 //! Every variable is an integer that is not negative. A *bit* is one whose range lies within 0 and 1.
 
 mod bitwise;
 mod check;
+mod meaning;
+mod meaning_in_digits;
 mod moves;
 mod poly;
 mod record;
 mod rules;
+mod source;
+mod split;
 mod state;
-mod statement;
 mod system;
 
-pub(super) use check::{Combination, Facts};
+pub(super) use check::Facts;
+pub(super) use meaning::{Demand, Goal};
 pub(super) use poly::{Monomial, Poly, Range, Var};
 pub(super) use record::{Mutation, Recording, record};
-pub(super) use statement::{Demand, Goal};
-pub(super) use system::{Kind, Origin, System};
+pub(super) use source::{SourceLanes, record_source};
+pub(super) use system::{Combination, Equation, Kind, Origin, System};

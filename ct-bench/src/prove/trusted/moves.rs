@@ -21,7 +21,8 @@ pub(super) fn only_moves(instruction: &Instruction) -> bool {
         Vmovlhps, Vmovhlps, Movddup, Vmovddup, Pshufd, Vpshufd, Shufps, Shufpd, Vshufps, Vshufpd, Punpckldq, Punpckhdq, Punpcklbw, Punpcklwd, Pinsrw, Pextrw, Unpcklps, Vpunpckldq, Punpcklqdq,
         Punpckhqdq, Vpunpcklqdq, Vpunpckhqdq, Unpcklpd, Unpckhpd, Vunpcklpd, Vunpckhpd, Pextrq, Pinsrq, Vpextrq,
         Vpinsrq, Vpbroadcastq, Vbroadcastsd, Vinserti128, Vinsertf128, Vextracti128, Vextractf128, Vperm2i128,
-        Vperm2f128, Vpblendd, Vblendps, Palignr, Vpalignr,
+        Vperm2f128, Vpblendd, Vblendps, Vblendpd, Palignr, Vpalignr, Vpermq, Vpermpd, Vbroadcasti128, Vbroadcastf128,
+        Vpbroadcastd, Vbroadcastss, Psrldq, Pslldq, Vpsrldq, Vpslldq, Pshuflw, Pshufhw, Movhpd, Movlpd, Vmovhpd, Vmovlpd,
     ];
     let is_known = |operand: u32| match instruction.op_kind(operand) {
         OpKind::Register => register_place(instruction.op_register(operand)).is_some(),

@@ -4,19 +4,21 @@
 //! be concrete, and a branch on anything else adds a goal: that it goes the same way for all operands.
 //! Once those goals are proved, this one run stands for every run.
 
+use super::meaning::{self, Demand, Goal, Meaning};
 use super::moves;
 use super::poly::Poly;
 use super::rules::{Rule, no_rule, register_place};
 use super::state::{Flag, FlagValue, Place, State};
-use super::statement::{self, Demand, Goal};
-use super::system::{Origin, System};
-use crate::prove::claim::Part;
+use super::system::{Advisor, Origin, System};
+use crate::prove::claim::Run;
+use crate::prove::statement::Statement;
 use crate::shared::stepper::{Decoded, Machine, Step, Stepper, Stub, is_taken};
 use iced_x86::{
     CodeSize, FlowControl, InstructionInfoFactory, Mnemonic, OpAccess, Register, RflagsBits,
 };
+use rustc_hash::FxHashMap as HashMap;
 use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 /// More steps than any claim of 65,536 bits takes.
@@ -44,28 +46,33 @@ pub(crate) struct Mutation<'a> {
 /// Why a run could not be recorded, and where.
 pub(crate) type Refusal = (String, Origin);
 
-/// Records `part` on some operands that its statement allows.
+/// Records `run` on some operands that the statement allows.
 pub(crate) fn record(
     stepper: &mut Stepper,
-    part: &Part,
+    statement: &Statement,
+    run: &Run,
     operands: &[Vec<u64>],
     mutation: Option<Mutation<'_>>,
+    advisor: Advisor,
 ) -> Result<Recording, Refusal> {
-    let result = RefCell::new(vec![0; part.statement.result_len()]);
-    let work = || (part.run)(operands, &mut result.borrow_mut());
+    let result = RefCell::new(vec![0; statement.result_len()]);
+    let work = || run(operands, &mut result.borrow_mut());
     // A plain run first, so that whatever happens only once, such as choosing the back end, is over.
     work();
     result.borrow_mut().fill(0);
     let result_place = Place::Memory(result.borrow().as_ptr().expose_provenance() as u64);
 
     let mut recorder = Recorder::default();
-    let inputs = statement::operands(&part.statement, &mut recorder.state.system, operands);
+    recorder.state.system.advisor = Some(advisor);
+    let Meaning { inputs, demands } = meaning::of(statement, &mut recorder.state.system, operands);
     for (words, polys) in operands.iter().zip(&inputs) {
         for (word, poly) in words.iter().zip(polys) {
             let place = Place::Memory(std::ptr::from_ref(word).expose_provenance() as u64);
             recorder.state.write(place, 8, poly.clone());
         }
     }
+    // The stepper has room for only a small closure, such as a reference to this one.
+    let work: &dyn Fn() = &work;
     let outcome = stepper.run_until(work, |step| match recorder.step(step, mutation) {
         Ok(()) => ControlFlow::Continue(()),
         Err(why) => ControlFlow::Break(why),
@@ -74,10 +81,10 @@ pub(crate) fn record(
     if let ControlFlow::Break(why) = outcome {
         return Err((why, state.system.origin));
     }
-    let words = 0..part.statement.result_len();
+    let words = 0..statement.result_len();
     let outputs: Vec<Poly> =
         words.map(|i| state.read(&Machine::ZERO, result_place.plus(8 * i), 8)).collect();
-    goals.extend(statement::goals(&part.statement, &inputs, &outputs));
+    goals.extend(demands(&outputs));
     Ok(Recording { system: state.system, goals, steps, carry_takers, branches })
 }
 
@@ -88,6 +95,8 @@ struct Recorder {
     steps: usize,
     carry_takers: BTreeSet<u64>,
     branches: Vec<bool>,
+    /// A vector that the mutated instruction has filled with carries, which are to be withheld.
+    to_clear: Option<Register>,
     /// For each of the stepper's instructions.
     uses: HashMap<usize, Uses>,
 }
@@ -261,7 +270,23 @@ impl Recorder {
         mutation: Option<Mutation<'_>>,
     ) {
         let instruction = &decoded.instruction;
+        let is_mutated = mutation.is_some_and(|mutation| mutation.address == instruction.ip());
+        if let Some((place @ Place::Register(at), len)) =
+            self.to_clear.take().and_then(register_place)
+        {
+            machine.0[at..at + len].fill(0);
+            self.state.make_concrete(place, len);
+        }
         let flag = match instruction.mnemonic() {
+            // In a vector, a carry is what is shifted down from above a digit.
+            Mnemonic::Vpsrlq => {
+                let source = register_place(instruction.op1_register());
+                if source.is_some_and(|(place, len)| !self.state.is_concrete(place, len)) {
+                    self.carry_takers.insert(instruction.ip());
+                }
+                self.to_clear = is_mutated.then_some(instruction.op0_register());
+                return;
+            }
             Mnemonic::Adc | Mnemonic::Adcx | Mnemonic::Sbb | Mnemonic::Setb => Flag::Carry,
             Mnemonic::Adox => Flag::Overflow,
             _ => return,
@@ -270,7 +295,7 @@ impl Recorder {
         {
             self.carry_takers.insert(instruction.ip());
         }
-        if mutation.is_some_and(|mutation| mutation.address == instruction.ip()) {
+        if is_mutated {
             machine.set_flags(machine.flags() & !(1 << flag as u8));
             self.state.flags.remove(&flag);
         }

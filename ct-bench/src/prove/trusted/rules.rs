@@ -82,6 +82,22 @@ impl Rule<'_> {
             Psubq | Vpsubq => {
                 self.lanes(|state, x, y| state.system.split(&(x.clone() - y), 64).0)?
             }
+            Pmuludq | Vpmuludq => self.lanes(|state, x, y| {
+                let [x, y] = [x, y].map(|factor| state.system.split(factor, 32).0);
+                &x * &y
+            })?,
+            Pcmpeqq | Vpcmpeqq => {
+                self.lanes(|state, x, y| &state.are_equal(x, y, 64) * &Poly::constant(u64::MAX))?
+            }
+            Psrlq | Vpsrlq | Psllq | Vpsllq => {
+                let count = instruction.try_immediate(instruction.op_count() - 1).ok();
+                let count = count.filter(|count| (1..64).contains(count));
+                let count = count.ok_or_else(|| no_rule(&instruction))? as usize;
+                self.lanes(|state, x, _| match instruction.mnemonic() {
+                    Psrlq | Vpsrlq => state.system.split(x, count).1,
+                    _ => &state.system.split(x, 64 - count).0 << count,
+                })?
+            }
             _ => return Err(no_rule(&instruction)),
         }
         Ok(())
@@ -233,6 +249,17 @@ impl Rule<'_> {
         let (lower, upper, from) = match instruction.mnemonic() {
             _ if count >= bits => return Err(no_rule(&instruction)),
             Shl | Shlx => (zero, x, bits - count),
+            // Of the word, only its top bit is left.
+            Shr | Shrx | Sar | Sarx if count == bits - 1 => {
+                let ones = if matches!(instruction.mnemonic(), Shr | Shrx) {
+                    1.into()
+                } else {
+                    Range::of_bits(bits).max
+                };
+                let top = self.state.top_bit(&x, bits);
+                self.set(0, &top * &Poly::constant(ones));
+                return Ok(());
+            }
             Shr | Shrx => (x, zero, count),
             Sar | Sarx => {
                 let sign = self.state.system.split(&x, bits - 1).1;
@@ -262,7 +289,7 @@ impl Rule<'_> {
         Ok(())
     }
 
-    /// Applies `f` to each 64-bit lane of the last two operands.
+    /// Applies `f` to each 64-bit lane of the last two operands. An immediate counts as 0.
     fn lanes(&mut self, f: impl Fn(&mut State, &Poly, &Poly) -> Poly) -> Result<(), String> {
         let instruction = self.decoded.instruction;
         let is_vector = instruction.op0_register().is_vector_register();
@@ -271,10 +298,12 @@ impl Rule<'_> {
         }
         let (count, (to, len)) = (instruction.op_count(), self.place(0));
         for at in (0..len).step_by(8) {
-            let [x, y] = [count - 2, count - 1].map(|i| self.place(i).0.plus(at));
-            let [x, y] = [x, y].map(|place| self.state.read(self.machine, place, 8));
+            let [x, y] = [count - 2, count - 1].map(|i| match instruction.op_kind(i) {
+                OpKind::Immediate8 => Poly::default(),
+                _ => self.state.read(self.machine, self.place(i).0.plus(at), 8),
+            });
             let result = f(self.state, &x, &y);
-            self.state.write(to.plus(at), 8, result);
+            self.state.write_unnamed(to.plus(at), 8, result);
         }
         // The forms with three operands clear the rest of the register.
         if count == 3 {

@@ -8,7 +8,7 @@ use super::poly::{Poly, Range};
 use super::system::System;
 use crate::shared::stepper::Machine;
 use num_bigint::BigInt;
-use std::collections::HashMap;
+use rustc_hash::FxHashMap as HashMap;
 use std::rc::Rc;
 
 /// Where a byte is.
@@ -36,11 +36,12 @@ impl Place {
     }
 }
 
-/// Byte `index` of a value.
+/// Byte `index` of a value that has `len` bytes.
 #[derive(Clone)]
 pub(super) struct Byte {
     value: Rc<Poly>,
     index: usize,
+    len: usize,
 }
 
 /// The status flags. Each has the number of its bit in RFLAGS.
@@ -88,10 +89,11 @@ impl State {
 
     /// The number in `len` bytes, which are least significant first.
     pub(super) fn read(&mut self, machine: &Machine, place: Place, len: usize) -> Poly {
-        let (mut sum, mut at) = (Poly::default(), 0);
+        let (mut sum, mut concrete, mut at) = (Poly::default(), 0, 0);
         while at < len {
-            let Some(Byte { value, index }) = self.bytes.get(&place.plus(at)).cloned() else {
-                sum.add_term(Vec::new(), BigInt::from(place.plus(at).actual(machine)) << (8 * at));
+            let Some(Byte { value, index, len: whole }) = self.bytes.get(&place.plus(at)).cloned()
+            else {
+                concrete |= u128::from(place.plus(at).actual(machine)) << (8 * at);
                 at += 1;
                 continue;
             };
@@ -102,24 +104,31 @@ impl State {
             let run = (0..len - at).take_while(continues).count();
             let from_index =
                 if index == 0 { (*value).clone() } else { self.system.split(&value, 8 * index).1 };
-            sum = sum + &(&self.system.split(&from_index, 8 * run).0 << (8 * at));
+            let part =
+                if run == whole { from_index } else { self.system.split(&from_index, 8 * run).0 };
+            sum = if at == 0 { part } else { sum + &(&part << (8 * at)) };
             at += run;
         }
-        sum
+        if concrete == 0 { sum } else { sum + &Poly::constant(concrete) }
     }
 
-    /// Writes a value that fits `len` bytes. The bytes above its largest value are 0, and so are concrete.
+    /// Writes a value that fits `len` bytes.
     pub(super) fn write(&mut self, place: Place, len: usize, value: Poly) {
-        let value = Rc::new(self.system.name(value, &Range::of_bits(8 * len).max));
-        let sample = self.system.sample(&value).to_bytes_le().1;
-        self.expected
-            .extend((0..len).map(|i| (place.plus(i), sample.get(i).copied().unwrap_or(0))));
-        self.make_concrete(place, len);
-        if value.as_constant().is_none() {
-            for index in 0..self.system.range(&value).max.bits().div_ceil(8) as usize {
-                self.bytes.insert(place.plus(index), Byte { value: value.clone(), index });
-            }
+        let value = self.system.name(value, &Range::of_bits(8 * len).max);
+        self.write_unnamed(place, len, value);
+    }
+
+    /// [`Self::write`], with no new variable. The bytes above the largest value are 0, and so are concrete.
+    pub(super) fn write_unnamed(&mut self, place: Place, len: usize, value: Poly) {
+        let sample = u64::try_from(self.system.sample(&value)).expect("a rule gave a word");
+        self.expected.extend((0..len).map(|i| (place.plus(i), (sample >> (8 * i)) as u8)));
+        let bits =
+            if value.vars().next().is_some() { self.system.range(&value).max.bits() } else { 0 };
+        let (used, value) = (len.min(bits.div_ceil(8) as usize), Rc::new(value));
+        for index in 0..used {
+            self.bytes.insert(place.plus(index), Byte { value: value.clone(), index, len: used });
         }
+        self.make_concrete(place.plus(used), len - used);
     }
 
     /// Copies bytes all at once. Each pair is a destination, and its source or else a concrete byte.
@@ -146,6 +155,14 @@ impl State {
         self.bitwise.apply(&mut self.system, logic, x, y)
     }
 
+    /// The top bit of a value of so many bits.
+    pub(super) fn top_bit(&mut self, x: &Poly, bits: usize) -> Poly {
+        match self.bitwise.carry_in_top_bit(&self.system, x).filter(|_| bits == 64) {
+            Some(carry) => self.system.name(carry, &1.into()),
+            None => self.system.split(x, bits - 1).1,
+        }
+    }
+
     /// A flag, as a polynomial that is 0 or 1. It too is compared with what the CPU gave.
     pub(super) fn flag(&mut self, machine: &Machine, flag: Flag) -> Result<Poly, String> {
         let actual = BigInt::from(machine.flags() >> flag as u8 & 1);
@@ -154,10 +171,8 @@ impl State {
             Some(FlagValue::Bit(bit)) => bit,
             // Only 0 − 1 borrows.
             Some(FlagValue::IsZero(x, bits)) => self.is_less(&x, &Poly::constant(1), bits),
-            Some(FlagValue::AreEqual(x, y, bits)) => {
-                Poly::constant(1) - &self.is_less(&x, &y, bits) - &self.is_less(&y, &x, bits)
-            }
-            Some(FlagValue::TopBit(x, bits)) => self.system.split(&x, bits - 1).1,
+            Some(FlagValue::AreEqual(x, y, bits)) => self.are_equal(&x, &y, bits),
+            Some(FlagValue::TopBit(x, bits)) => self.top_bit(&x, bits),
             Some(FlagValue::Unknown) => {
                 return Err("there is no rule for a flag that is read".into());
             }
@@ -166,6 +181,12 @@ impl State {
             return Err("the CPU disagrees with the rule for a flag that is read".into());
         }
         Ok(self.system.name(bit, &1.into()))
+    }
+
+    /// Whether x = y, for values of so many bits.
+    pub(super) fn are_equal(&mut self, x: &Poly, y: &Poly, bits: usize) -> Poly {
+        let bit = Poly::constant(1) - &self.is_less(x, y, bits) - &self.is_less(y, x, bits);
+        self.system.name(bit, &1.into())
     }
 
     /// Whether x < y, for values of so many bits: the borrow out of x − y.

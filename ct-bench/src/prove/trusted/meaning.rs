@@ -1,8 +1,9 @@
 //! What each [`Statement`] means: what it assumes of the operands, and what it demands of the result.
 
+use super::meaning_in_digits as digits;
 use super::poly::{Monomial, Poly, Range, Var};
 use super::system::{Kind, Origin, System};
-use crate::prove::claim::{FieldOperation, Statement};
+use crate::prove::statement::{FieldOperation, Statement};
 use num_bigint::BigInt;
 
 pub(crate) struct Goal {
@@ -13,13 +14,18 @@ pub(crate) struct Goal {
 }
 
 impl Goal {
+    /// A goal about the result.
+    pub(super) fn new(poly: Poly, demand: Demand) -> Self {
+        Self { poly, demand, branch: None }
+    }
+
     /// A proved goal must hold for the operands that were recorded, like any others.
     pub(super) fn holds_in_the_run(&self, system: &System) -> bool {
         let value = system.sample(&self.poly);
         match &self.demand {
             Demand::Zero => value == BigInt::ZERO,
             Demand::Negative => value < BigInt::ZERO,
-            Demand::MultipleOf(m) => value % system.sample(m) == BigInt::ZERO,
+            Demand::MultipleOf { modulus, .. } => value % system.sample(modulus) == BigInt::ZERO,
         }
     }
 }
@@ -27,15 +33,46 @@ impl Goal {
 pub(crate) enum Demand {
     Zero,
     Negative,
-    MultipleOf(Poly),
+    /// It is Q·modulus, for some Q that is below any `limit`.
+    MultipleOf {
+        modulus: Poly,
+        limit: Option<BigInt>,
+    },
 }
 
-/// Makes a variable of each word of the operands, and adds what the statement assumes of them.
-pub(super) fn operands(
-    statement: &Statement,
-    system: &mut System,
-    samples: &[Vec<u64>],
-) -> Vec<Vec<Poly>> {
+pub(super) struct Meaning {
+    /// The words of each operand.
+    pub(super) inputs: Vec<Vec<Poly>>,
+    pub(super) demands: Box<Demands>,
+}
+
+/// Gives the goals for the words of the result.
+pub(super) type Demands = dyn FnOnce(&[Poly]) -> Vec<Goal>;
+
+/// Makes variables for the operands, with the values in `samples`, and adds what the statement assumes of them.
+pub(super) fn of(statement: &Statement, system: &mut System, samples: &[Vec<u64>]) -> Meaning {
+    match statement.clone() {
+        Statement::Ring(contract) => digits::ring(contract, system, samples),
+        Statement::Recode { words, spare_bits, from, to, shift } => {
+            digits::recode(64 * words + spare_bits, [from, to], shift, system, samples)
+        }
+        Statement::Reduce { words, form, multiples } => {
+            digits::reduce(words, form, multiples, system, samples)
+        }
+        Statement::LookUp { form, entries, .. } => digits::look_up(form, entries, system, samples),
+        Statement::Ladder { words, ways } => digits::ladder(words, ways, system, samples),
+        on_words => {
+            let inputs = operands(&on_words, system, samples);
+            Meaning {
+                inputs: inputs.clone(),
+                demands: Box::new(move |z| goals(&on_words, &inputs, z)),
+            }
+        }
+    }
+}
+
+/// The operands of a statement about whole words.
+fn operands(statement: &Statement, system: &mut System, samples: &[Vec<u64>]) -> Vec<Vec<Poly>> {
     let mut number = |sample: &Vec<u64>, bits: &dyn Fn(usize) -> usize| -> Vec<Poly> {
         let word = |(i, &word): (usize, &u64)| match bits(i) {
             0 => Poly::default(),
@@ -67,14 +104,7 @@ pub(super) fn operands(
         Statement::Montgomery { words, is_square, is_reduced } => {
             let (x, y, m) = (&whole[0], &whole[usize::from(!is_square)], &whole[2]);
             system.parameters.extend(m.vars());
-            // k·m₀ + 1 is a multiple of β.
-            let k_m0 = &whole[3] * &numbers[2][0];
-            let sum = k_m0.clone() + &Poly::constant(1);
-            let quotient = system.unknown(Range::of_bits(64), system.sample(&sum) >> 64);
-            system.add_equation(
-                sum - &(&Poly::var(quotient) << 64),
-                Kind::Assumption { pivot: top_monomial(&k_m0) },
-            );
+            assume_inverse(system, &whole[3], &numbers[2][0], 64);
             if *is_reduced {
                 assume_less(system, &(x * y), &(m << (64 * words)));
             }
@@ -93,8 +123,16 @@ pub(super) fn operands(
     numbers
 }
 
+/// Assumes that k·m₀ + 1 is a multiple of 2^bits.
+pub(super) fn assume_inverse(system: &mut System, k: &Poly, m0: &Poly, bits: usize) {
+    let sum = k * m0 + &Poly::constant(1);
+    let quotient = system.unknown(Range::of_bits(64), system.sample(&sum) >> bits);
+    let pivot = top_monomial(&(k * m0));
+    system.add_equation(sum - &(&Poly::var(quotient) << bits), Kind::Assumption { pivot });
+}
+
 /// Assumes that x < y, where x is not negative: y − x − 1 is some number that is not negative either.
-fn assume_less(system: &mut System, x: &Poly, y: &Poly) {
+pub(super) fn assume_less(system: &mut System, x: &Poly, y: &Poly) {
     let gap = y.clone() - x - &Poly::constant(1);
     let range = Range { min: BigInt::ZERO, max: system.range(y).max };
     let var: Var = system.unknown(range, system.sample(&gap));
@@ -109,30 +147,31 @@ fn constant(words: &[u64]) -> Poly {
     Poly::from_words(&words.iter().map(|&word| Poly::constant(word)).collect::<Vec<Poly>>())
 }
 
-/// What the statement demands of the words of the result.
-pub(super) fn goals(statement: &Statement, operands: &[Vec<Poly>], result: &[Poly]) -> Vec<Goal> {
+/// What a statement about whole words demands of the words of the result.
+fn goals(statement: &Statement, operands: &[Vec<Poly>], result: &[Poly]) -> Vec<Goal> {
     let whole: Vec<Poly> = operands.iter().map(|words| Poly::from_words(words)).collect();
     let (x, y, z) = (&whole[0], &whole[1], Poly::from_words(result));
-    let goal = |poly: Poly, demand: Demand| Goal { poly, demand, branch: None };
-    let congruent =
-        |left: Poly, right: &Poly, m: &Poly| goal(left - right, Demand::MultipleOf(m.clone()));
-    let below = |m: &Poly| goal(z.clone() - m, Demand::Negative);
+    let congruent = |left: Poly, right: &Poly, m: &Poly| {
+        Goal::new(left - right, Demand::MultipleOf { modulus: m.clone(), limit: None })
+    };
+    let below = |m: &Poly| Goal::new(z.clone() - m, Demand::Negative);
     match statement {
         Statement::Product { is_square, .. } => {
-            vec![goal(z.clone() - &(x * if *is_square { x } else { y }), Demand::Zero)]
+            vec![Goal::new(z.clone() - &(x * if *is_square { x } else { y }), Demand::Zero)]
         }
         // The last word of the result is the carry out, or the borrow.
-        Statement::Sum { .. } => vec![goal(z.clone() - x - y - &whole[2], Demand::Zero)],
+        Statement::Sum { .. } => vec![Goal::new(z.clone() - x - y - &whole[2], Demand::Zero)],
         Statement::Difference { words } => {
             let difference =
                 Poly::from_words(&result[..*words]) - &(&result[*words] << (64 * words));
-            vec![goal(difference - x + y + &whole[2], Demand::Zero)]
+            vec![Goal::new(difference - x + y + &whole[2], Demand::Zero)]
         }
         Statement::Montgomery { words, is_square, is_reduced } => {
-            let mut goals = vec![congruent(
-                &z << (64 * words),
-                &(x * if *is_square { x } else { y }),
-                &whole[2],
+            let difference = (&z << (64 * words)) - &(x * if *is_square { x } else { y });
+            let limit = Some(BigInt::from(1) << (64 * words));
+            let mut goals = vec![Goal::new(
+                difference,
+                Demand::MultipleOf { modulus: whole[2].clone(), limit },
             )];
             goals.extend(is_reduced.then(|| below(&whole[2])));
             goals
@@ -148,5 +187,6 @@ pub(super) fn goals(statement: &Statement, operands: &[Vec<Poly>], result: &[Pol
             };
             vec![congruence, below(&m)]
         }
+        _ => unreachable!("the others are about digits"),
     }
 }

@@ -1,18 +1,15 @@
-//! What is claimed of `ffa`.
-//!
-//! Each function that makes claims is generic or `#[inline]`, so a program that proves only its own code
-//! does not wait for these to compile.
+//! What is claimed of the arithmetic on whole words.
 
-use super::claim::{Claim, Statement, array};
-use ffa::{__private as hooks, Choice, FZ, FZ64, FZ256, FZ512, FZ1024, mul};
+use crate::prove::claim::{Claim, array};
+use crate::prove::statement::Statement;
+use ffa::{__private as hooks, Choice, FZ, FZ64, FZ128, FZ256, FZ512, FZ1024, mul};
 
 /// The lengths in words of the moduli in a default run. They are those with a kernel of their own; 11, which is
-/// not a multiple of the kernels' blocks; and 16, 24 and 32, the lengths of RSA's primes. `--long` has more.
-const MODULUS_WORDS: [usize; 10] = [1, 2, 3, 4, 6, 8, 11, 16, 24, 32];
+/// not a multiple of the kernels' blocks; and the lengths of RSA's primes and moduli. `--long` has more.
+const MODULUS_WORDS: [usize; 12] = [1, 2, 3, 4, 6, 8, 11, 16, 24, 32, 48, 64];
 
-/// The claims that `ct-bench prove` proves.
 #[inline]
-pub fn ffa_claims() -> Vec<Claim> {
+pub(super) fn claims() -> Vec<Claim> {
     let widths = [
         integers::<1>,
         integers::<2>,
@@ -73,16 +70,22 @@ fn integers<const N: usize>() -> Vec<Claim> {
 #[inline]
 fn montgomery(words: usize) -> Vec<Claim> {
     let claim = |name: &str, is_square: bool, is_reduced: bool| {
-        let f = if is_reduced { hooks::montgomery_product } else { hooks::ring_product };
         Claim::of(
             name,
             Statement::Montgomery { words, is_square, is_reduced },
             move |operands, z| {
                 z.copy_from_slice(&operands[0]);
-                f(z, (!is_square).then_some(&operands[1]), &operands[2], operands[3][0]);
+                let (y, m, k) =
+                    ((!is_square).then_some(&operands[1][..]), &operands[2], &operands[3]);
+                if is_reduced {
+                    return hooks::montgomery_product(z, y, m, k[0]);
+                }
+                let job = hooks::RingJob { words, count: 1, squares: 0 };
+                job.with_kernel(&mut |kernel| kernel.mul(z, y, false, [m, k, &[]]));
             },
         )
-        .long_if(!MODULUS_WORDS.contains(&words))
+        // A power needs only the products of its ring, and the others take long at these lengths.
+        .long_if(!MODULUS_WORDS.contains(&words) || is_reduced && words > 32)
     };
     vec![
         claim("Montgomery product", false, true).mutated_if(words == 4),
@@ -92,7 +95,7 @@ fn montgomery(words: usize) -> Vec<Claim> {
     ]
 }
 
-/// A field for each kernel that a field can run on, and for each shape of modulus.
+/// A field for each length that is compiled apart, and for each shape of modulus.
 #[inline]
 fn fields() -> Vec<Claim> {
     macro_rules! field {
@@ -103,6 +106,26 @@ fn fields() -> Vec<Claim> {
     }
     vec![
         field!("Goldilocks", FZ64, 7, "ffffffff00000001"),
+        field!("2^127 - 1", FZ128, 43, "7fffffffffffffffffffffffffffffff"),
+        field!("P-192", FZ256, 11, "fffffffffffffffffffffffffffffffeffffffffffffffff"),
+        field!(
+            "2^319 - 795",
+            FZ512,
+            2,
+            "7ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffce5"
+        ),
+        field!(
+            "Ed448's scalars",
+            FZ512,
+            2,
+            "3fffffffffffffffffffffffffffffffffffffffffffffffffffffff7cca23e9c44edb49aed63690216cc2728dc58f552378c292ab5844f3"
+        ),
+        field!(
+            "2^512 - 569",
+            FZ512,
+            2,
+            "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffdc7"
+        ),
         field!(
             "2^255 - 19",
             FZ256,

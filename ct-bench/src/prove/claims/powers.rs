@@ -1,0 +1,248 @@
+//! What is claimed of the parts of a power: the way into a ring, its kernel and look-up, the ladder, and the way out.
+
+use crate::prove::claim::Claim;
+use crate::prove::statement::{Contract, Form, Statement};
+use crate::prove::trusted::SourceLanes;
+use ffa::__private::{self as hooks, Kernel, Layout, RingJob};
+use ffa::Backend;
+use std::collections::BTreeSet;
+
+/// The words in a modulus of 1024, 2048, 3072 and 4096 bits.
+pub(super) const WORDS: [usize; 4] = [16, 32, 48, 64];
+
+/// By this length, every kernel has run each piece of its code that is compiled apart.
+const MOST_WORDS: usize = 72;
+
+/// The jobs of a default run: a power alone, a pair of half the length, a batch, and a short exponent.
+fn usual_jobs() -> impl Iterator<Item = RingJob> {
+    WORDS.into_iter().flat_map(|words| {
+        let job = |words: usize, count: usize| RingJob { words, count, squares: 64 * words };
+        [job(words, 1), job(words / 2, 2), job(words, 8), RingJob { squares: 0, ..job(words, 1) }]
+    })
+}
+
+/// Those that `--long` adds, longest first. A batch has one loop for all lengths, so a few of those are enough.
+fn other_jobs() -> impl Iterator<Item = RingJob> {
+    let kinds = [(1, 0), (1, 4096), (2, 0), (2, 4096), (8, 4096)];
+    let jobs = (1..=MOST_WORDS)
+        .rev()
+        .flat_map(move |words| kinds.map(|(count, squares)| RingJob { words, count, squares }));
+    jobs.filter(|job| job.count < 8 || job.words < 16)
+}
+
+#[inline]
+pub(super) fn claims() -> Vec<Claim> {
+    let has_lanes = !matches!(ffa::backend(), Backend::Portable | Backend::Mulx);
+    let (mut claims, mut seen) = (Vec::new(), BTreeSet::new());
+    for (job, is_long) in
+        usual_jobs().map(|job| (job, false)).chain(other_jobs().map(|job| (job, true)))
+    {
+        job.with_kernel(&mut |kernel| {
+            let (layout, entries) = (kernel.layout(), kernel.entries);
+            // What a back end with lanes does on whole words, it does as `mulx` or `portable` does.
+            let is_own = (layout.digit_bits < 64) == has_lanes;
+            // Lengths that have the same layout run the same code, and the longest has the largest operands.
+            if is_own && seen.insert((name(&layout), layout.digits, entries)) {
+                let ring = Ring { job, layout, entries };
+                claims.extend(ring.claims().into_iter().map(|claim| claim.long_if(is_long)));
+            }
+        });
+    }
+    if ffa::backend() == Backend::Portable {
+        // These are the same code on every back end.
+        claims.extend(
+            LENGTHS.into_iter().flat_map(|words| ladders(words).chain(last_subtractions(words))),
+        );
+    }
+    claims
+}
+
+/// The kernel that has this layout, and how many numbers it works on.
+fn name(layout: &Layout) -> String {
+    let kernel = match layout {
+        Layout { digit_bits: 64, .. } => return "whole words".into(),
+        Layout { rows: 1.., .. } => "folded",
+        Layout { inverse_digits: 1, .. } => "serial",
+        Layout { parts: 2.., .. } => "parts",
+        _ => "batch",
+    };
+    format!("{kernel} of {}", layout.ways)
+}
+
+/// `count` numbers of so many words, end to end.
+pub(super) fn in_words(words: usize, count: usize) -> Form {
+    let ways = (0..count).map(|way| (way * words..(way + 1) * words).collect()).collect();
+    Form { bits: 64, max_digit: u64::MAX, ways, len: count * words }
+}
+
+#[derive(Clone, Copy)]
+struct Ring {
+    job: RingJob,
+    layout: Layout,
+    entries: usize,
+}
+
+impl Ring {
+    #[inline]
+    fn claims(self) -> Vec<Claim> {
+        let (words, entries) = (self.job.words, self.entries);
+        let look_up = Statement::LookUp { words, form: self.form(), entries };
+        let mut claims = vec![self.of_kernel("look-up", look_up, |kernel, operands, z| {
+            kernel.look_up(z, &operands[0], &operands[1]);
+        })];
+        if self.layout.digit_bits < 64 {
+            claims.extend(self.products());
+            claims.extend(self.recodings());
+        }
+        claims
+    }
+
+    /// An element.
+    fn form(self) -> Form {
+        let Layout { ways, parts, digits, digit_bits: bits, len, max_digit, .. } = self.layout;
+        let places = |way: usize| {
+            let of_part = move |part: usize| {
+                (0..digits / parts).map(move |i| (i * parts + part) * ways + way)
+            };
+            (0..parts).flat_map(of_part).collect()
+        };
+        Form { bits, max_digit, ways: (0..ways).map(places).collect(), len }
+    }
+
+    /// The contracts, as the kernels' files give them.
+    #[inline]
+    fn products(self) -> Vec<Claim> {
+        let (words, Layout { digits, digit_bits, inverse_digits, rows, excess_bits, .. }) =
+            (self.job.words, self.layout);
+        let result_bound: u128 = if rows > 0 { 64 << digit_bits } else { 3 };
+        // `serial` also takes the operands of `wide`, which are shifted up by half of the bits that R has to spare.
+        let bound = if inverse_digits == 1 {
+            1 << ((digits * digit_bits - 64 * words) / 2)
+        } else {
+            result_bound
+        };
+        assert!(bound >= result_bound, "a result must be a valid operand again");
+        let product = Contract {
+            words,
+            form: self.form(),
+            is_square: false,
+            operand_bounds: [bound; 2],
+            product_bound: bound * bound,
+            result_bound,
+            inverses: if rows > 0 { (1..=rows).rev().collect() } else { vec![inverse_digits] },
+            extra_digits: 0,
+        };
+        let mut contracts = vec![
+            ("square", Contract { is_square: true, ..product.clone() }),
+            ("product", product.clone()),
+        ];
+        // Only `folded` has a last product of its own. It is by a number of at most m.
+        if rows > 0 {
+            let (operand_bounds, result_bound) = ([bound, 1], 1 << excess_bits);
+            contracts.push((
+                "last product",
+                Contract {
+                    operand_bounds,
+                    product_bound: bound,
+                    result_bound,
+                    extra_digits: 1,
+                    ..product
+                },
+            ));
+        }
+        assert!(contracts.last().is_some_and(|(_, last)| last.result_bound <= 1 << excess_bits));
+        let claim = |(name, contract): (&str, Contract)| {
+            let (is_square, is_last) = (contract.is_square, contract.extra_digits > 0);
+            self.of_kernel(name, Statement::Ring(contract), move |kernel, operands, z| {
+                z.copy_from_slice(&operands[0]);
+                let constants = [2, 3, 4].map(|i| &operands[i][..]);
+                kernel.mul(z, (!is_square).then_some(&operands[1]), is_last, constants);
+            })
+            .mutated_if(is_square && words == WORDS[0] && self.layout.ways <= 2)
+        };
+        contracts.into_iter().map(claim).collect()
+    }
+
+    /// A claim about the kernel: as compiled, or for IFMA's kernels about their source.
+    #[inline]
+    fn of_kernel(
+        self,
+        what: &str,
+        statement: Statement,
+        run: impl Fn(Kernel<'_>, &[Vec<u64>], &mut [u64]) + Copy + 'static,
+    ) -> Claim {
+        let claim =
+            Claim::of(&format!("{}: {what}", name(&self.layout)), statement, move |operands, z| {
+                self.job.with_kernel(&mut |kernel| run(kernel, operands, z));
+            });
+        if !matches!(ffa::backend(), Backend::Ifma | Backend::Model) {
+            return claim;
+        }
+        claim.of_source(move |operands, z| {
+            self.job.with_ifma_kernel(SourceLanes, &mut |kernel| run(kernel, operands, z));
+        })
+    }
+
+    /// The way to digits, and back. What comes back is below 2^excess_bits·m, and so has one more word.
+    fn recodings(self) -> [Claim; 2] {
+        let (words, layout, name) = (self.job.words, self.layout, name(&self.layout));
+        let exact = Form { max_digit: u64::MAX >> (64 - layout.digit_bits), ..self.form() };
+        let there = Statement::Recode {
+            words,
+            spare_bits: 0,
+            from: in_words(words, layout.ways),
+            to: exact,
+            shift: 0,
+        };
+        let back = Statement::Recode {
+            words,
+            spare_bits: layout.excess_bits,
+            from: self.form(),
+            to: in_words(words + 1, layout.ways),
+            shift: 0,
+        };
+        [
+            Claim::of(&format!("{name}: to digits"), there, move |operands, z| {
+                (0..)
+                    .zip(operands[0].chunks(words))
+                    .for_each(|(way, x)| hooks::to_digits(&layout, z, way, x));
+            }),
+            Claim::of(&format!("{name}: from digits"), back, move |operands, z| {
+                (0..)
+                    .zip(z.chunks_mut(words + 1))
+                    .for_each(|(way, z)| hooks::from_digits(&layout, z, &operands[0], way));
+            }),
+        ]
+    }
+}
+
+/// The lengths in words of the moduli of those jobs.
+const LENGTHS: [usize; 6] = [8, 16, 24, 32, 48, 64];
+
+/// A ring's last product is below 64m at most. Each subtraction then halves that bound, in both of its cases.
+fn last_subtractions(words: usize) -> impl Iterator<Item = Claim> {
+    let cases =
+        (0..6).flat_map(|shift| [(shift, [0, 1 << shift]), (shift, [1 << shift, 2 << shift])]);
+    cases.map(move |(shift, multiples)| {
+        let statement = Statement::Reduce { words, form: in_words(words + 1, 1), multiples };
+        Claim::of("a ring's last subtractions", statement, move |operands, z| {
+            z.copy_from_slice(&operands[0]);
+            hooks::subtract_multiple(
+                z,
+                &operands[1][..words],
+                shift,
+                &mut [0; MOST_WORDS + 1][..=words],
+            );
+        })
+    })
+}
+
+/// The ladder depends on the exponent's length, the size of the table, and the ways.
+fn ladders(words: usize) -> impl Iterator<Item = Claim> {
+    let shapes = [16, 32].into_iter().flat_map(|entries| [1, 2, 4, 8].map(|ways| (entries, ways)));
+    shapes.map(move |(entries, ways)| {
+        Claim::of("ladder", Statement::Ladder { words, ways }, move |operands, z| {
+            z[0] = hooks::log_ladder(&mut z[1..], &operands[0], ways, entries);
+        })
+    })
+}

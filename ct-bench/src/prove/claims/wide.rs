@@ -1,0 +1,76 @@
+//! What is claimed of the source of `wide`, IFMA's kernel for single products.
+//!
+//! Its Montgomery product is claimed in steps: to digits, `serial`, the last subtractions, and back to words.
+
+use super::powers::{WORDS, in_words};
+use crate::prove::claim::Claim;
+use crate::prove::statement::{Form, Statement};
+use crate::prove::trusted::SourceLanes;
+use ffa::__private::{Model, wide};
+
+/// A claim about `$body`, with `$lanes` as the prover's lanes. To compare with, it also runs on the model.
+macro_rules! of_source {
+    ($name:expr, $statement:expr, |$lanes:ident, $operands:ident, $z:ident| $body:expr) => {
+        Claim::of(&format!("wide: {}", $name), $statement, move |$operands, $z| {
+            let $lanes = Model::<false>;
+            $body
+        })
+        .of_source(move |$operands, $z| {
+            let $lanes = SourceLanes;
+            $body
+        })
+    };
+}
+
+#[inline]
+pub(super) fn claims() -> impl Iterator<Item = Claim> {
+    // At 1024 bits, whole words are faster.
+    [24].into_iter().chain(WORDS.into_iter().skip(1)).flat_map(at_length)
+}
+
+#[inline]
+fn at_length(words: usize) -> Vec<Claim> {
+    // R has at least four bits to spare, and the operands of a Montgomery product take half of those each.
+    let r_bits = (64 * words + 4).next_multiple_of(52);
+    let (shift, len) = ((r_bits - 64 * words) / 2, (r_bits / 52).next_multiple_of(8));
+    let digits =
+        Form { bits: 52, max_digit: (1 << 52) - 1, ways: vec![(0..r_bits / 52).collect()], len };
+    let recode = |from: &Form, to: &Form, shift: usize| Statement::Recode {
+        words,
+        spare_bits: 0,
+        from: from.clone(),
+        to: to.clone(),
+        shift,
+    };
+    let whole = in_words(words, 1);
+
+    let mut claims =
+        vec![of_source!("from digits", recode(&digits, &whole, 0), |l, operands, z| {
+            wide::to_words(l, z, &operands[0])
+        })];
+    claims.extend([0, shift].map(|shift| {
+        of_source!("to digits", recode(&whole, &digits, shift), |l, operands, z| wide::from_words(
+            l,
+            z,
+            &operands[0],
+            shift
+        ))
+    }));
+    claims.extend([("product", false), ("square", true)].map(|(name, is_square)| {
+        of_source!(name, Statement::Product { words, is_square }, |l, operands, z| {
+            wide::product(l, z, &operands[0], (!is_square).then_some(&operands[1]))
+        })
+        .mutated_if(is_square && words == 24)
+    }));
+    claims.extend((0..3).map(|i| {
+        of_source!(
+            "last subtractions",
+            Statement::Reduce { words, form: digits.clone(), multiples: [i, i + 1] },
+            |l, operands, z| {
+                z.copy_from_slice(&operands[0]);
+                wide::reduce_fully(l, z, &operands[1]);
+            }
+        )
+    }));
+    claims
+}

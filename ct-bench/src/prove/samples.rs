@@ -1,0 +1,93 @@
+//! Operands to record a run with. Any that the statement allows would do, so nothing here is trusted.
+
+use super::statement::{Contract, Form, Statement, top_word};
+use crate::classes::Generator;
+use num_bigint::BigUint;
+
+/// Random operands that `statement` allows.
+pub(super) fn operands(statement: &Statement, rng: &mut Generator) -> Vec<Vec<u64>> {
+    let words = statement.words();
+    let [mut x, mut y, mut m] = [(); 3].map(|()| random_words(words, rng));
+    (m[0], m[words - 1]) = (m[0] | 1, m[words - 1] | 1);
+    let mut put_below = |m: &[u64]| {
+        let top = top_word(m);
+        for operand in [&mut x, &mut y] {
+            operand[top] %= m[top];
+            operand[top + 1..].fill(0);
+        }
+    };
+    match statement {
+        Statement::Product { .. } => vec![x, y],
+        Statement::Sum { .. } | Statement::Difference { .. } => vec![x, y, vec![rng.word() & 1]],
+        Statement::Montgomery { .. } => {
+            put_below(&m);
+            let k = vec![montgomerys_k(&number(&m))];
+            vec![x, y, m, k]
+        }
+        Statement::Field { modulus, .. } => {
+            put_below(modulus);
+            vec![x, y]
+        }
+        Statement::Ring(contract) => for_ring(contract, rng),
+        Statement::Recode { from, .. } => vec![element(from, &random_numbers(from, words, rng))],
+        Statement::Reduce { form, multiples, .. } => {
+            let m = number(&m);
+            vec![element(form, &[number(&x) % &m + &m * multiples[0]]), element(form, &[m])]
+        }
+        Statement::LookUp { form, entries, .. } => {
+            let indices = form.ways.iter().map(|_| rng.below(*entries) as u64).collect();
+            vec![random_words(entries * form.len, rng), indices]
+        }
+        Statement::Ladder { ways, .. } => vec![random_words(ways * words, rng)],
+    }
+}
+
+fn for_ring(
+    Contract { words, form, inverses, .. }: &Contract,
+    rng: &mut Generator,
+) -> Vec<Vec<u64>> {
+    let [x, y, mut moduli] = [(); 3].map(|()| random_numbers(form, *words, rng));
+    moduli.iter_mut().for_each(|m| m.set_bit(0, true));
+    let inverse = |&digits: &usize| {
+        let modulo = |m: &BigUint| ((m + 1u8) >> 1u8).modpow(&(digits * form.bits).into(), m);
+        element(form, &Vec::from_iter(moduli.iter().map(modulo)))
+    };
+    let (k, inverses) = (moduli.iter().map(montgomerys_k), inverses.iter().flat_map(inverse));
+    vec![
+        element(form, &x),
+        element(form, &y),
+        element(form, &moduli),
+        k.collect(),
+        inverses.collect(),
+    ]
+}
+
+/// −m⁻¹ mod β.
+fn montgomerys_k(m: &BigUint) -> u64 {
+    let inverse = m.modinv(&(BigUint::from(1u8) << 64)).expect("m is odd");
+    u64::try_from(inverse).expect("it is below β").wrapping_neg()
+}
+
+fn random_words(count: usize, rng: &mut Generator) -> Vec<u64> {
+    (0..count).map(|_| rng.word()).collect()
+}
+
+/// One for each way.
+fn random_numbers(form: &Form, words: usize, rng: &mut Generator) -> Vec<BigUint> {
+    form.ways.iter().map(|_| number(&random_words(words, rng))).collect()
+}
+
+pub(super) fn number(words: &[u64]) -> BigUint {
+    words.iter().rfold(BigUint::ZERO, |number, &word| (number << 64) + word)
+}
+
+fn element(form: &Form, numbers: &[BigUint]) -> Vec<u64> {
+    let mut words = vec![0; form.len];
+    for (places, number) in form.ways.iter().zip(numbers) {
+        for (i, &place) in places.iter().enumerate() {
+            let from_digit = (number >> (i * form.bits)).iter_u64_digits().next().unwrap_or(0);
+            words[place] = from_digit & u64::MAX >> (64 - form.bits);
+        }
+    }
+    words
+}

@@ -1,0 +1,119 @@
+//! The kinds of statement that the prover knows. `trusted/meaning.rs` has their exact meanings.
+
+/// A statement about operands x and y of so many `words`, and a result z. With `is_square`, y is x.
+#[derive(Clone)]
+pub(crate) enum Statement {
+    /// z = x·y.
+    Product { words: usize, is_square: bool },
+    /// z = x + y + c, for a third operand c of 0 or 1. The last word of z is the carry.
+    Sum { words: usize },
+    /// z = x − y − c. The last word of z is the borrow.
+    Difference { words: usize },
+    /// z·R = x·y + Q·m with Q < R, for the further operands m, which is odd, and k = −m⁻¹ mod 2⁶⁴. With
+    /// `is_reduced`, z < m as well, given that x·y < m·R.
+    Montgomery { words: usize, is_square: bool, is_reduced: bool },
+    /// An operation on Montgomery forms that are below a constant modulus. The result is below it too.
+    Field { modulus: Vec<u64>, operation: FieldOperation },
+    /// A vector kernel keeps its contract, in every way of an element.
+    Ring(Contract),
+    /// Each number of z is that of x, times 2^shift. Those of x have at most so many `words`, and `spare_bits` more.
+    Recode { words: usize, spare_bits: usize, from: Form, to: Form, shift: usize },
+    /// z = x − i·m, for an x from i·m to below j·m. Here i and j are `multiples`, and the operand m has so many `words`.
+    Reduce { words: usize, form: Form, multiples: [u128; 2] },
+    /// Each way of z is that way of the entry of x which its index picks. The indices are the second operand.
+    LookUp { words: usize, form: Form, entries: usize },
+    /// z is a log of `ffa`'s ladder, in which each way of the result is the base to the power of that way of x.
+    Ladder { words: usize, ways: usize },
+}
+
+/// Where the digits of some numbers lie in an operand. Every other word of the operand is 0.
+#[derive(Clone)]
+pub(crate) struct Form {
+    /// The base is δ = 2^bits.
+    pub(crate) bits: usize,
+    /// It may be a little over δ.
+    pub(crate) max_digit: u64,
+    /// For each number, the places of its digits, least significant first.
+    pub(crate) ways: Vec<Vec<usize>>,
+    /// The words in the operand.
+    pub(crate) len: usize,
+}
+
+/// What a kernel promises for odd moduli m of w `words`. With R = δᵈ for numbers of d digits:
+///
+/// > If x < a·βʷ, y < b·βʷ and x·y < p·βʷ·m, then z·R ≡ x·y (mod m) and z < c·m.
+///
+/// The operands are x, y, m, k = −m⁻¹ mod β, and the inverses.
+#[derive(Clone)]
+pub(crate) struct Contract {
+    pub(crate) words: usize,
+    /// That of x, y, z, m and each inverse.
+    pub(crate) form: Form,
+    pub(crate) is_square: bool,
+    /// a and b.
+    pub(crate) operand_bounds: [u128; 2],
+    /// p.
+    pub(crate) product_bound: u128,
+    /// c.
+    pub(crate) result_bound: u128,
+    /// An e for each *inverse* that the kernel is given: a number δ⁻ᵉ mod m, which is at most m.
+    pub(crate) inverses: Vec<usize>,
+    /// The kernel may multiply by δ to this power, and divide by it again.
+    pub(crate) extra_digits: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum FieldOperation {
+    Mul,
+    Square,
+    Add,
+    Sub,
+}
+
+impl Statement {
+    /// The words in each of x and y.
+    pub(crate) fn words(&self) -> usize {
+        match self {
+            Self::Product { words, .. }
+            | Self::Sum { words }
+            | Self::Difference { words }
+            | Self::Montgomery { words, .. }
+            | Self::Ring(Contract { words, .. })
+            | Self::Recode { words, .. }
+            | Self::Reduce { words, .. }
+            | Self::LookUp { words, .. }
+            | Self::Ladder { words, .. } => *words,
+            Self::Field { modulus, .. } => modulus.len(),
+        }
+    }
+
+    /// The bits in each of x and y.
+    pub(crate) fn bits(&self) -> usize {
+        match self {
+            Self::Field { modulus, .. } => {
+                let top = top_word(modulus);
+                64 * top + modulus[top].ilog2() as usize + 1
+            }
+            _ => 64 * self.words(),
+        }
+    }
+
+    pub(crate) fn result_len(&self) -> usize {
+        match self {
+            Self::Product { words, .. } => 2 * words,
+            Self::Sum { words } | Self::Difference { words } => words + 1,
+            Self::Montgomery { .. } | Self::Field { .. } => self.words(),
+            Self::Ring(Contract { form, .. })
+            | Self::Recode { to: form, .. }
+            | Self::Reduce { form, .. }
+            | Self::LookUp { form, .. } => form.len,
+            // The result's number, and room for two entries of the log for each bit.
+            Self::Ladder { words, ways } => 1 + 2 * 64 * words * (2 + ways),
+        }
+    }
+}
+
+/// The place of the highest word that is not 0.
+pub(crate) fn top_word(modulus: &[u64]) -> usize {
+    modulus.iter().rposition(|&word| word != 0).expect("a modulus is odd")
+}

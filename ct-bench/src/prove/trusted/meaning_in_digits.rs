@@ -1,0 +1,227 @@
+//! What the statements about the parts of a power mean. Most of their operands are numbers in digits.
+
+use super::meaning::{Demand, Goal, Meaning, assume_inverse, assume_less};
+use super::poly::{Poly, Range};
+use super::system::{Kind, System};
+use crate::prove::statement::{Contract, Form};
+use ffa::__private::LOOK_UP;
+use num_bigint::BigInt;
+
+/// factor·βʷ.
+fn times_beta_to(words: usize, factor: u128) -> BigInt {
+    BigInt::from(factor) << (64 * words)
+}
+
+/// The words of an operand whose numbers are below `bound`. Their digits are at most `max_digit`.
+fn element(
+    system: &mut System,
+    form: &Form,
+    max_digit: u64,
+    bound: &BigInt,
+    sample: &[u64],
+) -> Vec<Poly> {
+    let mut words = vec![Poly::default(); form.len];
+    for (i, &place) in form.ways.iter().flat_map(|places| places.iter().enumerate()) {
+        let max = BigInt::from(max_digit).min((bound - 1) >> (i * form.bits));
+        if max > BigInt::ZERO {
+            words[place] =
+                Poly::var(system.unknown(Range { min: BigInt::ZERO, max }, sample[place].into()));
+        }
+    }
+    words
+}
+
+/// A modulus for each way. Its digits are below δ.
+fn moduli(system: &mut System, form: &Form, words: usize, sample: &[u64]) -> Vec<Poly> {
+    element(system, form, u64::MAX >> (64 - form.bits), &times_beta_to(words, 1), sample)
+}
+
+/// The number in each way.
+fn numbers(form: &Form, words: &[Poly]) -> Vec<Poly> {
+    let number =
+        |places: &Vec<usize>| Poly::from_digits(places.iter().map(|&at| &words[at]), form.bits);
+    form.ways.iter().map(number).collect()
+}
+
+/// The goals that `words` have that form: no digit is too large, and every other word is 0.
+fn has_form(form: &Form, words: &[Poly]) -> Vec<Goal> {
+    let mut limits = vec![BigInt::from(1); form.len];
+    form.ways.iter().flatten().for_each(|&place| limits[place] += form.max_digit);
+    let below = |(word, limit): (&Poly, BigInt)| {
+        Goal::new(word.clone() - &Poly::constant(limit), Demand::Negative)
+    };
+    words.iter().zip(limits).map(below).collect()
+}
+
+/// Assumes that `zero` is 0. It is about a constant of the kernel, whose lowest digit is `lowest`.
+fn assume_of_constant(system: &mut System, zero: Poly, lowest: &Poly) {
+    system.parameters.extend(zero.vars());
+    system.add_equation(zero, Kind::Constant { pivot: lowest.as_var().expect("it is a digit") });
+}
+
+/// Each way's goal is that z·R = x·y + Q·m, with Q < c·R − p·βʷ. So if x·y < p·βʷ·m, then z < c·m.
+pub(super) fn ring(contract: Contract, system: &mut System, samples: &[Vec<u64>]) -> Meaning {
+    let Contract { words, form, is_square, operand_bounds, product_bound, result_bound, .. } =
+        contract;
+    let mut number = |bound: u128, sample: &[u64]| {
+        element(system, &form, form.max_digit, &times_beta_to(words, bound), sample)
+    };
+    let [x, y] = [0, 1].map(|i| number(operand_bounds[i], &samples[i]));
+    let inverses: Vec<Vec<Poly>> =
+        samples[4].chunks(form.len).map(|sample| number(1, sample)).collect();
+    let m = moduli(system, &form, words, &samples[2]);
+    let k = Vec::from_iter(
+        samples[3].iter().map(|&k| Poly::var(system.unknown(Range::of_bits(64), k.into()))),
+    );
+
+    // Each modulus also has one variable for the whole of it.
+    let mut wholes = Vec::new();
+    for (way, in_digits) in numbers(&form, &m).into_iter().enumerate() {
+        let whole = Poly::var(system.unknown(system.range(&in_digits), system.sample(&in_digits)));
+        let lowest = form.ways[way][0];
+        assume_of_constant(system, in_digits - &whole, &m[lowest]);
+        // δᵉ·inverse = 1 + j·m. The inverse is at most m, so j < δᵉ.
+        for (inverse, e) in inverses.iter().zip(&contract.inverses) {
+            let multiple = (&numbers(&form, inverse)[way] << (e * form.bits)) - &Poly::constant(1);
+            let j = system.unknown(
+                Range::of_bits(e * form.bits),
+                system.sample(&multiple) / system.sample(&whole),
+            );
+            assume_of_constant(system, multiple - &(&Poly::var(j) * &whole), &inverse[lowest]);
+        }
+        // k·m ≡ −1 (mod β), so it is modulo δ too, for as many low bits of k as the multiplier takes.
+        let low_k = system.split(&k[way], if form.bits < 32 { form.bits } else { 52 }).0;
+        assume_inverse(system, &low_k, &m[lowest], form.bits);
+        wholes.push(whole);
+    }
+
+    let (xs, ys) = (numbers(&form, &x), numbers(&form, if is_square { &x } else { &y }));
+    let (r_bits, extra_bits) = (form.ways[0].len() * form.bits, contract.extra_digits * form.bits);
+    let limit = ((BigInt::from(result_bound) << r_bits) - times_beta_to(words, product_bound))
+        << extra_bits;
+    let demands = move |z: &[Poly]| {
+        let mut goals = has_form(&form, z);
+        for (way, (z, modulus)) in numbers(&form, z).into_iter().zip(wholes).enumerate() {
+            let difference = &((&z << r_bits) - &(&xs[way] * &ys[way])) << extra_bits;
+            goals.push(Goal::new(
+                difference,
+                Demand::MultipleOf { modulus, limit: Some(limit.clone()) },
+            ));
+        }
+        goals
+    };
+    Meaning { inputs: vec![x, y, m, k, inverses.concat()], demands: Box::new(demands) }
+}
+
+pub(super) fn recode(
+    bits: usize,
+    [from, to]: [Form; 2],
+    shift: usize,
+    system: &mut System,
+    samples: &[Vec<u64>],
+) -> Meaning {
+    let x = element(system, &from, from.max_digit, &(BigInt::from(1) << bits), &samples[0]);
+    let xs = numbers(&from, &x);
+    let demands = move |z: &[Poly]| {
+        let same = |(z, x): (Poly, Poly)| Goal::new(z - &(&x << shift), Demand::Zero);
+        numbers(&to, z).into_iter().zip(xs).map(same).chain(has_form(&to, z)).collect()
+    };
+    Meaning { inputs: vec![x], demands: Box::new(demands) }
+}
+
+pub(super) fn reduce(
+    words: usize,
+    form: Form,
+    [from, below]: [u128; 2],
+    system: &mut System,
+    samples: &[Vec<u64>],
+) -> Meaning {
+    let x = element(system, &form, form.max_digit, &times_beta_to(words, below), &samples[0]);
+    let m = moduli(system, &form, words, &samples[1]);
+    let [whole_x, whole_m] = [&x, &m].map(|words| numbers(&form, words).remove(0));
+    let rest = whole_x.clone() - &(&whole_m * &Poly::constant(from));
+    if from > 0 {
+        assume_less(system, &(whole_x.clone() - &rest), &(whole_x.clone() + &Poly::constant(1)));
+    }
+    assume_less(system, &whole_x, &(&whole_m * &Poly::constant(below)));
+    let demands = move |z: &[Poly]| {
+        let mut goals = has_form(&form, z);
+        goals.push(Goal::new(numbers(&form, z).remove(0) - &rest, Demand::Zero));
+        goals
+    };
+    Meaning { inputs: vec![x, m], demands: Box::new(demands) }
+}
+
+/// The table's words may have any value. Word i of an entry belongs to way i mod the number of ways.
+pub(super) fn look_up(
+    form: Form,
+    entries: usize,
+    system: &mut System,
+    samples: &[Vec<u64>],
+) -> Meaning {
+    let table = any_words(system, &samples[0]);
+    let (indices, is_entry): (Vec<Poly>, Vec<Vec<Poly>>) =
+        samples[1].iter().map(|&index| system.unknown_index(entries, index)).unzip();
+    let inputs = vec![table.clone(), indices];
+    let demands = move |z: &[Poly]| {
+        let is_picked = |(i, word): (usize, &Poly)| {
+            let candidates = table.chunks(form.len).zip(&is_entry[i % is_entry.len()]);
+            Goal::new(
+                candidates.fold(word.clone(), |rest, (entry, bit)| rest - &(bit * &entry[i])),
+                Demand::Zero,
+            )
+        };
+        z.iter().enumerate().map(is_picked).collect()
+    };
+    Meaning { inputs, demands: Box::new(demands) }
+}
+
+/// `ffa`'s `log_ladder` describes the log. Going back through it, an element's *weight* is how many times it is a factor of
+/// the result. The result's exponent is the base's weight, plus each look-up's weight times its index.
+pub(super) fn ladder(
+    words: usize,
+    ways: usize,
+    system: &mut System,
+    samples: &[Vec<u64>],
+) -> Meaning {
+    let exponents = any_words(system, &samples[0]);
+    let inputs = vec![exponents.clone()];
+    let goals = move |z: &[Poly]| {
+        let concrete = |word: &Poly| u64::try_from(word.as_constant()?).ok();
+        let result = concrete(&z[0])? as usize;
+        let (mut weights, mut goals) = (vec![BigInt::ZERO; result + 2], Vec::new());
+        let mut rests = Vec::from_iter(exponents.chunks(words).map(Poly::from_words));
+        weights[result] += 1;
+        for (number, entry) in (2..result + 1).zip(z[1..].chunks(2 + ways)).rev() {
+            let weight = weights.drain(number..).next()?;
+            match [concrete(&entry[0])?, concrete(&entry[1])?] {
+                [LOOK_UP, len] => {
+                    for (rest, index) in rests.iter_mut().zip(&entry[2..]) {
+                        *rest = std::mem::take(rest) - &(index * &Poly::constant(weight.clone()));
+                        goals.push(Goal::new(
+                            index.clone() - &Poly::constant(len),
+                            Demand::Negative,
+                        ));
+                    }
+                }
+                factors => {
+                    factors.into_iter().for_each(|factor| weights[factor as usize] += &weight)
+                }
+            }
+        }
+        goals.extend(
+            rests
+                .into_iter()
+                .map(|rest| Goal::new(rest - &Poly::constant(weights[1].clone()), Demand::Zero)),
+        );
+        Some(goals)
+    };
+    // If the log itself depends on the exponent, the goal is one that cannot be met.
+    let demands =
+        move |z: &[Poly]| goals(z).unwrap_or(vec![Goal::new(Poly::constant(1), Demand::Zero)]);
+    Meaning { inputs, demands: Box::new(demands) }
+}
+
+fn any_words(system: &mut System, sample: &[u64]) -> Vec<Poly> {
+    sample.iter().map(|&word| Poly::var(system.unknown(Range::of_bits(64), word.into()))).collect()
+}

@@ -1,0 +1,120 @@
+//! The ways in which `ct-bench prove` reaches the engine and the ladder, with constants of its own. They run
+//! the same compiled code as every other caller. They are not part of the interface.
+
+mod logging_ring;
+
+use crate::engine::{self, Job, MontgomeryRing, Ring};
+use crate::kernels::{Moduli, RingKernel};
+use crate::slice::scratch;
+use crate::word::Word;
+use core::hint::black_box;
+
+pub use crate::cpu::{CrossLanes, Lanes, Model};
+pub use crate::engine::digits::{load as to_digits, store as from_digits, subtract_multiple};
+pub use crate::kernels::Layout;
+pub use logging_ring::{LOOK_UP, log_ladder};
+
+/// One fully reduced Montgomery product, or a square if there is no `y`.
+pub fn montgomery_product(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) {
+    engine::montgomery_product(x, y, m, k);
+}
+
+/// The kernel of a ring, for moduli of so many `words`.
+#[derive(Clone, Copy)]
+pub struct Kernel<'a> {
+    kernel: &'a dyn RingKernel,
+    words: usize,
+    /// The most entries in a table.
+    pub entries: usize,
+}
+
+/// What a ring is asked to do: to square `count` numbers of so many `words`, so many times each.
+#[derive(Clone, Copy)]
+pub struct RingJob {
+    /// The length of each modulus.
+    pub words: usize,
+    /// How many numbers there are.
+    pub count: usize,
+    /// The bits in an exponent.
+    pub squares: usize,
+}
+
+impl RingJob {
+    /// Runs `work` on the kernel that the back end in use chooses for the first of the numbers.
+    pub fn with_kernel(self, work: &mut dyn FnMut(Kernel<'_>)) {
+        MontgomeryRing::run::<true>(self.job(), 0, &mut |ring, _, numbers| {
+            if numbers.start == 0 {
+                let entries = ring.most_entries();
+                work(Kernel { kernel: black_box(ring.kernel()), words: self.words, entries });
+            }
+        });
+    }
+
+    /// Runs `work` on the kernel that `ifma` chooses, but on the caller's `lanes`.
+    pub fn with_ifma_kernel(self, lanes: impl CrossLanes, work: &mut dyn FnMut(Kernel<'_>)) {
+        engine::ifma_ring_kernel(lanes, self.job(), &mut |kernel, entries| {
+            work(Kernel { kernel, words: self.words, entries });
+        });
+    }
+
+    fn job(self) -> Job {
+        Job { words: self.words, count: self.count, squares: self.squares }
+    }
+}
+
+impl Kernel<'_> {
+    /// How it lays out an element.
+    pub fn layout(self) -> Layout {
+        self.kernel.layout(self.words)
+    }
+
+    /// x = x·y/R mod m, or x²/R without `y`. With `is_last`, it is the product that leaves Montgomery's form.
+    ///
+    /// `inverses` holds the negative powers of δ that the layout asks for, an element to each.
+    pub fn mul(
+        self,
+        x: &mut [Word],
+        y: Option<&[Word]>,
+        is_last: bool,
+        [m, k, inverses]: [&[Word]; 3],
+    ) {
+        let Layout { len, prepared, scratch, .. } = self.layout();
+        let lens = [len, k.len(), inverses.len(), prepared, scratch, len];
+        scratch::with(lens, |[own_m, own_k, inverse, prepared, scratch, own_y]| {
+            own_m[..m.len()].copy_from_slice(m);
+            own_k.copy_from_slice(k);
+            inverse.copy_from_slice(inverses);
+            y.inspect(|y| own_y[..y.len()].copy_from_slice(y));
+            let mut moduli = Moduli { words: self.words, m: own_m, k: own_k, inverse, prepared };
+            self.kernel.prepare(&mut moduli, scratch);
+            match is_last {
+                true => self.kernel.mul_last(&moduli, x, own_y, scratch),
+                false => self.kernel.mul(&moduli, x, y.and(Some(own_y)), scratch),
+            }
+        });
+    }
+
+    /// Sets each way v of `out` to that way of entry `indices[v]`.
+    pub fn look_up(self, out: &mut [Word], table: &[Word], indices: &[Word]) {
+        self.kernel.look_up(out, table, indices);
+    }
+}
+
+/// The steps of the kernel for single products, on the caller's lanes.
+pub mod wide {
+    use super::{CrossLanes, Word};
+    use crate::kernels::wide::{self, WideKernel};
+
+    pub use crate::kernels::digits::{from_words, to_words};
+
+    /// z = x·y, or x² without `y`.
+    pub fn product(lanes: impl CrossLanes, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
+        wide::Wide::<_, 0>(lanes).product(z, x, y);
+    }
+
+    /// x = x mod m, for x < 3m. Both are whole lines of digits.
+    pub fn reduce_fully(lanes: impl CrossLanes, x: &mut [Word], m: &[Word]) {
+        let spare = &mut alloc::vec![[0; 8]; x.len() / 4];
+        wide::reduce_fully(lanes, x.as_chunks_mut().0, m.as_chunks().0, spare);
+    }
+}

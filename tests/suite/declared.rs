@@ -1,0 +1,165 @@
+//! Declared fields at every length that has code of its own, and their bytes and text.
+
+use crate::common::{big, from_words, fz};
+use crate::operands::{ones, runs, uniform};
+use ffa::__private::DeclaredField;
+use ffa::{Error, FZ64, FZ128, FZ256, FZ512, FZ1024};
+use num_bigint::BigUint;
+use std::ops::{Add, Mul, Neg, Sub};
+
+macro_rules! fields {
+    ($($name:ident($fz:ident) = $generator:literal, $modulus:literal;)*) => {
+        $(ffa::prime_field! { struct $name($fz); modulus = $modulus; generator = $generator; })*
+    };
+}
+
+fields! {
+    Three(FZ64) = 2, "0x3";
+    BabyBear(FZ64) = 31, "0x78000001";
+    Goldilocks(FZ64) = 7, "ffffffff00000001";
+    M127(FZ128) = 43, "7fffffffffffffffffffffffffffffff";
+    P192(FZ256) = 11, "fffffffffffffffffffffffffffffffeffffffffffffffff";
+    C25519(FZ256) = 2, "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffed";
+    Bn254(FZ256) = 5, "30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001";
+    C319(FZ512) = 2, "7ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffce5";
+    Bls(FZ512) = 2, "1a0111ea397fe69a4b1ba7b6434bacd764774b84f38512bf6730d2a0f6b0f6241eabfffeb153ffffb9feffffffffaaab";
+    Ed448(FZ512) = 2, "3fffffffffffffffffffffffffffffffffffffffffffffffffffffff7cca23e9c44edb49aed63690216cc2728dc58f552378c292ab5844f3";
+    C512(FZ512) = 2, "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffdc7";
+    P521(FZ1024) = 3, "1ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff";
+}
+
+/// Numbers below p: the edges, runs of ones and zeros, and noise.
+fn below(p: &BigUint) -> Vec<BigUint> {
+    let bits = p.bits() as usize;
+    let edges = [0u8.into(), 1u8.into(), p - 1u8, p - 2u8, p >> 1, (p >> 1) + 1u8, ones(bits - 1)];
+    let others =
+        (0..6).flat_map(|seed| [runs(bits, 64, seed), runs(bits, 32, seed), uniform(bits, seed)]);
+    edges.into_iter().chain(others).map(|x| x % p).collect()
+}
+
+/// The operands are Montgomery forms, so that it is the kernels that meet the carries.
+fn check_forms<F>()
+where
+    F: DeclaredField + Add<Output = F> + Sub<Output = F> + Mul<Output = F> + Neg<Output = F>,
+{
+    let p = from_words(F::MODULUS_WORDS);
+    let over_r = (BigUint::from(1u8) << p.bits().next_multiple_of(64)).modinv(&p).unwrap();
+    let element = |x: &BigUint| F::from_form(&fz::<16>(x).as_words()[..F::MODULUS_WORDS.len()]);
+    let numbers = below(&p);
+    for (x, y) in numbers.iter().flat_map(|x| numbers.iter().map(move |y| (x, y))) {
+        let (a, b) = (element(x), element(y));
+        let found = [a + b, a - b, -a, a * b, F::squared(&a)].map(|z| from_words(F::form(&z)));
+        let expected =
+            [x + y, x + &p - y, &p - x, x * y * &over_r, x * x * &over_r].map(|z| z % &p);
+        assert_eq!(found, expected, "{x:x} and {y:x} modulo {p:x}");
+    }
+}
+
+#[test]
+fn every_length_of_field_matches_the_oracle() {
+    macro_rules! check {
+        ($($field:ident)*) => { $(check_forms::<$field>();)* };
+    }
+    check!(Three BabyBear Goldilocks M127 P192 C25519 Bn254 C319 Bls Ed448 C512 P521);
+}
+
+#[test]
+fn inverses_and_roots_match_the_oracle() {
+    macro_rules! check {
+        ($($field:ident)*) => {$(
+            let p = big($field::modulus().get());
+            for x in below(&p).iter().take(12) {
+                let a = $field::new(&fz(x));
+                assert_eq!(a.invert().into_option().map(|z| big(&z.value())), x.modinv(&p));
+                assert_eq!(big(&a.square().sqrt().unwrap().value()), x.clone().min(&p - x));
+                let is_square = x.modpow(&(&p >> 1), &p) != &p - 1u8;
+                assert_eq!(bool::from(a.sqrt().is_some()), is_square, "{x:x} modulo {p:x}");
+                assert_eq!(a.pow_vartime(&FZ64::ZERO), $field::ONE);
+            }
+        )*};
+    }
+    check!(Three BabyBear Goldilocks C25519 P521);
+}
+
+#[test]
+fn a_composite_of_one_word_still_has_its_inverses() {
+    fields! { Fifteen(FZ64) = 2, "0xf"; }
+    assert_eq!(Fifteen::from(2).invert().unwrap(), Fifteen::from(8));
+    assert!(bool::from(Fifteen::from(3).invert().is_none()));
+}
+
+#[test]
+fn bytes_have_the_standard_length_and_are_read_in_both_orders() {
+    macro_rules! check {
+        ($($field:ident $len:literal),*) => {$(
+            let p = big($field::modulus().get());
+            let padded = |x: &BigUint| {
+                let mut bytes = x.to_bytes_le();
+                bytes.resize($field::BYTES, 0);
+                let little = <[u8; $len]>::try_from(bytes).unwrap();
+                (little, std::array::from_fn(|i| little[$len - 1 - i]))
+            };
+            for x in below(&p) {
+                let (a, (little, large)) = ($field::new(&fz(&x)), padded(&x));
+                assert_eq!((a.to_le_bytes(), a.to_be_bytes()), (little, large));
+                assert_eq!([$field::from_le_bytes(&little).unwrap(), $field::from_be_bytes(&large).unwrap()], [a; 2]);
+            }
+            for (little, large) in [padded(&p), padded(&ones(8 * $len))] {
+                assert!(bool::from($field::from_le_bytes(&little).is_none() & $field::from_be_bytes(&large).is_none()));
+            }
+            for len in (0..160).chain([1000]) {
+                for bytes in [vec![0xff; len], uniform(8 * len, 1).to_bytes_le()] {
+                    assert_eq!(big(&$field::from_le_bytes_mod_order(&bytes).value()), BigUint::from_bytes_le(&bytes) % &p);
+                    assert_eq!(big(&$field::from_be_bytes_mod_order(&bytes).value()), BigUint::from_bytes_be(&bytes) % &p);
+                }
+            }
+        )*};
+    }
+    check!(BabyBear 4, Bn254 32, Bls 48, P521 66);
+}
+
+#[test]
+fn text_is_decimal_and_must_be_below_the_modulus() {
+    let p = big(Bls::modulus().get());
+    assert_eq!((-Bls::ONE).to_string(), (&p - 1u8).to_string());
+    assert_eq!(format!("{:>4}", Bls::ZERO), "   0");
+    assert_eq!((&p - 1u8).to_string().parse(), Ok(-Bls::ONE));
+    assert_eq!("0xff".parse(), Ok(Bls::from(255)));
+    assert_eq!(p.to_string().parse::<Bls>(), Err(Error::NotReduced));
+    assert_eq!("".parse::<Bls>(), Err(Error::Empty));
+    assert_eq!("-1".parse::<Bls>(), Err(Error::BadCharacter { position: 0 }));
+}
+
+#[test]
+fn mul_slices_multiplies_place_by_place() {
+    let all: Vec<Bn254> = (2..42).map(|i| Bn254::from(i).invert().unwrap()).collect();
+    for len in 0..20 {
+        let (mut x, y) = (all[..len].to_vec(), &all[20..][..len]);
+        Bn254::mul_slices(&mut x, y);
+        assert_eq!(x, Vec::from_iter((0..len).map(|i| all[i] * y[i])));
+    }
+}
+
+#[test]
+#[cfg_attr(panic = "abort", ignore = "it panics")]
+#[should_panic = "they have 1 and 2 elements"]
+fn mul_slices_refuses_slices_of_two_lengths() {
+    Bn254::mul_slices(&mut [Bn254::ONE], &[Bn254::ONE; 2]);
+}
+
+#[test]
+#[cfg(feature = "ff")]
+fn the_ff_traits_give_bits_and_take_uniform_bytes() {
+    use ffa::ff::{FromUniformBytes, PrimeField, PrimeFieldBits};
+    let number = |bits: ffa::ff::FieldBits<[u8; 66]>| {
+        bits.iter_ones().map(|i| BigUint::from(1u8) << i).sum::<BigUint>()
+    };
+    assert_eq!(number(P521::char_le_bits()), ones(521));
+    assert_eq!(number((-P521::from(6)).to_le_bits()), ones(521) - 6u8);
+    let bytes: [u8; 64] = std::array::from_fn(|i| 255 - i as u8);
+    assert_eq!(
+        big(&Bn254::from_uniform_bytes(&bytes).value()),
+        BigUint::from_bytes_le(&bytes) % big(Bn254::modulus().get())
+    );
+    assert_eq!(Bls::ONE.to_repr().len(), 64);
+}
