@@ -151,6 +151,8 @@ fn run_worker(
         .arg("prove")
         .env(VARIABLE, task)
         .env("FFA_BACKEND", backend.to_string())
+        // A search spends a third of its time allocating. This has the C library keep more small blocks at hand.
+        .env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=4096")
         .stderr(Stdio::inherit());
     let output = command.output().map_err(|error| format!("{pass}: {error}"))?;
     if !output.status.success() {

@@ -31,11 +31,17 @@ const CLEARING_STEPS: usize = 40;
 const STEPS_FOR_EACH_EQUATION: usize = 60;
 const STEPS_FOR_ANY_RUN: usize = 200_000;
 
-/// Searches until every goal is proved. If one is not, it says what stood in the way, and where.
+/// The steps that a search of `recording` may take.
+pub(super) fn steps_for(recording: &Recording) -> usize {
+    STEPS_FOR_ANY_RUN + STEPS_FOR_EACH_EQUATION * recording.system.equations.len()
+}
+
+/// Searches until every goal is proved, or no steps are left. If a goal is still open, it says what stood in the way, and where.
 pub(super) fn prove<'a>(
     statement: &Statement,
     recording: &'a Recording,
     facts: &mut Facts<'a>,
+    steps_left: &Cell<usize>,
 ) -> Option<(&'static str, Option<Origin>)> {
     let Recording { system, goals, .. } = recording;
     let coefficient_bits =
@@ -43,7 +49,7 @@ pub(super) fn prove<'a>(
     let search = Search {
         system,
         scale: coefficient_bits.unwrap_or(0) + 512,
-        steps_left: Cell::new(STEPS_FOR_ANY_RUN + STEPS_FOR_EACH_EQUATION * system.equations.len()),
+        steps_left,
         case: RefCell::default(),
     };
     // What this statement assumes should decide every choice that the code makes.
@@ -61,7 +67,7 @@ struct Search<'a> {
     system: &'a System,
     /// Bounds are scaled by 2 to this power, so that dividing by a word's weight, again and again, is exact.
     scale: usize,
-    steps_left: Cell<usize>,
+    steps_left: &'a Cell<usize>,
     /// The bits that the case at hand takes as 0 or as 1.
     case: RefCell<Vec<Var>>,
 }

@@ -30,6 +30,7 @@ impl Goal {
     }
 }
 
+#[derive(PartialEq)]
 pub(crate) enum Demand {
     Zero,
     Negative,

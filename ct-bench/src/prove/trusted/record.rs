@@ -35,6 +35,17 @@ pub(crate) struct Recording {
     pub(crate) branches: Vec<bool>,
 }
 
+impl Recording {
+    /// Whether the two have the same variables, equations and goals, so that a proof of one is a proof of the other.
+    pub(crate) fn says_the_same_as(&self, other: &Self) -> bool {
+        let [ours, theirs] =
+            [self, other].map(|run| run.system.equations.iter().map(|equation| &equation.zero));
+        let [our_goals, their_goals] =
+            [self, other].map(|run| run.goals.iter().map(|goal| (&goal.poly, &goal.demand)));
+        self.system.ranges == other.system.ranges && ours.eq(theirs) && our_goals.eq(their_goals)
+    }
+}
+
 /// A planted fault: the instruction at this address never gets its carry.
 #[derive(Clone, Copy)]
 pub(crate) struct Mutation<'a> {
