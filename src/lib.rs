@@ -44,8 +44,10 @@
 //! | `rand` | random values, primes and key generation |
 //! | `serde` | `Serialize` and `Deserialize` for numbers, moduli and field elements |
 //! | `ff` | `ff::Field` and `ff::PrimeField` for each [`prime_field!`] |
-//! | `padding` | RSA signatures and encryption: PKCS#1 v1.5, PSS and OAEP |
-//! | `pem` | key files and certificates, as PEM, DER, base64 or XML |
+//! | `schemes` | RSA signatures and encryption without a heap: PKCS#1 v1.5, PSS and OAEP |
+//! | `padding` | `schemes`, with calls that return a `Vec`, and the traits of the `signature` crate |
+//! | `der` | RSA keys from DER without a heap, and the `Decode*` traits of `pkcs1`, `pkcs8` and `spki` |
+//! | `pem` | `der`, the `Encode*` traits, and key files and certificates as PEM, DER, base64 or XML |
 //! | `jwk`, `ssh`, `encrypted` | JSON Web Keys; OpenSSH keys; PKCS#8 under a password |
 //! | `keys` | `pem`, `jwk`, `ssh` and `encrypted` together |
 //! | `cli` | the `ffacalc` program |
@@ -133,4 +135,5 @@ struct Readme;
 
 #[cfg(all(doctest, feature = "padding", feature = "keys", feature = "serde"))]
 #[doc = concat!(include_str!("../docs/rsa.md"), include_str!("../docs/fields.md"))]
+#[doc = concat!(include_str!("../docs/key-files.md"), include_str!("../docs/from-rsa-crate.md"))]
 struct Manual;

@@ -24,6 +24,7 @@ mod product;
 mod ring;
 #[cfg(test)]
 mod tests;
+mod without_scratch;
 mod wrapping_ring;
 
 pub(crate) use crate::kernels::MAX_WAYS;
@@ -32,4 +33,5 @@ pub(crate) use montgomery_ring::MontgomeryRing;
 pub(crate) use plan::{Job, usual_r_bits};
 pub(crate) use product::{Method, product, product_by, product_of_width};
 pub(crate) use ring::Ring;
+pub(crate) use without_scratch::montgomery_product_in;
 pub(crate) use wrapping_ring::WrappingRing;

@@ -84,6 +84,35 @@ pub enum KeyError {
         /// How much it needs.
         bytes: usize,
     },
+    /// The modulus is shorter than the caller's [`Limits`](crate::rsa::Limits) allow.
+    BelowLimit {
+        /// Its length.
+        bits: usize,
+        /// The least allowed.
+        min: usize,
+    },
+    /// The modulus is longer than the caller's limits allow.
+    AboveLimit {
+        /// Its length.
+        bits: usize,
+        /// The most allowed.
+        max: usize,
+    },
+    /// The public exponent is longer than the caller's limits allow.
+    ExponentAboveLimit {
+        /// Its length.
+        bits: usize,
+        /// The most allowed.
+        max: usize,
+    },
+    /// The bytes are not DER of the one form that was asked for, which is named here.
+    OtherForm(&'static str),
+    /// The key is restricted to another use, which is named here.
+    Restricted(&'static str),
+    /// A comment for an SSH key has a control character, or is too long.
+    BadComment,
+    /// The password to encrypt a key under is empty.
+    EmptyPassword,
 }
 
 impl fmt::Display for KeyError {
@@ -154,6 +183,27 @@ impl fmt::Display for KeyError {
                 "there is not enough memory for the key's scrypt, which needs {} MiB; allow more, or on a larger machine encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`",
                 bytes.div_ceil(1 << 20)
             ),
+            Self::BelowLimit { bits, min } => write!(
+                f,
+                "the key has {bits} bits, and the limits ask for at least {min}; use a longer key"
+            ),
+            Self::AboveLimit { bits, max } => write!(
+                f,
+                "the key has {bits} bits, and the limits allow at most {max}; use a shorter key, or raise the limit if you trust this one"
+            ),
+            Self::ExponentAboveLimit { bits, max } => write!(
+                f,
+                "the key's public exponent has {bits} bits, and the limits allow at most {max}; use a key with e = 65537, or raise the limit if you trust this one"
+            ),
+            Self::OtherForm(expected) => write!(
+                f,
+                "the bytes are not {expected} in DER, so they are damaged or in another form; `decode` reads any form"
+            ),
+            Self::Restricted(meant_for) => {
+                write!(f, "the key is restricted to {meant_for}; use that scheme, or another key")
+            }
+            Self::BadComment => f.write_str("the key's comment has a line end or another control character, or over 4096 bytes; give a short line of text"),
+            Self::EmptyPassword => f.write_str("the password is empty, so it would protect nothing; give a password, or write the key unencrypted"),
             Self::NotPrivate => f.write_str("this is a public key, and a private key is needed; use the private key's file"),
         }
     }

@@ -92,6 +92,13 @@ pub enum Error {
     },
     /// The scheme needs random bytes, and no generator was given.
     NeedsGenerator,
+    /// A buffer for an RSA operation's result is shorter than the key.
+    BufferTooShort {
+        /// Its length in bytes.
+        len: usize,
+        /// The key's.
+        needed: usize,
+    },
 }
 
 impl Error {
@@ -156,6 +163,10 @@ impl fmt::Display for Error {
             Self::NeedsGenerator => {
                 f.write_str("this scheme needs a random generator; use `sign_with_rng`")
             }
+            Self::BufferTooShort { len, needed } => write!(
+                f,
+                "the buffer has {len} bytes, but must be as long as the key, which has {needed}"
+            ),
             Self::Key(error) => error.fmt(f),
         }
     }

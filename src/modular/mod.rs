@@ -10,6 +10,7 @@ mod montgomery;
 mod odd;
 mod pow;
 mod powers;
+mod small_stack;
 
 pub use barrett::Modulus;
 pub(crate) use exponent::Exponent;

@@ -1,5 +1,5 @@
-//! RSA, from RFC 8017: keys, the raw operations, and with the `padding` feature the signature and
-//! encryption schemes. `docs/rsa.md` is the manual.
+//! RSA, from RFC 8017: keys, the raw operations, and with the feature `padding` or `schemes` the
+//! signature and encryption schemes. `docs/rsa.md` is the manual.
 //!
 //! **The raw operation, `apply`, must not be used on messages directly.** Without padding,
 //! ciphertexts can be guessed and altered, and signatures forged. It is for building schemes, such
@@ -25,24 +25,44 @@
 //! # Ok::<(), ffa::Error>(())
 //! ```
 
+#[cfg(feature = "der")]
+mod der;
 #[cfg(feature = "pem")]
 mod file;
+#[cfg(feature = "der")]
+mod interop;
 mod key;
-#[cfg(feature = "padding")]
+#[cfg(feature = "schemes")]
 mod names;
-#[cfg(feature = "padding")]
+#[cfg(feature = "schemes")]
 mod scheme;
 
 pub use crate::error::KeyError;
+#[cfg(feature = "encrypted")]
+pub use file::Password;
 #[cfg(feature = "pem")]
-pub use file::{Format, Half, KeyEntry, KeyFile, MAX_FILE_BYTES, Purpose};
-pub use key::{Components, PrivateKey, PublicKey};
-#[cfg(feature = "padding")]
+pub use file::{Half, KeyEntry, KeyFile, MAX_FILE_BYTES, Purpose};
+#[cfg(feature = "jwk")]
+pub use file::{JwkMarks, jwk_set};
+pub use key::{Components, Limits, PrivateKey, PublicKey};
+#[cfg(feature = "der")]
+pub use {
+    der::Format,
+    key::{PssSettings, Restriction},
+    pkcs1,
+    pkcs8::{self, spki},
+};
+#[cfg(feature = "schemes")]
 pub use {
     digest,
-    names::{bound, oaep, pkcs1v15, pss, traits},
-    scheme::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss},
-    sha2, signature,
+    names::traits,
+    scheme::{Oaep, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss},
+    sha2,
+};
+#[cfg(feature = "padding")]
+pub use {
+    names::{bound, oaep, pkcs1v15, pss},
+    signature,
 };
 
 /// A private key of any usual size: up to 16,384 bits. The value takes 24 KiB.

@@ -1,6 +1,7 @@
 //! The schemes' types, in the modules where the `rsa` crate has them. `N` is 256 unless given.
 
 /// PKCS#1 v1.5 signatures and encryption.
+#[cfg(feature = "padding")]
 pub mod pkcs1v15 {
     use crate::rsa::bound;
     pub use crate::rsa::scheme::{Pkcs1v15Encrypt, Pkcs1v15Sign, Signature};
@@ -16,6 +17,7 @@ pub mod pkcs1v15 {
 }
 
 /// PSS signatures.
+#[cfg(feature = "padding")]
 pub mod pss {
     use crate::rsa::bound;
     pub use crate::rsa::scheme::{Pss, Signature};
@@ -27,6 +29,7 @@ pub mod pss {
 }
 
 /// OAEP encryption.
+#[cfg(feature = "padding")]
 pub mod oaep {
     use crate::rsa::bound;
     pub use crate::rsa::scheme::Oaep;
@@ -40,13 +43,16 @@ pub mod oaep {
 }
 
 /// Keys bound to any scheme. The other modules name the usual ones.
+#[cfg(feature = "padding")]
 pub mod bound {
     pub use crate::rsa::scheme::{DecryptingKey, EncryptingKey, SigningKey, VerifyingKey};
 }
 
 /// The traits of schemes, and of keys bound to an encryption scheme.
 pub mod traits {
-    pub use crate::rsa::scheme::{
-        Decryptor, PaddingScheme, RandomizedDecryptor, RandomizedEncryptor, SignatureScheme,
-    };
+    #[cfg(feature = "der")]
+    pub use crate::rsa::interop::NamedScheme;
+    #[cfg(feature = "padding")]
+    pub use crate::rsa::scheme::{Decryptor, RandomizedDecryptor, RandomizedEncryptor};
+    pub use crate::rsa::scheme::{PaddingScheme, SignatureScheme};
 }

@@ -19,10 +19,13 @@ macro_rules! at_two_widths {
 }
 
 mod boringssl;
+mod certificates;
 mod key_forms;
 mod openssl;
 mod rejection;
 mod rsa_labs;
+#[cfg(feature = "cli")]
+mod written_keys;
 
 use libtest_mimic::{Arguments, Trial};
 
@@ -66,6 +69,28 @@ fn main() {
             "openssl::gives_the_same_bytes_on_fresh_keys",
             openssl,
             openssl::gives_the_same_bytes_on_fresh_keys,
+        ),
+        trial(
+            "openssl::verifies_our_certificates_and_requests",
+            openssl,
+            certificates::openssl_verifies_them,
+        ),
+        trial(
+            "openssl::restricted_keys_are_seen_and_written_back",
+            openssl,
+            certificates::restricted_keys_are_seen_and_written_back,
+        ),
+        #[cfg(feature = "cli")]
+        trial(
+            "openssl::and_ssh_keygen_read_what_we_write",
+            ssh,
+            written_keys::openssl_and_ssh_keygen_read_them,
+        ),
+        #[cfg(feature = "cli")]
+        trial(
+            "openssl::in_python_reads_our_web_keys",
+            rejection::python().is_some(),
+            written_keys::python_reads_web_keys,
         ),
         trial("openssl::accepts_our_keys", openssl, openssl::accepts_our_keys),
         trial("every_other_back_end_passes_too", vectors, || {

@@ -30,8 +30,9 @@ fn hex(bytes: &[u8]) -> String {
 }
 
 pub fn made_up_messages_are_openssls() {
-    // At 1096 and 1104 bits, the bound on the length is 127 and 128.
-    for bits in [1025, 1096, 1104, 2048] {
+    // At 1096 and 1104 bits, the bound on the length is 127 and 128. OpenSSL parts from the CFRG's
+    // draft where that bound is a power of two, as it also is at 592 bits.
+    for bits in [592, 1025, 1096, 1104, 2048] {
         let key = PrivateKey::<32>::decode(&shell(
             "rejection",
             &format!("openssl genrsa {bits} | tee key"),

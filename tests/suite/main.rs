@@ -6,17 +6,25 @@ mod common;
 mod operands;
 
 mod arithmetic;
+#[cfg(feature = "padding")]
+mod blinding;
 mod conversions;
 mod elements;
 mod field;
 #[cfg(feature = "pem")]
 mod key_files;
 #[cfg(feature = "pem")]
+mod key_limits;
+#[cfg(feature = "pem")]
 mod key_lists;
 #[cfg(feature = "pem")]
 mod key_meant;
 #[cfg(feature = "pem")]
 mod key_samples;
+#[cfg(all(feature = "pem", feature = "padding"))]
+mod key_traits;
+#[cfg(all(feature = "jwk", feature = "ssh", feature = "encrypted"))]
+mod key_writing;
 mod mod_exp;
 mod powers;
 #[cfg(feature = "rand")]

@@ -113,7 +113,8 @@ fn loading_a_key_fits_musls_default_thread() {
 #[cfg(all(feature = "pem", feature = "padding"))]
 fn check_4096_bit_keys_on_small_threads<const N: usize>() {
     use crate::common::{big, rng};
-    use ffa::rsa::{Format, Oaep, Pkcs1v15Sign, sha2::Sha256};
+    use ffa::rsa::pkcs8::DecodePrivateKey;
+    use ffa::rsa::{Format, Limits, Oaep, Pkcs1v15Sign, sha2::Sha256};
     use num_bigint::BigUint;
 
     let check = |load: &(dyn Fn() -> Result<PrivateKey<N>, ffa::Error> + Sync)| {
@@ -126,7 +127,8 @@ fn check_4096_bit_keys_on_small_threads<const N: usize>() {
             let (public, scheme) = (key.public_key(), Pkcs1v15Sign::new::<Sha256>);
             public.verify(scheme(), &digest, &key.sign(scheme(), &digest).unwrap()).unwrap();
             let sealed = public.encrypt(&mut rng(1), Oaep::<Sha256>::new(), &digest).unwrap();
-            assert_eq!(key.decrypt(Oaep::<Sha256>::new(), &sealed).unwrap(), digest);
+            let opened = key.decrypt_blinded(&mut rng(1), Oaep::<Sha256>::new(), &sealed);
+            assert_eq!(opened.unwrap(), digest);
             black_box(&copy);
             public.bits()
         };
@@ -144,6 +146,12 @@ fn check_4096_bit_keys_on_small_threads<const N: usize>() {
     check(&|| PrivateKey::from_crt_components(&parts));
     check(&|| PrivateKey::from_components(&parts.n, &e, &parts.d));
     check(&|| PrivateKey::decode(file.as_bytes()));
+    let der = key.to_der(Format::Pkcs8).unwrap();
+    check(&|| PrivateKey::from_der(&der, Format::Pkcs8, Limits::default()));
+    let by_trait = || PrivateKey::<N>::from_pkcs8_pem(&file).as_ref().is_ok();
+    assert!(std::thread::scope(|scope| {
+        Builder::new().stack_size(128 << 10).spawn_scoped(scope, by_trait).unwrap().join().unwrap()
+    }));
 
     let three = [(2048, 1557), (1024, 105), (1024, 179)].map(below);
     let d = big(&e).modinv(&three.iter().map(|p| p - 1u8).product()).unwrap();
@@ -163,6 +171,33 @@ fn check_4096_bit_keys_on_small_threads<const N: usize>() {
 fn keys_of_4096_bits_load_sign_and_decrypt_on_musls_default_thread() {
     // Unoptimised code makes many copies of a key, so there the type is no wider than it must be.
     check_4096_bit_keys_on_small_threads::<{ if cfg!(debug_assertions) { 64 } else { 256 } }>();
+}
+
+#[test]
+#[cfg(all(feature = "pem", feature = "padding"))]
+fn loading_der_and_every_scheme_into_a_buffer_need_no_heap() {
+    use ffa::rsa::sha2::{Digest, Sha256};
+    use ffa::rsa::{Format, Limits, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, PublicKey};
+    let key = PrivateKey::<32>::decode(KEY_FILE).unwrap();
+    for format in [Format::Pkcs1, Format::Pkcs8] {
+        let (private, public) = (key.to_der(format).unwrap(), key.public_key().to_der(format));
+        within(256 << 10, move || {
+            let key = PrivateKey::<32>::from_der(&private, format, Limits::default()).unwrap();
+            let public = PublicKey::<32>::from_der(&public, format, Limits::default()).unwrap();
+            let (rng, digest) = (&mut crate::common::rng(1), Sha256::digest(b"text"));
+            let [a, b] = &mut [[0; 256]; 2];
+            let signature = key.sign_into(Pkcs1v15Sign::new::<Sha256>(), &digest, a).unwrap();
+            public.pkcs1v15_verify::<Sha256>(b"text", signature).unwrap();
+            let pss = Pss::<Sha256>::new().blinded();
+            let signature = key.sign_with_rng_into(rng, pss, &digest, a).unwrap();
+            public.pss_verify::<Sha256>(b"text", signature).unwrap();
+            let oaep = OaepRef::<Sha256>::new(b"label");
+            let sealed = public.encrypt_into(rng, oaep.clone(), b"text", a).unwrap();
+            assert_eq!(key.decrypt_blinded_into(rng, oaep, sealed, b).unwrap(), b"text");
+            let sealed = public.encrypt_into(rng, Pkcs1v15Encrypt, b"text", a).unwrap();
+            assert_eq!(key.decrypt_into(Pkcs1v15Encrypt, sealed, b).unwrap(), b"text");
+        });
+    }
 }
 
 #[test]
@@ -259,4 +294,25 @@ fn the_heap_is_wiped_before_it_is_freed() {
             assert!(!frees(lines[8].as_bytes(), &work) && !frees(&d[8..], &work));
         }
     }
+}
+
+#[test]
+#[cfg(all(feature = "jwk", feature = "ssh", feature = "encrypted"))]
+fn writing_a_private_key_frees_no_copy_of_it() {
+    use ffa::rsa::pkcs8::{EncodePrivateKey, LineEnding};
+    use ffa::rsa::{JwkMarks, Password, jwk_set};
+    let key = PrivateKey::<32>::decode(KEY_FILE).unwrap();
+    let d = key.components().unwrap().d.to_be_bytes();
+    let password = Password::new("sesame").with_rounds(1.try_into().unwrap());
+    let writers: [&dyn Fn() -> ffa::zeroize::Zeroizing<String>; 3] = [
+        &|| jwk_set(&[key.to_jwk(JwkMarks::default()).unwrap()]).into(),
+        &|| key.to_openssh("").unwrap(),
+        &|| key.to_pkcs8_pem(LineEnding::LF).unwrap(),
+    ];
+    for write in writers {
+        let text = write();
+        let secret_digits = &text.as_bytes()[text.len() - 300..];
+        assert!(!frees(&d[8..], &|| _ = write()) && !frees(secret_digits, &|| _ = write()));
+    }
+    assert!(!frees(&d[8..], &|| _ = key.to_encrypted_pem(&mut crate::common::rng(1), password)));
 }

@@ -7,12 +7,14 @@ use ffa::rsa::signature::{
     DigestSigner, DigestVerifier, Keypair, RandomizedSigner, SignatureEncoding, Signer, Verifier,
 };
 use ffa::rsa::traits::{Decryptor, RandomizedDecryptor, RandomizedEncryptor};
-use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, PrivateKey, Pss, oaep, pkcs1v15, pss};
+use ffa::rsa::{
+    Oaep, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, PrivateKey, Pss, oaep, pkcs1v15, pss,
+};
 use ffa::{Error, FZ};
 
-type Key = PrivateKey<16>;
+pub type Key = PrivateKey<16>;
 
-fn key(bits: usize) -> Key {
+pub fn key(bits: usize) -> Key {
     let [p, q] = [(bits / 2, 1), (bits - bits / 2, 2)].map(|(bits, seed)| fz(&prime(bits, seed)));
     Key::from_primes(&p, &q, &FZ::from(65_537)).unwrap()
 }
@@ -290,4 +292,34 @@ fn the_salt_length_that_would_pass_is_found() {
         );
     }
     assert!(Error::Verification.to_string().contains("salt length"));
+}
+
+#[test]
+fn a_buffer_gets_the_result_at_its_start_and_is_untouched_past_the_keys_length() {
+    let (key, digest) = (key(645), Sha256::digest(b"text"));
+    let (public, scheme, mut out) = (key.public_key(), Pkcs1v15Sign::new::<Sha256>, [9; 90]);
+    let signature = key.sign_into(scheme(), &digest, &mut out).unwrap().to_vec();
+    assert_eq!(public.pkcs1v15_verify::<Sha256>(b"text", &signature), Ok(()));
+    assert_eq!(out[..], [&signature[..], &[9; 9]].concat());
+
+    let oaep = OaepRef::<Sha224>::new(b"label");
+    let sealed =
+        public.encrypt_into(&mut rng(1), oaep.clone(), b"text", &mut out).unwrap().to_vec();
+    assert_eq!(key.decrypt(Oaep::<Sha224>::new_with_label("label"), &sealed).unwrap(), b"text");
+    assert_eq!(key.decrypt_into(oaep.clone(), &sealed, &mut out).unwrap(), b"text");
+    assert_eq!(out[..], [&b"text"[..], &[0; 77], &[9; 9]].concat());
+
+    // The second error comes after the private operation, when the buffer holds the whole block.
+    let wiped = [&[0; 81][..], &[9; 9]].concat();
+    assert_eq!(key.decrypt_into(Oaep::<Sha224>::new(), &sealed, &mut out), Err(Error::Decryption));
+    assert_eq!(out[..], wiped);
+    assert_eq!(key.decrypt_into(Oaep::<Sha512>::new(), &sealed, &mut out), Err(Error::Decryption));
+    assert_eq!(out[..], wiped);
+
+    let (short, error) = (&mut out[..80], Err(Error::BufferTooShort { len: 80, needed: 81 }));
+    assert_eq!(key.sign_into(scheme(), &digest, short), error);
+    assert_eq!(key.sign_with_rng_into(&mut rng(1), scheme(), &digest, short), error);
+    assert_eq!(key.decrypt_into(oaep.clone(), &sealed, short), error);
+    assert_eq!(key.decrypt_blinded_into(&mut rng(1), oaep.clone(), &sealed, short), error);
+    assert_eq!(public.encrypt_into(&mut rng(1), oaep, b"", short), error);
 }

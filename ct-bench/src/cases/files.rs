@@ -1,12 +1,13 @@
 //! Key files. Their layout is public, and the stored keys' parts agree in length.
 
-use super::keys::{key, public_parts};
+use super::keys::{key, parts, public_parts};
 use crate::prelude::*;
 use crate::secret::mark_secret_bytes;
 use crate::{Audit, Case};
 use base64ct::{Base64, Encoding};
 use ffa::FZ512;
-use ffa::rsa::{Format, KeyFile, PrivateKey, PublicKey};
+use ffa::rsa::pkcs8::EncodePrivateKey;
+use ffa::rsa::{Format, KeyFile, Limits, PrivateKey, PublicKey};
 
 #[inline]
 pub(super) fn cases() -> Vec<Case> {
@@ -19,7 +20,38 @@ pub(super) fn cases() -> Vec<Case> {
             .except(Audit::Taint)
     };
     vec![
-        Case::prepared("PrivateKey::to_der", key, |key| key.to_der(Format::Pkcs8)),
+        Case::prepared("PrivateKey::to_der, to_pkcs8_der", key, |key| {
+            (key.to_der(Format::Pkcs8), key.to_pkcs8_der())
+        }),
+        Case::prepared(
+            "PrivateKey::from_der, which runs validate",
+            |[pick]: &[FZ512; 1]| marked_der(pick),
+            |der| assert!(PrivateKey::<8>::from_der(der, Format::Pkcs1, Limits::NONE).is_ok()),
+        ),
+        Case::prepared(
+            "PrivateKey::from_be_bytes, which runs validate",
+            |[pick]: &[FZ512; 1]| {
+                let key = parts(pick);
+                [key.n, key.e, key.d, key.p, key.q].map(|x: FZ512| x.to_be_bytes())
+            },
+            |[n, e, d, p, q]| {
+                assert!(PrivateKey::<8>::from_be_bytes(n, e, d, p, q, Limits::NONE).is_ok());
+            },
+        ),
+        #[cfg(feature = "keys")]
+        Case::prepared("PrivateKey::to_jwk", key, |key| key.to_jwk(Default::default())),
+        #[cfg(feature = "keys")]
+        Case::prepared("PrivateKey::to_openssh", key, |key| key.to_openssh("comment")),
+        #[cfg(feature = "keys")]
+        Case::prepared(
+            "PrivateKey::to_encrypted_der",
+            |[pick, password]: &[FZ512; 2]| (super::keys::key(pick), password.to_le_bytes()),
+            |(key, password)| {
+                let rounds = core::num::NonZeroU32::new(2).unwrap();
+                let password = ffa::rsa::Password::new(&password[..16]).with_rounds(rounds);
+                key.to_encrypted_der(&mut crate::classes::Generator(1), password)
+            },
+        ),
         Case::prepared("PrivateKey::to_pem", key, |key| key.to_pem(Format::Pkcs8))
             .except(Audit::Taint),
         Case::prepared("PrivateKey::decode, DER", |[pick]: &[FZ512; 1]| marked_der(pick), decode),

@@ -1,13 +1,15 @@
 //! Raw RSA, and making keys.
 
-use super::keys::{key, parts, stored};
+use super::keys::{key, parts, public_parts, stored};
 use super::random_search;
-use crate::Case;
+use crate::classes::Generator;
 use crate::prelude::*;
-use crate::secret::mark_secret_bytes;
+use crate::secret::{mark_secret, mark_secret_bytes};
+use crate::{Audit, Case};
+use core::cell::Cell;
 use ffa::rand_core::{Infallible, TryCryptoRng, TryRng, utils};
-use ffa::rsa::PrivateKey;
-use ffa::{FZ, FZ512, FZ2048};
+use ffa::rsa::{Limits, PrivateKey};
+use ffa::{FZ, FZ512, FZ1024, FZ2048};
 
 #[inline]
 pub(super) fn cases() -> Vec<Case> {
@@ -23,7 +25,7 @@ pub(super) fn cases() -> Vec<Case> {
         .wipes(),
         Case::prepared("PrivateKey::from_crt_components", parts, PrivateKey::from_crt_components),
         Case::prepared("PrivateKey::from_primes", parts, |key| {
-            PrivateKey::from_primes(&key.p, &key.q, &key.e)
+            PrivateKey::from_primes_within(&key.p, &key.q, &key.e, Limits::NONE)
         }),
         Case::prepared("PrivateKey::from_components", parts, |key| {
             PrivateKey::from_components(&key.n, &key.e, &key.d)
@@ -38,10 +40,20 @@ pub(super) fn cases() -> Vec<Case> {
             |[pick]: &[FZ512; 1]| key(pick),
             PrivateKey::components,
         ),
+        blinded::<8>().wipes(),
     ];
     cases.extend(operations::<8>());
     if super::WIDE {
+        cases.push(Case::prepared(
+            "PrivateKey::apply_batch_blinded, three primes",
+            |[x]: &[FZ1024; 1]| (three_primes(), x.as_words()[0]),
+            |&(ref key, x)| {
+                key.apply_batch_blinded(&mut Generator(x), &[FZ::from(x)], &mut [FZ::ZERO])
+            },
+        ));
         cases.extend(operations::<32>());
+        // This is for dudect to compare with `apply`. That case has the other audits of these kernels.
+        cases.push(blinded::<32>().except(Audit::Taint).except(Audit::Trace));
         // Under Valgrind the model would take minutes over this, and the other cases cover its kernels.
         if ffa::backend() != ffa::Backend::Model {
             let generate =
@@ -64,6 +76,26 @@ fn operations<const N: usize>() -> [Case; 2] {
         })
         .wipes(),
     ]
+}
+
+/// Each run draws other numbers, as in real use, even if its operands are the same. They are as secret as x.
+fn blinded<const N: usize>() -> Case {
+    let runs: Cell<u64> = Cell::new(0);
+    Case::prepared("PrivateKey::apply_blinded", key_and_input::<N>, move |(key, x)| {
+        let seed: u64 = runs.replace(runs.get() + 1) ^ (x.as_words()[0] << 32);
+        key.apply_blinded(&mut Generator(seed), x)
+    })
+}
+
+/// A key that runs through d, and not by CRT. Its third prime is 2⁶¹ − 1.
+fn three_primes() -> PrivateKey<32> {
+    let parts = public_parts(&FZ512::ZERO);
+    let [p, q, e]: [FZ2048; 3] =
+        [parts.p, parts.q, parts.e].map(|x: FZ512| FZ::from_be_slice(&x.to_be_bytes()).unwrap());
+    let r: FZ2048 = FZ::from((1 << 61) - 1);
+    let mut d: FZ2048 = e.mod_inverse(&((p - FZ::ONE) * (q - FZ::ONE) * (r - FZ::ONE))).unwrap();
+    mark_secret(&mut d);
+    PrivateKey::from_components(&(p * q * r), &e, &d).unwrap()
 }
 
 fn key_and_input<const N: usize>([pick, x]: &[FZ<N>; 2]) -> (PrivateKey<N>, FZ<N>) {

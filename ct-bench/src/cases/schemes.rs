@@ -1,5 +1,7 @@
 //! Signing, encrypting and unpadding. Each way that a block can be wrong is a class, since telling
 //! any from a valid block gives an attacker an oracle: this is the leak known as Marvin.
+//!
+//! Each call that returns a `Vec` runs the one that ends in `_into`, so the cases cover both.
 
 use super::keys::key;
 use super::secret_rng;
@@ -31,6 +33,10 @@ pub(super) fn cases() -> Vec<Case> {
                 key.sign_batch_with_rng(&mut secret_rng(x), Pss::<Sha224>::new(), &digests),
             )
         }),
+        Case::prepared("PrivateKey::sign_with_rng, blinded PSS", key_and_bytes, |(key, x)| {
+            let scheme: Pss<Sha224> = Pss::new().blinded();
+            key.sign_with_rng(&mut secret_rng(x), scheme, &x.to_be_bytes()[..28])
+        }),
         Case::prepared("PublicKey::encrypt", key_and_bytes, |(key, x)| {
             let (key, rng, message) = (key.public_key(), &mut secret_rng(x), x.to_be_bytes());
             (
@@ -42,6 +48,26 @@ pub(super) fn cases() -> Vec<Case> {
     ];
     cases.extend(unpadding("PKCS#1 v1.5", pkcs1_blocks, |block| block, Pkcs1v15Encrypt));
     cases.extend(unpadding("OAEP", oaep_blocks, masked, Oaep::<Sha224>::new()));
+    // Blinding comes before the unpadding, so one valid block and one bad one are enough.
+    let blocks: Operands<Block> =
+        Operands::new().class("valid", oaep).class("wrong", with(oaep, &[(0, 1)]));
+    let with_rng = |&block: &Block| (sealed(masked(block)), FZ512::from_be_slice(&block).unwrap());
+    cases.push(
+        blocks
+            .prepared("PrivateKey::decrypt_flagged_blinded", with_rng, |((key, ciphertext), x)| {
+                key.decrypt_flagged_blinded(&mut secret_rng(x), Oaep::<Sha224>::new(), ciphertext)
+            })
+            .wipes(),
+    );
+    cases.push(
+        Operands::new()
+            .class("valid", oaep)
+            .prepared("PrivateKey::decrypt_blinded", with_rng, |((key, ciphertext), x)| {
+                key.decrypt_blinded(&mut secret_rng(x), Oaep::<Sha224>::new(), ciphertext)
+            })
+            .except(Audit::Dudect)
+            .except(Audit::Trace),
+    );
     // Here the whole call must not tell one failure from another.
     let failures = oaep_faults(Operands::new());
     cases.push(failures.prepared(

@@ -2,10 +2,10 @@
 
 use super::list::{Half, KeyFile};
 use crate::Error;
-use crate::rsa::{PrivateKey, PublicKey};
+use crate::rsa::{Limits, PrivateKey, PublicKey};
 
 impl<const N: usize> PrivateKey<N> {
-    /// Reads the first private RSA key in a file, in any of the forms that `docs/rsa.md` lists:
+    /// Reads the first private RSA key in a file, in any of the forms that `docs/key-files.md` lists:
     /// PKCS#1 or PKCS#8 as PEM, DER or base64, alone or inside an environment file, JSON or YAML;
     /// an XML key; and with the features of those names, `jwk` and `ssh` keys. To pick another key
     /// than the first, use [`KeyFile`].
@@ -24,7 +24,12 @@ impl<const N: usize> PrivateKey<N> {
     /// assert_eq!(error, KeyError::Truncated.into());
     /// ```
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
-        KeyFile::parse(file)?.first(Half::Private)?.private_key()
+        Self::decode_within(file, Limits::NONE)
+    }
+
+    /// [`decode`](Self::decode), which also refuses a key outside `limits`. It never goes on to a later key.
+    pub fn decode_within(file: &[u8], limits: Limits) -> Result<Self, Error> {
+        KeyFile::parse(file)?.first(Half::Private)?.private_key_within(limits)
     }
 
     /// [`decode`](Self::decode) for a file that may be encrypted PKCS#8. The password's length is
@@ -35,9 +40,19 @@ impl<const N: usize> PrivateKey<N> {
     /// PBKDF2, or for scrypt with N·r·p up to 2²¹, which is 256 MiB.
     #[cfg(feature = "encrypted")]
     pub fn decode_with_password(file: &[u8], password: impl AsRef<[u8]>) -> Result<Self, Error> {
+        Self::decode_with_password_within(file, password, Limits::NONE)
+    }
+
+    /// [`decode_with_password`](Self::decode_with_password), which also refuses a key outside `limits`.
+    #[cfg(feature = "encrypted")]
+    pub fn decode_with_password_within(
+        file: &[u8],
+        password: impl AsRef<[u8]>,
+        limits: Limits,
+    ) -> Result<Self, Error> {
         let mut file = KeyFile::parse(file)?;
         file.unlock_first(Half::Private, password)?;
-        file.first(Half::Private)?.private_key()
+        file.first(Half::Private)?.private_key_within(limits)
     }
 }
 
@@ -52,7 +67,12 @@ impl<const N: usize> PublicKey<N> {
     /// # Errors
     /// [`Error::Key`], with the cause.
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
-        KeyFile::parse(file)?.first(Half::Public)?.public_key()
+        Self::decode_within(file, Limits::NONE)
+    }
+
+    /// [`decode`](Self::decode), which also refuses a key outside `limits`. It never goes on to a later key.
+    pub fn decode_within(file: &[u8], limits: Limits) -> Result<Self, Error> {
+        KeyFile::parse(file)?.first(Half::Public)?.public_key_within(limits)
     }
 
     /// [`decode`](Self::decode) for a file that may be encrypted PKCS#8. What is public, and the
@@ -62,8 +82,18 @@ impl<const N: usize> PublicKey<N> {
     /// [`Error::Key`], with the cause.
     #[cfg(feature = "encrypted")]
     pub fn decode_with_password(file: &[u8], password: impl AsRef<[u8]>) -> Result<Self, Error> {
+        Self::decode_with_password_within(file, password, Limits::NONE)
+    }
+
+    /// [`decode_with_password`](Self::decode_with_password), which also refuses a key outside `limits`.
+    #[cfg(feature = "encrypted")]
+    pub fn decode_with_password_within(
+        file: &[u8],
+        password: impl AsRef<[u8]>,
+        limits: Limits,
+    ) -> Result<Self, Error> {
         let mut file = KeyFile::parse(file)?;
         file.unlock_first(Half::Public, password)?;
-        file.first(Half::Public)?.public_key()
+        file.first(Half::Public)?.public_key_within(limits)
     }
 }

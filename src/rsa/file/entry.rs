@@ -3,7 +3,7 @@
 use super::numbers::Numbers;
 use crate::Error;
 use crate::error::KeyError;
-use crate::rsa::{PrivateKey, PublicKey};
+use crate::rsa::{Limits, PrivateKey, PublicKey};
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
@@ -161,7 +161,16 @@ impl KeyEntry {
     /// # Errors
     /// [`Error::Key`], with the cause.
     pub fn private_key<const N: usize>(&self) -> Result<PrivateKey<N>, Error> {
-        let numbers = self.private_numbers()?;
+        self.private_key_within(Limits::NONE)
+    }
+
+    /// [`private_key`](Self::private_key), which also refuses a key outside `limits`.
+    pub fn private_key_within<const N: usize>(
+        &self,
+        limits: Limits,
+    ) -> Result<PrivateKey<N>, Error> {
+        let numbers: &Numbers = self.private_numbers()?;
+        numbers.check_limits(limits)?;
         PrivateKey::build(&mut |key| numbers.set_private(key))
     }
 
@@ -171,7 +180,14 @@ impl KeyEntry {
     /// # Errors
     /// [`Error::Key`], with the cause.
     pub fn public_key<const N: usize>(&self) -> Result<PublicKey<N>, Error> {
-        self.numbers()?.to_public_key()
+        self.public_key_within(Limits::NONE)
+    }
+
+    /// [`public_key`](Self::public_key), which also refuses a key outside `limits`.
+    pub fn public_key_within<const N: usize>(&self, limits: Limits) -> Result<PublicKey<N>, Error> {
+        let numbers: &Numbers = self.numbers()?;
+        numbers.check_limits(limits)?;
+        numbers.to_public_key()
     }
 
     pub(super) fn numbers(&self) -> Result<&Numbers, KeyError> {

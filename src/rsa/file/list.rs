@@ -30,12 +30,12 @@ pub enum Half {
 /// `decode` takes the first.
 ///
 /// ```
-/// use ffa::rsa::{Half, KeyFile, Purpose, RsaPublicKey};
+/// use ffa::rsa::{Half, KeyFile, Limits, Purpose, RsaPublicKey};
 ///
 /// fn key_for_token(key_set: &[u8], kid: &str) -> Result<RsaPublicKey, ffa::Error> {
 ///     let mut file = KeyFile::parse(key_set)?;
 ///     file.retain(|key| key.kid() == Some(kid) && key.allows(Purpose::Verify));
-///     file.first(Half::Public)?.public_key()
+///     file.first(Half::Public)?.public_key_within(Limits::default())
 /// }
 /// ```
 pub struct KeyFile {
@@ -49,7 +49,7 @@ pub struct KeyFile {
 }
 
 impl KeyFile {
-    /// Lists the keys in a file, in any of the forms that `docs/rsa.md` lists. No key is decrypted
+    /// Lists the keys in a file, in any of the forms that `docs/key-files.md` lists. No key is decrypted
     /// or loaded yet, so the work is in proportion to the file's size.
     ///
     /// The file's layout is public, and with it the length in bytes of each part of each key.

@@ -13,11 +13,10 @@
 //! | `forms/` | read one key: DER, SSH, JWK, XML |
 //! | `layout/` | cut a text into items |
 //! | `find` | decides what a file is, and reads its items in order |
-//! | `list`, `decode`, `encode` | the public interface |
+//! | `list`, `decode`, `write/` | the public interface |
 
 mod base64;
 mod decode;
-mod encode;
 mod entry;
 mod escapes;
 mod find;
@@ -26,7 +25,13 @@ mod layout;
 mod list;
 mod numbers;
 mod text;
+pub(super) mod write;
 
-pub use encode::Format;
 pub use entry::{KeyEntry, Purpose};
+#[cfg(feature = "encrypted")]
+pub(super) use forms::encrypted::decrypted;
 pub use list::{Half, KeyFile, MAX_FILE_BYTES};
+#[cfg(feature = "encrypted")]
+pub use write::encrypted::Password;
+#[cfg(feature = "jwk")]
+pub use write::jwk::{JwkMarks, jwk_set};

@@ -4,7 +4,7 @@ use crate::Error;
 use crate::error::KeyError;
 use crate::modular::Exponent;
 use crate::rsa::key::{Parts, Public, check_further_primes, require};
-use crate::rsa::{PrivateKey, PublicKey};
+use crate::rsa::{Limits, PrivateKey, PublicKey, Restriction};
 use crate::slice::{self, scratch};
 use crate::word::{self, WORD_BITS, Word};
 use alloc::vec::Vec;
@@ -19,6 +19,7 @@ pub(super) struct Numbers {
     all: Zeroizing<Vec<Vec<Word>>>,
     /// Whether the DER is only two integers, with no algorithm's identifier.
     pub(super) is_unlabelled_pair: bool,
+    pub(super) restriction: Option<Restriction>,
 }
 
 impl Numbers {
@@ -32,6 +33,7 @@ impl Numbers {
         Self {
             all: Zeroizing::new(numbers.into_iter().map(words).collect()),
             is_unlabelled_pair: false,
+            restriction: None,
         }
     }
 
@@ -43,6 +45,10 @@ impl Numbers {
     pub(super) fn public_half(&self) -> [&[Word]; 2] {
         [&self.all[0], &self.all[1]]
             .map(|x| &x[..x.iter().rposition(|&word| word != 0).map_or(0, |top| top + 1)])
+    }
+
+    pub(super) fn check_limits(&self, limits: Limits) -> Result<(), KeyError> {
+        limits.check_words(&self.all[0], &self.all[1])
     }
 
     /// The `K` numbers from place `first` on, unless any is missing.
@@ -59,6 +65,7 @@ impl Numbers {
 
     /// Fills `key`. These must be a private key's numbers.
     pub(super) fn set_private<const N: usize>(&self, key: &mut PrivateKey<N>) -> Result<(), Error> {
+        key.restrict(self.restriction);
         let (all, primes, crt) = (&self.all, self.given(3), self.given(5));
         let parts = Parts { n: &all[0], e: &all[1], d: &all[2], primes, crt };
         if all.len() == PRIVATE_NUMBERS {
@@ -83,6 +90,7 @@ impl Numbers {
             return Err(KeyError::PrimeModulus.into());
         }
         key.set(n, e)?;
+        key.restriction = self.restriction;
         // With a damaged n, the public half would encrypt what nobody can decrypt.
         if self.is_private() {
             match self.given::<2>(3) {

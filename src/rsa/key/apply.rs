@@ -9,7 +9,7 @@
 use super::load::NOT_PRIME;
 use super::{Crt, Private, Public, require};
 use crate::Error;
-use crate::modular::{self, Exponent};
+use crate::modular::{self, Exponent, Montgomery};
 use crate::slice::{self, nth, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
@@ -25,12 +25,25 @@ impl Private<'_> {
     /// `xs`; or leaves them as they are, if a result fails its check.
     pub(in crate::rsa) fn raise(self, xs: &mut [Word]) -> Result<(), Error> {
         let Public { n, bits, .. } = self.public;
-        scratch::with([xs.len(); 2], |[ys, undone]| {
-            ys.copy_from_slice(xs);
+        self.checked(xs, &mut |ys: &mut [Word]| {
             match self.crt {
                 Some(crt) => crt.raise(ys, n.m.len()),
                 None => n.pow_each(ys, Exponent::secret(self.d, bits)),
             }
+            Ok(())
+        })
+    }
+
+    /// Runs `power` on a copy of `xs`, and keeps its results only if the public operation undoes them.
+    pub(super) fn checked(
+        self,
+        xs: &mut [Word],
+        power: &mut dyn FnMut(&mut [Word]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let n: Montgomery<'_> = self.public.n;
+        scratch::with([xs.len(); 2], |[ys, undone]| {
+            ys.copy_from_slice(xs);
+            power(ys)?;
             undone.copy_from_slice(ys);
             self.public.raise(undone);
             let in_range = ys.chunks(n.m.len()).fold(Bit::ONE, |all, y| all & slice::less(y, n.m));
@@ -46,8 +59,8 @@ impl Private<'_> {
 }
 
 impl Crt<'_> {
-    /// Raises to the power d each number of `n` words in `xs`.
-    fn raise(self, xs: &mut [Word], n: usize) {
+    /// Raises each number of `n` words in `xs` to the power that the two exponents stand for.
+    pub(super) fn raise(self, xs: &mut [Word], n: usize) {
         let ([p, q], count) = (self.primes, xs.len() / n);
         let (p_len, q_len) = (p.m.len(), q.m.len());
         let exponent = |half: usize| {

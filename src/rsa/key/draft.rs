@@ -6,7 +6,8 @@
 //! the heap, and the key is copied from it afterwards.
 
 use super::PrivateKey;
-use super::load::{Parts, Source};
+use super::load::{Parts, Source, public_bit_len};
+use super::public::check_length;
 use crate::Error;
 use crate::error::KeyError;
 use crate::slice::scratch;
@@ -17,7 +18,7 @@ const DRAFT_WORDS: usize = 64;
 
 impl<const N: usize> PrivateKey<N> {
     /// The key from `source`, checked by a trial operation. It needs no heap.
-    pub(super) fn from_source(source: Source<'_>) -> Result<Self, Error> {
+    pub(super) fn from_source<E: From<Error>>(source: Source<'_>) -> Result<Self, E> {
         if const { N <= DRAFT_WORDS } {
             return Self::in_place(&mut |key| key.set_from(source));
         }
@@ -32,6 +33,11 @@ impl<const N: usize> PrivateKey<N> {
     fn set_from(&mut self, source: Source<'_>) -> Result<(), Error> {
         match source {
             Source::Primes { p, q, e } => self.set_from_primes(p, q, e),
+            Source::Bytes(parts, restriction) => {
+                check_length(public_bit_len(parts.n), N)?;
+                self.restrict(restriction);
+                parts.as_words(&mut |parts: Parts<'_>| self.set_from(Source::Parts(parts)))
+            }
             // The search for missing primes has its own trial.
             Source::Parts(parts @ Parts { primes: None, .. }) => self.set(parts),
             Source::Parts(parts) => self.set(parts).and_then(|()| self.validate()),
@@ -58,9 +64,9 @@ impl<const N: usize> PrivateKey<N> {
 
     /// A key that `fill` sets on the stack. Returning it may leave one copy behind, which is wiped,
     /// and with it the frames in which a draft was set.
-    pub(super) fn in_place(
+    pub(super) fn in_place<E: From<Error>>(
         fill: &mut dyn FnMut(&mut Self) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, E> {
         scratch::then_wipe_stack(size_of::<Self>() / size_of::<Word>() + 128, || {
             let mut result = const { Ok(Self::BLANK) };
             if let Ok(key) = &mut result {

@@ -1,6 +1,7 @@
 //! The relations among a private key's parts: checking those that are given, and deriving the rest.
 
-use super::{Crt, Private, require};
+use super::{Crt, Private, Restriction, require};
+use crate::Error;
 use crate::error::KeyError;
 use crate::modular::{Exponent, Montgomery};
 use crate::slice::{self, div, scratch};
@@ -10,21 +11,50 @@ use crate::word::{self, Bit, WORD_BITS, Word};
 pub(super) const NOT_PRIME: &str = "p or q is not prime";
 pub(super) const WRONG_D: &str = "d does not undo e";
 
-/// A key's numbers, each of any length but 0.
+/// A key's numbers: as words, of any length but 0; or as big-endian bytes, of any length.
 #[derive(Clone, Copy)]
-pub(in crate::rsa) struct Parts<'a> {
-    pub(in crate::rsa) n: &'a [Word],
-    pub(in crate::rsa) e: &'a [Word],
-    pub(in crate::rsa) d: &'a [Word],
-    pub(in crate::rsa) primes: Option<[&'a [Word]; 2]>,
+pub(in crate::rsa) struct Parts<'a, T = Word> {
+    pub(in crate::rsa) n: &'a [T],
+    pub(in crate::rsa) e: &'a [T],
+    pub(in crate::rsa) d: &'a [T],
+    pub(in crate::rsa) primes: Option<[&'a [T]; 2]>,
     /// dp, dq and q⁻¹.
-    pub(in crate::rsa) crt: Option<[&'a [Word]; 3]>,
+    pub(in crate::rsa) crt: Option<[&'a [T]; 3]>,
+}
+
+impl Parts<'_, u8> {
+    /// Runs `work` on the same numbers as words. The caller has checked n's length.
+    pub(super) fn as_words(
+        self,
+        work: &mut dyn FnMut(Parts<'_>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let ([p, q], [dp, dq, q_inv]) =
+            (self.primes.unwrap_or_default(), self.crt.unwrap_or_default());
+        let given: [&[u8]; 8] = [self.n, self.e, self.d, p, q, dp, dq, q_inv];
+        let most: usize = public_bit_len(self.n).div_ceil(WORD_BITS);
+        scratch::with(given.map(|x: &[u8]| x.len().div_ceil(8).clamp(1, most)), |mut words| {
+            for (x, bytes) in words.iter_mut().zip(given) {
+                require(slice::from_be_bytes(x, bytes), "a part is longer than n")?;
+            }
+            let [n, e, d, p, q, dp, dq, q_inv]: [&[Word]; 8] = words.map(|x: &mut [Word]| &*x);
+            let (primes, crt) =
+                (self.primes.and(Some([p, q])), self.crt.and(Some([dp, dq, q_inv])));
+            work(Parts { n, e, d, primes, crt })
+        })
+    }
+}
+
+/// The length in bits of a public number in big-endian bytes.
+pub(super) fn public_bit_len(bytes: &[u8]) -> usize {
+    let Some(top) = bytes.iter().position(|&byte| byte != 0) else { return 0 };
+    (bytes.len() - top).saturating_mul(8) - bytes[top].leading_zeros() as usize
 }
 
 /// What a constructor was given.
 #[derive(Clone, Copy)]
 pub(super) enum Source<'a> {
     Parts(Parts<'a>),
+    Bytes(Parts<'a, u8>, Option<Restriction>),
     Primes { p: &'a [Word], q: &'a [Word], e: &'a [Word] },
 }
 

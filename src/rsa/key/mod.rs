@@ -2,31 +2,60 @@
 //! borrowed views of the key's own length, so time and stack follow the key, not the type.
 
 mod apply;
+#[cfg(feature = "rand")]
+mod blind;
+mod bytes;
 mod components;
 mod composite;
 mod draft;
 #[cfg(feature = "rand")]
 mod generate;
+mod limits;
 mod load;
 mod private;
 mod public;
+#[cfg(feature = "rand")]
+mod random;
 mod recover;
+#[cfg(feature = "der")]
+mod restriction;
 
-pub use components::Components;
 #[cfg(feature = "pem")]
-pub(super) use load::{Parts, check_further_primes};
+pub(super) use bytes::{Sign, to_bytes};
+pub use components::Components;
+pub use limits::Limits;
+#[cfg(feature = "der")]
+pub(super) use load::Parts;
+#[cfg(feature = "pem")]
+pub(super) use load::check_further_primes;
 pub use private::PrivateKey;
 pub use public::PublicKey;
+#[cfg(any(feature = "schemes", feature = "encrypted"))]
+pub(super) use random::{Generator, Random};
+#[cfg(feature = "der")]
+pub use restriction::{PssSettings, Restriction};
 
 use crate::error::KeyError;
 use crate::modular::Montgomery;
 use crate::word::{self, Bit, Word};
+
+/// Only DER can restrict a key.
+#[cfg(not(feature = "der"))]
+#[derive(Clone, Copy)]
+pub(super) enum Restriction {}
 
 #[derive(Clone, Copy)]
 pub(super) struct Public<'a> {
     pub(super) n: Montgomery<'a>,
     pub(super) e: &'a [Word],
     pub(super) bits: usize,
+}
+
+impl Public<'_> {
+    /// The length of n, and so of a block, in bytes.
+    pub(super) fn byte_len(self) -> usize {
+        self.bits.div_ceil(8)
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! The private key, and the ways to build one from its parts.
 
 use super::load::{self, Parts, Source};
-use super::{Components, Crt, Private, PublicKey, require};
+use super::{Components, Crt, Private, PublicKey, Restriction, require};
 use crate::modular::GROUP;
 use crate::slice::{self, scratch};
 use crate::word::Word;
@@ -76,7 +76,8 @@ impl<const N: usize> PrivateKey<N> {
     }
 
     /// Runs one trial operation, which catches nearly any `p` or `q` that is not prime. Only a key
-    /// from a file has not had one, and its first use makes the same check. The verdict is public.
+    /// from `decode` or a `KeyFile` has not had one, and its first use makes the same check. The
+    /// verdict is public.
     ///
     /// # Errors
     /// [`Error::Key`] if the trial fails.
@@ -137,7 +138,7 @@ impl<const N: usize> PrivateKey<N> {
     /// # Ok::<(), ffa::Error>(())
     /// ```
     pub fn apply_batch(&self, inputs: &[FZ<N>], outputs: &mut [FZ<N>]) -> Result<(), Error> {
-        self.public.in_groups(GROUP, inputs, outputs, &|xs| self.view().raise(xs))
+        self.public.in_groups(GROUP, inputs, outputs, &mut |xs| self.view().raise(xs))
     }
 
     pub(in crate::rsa) fn view(&self) -> Private<'_> {
@@ -155,6 +156,10 @@ impl<const N: usize> PrivateKey<N> {
         slice::assign(&mut self.d.0, &other.d.0);
         slice::assign(self.store.as_flattened_mut(), other.store.as_flattened());
         self.lens = other.lens;
+    }
+
+    pub(in crate::rsa) fn restrict(&mut self, restriction: Option<Restriction>) {
+        self.public.restriction = restriction;
     }
 
     /// Checks and stores the parts, and finds those that are missing.
@@ -236,6 +241,8 @@ mod tests {
             let at: usize = Crt::layout(key.lens.unwrap())[..part].iter().sum();
             key.store.as_flattened_mut()[at] ^= 4;
             assert_eq!(key.apply(&FZ::from(5)), Err(Error::Fault));
+            #[cfg(feature = "rand")]
+            assert_eq!(key.apply_blinded(&mut rand::rng(), &FZ::from(5)), Err(Error::Fault));
 
             // The first group is sound, since 1 is its own power; it is withdrawn all the same.
             let (mut inputs, mut outputs) = ([FZ::ONE; GROUP + 1], [FZ::MAX; GROUP + 1]);

@@ -1,6 +1,6 @@
 //! The public key and its operation.
 
-use super::{Public, require};
+use super::{Public, Restriction, require};
 use crate::error::KeyError;
 use crate::modular::GROUP;
 use crate::slice::{self, scratch};
@@ -12,7 +12,19 @@ use core::hash::{Hash, Hasher};
 /// The shortest modulus accepted.
 const MIN_BITS: usize = 512;
 
-/// An RSA public key of up to 64·N bits. See the [module](crate::rsa).
+pub(super) const BAD_E: &str = "e is not an odd number from 3 to n - 1";
+
+/// Checks that a type of so many `words` holds a modulus of so many `bits`.
+pub(super) fn check_length(bits: usize, words: usize) -> Result<(), KeyError> {
+    match bits {
+        ..MIN_BITS => Err(KeyError::TooShort { bits }),
+        _ if bits > words * WORD_BITS => Err(KeyError::TooWide { bits, max: words * WORD_BITS }),
+        _ => Ok(()),
+    }
+}
+
+/// An RSA public key of up to 64·N bits. See the [module](crate::rsa). Two keys are equal if their n
+/// and e are.
 ///
 /// ```
 /// use ffa::{FZ1024, rsa::PublicKey};
@@ -27,6 +39,7 @@ pub struct PublicKey<const N: usize = 256> {
     n: OddModulus<N>,
     e: FZ<N>,
     bits: usize,
+    pub(in crate::rsa) restriction: Option<Restriction>,
 }
 
 impl<const N: usize> PublicKey<N> {
@@ -40,26 +53,22 @@ impl<const N: usize> PublicKey<N> {
         Ok(key)
     }
 
-    pub(in crate::rsa) const BLANK: Self = Self { n: OddModulus::BLANK, e: FZ::ZERO, bits: 0 };
+    pub(in crate::rsa) const BLANK: Self =
+        Self { n: OddModulus::BLANK, e: FZ::ZERO, bits: 0, restriction: None };
 
     /// Checks and stores numbers of any length.
     pub(in crate::rsa) fn set(&mut self, n: &[Word], e: &[Word]) -> Result<(), KeyError> {
-        let (bits, max) = (word::reveal_size(slice::bit_len(n)), N * WORD_BITS);
-        if bits < MIN_BITS {
-            return Err(KeyError::TooShort { bits });
-        }
-        if bits > max {
-            return Err(KeyError::TooWide { bits, max });
-        }
+        let bits: usize = word::reveal_size(slice::bit_len(n));
+        check_length(bits, N)?;
         require(Bit::low(n[0]), "n is even")?;
         let n = &n[..bits.div_ceil(WORD_BITS)];
         let stored = &mut self.e.0[..n.len()];
         let fits = slice::assign_low(stored, e);
         require(
             fits & Bit::low(stored[0]) & !slice::is_one(stored) & slice::less(stored, n),
-            "e is not an odd number from 3 to n - 1",
+            BAD_E,
         )?;
-        self.n.set(n, bits);
+        self.n.set_public(n, bits);
         self.bits = bits;
         Ok(())
     }
@@ -70,6 +79,7 @@ impl<const N: usize> PublicKey<N> {
         slice::assign(self.n.constants.as_flattened_mut(), other.n.constants.as_flattened());
         slice::assign(&mut self.e.0, &other.e.0);
         (self.n.len, self.bits) = (other.n.len, other.bits);
+        self.restriction = other.restriction;
     }
 
     pub(in crate::rsa) fn view(&self) -> Public<'_> {
@@ -93,7 +103,20 @@ impl<const N: usize> PublicKey<N> {
 
     /// The length of n, and so of a block, in bytes. It is public.
     pub fn byte_len(&self) -> usize {
-        self.bits.div_ceil(8)
+        self.view().byte_len()
+    }
+
+    /// The one scheme that the key's file says it is for, if it says so. That is public. No operation checks
+    /// it, so enforce it with `check_restriction`.
+    #[cfg(feature = "der")]
+    pub fn restriction(&self) -> Option<Restriction> {
+        self.restriction
+    }
+
+    /// Raises to the power e a **public** number that is below n.
+    #[cfg(feature = "schemes")]
+    pub(in crate::rsa) fn raise_public(&self, x: &mut [Word]) {
+        self.n.pow_public(x, self.view().e);
     }
 
     /// x^e mod n. The key and the verdict are public; `x` is secret.
@@ -114,7 +137,7 @@ impl<const N: usize> PublicKey<N> {
     /// [`Error::LengthMismatch`] or [`Error::InputTooLarge`], which leave `outputs` unchanged.
     pub fn apply_batch(&self, inputs: &[FZ<N>], outputs: &mut [FZ<N>]) -> Result<(), Error> {
         // A public operation is so short that more than one group should share the set-up.
-        self.in_groups(4 * GROUP, inputs, outputs, &|xs| {
+        self.in_groups(4 * GROUP, inputs, outputs, &mut |xs| {
             self.view().raise(xs);
             Ok(())
         })
@@ -126,7 +149,7 @@ impl<const N: usize> PublicKey<N> {
         size: usize,
         inputs: &[FZ<N>],
         outputs: &mut [FZ<N>],
-        operation: &dyn Fn(&mut [Word]) -> Result<(), Error>,
+        operation: &mut dyn FnMut(&mut [Word]) -> Result<(), Error>,
     ) -> Result<(), Error> {
         Error::check_lengths(inputs.len(), outputs.len())?;
         inputs.iter().try_for_each(|x| self.check_input(x))?;

@@ -1,7 +1,6 @@
 //! Hashes without their types, so that each scheme is compiled once, and the mask generator MGF1.
 
 use digest::Digest;
-use zeroize::Zeroizing;
 
 #[derive(Clone, Copy)]
 pub(super) struct Hash {
@@ -20,17 +19,15 @@ impl Hash {
         Self { len: <D as Digest>::output_size(), xor_digest }
     }
 
-    /// The digest of the joined parts.
-    pub(super) fn digest(self, parts: &[&[u8]]) -> Zeroizing<alloc::vec::Vec<u8>> {
-        let mut digest = Zeroizing::new(alloc::vec![0; self.len]);
-        (self.xor_digest)(&mut digest, parts);
-        digest
+    /// bytes ^= the digest of the joined parts.
+    pub(super) fn xor(self, bytes: &mut [u8], parts: &[&[u8]]) {
+        (self.xor_digest)(bytes, parts);
     }
 
     /// bytes ^= MGF1(seed).
     pub(super) fn mask(self, bytes: &mut [u8], seed: &[u8]) {
         for (bytes, counter) in bytes.chunks_mut(self.len).zip(0..) {
-            (self.xor_digest)(bytes, &[seed, &u32::to_be_bytes(counter)]);
+            self.xor(bytes, &[seed, &u32::to_be_bytes(counter)]);
         }
     }
 }

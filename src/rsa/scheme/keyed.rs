@@ -2,6 +2,7 @@
 
 use super::{Oaep, PaddingScheme, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, SignatureScheme};
 use crate::Error;
+use crate::rsa::key::Generator;
 use crate::rsa::{PrivateKey, PublicKey};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -107,6 +108,13 @@ bound_key! {
 
 macro_rules! signature_constructors {
     ($name:ident, $key:ident) => {
+        #[cfg(feature = "pem")]
+        impl<S, D, const N: usize> $name<S, D, N> {
+            pub(in crate::rsa) fn scheme(&self) -> &S {
+                &self.scheme
+            }
+        }
+
         impl<D: Digest + AssociatedOid, const N: usize> $name<Pkcs1v15Sign, D, N> {
             /// The key, for PKCS#1 v1.5.
             pub fn new(key: $key<N>) -> Self {
@@ -129,6 +137,14 @@ macro_rules! signature_constructors {
 }
 signature_constructors!(SigningKey, PrivateKey);
 signature_constructors!(VerifyingKey, PublicKey);
+
+impl<D: Digest, MGD: Digest, const N: usize> SigningKey<Pss<D, MGD>, D, N> {
+    /// The same key, with its scheme [blinded](Pss::blinded).
+    #[must_use]
+    pub fn blinded(self) -> Self {
+        Self { scheme: self.scheme.blinded(), ..self }
+    }
+}
 
 macro_rules! encryption_constructors {
     ($name:ident, $key:ident) => {
@@ -280,17 +296,27 @@ pub trait RandomizedEncryptor {
 pub trait Decryptor {
     /// As [`PrivateKey::decrypt`].
     fn decrypt(&self, ciphertext: &[u8]) -> Result<Vec<u8>, Error>;
-}
 
-/// [`Decryptor`], for code that was written to blind. The generator is not used.
-pub trait RandomizedDecryptor: Decryptor {
-    /// As [`PrivateKey::decrypt`].
-    fn decrypt_with_rng<R: TryCryptoRng + ?Sized>(
+    /// What [`RandomizedDecryptor::decrypt_with_rng`] runs. A [`DecryptingKey`] blinds. A type of your own
+    /// ignores the generator, unless it overrides this.
+    fn decrypt_with_dyn_rng(
         &self,
-        _rng: &mut R,
+        _rng: &mut dyn TryCryptoRng<Error = Error>,
         ciphertext: &[u8],
     ) -> Result<Vec<u8>, Error> {
         self.decrypt(ciphertext)
+    }
+}
+
+/// Decrypts with blinding. Every [`Decryptor`] has this trait.
+pub trait RandomizedDecryptor: Decryptor {
+    /// As [`PrivateKey::decrypt_blinded`].
+    fn decrypt_with_rng<R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        ciphertext: &[u8],
+    ) -> Result<Vec<u8>, Error> {
+        self.decrypt_with_dyn_rng(&mut Generator(rng), ciphertext)
     }
 }
 
@@ -307,6 +333,14 @@ impl<S: PaddingScheme + Clone, const N: usize> RandomizedEncryptor for Encryptin
 impl<S: PaddingScheme + Clone, const N: usize> Decryptor for DecryptingKey<S, N> {
     fn decrypt(&self, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
         self.key.decrypt(self.scheme.clone(), ciphertext)
+    }
+
+    fn decrypt_with_dyn_rng(
+        &self,
+        rng: &mut dyn TryCryptoRng<Error = Error>,
+        ciphertext: &[u8],
+    ) -> Result<Vec<u8>, Error> {
+        self.key.decrypt_blinded(rng, self.scheme.clone(), ciphertext)
     }
 }
 

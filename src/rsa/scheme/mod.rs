@@ -1,29 +1,35 @@
-//! The schemes of RFC 8017. Each only encodes and decodes a block of the key's length, and
-//! `operations.rs` puts the raw operation around it.
+//! The schemes of RFC 8017. Each only encodes and decodes a block of the key's length, and `blocks.rs` puts
+//! the raw operation around it. The calls that need no heap are in `verify.rs` and `buffers.rs`. Those in
+//! `operations.rs`, `shorthand.rs` and `keyed.rs` add a `Vec` for the result.
 
+mod blocks;
+mod buffers;
 mod hash;
+#[cfg(feature = "padding")]
 mod keyed;
 mod oaep;
+#[cfg(feature = "padding")]
 mod operations;
 mod pkcs1v15_encrypt;
 mod pkcs1v15_sign;
 mod pss;
+#[cfg(feature = "padding")]
 mod shorthand;
+mod verify;
 
+#[cfg(feature = "padding")]
 pub use keyed::{
-    DecryptingKey, Decryptor, EncryptingKey, RandomizedDecryptor, RandomizedEncryptor,
+    DecryptingKey, Decryptor, EncryptingKey, RandomizedDecryptor, RandomizedEncryptor, Signature,
+    SigningKey, VerifyingKey,
 };
-pub use keyed::{Signature, SigningKey, VerifyingKey};
-pub use oaep::Oaep;
+pub use oaep::{Oaep, OaepRef};
 pub use pkcs1v15_encrypt::Pkcs1v15Encrypt;
 pub use pkcs1v15_sign::Pkcs1v15Sign;
 pub use pss::Pss;
 
 use crate::Error;
+use crate::rsa::key::Random;
 use crate::word::{Bit, Word};
-
-/// Fills a buffer with random bytes.
-type Random<'a> = &'a mut dyn FnMut(&mut [u8]) -> Result<(), Error>;
 
 /// A way to pad a digest for signing: [`Pkcs1v15Sign`] or [`Pss`]. It is sealed.
 #[allow(private_bounds)]
@@ -40,8 +46,11 @@ trait Signing {
         block: &mut [u8],
         bits: usize,
         digest: &[u8],
-        random: Random<'_>,
+        rng: Option<&mut Random<'_>>,
     ) -> Result<(), Error>;
+
+    /// Whether the private operation is to be blinded, in a call with a generator or in one without.
+    fn blinds(&self, has_generator: bool) -> bool;
 
     /// Whether `block`, which it may spoil, is a signature's on `digest`. All of it is public.
     fn accepts(&self, block: &mut [u8], bits: usize, digest: &[u8]) -> Result<bool, Error>;
@@ -49,7 +58,7 @@ trait Signing {
 
 trait Padding {
     /// Fills `block`, which starts as zeros.
-    fn pad(&self, block: &mut [u8], message: &[u8], random: Random<'_>) -> Result<(), Error>;
+    fn pad(&self, block: &mut [u8], message: &[u8], rng: &mut Random<'_>) -> Result<(), Error>;
 
     /// Leaves the message at the end of `block`, and returns its length and whether there is one,
     /// without a branch. `d` and `ciphertext` are for a scheme that makes a message up.
@@ -93,4 +102,9 @@ fn check_digest(digest: &[u8], expected: usize) -> Result<(), Error> {
     } else {
         Err(Error::DigestLength { len: digest.len(), expected })
     }
+}
+
+/// Whether some public bytes are all 0.
+fn is_all_zero(bytes: &[u8]) -> bool {
+    bytes.iter().fold(0, |any: u8, &byte| any | byte) == 0
 }

@@ -8,15 +8,23 @@ use super::hash::Hash;
 use super::{Padding, PaddingScheme, Random, check_room, first, is};
 use crate::Error;
 use crate::word::{Bit, Word};
-use alloc::vec::Vec;
 use core::fmt;
 use core::marker::PhantomData;
 use digest::Digest;
 
 /// OAEP encryption, with the hash `D`, and `MGD` in MGF1. Every failure to decrypt is
 /// [`Error::Decryption`], at the same moment.
+///
+/// It owns its label, so a label needs the feature `alloc`. [`OaepRef`] borrows one instead.
 pub struct Oaep<D, MGD = D> {
-    label: Vec<u8>,
+    #[cfg(feature = "alloc")]
+    label: alloc::vec::Vec<u8>,
+    hashes: PhantomData<fn() -> (D, MGD)>,
+}
+
+/// [`Oaep`] with a borrowed label, which needs no heap.
+pub struct OaepRef<'a, D, MGD = D> {
+    label: &'a [u8],
     hashes: PhantomData<fn() -> (D, MGD)>,
 }
 
@@ -27,6 +35,7 @@ impl<D: Digest> Oaep<D> {
     }
 
     /// With a public label, which must be the same to decrypt.
+    #[cfg(feature = "alloc")]
     pub fn new_with_label(label: impl AsRef<[u8]>) -> Self {
         Self::new_with_mgf_hash_and_label(label)
     }
@@ -35,24 +44,58 @@ impl<D: Digest> Oaep<D> {
 impl<D: Digest, MGD: Digest> Oaep<D, MGD> {
     /// With no label, and another hash in MGF1, as Java's default has.
     pub fn new_with_mgf_hash() -> Self {
-        Self::new_with_mgf_hash_and_label([])
+        Self {
+            #[cfg(feature = "alloc")]
+            label: alloc::vec::Vec::new(),
+            hashes: PhantomData,
+        }
     }
 
     /// With a public label, and another hash in MGF1.
+    #[cfg(feature = "alloc")]
     pub fn new_with_mgf_hash_and_label(label: impl AsRef<[u8]>) -> Self {
         Self { label: label.as_ref().to_vec(), hashes: PhantomData }
+    }
+}
+
+impl<D, MGD> Oaep<D, MGD> {
+    fn borrowed(&self) -> OaepRef<'_, D, MGD> {
+        #[cfg(feature = "alloc")]
+        let label: &[u8] = &self.label;
+        #[cfg(not(feature = "alloc"))]
+        let label: &[u8] = &[];
+        OaepRef { label, hashes: PhantomData }
+    }
+}
+
+impl<'a, D: Digest, MGD: Digest> OaepRef<'a, D, MGD> {
+    /// With a public label, which must be the same to decrypt.
+    pub fn new(label: &'a [u8]) -> Self {
+        Self { label, hashes: PhantomData }
     }
 }
 
 impl<D: Digest, MGD: Digest> PaddingScheme for Oaep<D, MGD> {}
 
 impl<D: Digest, MGD: Digest> Padding for Oaep<D, MGD> {
-    fn pad(&self, block: &mut [u8], message: &[u8], random: Random<'_>) -> Result<(), Error> {
-        pad(block, &D::digest(&self.label), Hash::of::<MGD>(), message, random)
+    fn pad(&self, block: &mut [u8], message: &[u8], rng: &mut Random<'_>) -> Result<(), Error> {
+        self.borrowed().pad(block, message, rng)
+    }
+
+    fn unpad(&self, block: &mut [u8], d: &[Word], ciphertext: &[u8]) -> Result<(Word, Bit), Error> {
+        self.borrowed().unpad(block, d, ciphertext)
+    }
+}
+
+impl<D: Digest, MGD: Digest> PaddingScheme for OaepRef<'_, D, MGD> {}
+
+impl<D: Digest, MGD: Digest> Padding for OaepRef<'_, D, MGD> {
+    fn pad(&self, block: &mut [u8], message: &[u8], rng: &mut Random<'_>) -> Result<(), Error> {
+        pad(block, &D::digest(self.label), Hash::of::<MGD>(), message, rng)
     }
 
     fn unpad(&self, block: &mut [u8], _: &[Word], _: &[u8]) -> Result<(Word, Bit), Error> {
-        unpad(block, &D::digest(&self.label), Hash::of::<MGD>())
+        unpad(block, &D::digest(self.label), Hash::of::<MGD>())
     }
 }
 
@@ -61,7 +104,7 @@ fn pad(
     label: &[u8],
     mgf: Hash,
     message: &[u8],
-    random: Random<'_>,
+    rng: &mut Random<'_>,
 ) -> Result<(), Error> {
     check_room(block, 2 * label.len() + 2, message)?;
     let (seed, db) = block[1..].split_at_mut(label.len());
@@ -69,7 +112,7 @@ fn pad(
     db[..label.len()].copy_from_slice(label);
     db[at - 1] = 1;
     db[at..].copy_from_slice(message);
-    random(seed)?;
+    rng.try_fill_bytes(seed)?;
     mgf.mask(db, seed);
     mgf.mask(seed, db);
     Ok(())
@@ -94,12 +137,28 @@ impl<D: Digest, MGD: Digest> Default for Oaep<D, MGD> {
 
 impl<D, MGD> Clone for Oaep<D, MGD> {
     fn clone(&self) -> Self {
-        Self { label: self.label.clone(), hashes: PhantomData }
+        Self {
+            #[cfg(feature = "alloc")]
+            label: self.label.clone(),
+            hashes: PhantomData,
+        }
     }
 }
 
 impl<D, MGD> fmt::Debug for Oaep<D, MGD> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Oaep").field("label", &self.label).finish()
+        f.debug_struct("Oaep").field("label", &self.borrowed().label).finish()
+    }
+}
+
+impl<D, MGD> Clone for OaepRef<'_, D, MGD> {
+    fn clone(&self) -> Self {
+        Self { label: self.label, hashes: PhantomData }
+    }
+}
+
+impl<D, MGD> fmt::Debug for OaepRef<'_, D, MGD> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("OaepRef").field("label", &self.label).finish()
     }
 }

@@ -5,14 +5,19 @@
 //! of OpenSSL 3.2.
 
 use super::{Padding, PaddingScheme, Random, check_room, first, is};
+use crate::Error;
 use crate::word::{self, Bit, Word};
-use crate::{Error, slice};
-use alloc::vec::Vec;
 use hmac::{Hmac, KeyInit, Mac};
 use sha2::{Digest, Sha256};
 use zeroize::Zeroizing;
 
 const OVERHEAD: usize = 11;
+
+/// The bytes that HMAC-SHA-256 gives.
+const MAC_LEN: usize = 32;
+
+/// How many bytes of padding come from one request to the generator. More would take more stack.
+const BYTES_PER_DRAW: usize = 64;
 
 /// How many lengths are drawn for a made-up message. The last one that fits is taken.
 const LENGTH_TRIES: usize = 128;
@@ -27,14 +32,17 @@ pub struct Pkcs1v15Encrypt;
 impl PaddingScheme for Pkcs1v15Encrypt {}
 
 impl Padding for Pkcs1v15Encrypt {
-    fn pad(&self, block: &mut [u8], message: &[u8], random: Random<'_>) -> Result<(), Error> {
+    fn pad(&self, block: &mut [u8], message: &[u8], rng: &mut Random<'_>) -> Result<(), Error> {
         check_room(block, OVERHEAD, message)?;
         let at = block.len() - message.len();
-        let mut draws: Zeroizing<Vec<[u8; 8]>> = Zeroizing::new(alloc::vec![[0; 8]; at - 3]);
-        random(draws.as_flattened_mut())?;
-        // Scaling a word to 0..255 needs no retry, and is within 2⁻⁵⁶ of uniform.
-        for (byte, &draw) in block[2..].iter_mut().zip(draws.iter()) {
-            *byte = (word::mul_add(Word::from_le_bytes(draw), 255, 0, 0).1 as u8).wrapping_add(1);
+        let mut draws: Zeroizing<[[u8; 8]; BYTES_PER_DRAW]> = [[0; 8]; BYTES_PER_DRAW].into();
+        for bytes in block[2..at - 1].chunks_mut(BYTES_PER_DRAW) {
+            rng.try_fill_bytes(draws[..bytes.len()].as_flattened_mut())?;
+            // Scaling a word to 0..255 needs no retry, and is within 2⁻⁵⁶ of uniform.
+            for (byte, &draw) in bytes.iter_mut().zip(draws.iter()) {
+                *byte =
+                    (word::mul_add(Word::from_le_bytes(draw), 255, 0, 0).1 as u8).wrapping_add(1);
+            }
         }
         block[1] = 2;
         block[at..].copy_from_slice(message);
@@ -42,13 +50,12 @@ impl Padding for Pkcs1v15Encrypt {
     }
 
     fn unpad(&self, block: &mut [u8], d: &[Word], ciphertext: &[u8]) -> Result<(Word, Bit), Error> {
-        let mut made_up = Zeroizing::new(alloc::vec![0; block.len()]);
-        slice::to_be_bytes(&mut made_up, d);
-        let key = Zeroizing::new(mac(&Sha256::digest(&*made_up).into(), &[ciphertext]));
-        expand(&mut made_up, &key, b"message");
+        let key = Zeroizing::new(mac(&digest_of(d, block.len()), &[ciphertext]));
         let mut lengths = Zeroizing::new([[0; 2]; LENGTH_TRIES]);
-        expand(lengths.as_flattened_mut(), &key, b"length");
+        expand_if(lengths.as_flattened_mut(), &key, b"length", Bit::ONE);
 
+        // OpenSSL keeps as many bits of each length as `bound` has. The CFRG's draft goes by `bound` − 1,
+        // which differs where `bound` is a power of two.
         let bound = (block.len() - OVERHEAD + 1) as Word;
         let lengths = lengths.iter().map(|&bytes| {
             Word::from(u16::from_be_bytes(bytes)) & Word::MAX >> bound.leading_zeros()
@@ -57,24 +64,32 @@ impl Padding for Pkcs1v15Encrypt {
 
         let (found, _, len) = first(&block[2..], |byte| is(byte, 0));
         let valid = is(block[0], 0) & is(block[1], 2) & found & Bit::less(len, bound);
-        let keep = valid.mask() as u8;
-        block
-            .iter_mut()
-            .zip(made_up.iter())
-            .for_each(|(byte, other)| *byte = other ^ (keep & (*byte ^ other)));
+        expand_if(block, &key, b"message", !valid);
         Ok((valid.select(made_up_len, len), Bit::ONE))
     }
 }
 
-fn mac(key: &[u8; 32], parts: &[&[u8]]) -> [u8; 32] {
+/// SHA-256 of `d` as `len` big-endian bytes, of which its top word gives 1 to 8.
+fn digest_of(d: &[Word], len: usize) -> [u8; MAC_LEN] {
+    let (mut state, mut skipped): (Sha256, usize) = (Sha256::new(), 8 * d.len() - len);
+    for word in d.iter().rev() {
+        state.update(&word.to_be_bytes()[skipped..]);
+        skipped = 0;
+    }
+    state.finalize().into()
+}
+
+fn mac(key: &[u8; MAC_LEN], parts: &[&[u8]]) -> [u8; MAC_LEN] {
     let state = Hmac::<Sha256>::new_from_slice(key).expect("HMAC takes a key of any length");
     parts.iter().fold(state, |state, part| state.chain_update(part)).finalize().into_bytes().into()
 }
 
-/// Fills `out` with the MACs of a counter, the label, and the length of `out` in bits.
-fn expand(out: &mut [u8], key: &[u8; 32], label: &[u8]) {
-    let bits = ((8 * out.len()) as u16).to_be_bytes();
-    for (out, counter) in out.chunks_mut(32).zip(0..) {
-        out.copy_from_slice(&mac(key, &[&u16::to_be_bytes(counter), label, &bits])[..out.len()]);
+/// If `choice` is set, fills `out` with the MACs of a counter, the label, and the length of `out` in bits.
+/// The work is the same if it is not.
+fn expand_if(out: &mut [u8], key: &[u8; MAC_LEN], label: &[u8], choice: Bit) {
+    let (bits, take): ([u8; 2], u8) = (((8 * out.len()) as u16).to_be_bytes(), choice.mask() as u8);
+    for (out, counter) in out.chunks_mut(MAC_LEN).zip(0..) {
+        let made: [u8; MAC_LEN] = mac(key, &[&u16::to_be_bytes(counter), label, &bits]);
+        out.iter_mut().zip(made).for_each(|(byte, other)| *byte ^= take & (*byte ^ other));
     }
 }

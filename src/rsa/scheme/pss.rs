@@ -5,7 +5,7 @@
 //! ```
 
 use super::hash::Hash;
-use super::{Random, SignatureScheme, Signing, check_digest};
+use super::{Random, SignatureScheme, Signing, check_digest, is_all_zero};
 use crate::Error;
 use core::fmt;
 use core::marker::PhantomData;
@@ -17,6 +17,7 @@ const TRAILER: u8 = 0xbc;
 pub struct Pss<D, MGD = D> {
     /// None to sign with the longest salt, and accept any.
     salt_len: Option<usize>,
+    is_blinded: bool,
     hashes: PhantomData<fn() -> (D, MGD)>,
 }
 
@@ -28,12 +29,19 @@ impl<D: Digest, MGD: Digest> Pss<D, MGD> {
 
     /// With a salt of `len` bytes.
     pub fn new_with_salt(len: usize) -> Self {
-        Self { salt_len: Some(len), hashes: PhantomData }
+        Self { salt_len: Some(len), is_blinded: false, hashes: PhantomData }
     }
 
     /// Signs with the longest salt that fits, and accepts a salt of any length.
     pub fn new_with_any_salt() -> Self {
-        Self { salt_len: None, hashes: PhantomData }
+        Self { salt_len: None, is_blinded: false, hashes: PhantomData }
+    }
+
+    /// The same settings, but signing also blinds the base and the exponent. The numbers for that are drawn
+    /// after the salt, so the signature is the same.
+    #[must_use]
+    pub fn blinded(self) -> Self {
+        Self { is_blinded: true, ..self }
     }
 
     /// The length of the salt in `block`, if that is a signature's on `digest`. All of it is public.
@@ -51,6 +59,13 @@ impl<D: Digest, MGD: Digest> Pss<D, MGD> {
     }
 }
 
+#[cfg(feature = "der")]
+impl<D, MGD> Pss<D, MGD> {
+    pub(in crate::rsa) fn salt_len(&self) -> Option<usize> {
+        self.salt_len
+    }
+}
+
 impl<D: Digest, MGD: Digest> SignatureScheme for Pss<D, MGD> {}
 
 impl<D: Digest, MGD: Digest> Signing for Pss<D, MGD> {
@@ -59,9 +74,13 @@ impl<D: Digest, MGD: Digest> Signing for Pss<D, MGD> {
         block: &mut [u8],
         bits: usize,
         digest: &[u8],
-        random: Random<'_>,
+        rng: Option<&mut Random<'_>>,
     ) -> Result<(), Error> {
-        self.erased().encode(block, bits, digest, random)
+        self.erased().encode(block, bits, digest, rng)
+    }
+
+    fn blinds(&self, _: bool) -> bool {
+        self.is_blinded
     }
 
     fn accepts(&self, block: &mut [u8], bits: usize, digest: &[u8]) -> Result<bool, Error> {
@@ -100,15 +119,15 @@ impl Erased {
         block: &mut [u8],
         bits: usize,
         digest: &[u8],
-        random: Random<'_>,
+        rng: Option<&mut Random<'_>>,
     ) -> Result<(), Error> {
         let [_, masked, h, trailer] = self.parts(block, bits, digest)?;
         let at = self.salt_len.map_or(1, |len| masked.len() - len);
         masked[at - 1] = 1;
         if at < masked.len() {
-            random(&mut masked[at..])?;
+            rng.ok_or(Error::NeedsGenerator)?.try_fill_bytes(&mut masked[at..])?;
         }
-        h.copy_from_slice(&self.hash.digest(&[&[0; 8], digest, &masked[at..]]));
+        self.hash.xor(h, &[&[0; 8], digest, &masked[at..]]);
         self.mgf.mask(masked, h);
         masked[0] &= top_byte(bits);
         trailer[0] = TRAILER;
@@ -122,16 +141,15 @@ impl Erased {
         digest: &[u8],
     ) -> Result<Option<usize>, Error> {
         let [zero, masked, h, trailer] = self.parts(block, bits, digest)?;
-        let is_framed = zero.iter().all(|&byte| byte == 0)
-            && masked[0] <= top_byte(bits)
-            && trailer[0] == TRAILER;
+        let is_framed = is_all_zero(zero) && masked[0] <= top_byte(bits) && trailer[0] == TRAILER;
         self.mgf.mask(masked, h);
         masked[0] &= top_byte(bits);
         let zeros = masked.iter().take_while(|&&byte| byte == 0).count();
         let [1, salt @ ..] = &masked[zeros..] else {
             return Ok(None);
         };
-        let is_valid = is_framed && **self.hash.digest(&[&[0; 8], digest, salt]) == *h;
+        self.hash.xor(h, &[&[0; 8], digest, salt]);
+        let is_valid = is_framed && is_all_zero(h);
         Ok(is_valid.then_some(salt.len()))
     }
 }
@@ -149,12 +167,13 @@ impl<D: Digest, MGD: Digest> Default for Pss<D, MGD> {
 
 impl<D, MGD> Clone for Pss<D, MGD> {
     fn clone(&self) -> Self {
-        Self { salt_len: self.salt_len, hashes: PhantomData }
+        Self { salt_len: self.salt_len, is_blinded: self.is_blinded, hashes: PhantomData }
     }
 }
 
 impl<D, MGD> fmt::Debug for Pss<D, MGD> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Pss").field("salt_len", &self.salt_len).finish()
+        f.debug_struct("Pss").field("salt_len", &self.salt_len).finish()?;
+        f.write_str(if self.is_blinded { ", blinded" } else { "" })
     }
 }

@@ -52,39 +52,6 @@ impl<const N: usize> PrivateKey<N> {
 }
 
 impl<const N: usize> PublicKey<N> {
-    /// Hashes a message with `D`, and [verifies](Self::verify) its PKCS#1 v1.5 signature.
-    pub fn pkcs1v15_verify<D: Digest + AssociatedOid>(
-        &self,
-        message: &[u8],
-        signature: &[u8],
-    ) -> Result<(), Error> {
-        self.pkcs1v15_verify_prehash::<D>(&D::digest(message), signature)
-    }
-
-    /// [Verifies](Self::verify) a PKCS#1 v1.5 signature on a digest.
-    pub fn pkcs1v15_verify_prehash<D: Digest + AssociatedOid>(
-        &self,
-        digest: &[u8],
-        signature: &[u8],
-    ) -> Result<(), Error> {
-        self.verify(Pkcs1v15Sign::new::<D>(), digest, signature)
-    }
-
-    /// Hashes a message with `D`, and [verifies](Self::verify) its PSS signature. The salt must
-    /// be as long as the digest; [`pss_salt_len`](Self::pss_salt_len) finds any other length.
-    pub fn pss_verify<D: Digest>(&self, message: &[u8], signature: &[u8]) -> Result<(), Error> {
-        self.pss_verify_prehash::<D>(&D::digest(message), signature)
-    }
-
-    /// [Verifies](Self::verify) a PSS signature on a digest.
-    pub fn pss_verify_prehash<D: Digest>(
-        &self,
-        digest: &[u8],
-        signature: &[u8],
-    ) -> Result<(), Error> {
-        self.verify(Pss::<D>::new(), digest, signature)
-    }
-
     /// [Encrypts](Self::encrypt) by OAEP, with no label.
     pub fn oaep_encrypt_with_rng<D: Digest, R: TryCryptoRng + ?Sized>(
         &self,

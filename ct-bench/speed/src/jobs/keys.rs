@@ -65,6 +65,9 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
             Entrant::new("rsa", || hazmat::rsa_encrypt(&rsa_crate, &boxed_y), boxed_bytes),
         ]
     };
+    let blinded = Entrant::unchecked("ffa", || key.apply_blinded(&mut rand::rng(), &x).unwrap());
+    let entrants = vec![blinded, Entrant::unchecked("our raw", || key.apply(&x))];
+    track.race(format!("RSA private {bits}, blinded, against raw"), Method::Median, entrants);
     for (private, name, input) in [(true, "private", x), (false, "public", y)] {
         let one = ours(|| if private { key.apply(&input) } else { public.apply(&input) }.unwrap());
         let batch = ours(|| {

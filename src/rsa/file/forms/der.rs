@@ -4,6 +4,7 @@ use super::ber::{self, Header};
 #[cfg(feature = "encrypted")]
 use super::encrypted::{Allowance, Locked};
 use crate::error::KeyError;
+use crate::rsa::der::algorithm;
 #[cfg(feature = "encrypted")]
 use crate::rsa::file::entry::Content;
 use crate::rsa::file::entry::{KeyEntry, Kind, Standing};
@@ -11,31 +12,10 @@ use crate::rsa::file::numbers::Numbers;
 use alloc::vec::Vec;
 use pkcs8::der::asn1::AnyRef;
 use pkcs8::der::{Decode, Encode, Tag, Tagged};
-use pkcs8::{ObjectIdentifier, PrivateKeyInfoRef, SubjectPublicKeyInfoRef};
+use pkcs8::{AlgorithmIdentifierRef, PrivateKeyInfoRef, SubjectPublicKeyInfoRef};
 
 /// A key has at most this many primes, which bounds the work that a file can ask for.
 const MAX_PRIMES: usize = 16;
-
-/// The names for an RSA key: the usual one, those that restrict it to OAEP and to PSS, and X.500's.
-/// All are read alike.
-const RSA: [ObjectIdentifier; 4] = [
-    pkcs1::ALGORITHM_OID,
-    ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.7"),
-    ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.10"),
-    ObjectIdentifier::new_unwrap("2.5.8.1.1"),
-];
-
-/// Algorithms that a refusal names.
-const OTHER_ALGORITHMS: [(ObjectIdentifier, &str); 8] = [
-    (ObjectIdentifier::new_unwrap("1.2.840.10045.2.1"), "EC"),
-    (ObjectIdentifier::new_unwrap("1.3.101.110"), "X25519"),
-    (ObjectIdentifier::new_unwrap("1.3.101.111"), "X448"),
-    (ObjectIdentifier::new_unwrap("1.3.101.112"), "Ed25519"),
-    (ObjectIdentifier::new_unwrap("1.3.101.113"), "Ed448"),
-    (ObjectIdentifier::new_unwrap("1.2.840.10040.4.1"), "DSA"),
-    (ObjectIdentifier::new_unwrap("1.2.840.113549.1.3.1"), "Diffie-Hellman"),
-    (ObjectIdentifier::new_unwrap("1.2.840.10046.2.1"), "Diffie-Hellman"),
-];
 
 /// How PKCS#7 starts: the identifier of its content's type, without the last byte.
 const PKCS7_TYPE: &[u8] = &[0x06, 0x09, 0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0x01, 0x07];
@@ -224,31 +204,32 @@ fn private(der: &[u8]) -> Result<Numbers, KeyError> {
 
 fn private_key_info(der: &[u8]) -> Result<Numbers, KeyError> {
     let info = PrivateKeyInfoRef::from_der(der).map_err(damaged)?;
-    if_rsa(info.algorithm.oid, || as_der_or_ber(info.private_key.as_bytes(), private))
+    if_rsa(info.algorithm, || as_der_or_ber(info.private_key.as_bytes(), private))
 }
 
 fn public_key_info(der: &[u8]) -> Result<Numbers, KeyError> {
     let info = SubjectPublicKeyInfoRef::from_der(der).map_err(damaged)?;
     let bytes = info.subject_public_key.as_bytes().ok_or(KeyError::Damaged);
-    if_rsa(info.algorithm.oid, || as_der_or_ber(bytes?, public))
+    if_rsa(info.algorithm, || as_der_or_ber(bytes?, public))
 }
 
 fn damaged(_: pkcs8::der::Error) -> KeyError {
     KeyError::Damaged
 }
 
-/// The numbers that `read` gives, if `oid` names RSA.
+/// The numbers that `read` gives, with their restriction, if `identifier` names RSA.
 fn if_rsa(
-    oid: ObjectIdentifier,
+    identifier: AlgorithmIdentifierRef<'_>,
     read: impl FnOnce() -> Result<Numbers, KeyError>,
 ) -> Result<Numbers, KeyError> {
-    if RSA.contains(&oid) {
-        return read();
+    if algorithm::is_rsa(identifier.oid) {
+        let mut numbers: Numbers = read()?;
+        numbers.restriction = algorithm::restriction(identifier);
+        return Ok(numbers);
     }
-    let known = OTHER_ALGORITHMS.iter().find(|(other, _)| *other == oid);
-    Err(match known {
-        Some((_, name)) => KeyError::NotRsa(name),
-        // A key of another algorithm is skipped, which an RSA key with a damaged `oid` must not be.
+    Err(match algorithm::other_name(identifier.oid) {
+        Some(name) => KeyError::NotRsa(name),
+        // A key of another algorithm is skipped, which an RSA key with a damaged identifier must not be.
         None if read().is_ok() => {
             KeyError::Inconsistent("it has RSA's numbers, but names an unknown algorithm")
         }

@@ -5,6 +5,7 @@
 
 use crate::error::KeyError;
 use crate::rsa::file::text::Bytes;
+use crate::slice::scratch;
 use aes::{Aes128, Aes192, Aes256};
 use aes_gcm::aead::AeadInOut;
 use aes_gcm::{Aes128Gcm, Aes256Gcm};
@@ -18,8 +19,17 @@ use pkcs8::pkcs5::pbes2::{EncryptionScheme, PBES2_OID, PBKDF2_OID, Pbkdf2Prf, SC
 use pkcs8::spki::AlgorithmIdentifierRef;
 
 /// The work that one file may ask for: a few seconds of either. A block of scrypt is 128 bytes.
-const MAX_PBKDF2_ROUNDS: u64 = 5_000_000;
+pub(in crate::rsa::file) const MAX_PBKDF2_ROUNDS: u64 = 5_000_000;
 const MAX_SCRYPT_BLOCKS: u64 = 1 << 21;
+
+/// The stack that the derivation and the cipher may leave secrets in, in words.
+pub(in crate::rsa::file) const CIPHER_STACK_WORDS: usize = 2048;
+
+/// What one encrypted key in DER holds, within a whole allowance.
+pub(in crate::rsa) fn decrypted(der: &[u8], password: &[u8]) -> Result<Bytes, KeyError> {
+    let (locked, mut allowance): (Locked<'_>, Allowance) = (Locked::parse(der)?, Allowance::WHOLE);
+    scratch::then_wipe_stack(CIPHER_STACK_WORDS, || locked.decrypt(password, &mut allowance))
+}
 
 /// The work that a file may still ask for. The whole is the product of the two limits, so that
 /// either divides it: a round of PBKDF2 costs whole / `MAX_PBKDF2_ROUNDS`, and a block of scrypt

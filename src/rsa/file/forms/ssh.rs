@@ -5,7 +5,7 @@ use crate::error::KeyError;
 use crate::rsa::file::entry::{KeyEntry, Kind};
 use crate::rsa::file::text;
 
-const PRIVATE_MAGIC: &str = "openssh-key-v1\0";
+pub(in crate::rsa::file) const PRIVATE_MAGIC: &str = "openssh-key-v1\0";
 
 /// Whether `bytes` start with the name of an algorithm, as every public key does.
 pub(in crate::rsa::file) fn starts_public_key(bytes: &[u8]) -> bool {

@@ -1,0 +1,115 @@
+//! A key's numbers as big-endian bytes, in and out.
+
+use super::load::{Parts, Source, public_bit_len};
+use super::public::{BAD_E, check_length};
+use super::{Limits, PrivateKey, PublicKey, Restriction, require};
+use crate::Error;
+use crate::slice;
+use crate::word::Word;
+
+impl<const N: usize> PublicKey<N> {
+    /// The key with modulus `n` and exponent `e`, which are big-endian and may have leading zeros. All of it
+    /// is public. It needs no heap.
+    ///
+    /// # Errors
+    /// [`Error::Key`] if the key is outside `limits` or too wide for `N`, or as for
+    /// [`from_components`](Self::from_components).
+    pub fn from_be_bytes(n: &[u8], e: &[u8], limits: Limits) -> Result<Self, Error> {
+        Self::from_byte_parts([n, e], None, limits)
+    }
+
+    /// Its error has the caller's type, since converting it later would copy the key.
+    pub(in crate::rsa) fn from_byte_parts<E: From<Error>>(
+        [n, e]: [&[u8]; 2],
+        restriction: Option<Restriction>,
+        limits: Limits,
+    ) -> Result<Self, E> {
+        let mut key: Self = Self::BLANK;
+        key.set_from_bytes(n, e, limits)?;
+        key.restriction = restriction;
+        Ok(key)
+    }
+
+    fn set_from_bytes(&mut self, n: &[u8], e: &[u8], limits: Limits) -> Result<(), Error> {
+        limits.check_lengths(public_bit_len(n), public_bit_len(e))?;
+        check_length(public_bit_len(n), N)?;
+        let [mut n_words, mut e_words]: [[Word; N]; 2] = [[0; N]; 2];
+        slice::from_be_bytes(&mut n_words, n);
+        require(slice::from_be_bytes(&mut e_words, e), BAD_E)?;
+        Ok(self.set(&n_words, &e_words)?)
+    }
+
+    /// [`byte_len`](Self::byte_len), under the `rsa` crate's name.
+    pub fn size(&self) -> usize {
+        self.byte_len()
+    }
+
+    /// The modulus n, which is public, as big-endian bytes with no leading zero.
+    #[cfg(feature = "alloc")]
+    pub fn n_bytes(&self) -> alloc::vec::Vec<u8> {
+        to_bytes(self.view().n.m, Sign::Unsigned)
+    }
+
+    /// The exponent e, which is public, as big-endian bytes with no leading zero.
+    #[cfg(feature = "alloc")]
+    pub fn e_bytes(&self) -> alloc::vec::Vec<u8> {
+        to_bytes(self.view().e, Sign::Unsigned)
+    }
+}
+
+impl<const N: usize> PrivateKey<N> {
+    /// The key with these parts, which are big-endian and may have leading zeros. The primes may come in
+    /// either order. It needs no heap.
+    ///
+    /// The slices' lengths and the verdict are public, besides what the key makes public.
+    ///
+    /// # Errors
+    /// [`Error::Key`] if the key is outside `limits` or too wide for `N`, or as for
+    /// [`from_crt_components`](Self::from_crt_components).
+    pub fn from_be_bytes(
+        n: &[u8],
+        e: &[u8],
+        d: &[u8],
+        p: &[u8],
+        q: &[u8],
+        limits: Limits,
+    ) -> Result<Self, Error> {
+        Self::from_byte_parts(Parts { n, e, d, primes: Some([p, q]), crt: None }, None, limits)
+    }
+
+    /// Its error has the caller's type, since converting it later would leave a copy of the key.
+    pub(in crate::rsa) fn from_byte_parts<E: From<Error>>(
+        parts: Parts<'_, u8>,
+        restriction: Option<Restriction>,
+        limits: Limits,
+    ) -> Result<Self, E> {
+        limits
+            .check_lengths(public_bit_len(parts.n), public_bit_len(parts.e))
+            .map_err(Error::Key)?;
+        Self::from_source(Source::Bytes(parts, restriction))
+    }
+
+    /// The length of n, and so of a signature or a ciphertext, in bytes. It is public.
+    pub fn size(&self) -> usize {
+        self.public_key().byte_len()
+    }
+}
+
+/// Whether a format reads a number's top bit as its sign.
+#[cfg(feature = "alloc")]
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::rsa) enum Sign {
+    Unsigned,
+    /// A zero byte goes before a number whose top bit would be set.
+    #[cfg_attr(not(feature = "pem"), allow(dead_code))]
+    Signed,
+}
+
+/// `x` in as few big-endian bytes as hold it. Their number becomes public.
+#[cfg(feature = "alloc")]
+pub(in crate::rsa) fn to_bytes(x: &[Word], sign: Sign) -> alloc::vec::Vec<u8> {
+    let bits: u32 = slice::bit_len(x).wrapping_add((sign != Sign::Unsigned).into());
+    let mut bytes = alloc::vec![0; crate::word::reveal_size(bits.wrapping_add(7) >> 3)];
+    slice::to_be_bytes(&mut bytes, x);
+    bytes
+}

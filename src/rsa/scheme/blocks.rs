@@ -1,0 +1,136 @@
+//! Each scheme's encoding with the raw operation around it. The work is done in the caller's buffer, on a
+//! key of any width, so it needs no heap and is compiled once.
+
+use super::{Padding, Signing};
+use crate::Error;
+use crate::modular::GROUP;
+use crate::rsa::key::{Private, Public, Random};
+use crate::slice::{self, scratch};
+use crate::word::{self, Bit, Word};
+use zeroize::Zeroize;
+
+/// The stack that hashes may leave secrets in, in words.
+const HASH_STACK_WORDS: usize = 768;
+
+/// Fills `blocks`, which has a block for each digest and starts as zeros, with their signatures.
+pub(super) fn sign(
+    key: Private<'_>,
+    scheme: &dyn Signing,
+    digests: &[&[u8]],
+    blocks: &mut [u8],
+    mut rng: Option<&mut Random<'_>>,
+) -> Result<(), Error> {
+    let len: usize = key.public.byte_len();
+    // Every salt is drawn before any blinding, so that blinding changes no signature.
+    for (block, digest) in blocks.chunks_mut(len).zip(digests) {
+        scheme.encode(block, key.public.bits, digest, rng.as_deref_mut())?;
+    }
+    let mut blinding: Option<&mut Random<'_>> = match scheme.blinds(rng.is_some()) {
+        true => Some(rng.ok_or(Error::NeedsGenerator)?),
+        false => None,
+    };
+    blocks
+        .chunks_mut(GROUP * len)
+        .try_for_each(|group: &mut [u8]| private_operation(key, group, blinding.as_deref_mut()))
+}
+
+/// Fills `block`, which starts as zeros, with the ciphertext.
+pub(super) fn encrypt(
+    key: Public<'_>,
+    scheme: &dyn Padding,
+    message: &[u8],
+    block: &mut [u8],
+    rng: &mut Random<'_>,
+) -> Result<(), Error> {
+    scratch::then_wipe_stack(HASH_STACK_WORDS, || scheme.pad(block, message, rng))?;
+    transform(key, block, &mut |x: &mut [Word]| {
+        key.raise(x);
+        Ok(())
+    })
+}
+
+/// Leaves the message at the start of `block`, with zeros after it, and returns its length.
+pub(super) fn decrypt(
+    key: Private<'_>,
+    scheme: &dyn Padding,
+    ciphertext: &[u8],
+    block: &mut [u8],
+    blinding: Option<&mut Random<'_>>,
+) -> Result<usize, Error> {
+    let (len, valid): (Word, Bit) = decrypt_flagged(key, scheme, ciphertext, block, blinding)?;
+    if !word::reveal(valid) {
+        return Err(Error::Decryption);
+    }
+    let len: usize = word::reveal_size(len as u32);
+    block.copy_within(block.len() - len.., 0);
+    block[len..].zeroize();
+    Ok(len)
+}
+
+/// Leaves the message at the end of `block`, with zeros before it. Returns its length, and whether there
+/// is one.
+pub(super) fn decrypt_flagged(
+    key: Private<'_>,
+    scheme: &dyn Padding,
+    ciphertext: &[u8],
+    block: &mut [u8],
+    blinding: Option<&mut Random<'_>>,
+) -> Result<(Word, Bit), Error> {
+    if ciphertext.len() != block.len() {
+        return Err(Error::Decryption);
+    }
+    let vague = |error: Error| match error {
+        Error::Key(_) | Error::BadGenerator => error,
+        _ => Error::Decryption,
+    };
+    block.copy_from_slice(ciphertext);
+    private_operation(key, block, blinding).map_err(vague)?;
+    let unpad = || scheme.unpad(block, key.d, ciphertext);
+    let (len, valid) = scratch::then_wipe_stack(HASH_STACK_WORDS, unpad).map_err(vague)?;
+    let len: Word = len & valid.mask();
+    // The barrier keeps the compiler from ending the loop at `len`.
+    block
+        .iter_mut()
+        .rev()
+        .zip(0..)
+        .for_each(|(byte, i)| *byte &= Bit::less(word::barrier(i), len).mask() as u8);
+    Ok((len, valid))
+}
+
+fn private_operation(
+    key: Private<'_>,
+    blocks: &mut [u8],
+    mut blinding: Option<&mut Random<'_>>,
+) -> Result<(), Error> {
+    transform(key.public, blocks, &mut |xs: &mut [Word]| match blinding.as_deref_mut() {
+        Some(rng) => key.raise_blinded(xs, rng),
+        None => key.raise(xs),
+    })
+}
+
+/// Passes up to a group of blocks, which lie end to end, through a raw operation in place.
+fn transform(
+    key: Public<'_>,
+    blocks: &mut [u8],
+    operation: &mut dyn FnMut(&mut [Word]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let (n, len): (usize, usize) = (key.n.m.len(), key.byte_len());
+    scratch::with([blocks.len() / len * n], |[xs]| {
+        for (x, block) in xs.chunks_mut(n).zip(blocks.chunks(len)) {
+            key.read_block(x, block)?;
+        }
+        operation(xs)?;
+        for (x, block) in xs.chunks(n).zip(blocks.chunks_mut(len)) {
+            slice::to_be_bytes(block, x);
+        }
+        Ok(())
+    })
+}
+
+impl Public<'_> {
+    /// Sets `x` to the number in `block`, which must be below n. That verdict is public.
+    pub(super) fn read_block(self, x: &mut [Word], block: &[u8]) -> Result<(), Error> {
+        slice::from_be_bytes(x, block);
+        if word::reveal(slice::less(x, self.n.m)) { Ok(()) } else { Err(Error::InputTooLarge) }
+    }
+}

@@ -1,0 +1,117 @@
+//! Signing, encrypting and decrypting into a caller's buffer, with no heap.
+
+use super::{PaddingScheme, SignatureScheme, blocks};
+use crate::Error;
+use crate::rsa::key::{Generator, Public};
+use crate::rsa::{PrivateKey, PublicKey};
+use rand_core::TryCryptoRng;
+use zeroize::Zeroize;
+
+impl<const N: usize> PrivateKey<N> {
+    /// Writes the signature on a **digest** at the start of `out`, and returns it. This is for a scheme that
+    /// needs no randomness, and it does not blind. The verdict is public.
+    ///
+    /// # Errors
+    /// [`Error::BufferTooShort`] unless `out` is at least [as long as the key](Self::size);
+    /// [`Error::DigestLength`], [`Error::KeyTooShort`], those of [`apply`](Self::apply); or for PSS that is
+    /// salted or blinded, [`Error::NeedsGenerator`].
+    pub fn sign_into<'a>(
+        &self,
+        scheme: impl SignatureScheme,
+        digest: &[u8],
+        out: &'a mut [u8],
+    ) -> Result<&'a [u8], Error> {
+        in_block(self.view().public, out, &mut |block: &mut [u8]| {
+            blocks::sign(self.view(), &scheme, &[digest], block, None).map(|()| block.len())
+        })
+    }
+
+    /// [`sign_into`](Self::sign_into) with a generator. Under PKCS#1 v1.5 the generator blinds the
+    /// operation. Under PSS it gives the salt, and blinds only for [`Pss::blinded`](super::Pss::blinded).
+    ///
+    /// # Errors
+    /// [`Error::BadGenerator`], or those of [`sign_into`](Self::sign_into).
+    pub fn sign_with_rng_into<'a, R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        scheme: impl SignatureScheme,
+        digest: &[u8],
+        out: &'a mut [u8],
+    ) -> Result<&'a [u8], Error> {
+        in_block(self.view().public, out, &mut |block: &mut [u8]| {
+            blocks::sign(self.view(), &scheme, &[digest], block, Some(&mut Generator(rng)))
+                .map(|()| block.len())
+        })
+    }
+
+    /// Writes the message in `ciphertext` at the start of `out`, and returns it. It does not blind. Only the
+    /// message's length, and the verdict, are public.
+    ///
+    /// However short the message is, `out` must be at least [as long as the key](Self::size), since the work
+    /// is done there. The rest of that length is left as zeros, and after an error all of it is.
+    ///
+    /// # Errors
+    /// [`Error::BufferTooShort`]; or [`Error::Decryption`], whatever else went wrong with a sound key. Under
+    /// [`Pkcs1v15Encrypt`](super::Pkcs1v15Encrypt) bad padding is no error, and gives a made-up message.
+    pub fn decrypt_into<'a>(
+        &self,
+        scheme: impl PaddingScheme,
+        ciphertext: &[u8],
+        out: &'a mut [u8],
+    ) -> Result<&'a [u8], Error> {
+        in_block(self.view().public, out, &mut |block: &mut [u8]| {
+            blocks::decrypt(self.view(), &scheme, ciphertext, block, None)
+        })
+    }
+
+    /// [`decrypt_into`](Self::decrypt_into), with the base and the exponent blinded by numbers from `rng`.
+    ///
+    /// # Errors
+    /// [`Error::BadGenerator`], or those of [`decrypt_into`](Self::decrypt_into).
+    pub fn decrypt_blinded_into<'a, R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        scheme: impl PaddingScheme,
+        ciphertext: &[u8],
+        out: &'a mut [u8],
+    ) -> Result<&'a [u8], Error> {
+        in_block(self.view().public, out, &mut |block: &mut [u8]| {
+            blocks::decrypt(self.view(), &scheme, ciphertext, block, Some(&mut Generator(rng)))
+        })
+    }
+}
+
+impl<const N: usize> PublicKey<N> {
+    /// Writes the ciphertext of a short message at the start of `out`, and returns it. The message's length
+    /// and the verdict are public.
+    ///
+    /// # Errors
+    /// [`Error::BufferTooShort`] unless `out` is at least [as long as the key](Self::size);
+    /// [`Error::MessageTooLong`], [`Error::KeyTooShort`] or [`Error::BadGenerator`].
+    pub fn encrypt_into<'a, R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        scheme: impl PaddingScheme,
+        message: &[u8],
+        out: &'a mut [u8],
+    ) -> Result<&'a [u8], Error> {
+        in_block(self.view(), out, &mut |block: &mut [u8]| {
+            blocks::encrypt(self.view(), &scheme, message, block, &mut Generator(rng))
+                .map(|()| block.len())
+        })
+    }
+}
+
+/// Runs `work` on a block of zeros at the start of `out`, and returns as many bytes as it says. After an
+/// error the block may hold a message, so it is wiped.
+fn in_block<'a>(
+    key: Public<'_>,
+    out: &'a mut [u8],
+    work: &mut dyn FnMut(&mut [u8]) -> Result<usize, Error>,
+) -> Result<&'a [u8], Error> {
+    let (len, needed): (usize, usize) = (out.len(), key.byte_len());
+    let block: &mut [u8] = out.get_mut(..needed).ok_or(Error::BufferTooShort { len, needed })?;
+    block.fill(0);
+    let written: usize = work(block).inspect_err(|_| block.zeroize())?;
+    Ok(&block[..written])
+}
