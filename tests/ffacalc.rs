@@ -1,5 +1,7 @@
 //! The real `ffacalc` binary, run as people run it.
 
+#[path = "ffacalc/export.rs"]
+mod export;
 #[path = "ffacalc/rsa.rs"]
 mod rsa;
 

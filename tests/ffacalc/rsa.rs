@@ -15,7 +15,7 @@ fn a_pss_signature_with_another_salt_length_says_which_would_pass() {
 }
 
 /// The key in a PEM file as a private JWK, with these further members.
-fn jwk(path: &str, members: &str) -> String {
+pub fn jwk(path: &str, members: &str) -> String {
     use base64ct::{Base64UrlUnpadded, Encoding};
     let key = ffa::rsa::PrivateKey::<32>::decode(&std::fs::read(path).unwrap()).unwrap();
     let x = key.components().unwrap();
@@ -43,7 +43,10 @@ fn a_key_is_picked_by_its_marks_and_its_name_and_a_guess_is_warned_of() {
     assert!(guessed.err.contains(named) && guessed.err.contains("--kid"), "{}", guessed.err);
     for (kid, key) in [("new\u{1b}", SHORT), ("#3", KEY)] {
         let picked = run(&sign(kid), "text");
-        assert_eq!((picked.out, picked.err), (signed_by(key).out, String::new()));
+        assert_eq!(picked.out, signed_by(key).out);
+        // The only warning left is of the short key's length.
+        assert_eq!(picked.err.lines().count(), usize::from(key == SHORT), "{}", picked.err);
+        assert!(!picked.err.contains("--kid"));
     }
     assert_fails(&sign("secrets"), "", 1, r#"marked for another use (use "enc")"#);
     assert_fails(&sign("none"), "", 1, r#"one of "secrets", "new"#);

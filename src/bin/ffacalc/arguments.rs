@@ -31,6 +31,7 @@ Examples:
   ffacalc 64 -e '.61 P {[prime]}{[composite]}_'
   ffacalc modexp 4 13 497
   ffacalc rsa keygen --bits 3072 --out key.pem
+  ffacalc rsa export --key key.pem > public.pem
   ffacalc rsa sign --key key.pem < message > signature
   ffacalc rsa verify --key key.pem --signature signature < message"#;
 
@@ -72,7 +73,7 @@ pub enum Command {
     ///
     /// Each number is decimal, or hex with 0x, or @FILE so that a secret stays off the command line.
     Modexp(Modexp),
-    /// RSA: sign, verify, encrypt, decrypt, make keys, and the raw operations
+    /// RSA: sign, verify, encrypt, decrypt, make and export keys, and the raw operations
     #[command(subcommand)]
     Rsa(Rsa),
 }
@@ -115,7 +116,39 @@ pub enum Rsa {
         /// Write the key to a new FILE that only you can read
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
+        /// Encrypt the key under the password on the first line of FILE
+        #[arg(long, value_name = "FILE")]
+        password_file: Option<PathBuf>,
     },
+    /// Write a key's public half, or the private key, in another form
+    Export(Export),
+}
+
+#[derive(Args)]
+pub struct Export {
+    #[command(flatten)]
+    pub key: KeyOptions,
+    /// Write the private key, unencrypted, instead of the public key
+    #[arg(long)]
+    pub private: bool,
+    /// The form to write
+    #[arg(long, value_name = "FORM", default_value = "pem")]
+    pub to: Form,
+    /// Write to a new FILE. With --private, only you can read it
+    #[arg(long, value_name = "FILE")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Form {
+    /// SubjectPublicKeyInfo or PKCS#8, as text
+    Pem,
+    /// The same, in binary
+    Der,
+    /// A JSON Web Key
+    Jwk,
+    /// OpenSSH's public line or private key
+    Ssh,
 }
 
 #[derive(Args)]

@@ -14,11 +14,18 @@ pub fn open(path: &Path) -> Result<File, Stop> {
     File::open(path).map_err(about(path.display()))
 }
 
-/// All of a file, for a command that also reads standard input.
-pub fn read_file(path: &Path) -> Result<Zeroizing<Vec<u8>>, Stop> {
-    if is_standard_input(path) {
+/// Whether a command has another use for standard input than to read a named file from it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum StandardInput {
+    Needed,
+    Free,
+}
+
+/// All of a file.
+pub fn read_file(path: &Path, standard_input: StandardInput) -> Result<Zeroizing<Vec<u8>>, Stop> {
+    if standard_input == StandardInput::Needed && is_standard_input(path) {
         return Err(about(path.display())(
-            "this is standard input, which the command needs for its message or block; name a file, or another descriptor such as /dev/fd/3",
+            "this is standard input, which the command needs for its message, block or key; name a file, or another descriptor such as /dev/fd/3",
         ));
     }
     read_all(open(path)?, path.display())
@@ -26,7 +33,7 @@ pub fn read_file(path: &Path) -> Result<Zeroizing<Vec<u8>>, Stop> {
 
 /// Whether `path` is the stream on standard input, so that what one reader takes the other misses.
 #[cfg(unix)]
-fn is_standard_input(path: &Path) -> bool {
+pub fn is_standard_input(path: &Path) -> bool {
     use std::os::fd::AsFd;
     use std::os::unix::fs::{FileTypeExt, MetadataExt};
     let input =
@@ -47,7 +54,7 @@ fn is_standard_input(path: &Path) -> bool {
 
 /// Elsewhere standard input has no path.
 #[cfg(not(unix))]
-fn is_standard_input(_: &Path) -> bool {
+pub fn is_standard_input(_: &Path) -> bool {
     false
 }
 

@@ -1,10 +1,14 @@
 //! Reading the key that the command line names, and choosing among a file's keys.
 
 use crate::arguments::KeyOptions;
-use crate::{Stop, about, complain, input};
-use ffa::Error;
+use crate::input::{self, StandardInput};
+use crate::{Stop, about, complain, password, system_rng};
 use ffa::rsa::{Half, KeyEntry, KeyError, KeyFile, Purpose, RsaPrivateKey, RsaPublicKey};
-use std::path::Path;
+use ffa::zeroize::Zeroizing;
+use ffa::{Error, FZ};
+
+/// A shorter key draws a warning.
+const SAFE_BITS: usize = 2048;
 
 /// A message names at most this many keys, and shows this many characters of each name.
 const MAX_NAMED: usize = 10;
@@ -12,36 +16,75 @@ const MAX_NAME_CHARS: usize = 100;
 
 /// The private key. The raw operations have no `purpose`, and take a key with any marks.
 pub fn private(options: &KeyOptions, purpose: Option<Purpose>) -> Result<RsaPrivateKey, Stop> {
-    load(options, Half::Private, purpose, |entry| {
-        let key = entry.private_key()?;
-        key.validate().map(|()| key)
-    })
+    load(options, Half::Private, purpose, StandardInput::Needed, |entry| private_in(options, entry))
 }
 
 pub fn public(options: &KeyOptions, purpose: Option<Purpose>) -> Result<RsaPublicKey, Stop> {
-    load(options, Half::Public, purpose, KeyEntry::public_key)
+    load(options, Half::Public, purpose, StandardInput::Needed, |entry| public_in(options, entry))
 }
 
-fn load<K>(
+pub fn private_in(options: &KeyOptions, entry: &KeyEntry) -> Result<RsaPrivateKey, Stop> {
+    let key: RsaPrivateKey = entry.private_key().map_err(explain(options))?;
+    // A trial on any number finds a p or q that is not prime. `validate` would run one without blinding.
+    key.apply_blinded(&mut system_rng()?, &FZ::from(0x9e37_79b9_7f4a_7c15))
+        .map_err(explain(options))?;
+    warn_if_short(options, key.public_key());
+    Ok(key)
+}
+
+pub fn public_in(options: &KeyOptions, entry: &KeyEntry) -> Result<RsaPublicKey, Stop> {
+    let key: RsaPublicKey = entry.public_key().map_err(explain(options))?;
+    warn_if_short(options, &key);
+    Ok(key)
+}
+
+pub fn warn(options: &KeyOptions, message: impl std::fmt::Display) {
+    complain(&format!("warning: {}: {message}", options.key.display()));
+}
+
+fn warn_if_short(options: &KeyOptions, key: &RsaPublicKey) {
+    if let bits @ ..SAFE_BITS = key.bits() {
+        warn(
+            options,
+            format!(
+                "the key has only {bits} bits, and is not safe; use one of {SAFE_BITS} bits or more"
+            ),
+        );
+    }
+}
+
+/// For `map_err`: says that an error is about the key's file.
+fn explain(options: &KeyOptions) -> impl Fn(Error) -> Stop + Copy {
+    move |error: Error| {
+        about(options.key.display())(match error {
+            Error::Key(KeyError::Encrypted) if options.password_file.is_none() => {
+                format!("{error}. The password goes in --password-file")
+            }
+            _ => error.to_string(),
+        })
+    }
+}
+
+/// Picks one of the file's keys, unlocks it, and returns what `make` makes of it.
+pub fn load<K>(
     options: &KeyOptions,
     half: Half,
     purpose: Option<Purpose>,
-    make: fn(&KeyEntry) -> Result<K, Error>,
+    standard_input: StandardInput,
+    make: impl Fn(&KeyEntry) -> Result<K, Stop>,
 ) -> Result<K, Stop> {
     let blame = |message: String| about(options.key.display())(message);
-    let explain = |error: Error| match error {
-        Error::Key(KeyError::Encrypted) if options.password_file.is_none() => {
-            blame(format!("{error}. The password goes in --password-file"))
-        }
-        _ => blame(error.to_string()),
-    };
-    let mut file = KeyFile::parse(&input::read_file(&options.key)?).map_err(explain)?;
+    let bytes: Zeroizing<Vec<u8>> = input::read_file(&options.key, standard_input)?;
+    let mut file: KeyFile = KeyFile::parse(&bytes).map_err(explain(options))?;
     let names = keep_suitable(&mut file, options.kid.as_deref(), half, purpose).map_err(blame)?;
     if let Some(path) = &options.password_file {
-        unlock(&mut file, half, path)?.map_err(blame)?;
+        let is_taken: bool = input::is_standard_input(&options.key);
+        let standard_input: StandardInput =
+            if is_taken { StandardInput::Needed } else { standard_input };
+        unlock(&mut file, half, &input::read_file(path, standard_input)?).map_err(blame)?;
     }
-    let first = file.first(half).map_err(explain)?;
-    let key = make(first).map_err(explain)?;
+    let first = file.first(half).map_err(explain(options))?;
+    let key = make(first)?;
 
     // A key's own certificate, or a second copy of it, is no other key.
     let is_first = |key: &KeyEntry| std::ptr::eq(key, first);
@@ -49,12 +92,13 @@ fn load<K>(
         |key: &KeyEntry| &names[file.keys().element_offset(key).expect("it is in the list")][..];
     let left = file.candidates(half).filter(|key| is_first(key) || !key.is_same_key(first));
     if let left @ [used, _, ..] = &left.map(name).collect::<Vec<&str>>()[..] {
-        complain(&format!(
-            "warning: {}: {} keys would do: {}. The first, {used}, is used; pick one with --kid",
-            options.key.display(),
-            left.len(),
-            listed(left)
-        ));
+        let (count, all): (usize, String) = (left.len(), listed(left));
+        warn(
+            options,
+            format!(
+                "{count} keys would do: {all}. The first, {used}, is used; pick one with --kid"
+            ),
+        );
     }
     Ok(key)
 }
@@ -132,17 +176,12 @@ fn marks(key: &KeyEntry) -> String {
     marks.into_iter().flatten().collect::<Vec<String>>().join(", ")
 }
 
-/// Unlocks the first key with the password in the file at `path`. The outer error is about
-/// that file, and the inner one is about the key.
-fn unlock(file: &mut KeyFile, half: Half, path: &Path) -> Result<Result<(), String>, Stop> {
+/// Unlocks the first key with the password in a file's `saved` bytes.
+fn unlock(file: &mut KeyFile, half: Half, saved: &[u8]) -> Result<(), String> {
     const WRONG: Error = Error::Key(KeyError::WrongPassword);
-    // The line as a person means it. OpenSSL takes its bytes up to the line feed, with any
-    // byte-order mark or carriage return, so a key that it encrypted may need those.
-    let saved = input::read_file(path)?;
-    let text = input::text(&saved);
-    let meant = text.split(['\n', '\r']).next().unwrap_or("").as_bytes();
-    let literal = saved.split(|&byte| byte == b'\n').next().unwrap_or(&[]);
-    Ok(match file.unlock_first(half, meant) {
+    // A key that OpenSSL encrypted may need the line's byte-order mark or carriage return.
+    let (meant, literal): (&[u8], &[u8]) = (&password::meant(saved), password::literal(saved));
+    match file.unlock_first(half, meant) {
         Err(WRONG) if literal != meant => match file.unlock_first(half, literal) {
             Err(Error::Key(KeyError::TooMuchWork)) => Err(format!(
                 "{WRONG}. The limit on work allows no second try, with the password file's carriage return or byte-order mark; if those are part of the password, decrypt the key with `openssl pkey -passin file:PASSWORD-FILE -in FILE -out NEW`"
@@ -150,5 +189,5 @@ fn unlock(file: &mut KeyFile, half: Half, path: &Path) -> Result<Result<(), Stri
             outcome => outcome.map_err(|error| error.to_string()),
         },
         outcome => outcome.map_err(|error| error.to_string()),
-    })
+    }
 }

@@ -17,11 +17,13 @@ macro_rules! with_width {
 }
 
 mod arguments;
+mod export;
 mod input;
 mod keys;
 mod machine;
 mod modexp;
 mod output;
+mod password;
 mod rsa;
 mod schemes;
 mod tape;

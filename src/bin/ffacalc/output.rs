@@ -1,6 +1,6 @@
-//! Making a private file that is either whole or absent, and never takes another's place.
+//! Making a file that is either whole or absent, and never takes another's place.
 //!
-//! The bytes go to a temporary file in the same folder, which only its owner can read. When they
+//! The bytes go to a temporary file in the same folder, which has its mode from the start. When they
 //! are on the disk, a hard link gives that file its name. A link fails if the name is taken.
 
 use crate::{Stop, about};
@@ -9,6 +9,21 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 const TAKEN: &str = "the file already exists; choose another name";
+
+/// Who may read a new file. The values are its mode on Unix, from which the umask may take more.
+#[derive(Clone, Copy)]
+pub enum Readers {
+    Owner = 0o600,
+    Anyone = 0o644,
+}
+
+/// Writes to a new file at `path`, or without one to standard output.
+pub fn write(path: Option<&Path>, bytes: &[u8], readers: Readers) -> Result<(), Stop> {
+    match path {
+        Some(path) => create(path, bytes, readers),
+        None => Ok(io::stdout().write_all(bytes)?),
+    }
+}
 
 /// Checks that a file can be made at `path`, so that no long work comes before the refusal.
 pub fn check(path: &Path) -> Result<(), Stop> {
@@ -20,7 +35,7 @@ pub fn check(path: &Path) -> Result<(), Stop> {
         Ok(_) => blame(TAKEN.into()),
         Err(error) if error.kind() != ErrorKind::NotFound => blame(error.to_string()),
         Err(_) if !names_file => blame("this names a folder; add the file's name".into()),
-        Err(_) => match TempFile::new(folder(path)) {
+        Err(_) => match TempFile::new(folder(path), Readers::Owner) {
             Ok(_) => Ok(()),
             Err(error) if error.kind() == ErrorKind::NotFound => blame(format!(
                 "the folder {} does not exist; make it first",
@@ -31,10 +46,10 @@ pub fn check(path: &Path) -> Result<(), Stop> {
     }
 }
 
-pub fn create(path: &Path, bytes: &[u8]) -> Result<(), Stop> {
-    let outcome = match create_from_unnamed(path, bytes) {
+fn create(path: &Path, bytes: &[u8], readers: Readers) -> Result<(), Stop> {
+    let outcome = match create_from_unnamed(path, bytes, readers) {
         Some(outcome) => outcome,
-        None => TempFile::new(folder(path)).and_then(|temp| temp.publish(path, bytes)),
+        None => TempFile::new(folder(path), readers).and_then(|temp| temp.publish(path, bytes)),
     };
     outcome.map_err(|error| match error.kind() {
         ErrorKind::AlreadyExists => about(path.display())(TAKEN.to_owned()),
@@ -57,10 +72,10 @@ fn fill(mut file: &File, bytes: &[u8]) -> io::Result<()> {
 /// Linux can keep a temporary file with no name, which vanishes if the process is killed. None if
 /// the file system cannot, or if `/proc` is not there to link it from.
 #[cfg(target_os = "linux")]
-fn create_from_unnamed(path: &Path, bytes: &[u8]) -> Option<io::Result<()>> {
+fn create_from_unnamed(path: &Path, bytes: &[u8], readers: Readers) -> Option<io::Result<()>> {
     use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
     use std::os::fd::AsRawFd;
-    let temp = open(folder(path), OFlags::TMPFILE | OFlags::WRONLY, Mode::RUSR | Mode::WUSR);
+    let temp = open(folder(path), OFlags::TMPFILE | OFlags::WRONLY, Mode::from(readers as u32));
     let temp = File::from(temp.ok()?);
     if let Err(error) = fill(&temp, bytes) {
         return Some(Err(error));
@@ -70,14 +85,15 @@ fn create_from_unnamed(path: &Path, bytes: &[u8]) -> Option<io::Result<()>> {
 }
 
 #[cfg(not(target_os = "linux"))]
-fn create_from_unnamed(_: &Path, _: &[u8]) -> Option<io::Result<()>> {
+fn create_from_unnamed(_: &Path, _: &[u8], _: Readers) -> Option<io::Result<()>> {
     None
 }
 
-fn new_private_file(path: &Path) -> io::Result<File> {
+#[cfg_attr(not(unix), allow(unused_variables))]
+fn new_file(path: &Path, readers: Readers) -> io::Result<File> {
     let mut options = OpenOptions::new();
     #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, readers as u32);
     options.write(true).create_new(true).open(path)
 }
 
@@ -88,10 +104,10 @@ struct TempFile {
 }
 
 impl TempFile {
-    fn new(folder: &Path) -> io::Result<Self> {
+    fn new(folder: &Path, readers: Readers) -> io::Result<Self> {
         let number = getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?;
         let path = folder.join(format!(".ffacalc-{number:016x}.tmp"));
-        Ok(Self { file: new_private_file(&path)?, path })
+        Ok(Self { file: new_file(&path, readers)?, path })
     }
 
     fn publish(self, path: &Path, bytes: &[u8]) -> io::Result<()> {
@@ -101,7 +117,7 @@ impl TempFile {
         }
         // The name is taken, or the file system has no links, as FAT has none. An empty file claims
         // the name, so that the renaming replaces nothing but that file.
-        new_private_file(path)?;
+        new_file(path, Readers::Owner)?;
         fs::rename(&self.path, path).inspect_err(|_| _ = fs::remove_file(path))
     }
 }

@@ -1,8 +1,10 @@
 //! `ffacalc rsa`.
 
 use crate::arguments::{Raw, Rsa};
-use crate::{Stop, about, input, keys, output, schemes, system_rng};
-use ffa::rsa::{Format, PrivateKey};
+use crate::output::{self, Readers};
+use crate::{Stop, about, export, input, keys, password, schemes, system_rng};
+use chacha20::ChaCha20Rng;
+use ffa::rsa::{Format, Password, PrivateKey};
 use ffa::zeroize::Zeroizing;
 use ffa::{Error, FZ};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -21,13 +23,17 @@ pub fn run(command: &Rsa) -> Result<(), Stop> {
         Rsa::Decrypt(encryption) => schemes::decrypt(encryption),
         Rsa::Private(options) => {
             let key = keys::private(&options.key, None)?;
-            transform(options, key.public_key().byte_len(), |x| key.apply(x))
+            let mut rng: ChaCha20Rng = system_rng()?;
+            transform(options, key.size(), |x| key.apply_blinded(&mut rng, x))
         }
         Rsa::Public(options) => {
             let key = keys::public(&options.key, None)?;
             transform(options, key.byte_len(), |x| key.apply(x))
         }
-        Rsa::Keygen { bits, out } => keygen(*bits, out.as_deref()),
+        Rsa::Keygen { bits, out, password_file } => {
+            keygen(*bits, out.as_deref(), password_file.as_deref())
+        }
+        Rsa::Export(options) => export::run(options),
     }
 }
 
@@ -35,7 +41,7 @@ pub fn run(command: &Rsa) -> Result<(), Stop> {
 fn transform(
     options: &Raw,
     len: usize,
-    operation: impl Fn(&FZ<N>) -> Result<FZ<N>, Error>,
+    operation: impl FnOnce(&FZ<N>) -> Result<FZ<N>, Error>,
 ) -> Result<(), Stop> {
     const NAME: &str = "standard input";
     let mut bytes = input::read_all(io::stdin(), NAME)?;
@@ -57,8 +63,11 @@ fn transform(
     Ok(io::stdout().write_all(&bytes)?)
 }
 
-fn keygen(bits: usize, out: Option<&Path>) -> Result<(), Stop> {
+fn keygen(bits: usize, out: Option<&Path>, password_file: Option<&Path>) -> Result<(), Stop> {
     out.map_or(Ok(()), output::check)?;
+    let password: Option<Zeroizing<Vec<u8>>> =
+        password_file.map(password::for_new_key).transpose()?;
+    let mut rng: ChaCha20Rng = system_rng()?;
     // The bar draws only on a terminal.
     let style =
         ProgressStyle::with_template("{spinner} {msg} {elapsed}").expect("the template is valid");
@@ -66,13 +75,10 @@ fn keygen(bits: usize, out: Option<&Path>) -> Result<(), Stop> {
         .with_style(style)
         .with_message(format!("searching for two {}-bit primes", bits / 2));
     progress.enable_steady_tick(Duration::from_millis(100));
-    let pem = PrivateKey::<N>::generate(bits, &mut system_rng()?)
-        .and_then(|key| key.to_pem(Format::Pkcs8));
+    let pem = PrivateKey::<N>::generate(bits, &mut rng).and_then(|key| match &password {
+        Some(password) => key.to_encrypted_pem(&mut rng, Password::new(password)).map(Into::into),
+        None => key.to_pem(Format::Pkcs8),
+    });
     progress.finish_and_clear();
-    let pem = pem.map_err(about("key generation"))?;
-
-    match out {
-        Some(path) => output::create(path, pem.as_bytes()),
-        None => Ok(io::stdout().write_all(pem.as_bytes())?),
-    }
+    output::write(out, pem.map_err(about("key generation"))?.as_bytes(), Readers::Owner)
 }

@@ -1,9 +1,13 @@
 //! `ffacalc rsa sign`, `verify`, `encrypt` and `decrypt`.
 
-use crate::arguments::{Encryption, EncryptionScheme, Hash, Salt, SignatureScheme, Signing};
-use crate::{Stop, about, input, keys, system_rng};
+use crate::arguments::{
+    Encryption, EncryptionScheme, Hash, KeyOptions, Salt, SignatureScheme, Signing,
+};
+use crate::input::{self, StandardInput};
+use crate::{Stop, about, keys, system_rng};
 use ffa::Error;
-use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, Purpose};
+use ffa::rsa::traits::NamedScheme;
+use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, Purpose, RsaPublicKey};
 use ffa::zeroize::Zeroizing;
 use sha2::Digest;
 use std::io::{self, BufRead, Write};
@@ -61,11 +65,19 @@ macro_rules! with_scheme {
     };
 }
 
+/// PSS that is blinded when it signs. PKCS#1 v1.5 is blinded by any generator that it is given.
 fn pss<D: Digest, M: Digest>(salt: Option<Salt>) -> Pss<D, M> {
     match salt {
         None | Some(Salt::Digest) => Pss::new(),
         Some(Salt::Bytes(len)) => Pss::new_with_salt(len),
         Some(Salt::Any) => Pss::new_with_any_salt(),
+    }
+    .blinded()
+}
+
+fn warn_if_restricted(options: &KeyOptions, key: &RsaPublicKey, scheme: &impl NamedScheme) {
+    if let Err(error) = key.check_restriction(scheme) {
+        keys::warn(options, error);
     }
 }
 
@@ -87,17 +99,22 @@ fn digest(hash: Hash) -> Result<Vec<u8>, Stop> {
 pub fn sign(options: &Signing) -> Result<(), Stop> {
     let key = keys::private(&options.key, Some(Purpose::Sign))?;
     let (digest, rng) = (digest(options.hash)?, &mut system_rng()?);
-    let signature =
-        with_scheme!(Signing options, scheme => key.sign_with_rng(rng, scheme, &digest));
+    let signature = with_scheme!(Signing options, scheme => {
+        warn_if_restricted(&options.key, key.public_key(), &scheme);
+        key.sign_with_rng(rng, scheme, &digest)
+    });
     Ok(io::stdout().write_all(&signature.map_err(about(options.key.key.display()))?)?)
 }
 
 pub fn verify(options: &Signing, path: &Path) -> Result<(), Stop> {
     let key = keys::public(&options.key, Some(Purpose::Verify))?;
-    let (signature, digest) = (input::read_file(path)?, digest(options.hash)?);
-    let Err(error) =
-        with_scheme!(Signing options, scheme => key.verify(scheme, &digest, &signature))
-    else {
+    let (signature, digest) =
+        (input::read_file(path, StandardInput::Needed)?, digest(options.hash)?);
+    let verdict: Result<(), Error> = with_scheme!(Signing options, scheme => {
+        warn_if_restricted(&options.key, &key, &scheme);
+        key.verify(scheme, &digest, &signature)
+    });
+    let Err(error) = verdict else {
         return Ok(writeln!(io::stdout(), "Verified OK")?);
     };
     let salt_len = (options.scheme == SignatureScheme::Pss).then(|| {
@@ -120,7 +137,10 @@ pub fn verify(options: &Signing, path: &Path) -> Result<(), Stop> {
 pub fn encrypt(options: &Encryption) -> Result<(), Stop> {
     let key = keys::public(&options.key, Some(Purpose::Encrypt))?;
     let (message, rng) = (input::read_all(io::stdin(), INPUT)?, &mut system_rng()?);
-    let ciphertext = with_scheme!(Encryption options, scheme => key.encrypt(rng, scheme, &message));
+    let ciphertext = with_scheme!(Encryption options, scheme => {
+        warn_if_restricted(&options.key, &key, &scheme);
+        key.encrypt(rng, scheme, &message)
+    });
     Ok(io::stdout().write_all(&ciphertext.map_err(about(INPUT))?)?)
 }
 
@@ -134,6 +154,10 @@ pub fn decrypt(options: &Encryption) -> Result<(), Stop> {
             "the ciphertext has {len} bytes, but one for this key has exactly {expected}"
         )));
     }
-    let message = with_scheme!(Encryption options, scheme => key.decrypt(scheme, &ciphertext));
+    let rng = &mut system_rng()?;
+    let message = with_scheme!(Encryption options, scheme => {
+        warn_if_restricted(&options.key, key.public_key(), &scheme);
+        key.decrypt_blinded(rng, scheme, &ciphertext)
+    });
     Ok(io::stdout().write_all(&Zeroizing::new(message.map_err(about(INPUT))?))?)
 }

@@ -1,0 +1,132 @@
+//! `ffacalc rsa export`, keys under a password, and the warnings about a key.
+
+use crate::rsa::jwk;
+use crate::{KEY, assert_fails, output, run, scratch_file, utf16};
+use serde_json::{Value, json};
+use std::fs;
+
+const PSS: &str = "tests/data/pss.pem";
+
+#[test]
+fn every_form_of_either_half_reads_back_as_the_same_key() {
+    let [private, public] =
+        [KEY, "tests/data/rsa2048.public.pem"].map(|path| fs::read_to_string(path).unwrap());
+    assert_eq!(output(&["rsa", "export", "--key", KEY], ""), public);
+    for (form, starts) in [("pem", "-----BEGIN P"), ("der", "0"), ("jwk", "{"), ("ssh", "")] {
+        for (flags, expected) in [(&[][..], &public), (&["--private"], &private)] {
+            let path = scratch_file("exported");
+            let export = [&["rsa", "export", "--key", KEY, "--to", form], flags].concat();
+            assert_eq!(output(&[&export[..], &["--out", &path]].concat(), ""), "");
+            let written = fs::read(&path).unwrap();
+            assert!(written.starts_with(starts.as_bytes()) && written == run(&export, "").out);
+            assert_eq!(
+                &output(&[&["rsa", "export", "--key", &path], flags].concat(), ""),
+                expected
+            );
+            if flags.is_empty() {
+                assert_fails(&["rsa", "export", "--private", "--key", &path], "", 1, "public key");
+            }
+        }
+    }
+    let three = ["rsa", "export", "--private", "--key", "tests/data/three_primes.pem"];
+    assert_fails(&three, "", 1, "only keys with two primes");
+    assert_fails(&["rsa", "export", "--key", KEY, "--to", "xml"], "", 2, "jwk");
+}
+
+#[test]
+#[cfg(unix)]
+fn an_export_never_replaces_a_file_and_a_private_one_is_its_owners_alone() {
+    use std::os::unix::fs::PermissionsExt;
+    let (path, link) = (scratch_file("private"), scratch_file("link"));
+    std::os::unix::fs::symlink(&path, &link).unwrap();
+    let export = |out| ["rsa", "export", "--key", KEY, "--out", out, "--private"];
+    assert_fails(&export(&link), "", 1, "already exists");
+    output(&export(&path), "");
+    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o600);
+    assert_fails(&export(&path), "", 1, "already exists");
+    assert_fails(&export(&path)[..6], "", 1, "already exists");
+    assert_eq!(fs::read(&path).unwrap(), fs::read(KEY).unwrap());
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn export_reads_the_key_or_its_password_from_standard_input_but_not_both() {
+    let (locked, piped) = ("tests/data/password.pem", "/dev/stdin");
+    let export = |key| ["rsa", "export", "--private", "--key", key, "--password-file", piped];
+    let pem = fs::read_to_string(KEY).unwrap();
+    assert_eq!(output(&export(piped)[..5], &pem), pem);
+    assert_eq!(run(&export(locked), "sesame\n").out, fs::read("tests/data/rsa512.pem").unwrap());
+    assert_fails(&export(piped), fs::read(locked).unwrap(), 1, "this is standard input");
+}
+
+#[test]
+fn a_web_key_keeps_its_marks_and_its_public_half_gets_the_public_operations() {
+    let path = scratch_file("marked.json");
+    let marks = r#""kid":"mine","use":"sig","alg":"RS256","key_ops":["sign","verify"]"#;
+    fs::write(&path, jwk(KEY, marks)).unwrap();
+    for (flags, ops) in [(&[][..], json!(["verify"])), (&["--private"], json!(["sign", "verify"]))]
+    {
+        let text = output(&[&["rsa", "export", "--to", "jwk", "--key", &path], flags].concat(), "");
+        let jwk: Value = serde_json::from_str(&text).unwrap();
+        let found = json!([jwk["kid"], jwk["use"], jwk["alg"], jwk["key_ops"], jwk["d"].is_null()]);
+        assert_eq!(found, json!(["mine", "sig", "RS256", ops, flags.is_empty()]));
+    }
+}
+
+#[test]
+fn keygen_encrypts_under_the_password_as_it_is_meant_and_refuses_a_doubtful_one() {
+    let (key, password) = (scratch_file("locked.pem"), scratch_file("new-password"));
+    let keygen =
+        |bits| ["rsa", "keygen", "--bits", bits, "--password-file", &password, "--out", &key];
+    // Each refusal comes before the search, which at this size would take minutes.
+    assert_fails(&keygen("16384"), "", 1, "new-password");
+    for (saved, cause) in [
+        (&b""[..], "empty"),
+        (b"\xef\xbb\xbf \r\nsesame\r\n", "empty"),
+        (b"ab\x00cd", "control character"),
+        (b"ab\n\x93\x07", "control character"),
+        (&[b'a'; 1024], "1023 bytes"),
+    ] {
+        fs::write(&password, saved).unwrap();
+        assert_fails(&keygen("16384"), "", 1, cause);
+    }
+    fs::write(&password, utf16("\u{feff}sésame\r\n", u16::to_le_bytes)).unwrap();
+    output(&keygen("2048"), "");
+    let file = fs::read(&key).unwrap();
+    assert!(file.starts_with(b"-----BEGIN ENCRYPTED PRIVATE KEY-----\n"));
+    assert_eq!(
+        ffa::rsa::PrivateKey::<32>::decode_with_password(&file, "sésame").unwrap().size(),
+        256
+    );
+    #[cfg(unix)]
+    assert_eq!(std::os::unix::fs::MetadataExt::mode(&fs::metadata(&key).unwrap()) & 0o777, 0o600);
+}
+
+#[test]
+fn every_command_warns_of_a_short_key_and_still_works() {
+    let (short, signature) = (["--key", "tests/data/rsa512.pem"], scratch_file("short-signature"));
+    let warned = |command: &[&str], input: &[u8]| {
+        let run = run(&[&["rsa"], command, &short].concat(), input);
+        assert!(run.code == 0 && run.err.contains("warning") && run.err.contains("only 512 bits"));
+        run.out
+    };
+    fs::write(&signature, warned(&["sign"], b"text")).unwrap();
+    assert_eq!(warned(&["verify", "--signature", &signature], b"text"), b"Verified OK\n");
+    let sealed = warned(&["encrypt", "--hash", "sha1"], b"text");
+    assert_eq!(warned(&["decrypt", "--hash", "sha1"], &sealed), b"text");
+    assert_eq!(warned(&["public"], &warned(&["private"], &[1; 64])), [1; 64]);
+    assert!(warned(&["export"], b"").starts_with(b"-----BEGIN PUBLIC KEY"));
+}
+
+#[test]
+fn a_restriction_that_is_broken_or_lost_draws_a_warning() {
+    let warns = |arguments: &[&str]| {
+        let run = run(&[&["rsa"], arguments, &["--key", PSS]].concat(), "text");
+        assert_eq!(run.code, 0, "{}", run.err);
+        run.err.contains("restricted")
+    };
+    assert!(!warns(&["sign", "--scheme", "pss", "--mgf1-hash", "sha384"]) && !warns(&["export"]));
+    assert!(warns(&["sign"]) && warns(&["sign", "--scheme", "pss"]) && warns(&["encrypt"]));
+    assert!(warns(&["export", "--to", "jwk"]) && warns(&["export", "--private", "--to", "ssh"]));
+    assert_eq!(run(&["rsa", "export", "--private", "--key", PSS], "").out, fs::read(PSS).unwrap());
+}
