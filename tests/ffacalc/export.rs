@@ -90,6 +90,12 @@ fn keygen_encrypts_under_the_password_as_it_is_meant_and_refuses_a_doubtful_one(
         fs::write(&password, saved).unwrap();
         assert_fails(&keygen("16384"), "", 1, cause);
     }
+    fs::write(&password, "sesame \n").unwrap();
+    let spaced = run(&keygen("2048")[..6], "");
+    assert!(spaced.code == 0 && spaced.err.contains("ends with a space"), "{}", spaced.err);
+    let open = ["rsa", "export", "--key", "tests/data/password.pem", "--password-file", &password];
+    assert_fails(&open, "", 1, "ends with a space");
+
     fs::write(&password, utf16("\u{feff}sésame\r\n", u16::to_le_bytes)).unwrap();
     output(&keygen("2048"), "");
     let file = fs::read(&key).unwrap();

@@ -181,13 +181,17 @@ fn unlock(file: &mut KeyFile, half: Half, saved: &[u8]) -> Result<(), String> {
     const WRONG: Error = Error::Key(KeyError::WrongPassword);
     // A key that OpenSSL encrypted may need the line's byte-order mark or carriage return.
     let (meant, literal): (&[u8], &[u8]) = (&password::meant(saved), password::literal(saved));
+    let explain = |error: Error| match (error, password::note_on_spaces(meant)) {
+        (WRONG, Some(note)) => format!("{error}; {note}"),
+        _ => error.to_string(),
+    };
     match file.unlock_first(half, meant) {
         Err(WRONG) if literal != meant => match file.unlock_first(half, literal) {
             Err(Error::Key(KeyError::TooMuchWork)) => Err(format!(
                 "{WRONG}. The limit on work allows no second try, with the password file's carriage return or byte-order mark; if those are part of the password, decrypt the key with `openssl pkey -passin file:PASSWORD-FILE -in FILE -out NEW`"
             )),
-            outcome => outcome.map_err(|error| error.to_string()),
+            outcome => outcome.map_err(explain),
         },
-        outcome => outcome.map_err(|error| error.to_string()),
+        outcome => outcome.map_err(explain),
     }
 }

@@ -1,6 +1,6 @@
 //! The password on the first line of a file.
 
-use crate::{Stop, about, input};
+use crate::{Stop, about, complain, input};
 use ffa::zeroize::Zeroizing;
 use std::path::Path;
 
@@ -31,6 +31,13 @@ pub fn literal(saved: &[u8]) -> &[u8] {
     saved.split(|&byte| byte == b'\n').next().unwrap_or(&[])
 }
 
+/// A note for a password with a space at either end, which its owner may not have seen.
+pub fn note_on_spaces(password: &[u8]) -> Option<&'static str> {
+    (password.trim_ascii().len() < password.len()).then_some(
+        "the password starts or ends with a space, which counts as part of it; if that is a slip, take it out of the file",
+    )
+}
+
 /// The password for a new key. A file that may not give what its owner thinks is refused, since the key
 /// would be weak, or lost.
 pub fn for_new_key(path: &Path) -> Result<Zeroizing<Vec<u8>>, Stop> {
@@ -45,6 +52,9 @@ pub fn for_new_key(path: &Path) -> Result<Zeroizing<Vec<u8>>, Stop> {
     } else if password.len() > MAX_NEW_BYTES {
         "the first line has over 1023 bytes; use a shorter password"
     } else {
+        if let Some(note) = note_on_spaces(&password) {
+            complain(&format!("warning: {}: {note}, and make the key again", path.display()));
+        }
         return Ok(password);
     };
     Err(about(path.display())(fault))
