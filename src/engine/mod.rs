@@ -25,6 +25,7 @@ mod product;
 mod ring;
 #[cfg(test)]
 mod tests;
+mod without_scratch;
 
 pub(crate) use crate::kernels::MAX_WAYS;
 pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
@@ -34,3 +35,4 @@ pub(crate) use plan::ifma_ring_kernel;
 pub(crate) use plan::{Job, MOST_IN_FIELD, usual_r_bits};
 pub(crate) use product::{Method, product, product_by, product_of_width};
 pub(crate) use ring::Ring;
+pub(crate) use without_scratch::montgomery_product_in;

@@ -1,5 +1,6 @@
-//! The ladder, which here means left-to-right exponentiation by windows. Every power modulo an odd
-//! number runs through [`climb`].
+//! The ladder, which here means left-to-right exponentiation by windows. Every power runs through
+//! [`climb`], with three exceptions: one modulo a power of two, the inverse in a field of one word, and
+//! the check of a signature on a machine with a small stack.
 //!
 //! It computes a product of powers, its *terms*. Each exponent is read from the top, a few bits at a
 //! time. Those bits are a *window*, and they pick an entry from a table of that term's small powers.

@@ -11,6 +11,7 @@ mod odd;
 mod pow;
 mod power_of_two;
 mod powers;
+mod small_stack;
 
 pub use barrett::Modulus;
 pub(crate) use exponent::Exponent;

@@ -9,6 +9,7 @@ mod report;
 mod simulate;
 mod small;
 mod stack;
+mod verified;
 
 use clap::Parser;
 use ffa::{Backend, FZ};

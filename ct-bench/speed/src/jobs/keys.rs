@@ -3,7 +3,7 @@
 use super::ours;
 use crate::c_peers::{aws_lc, openssl};
 use crate::race::{Entrant, Method, Track};
-use crate::{bytes, intel};
+use crate::{bytes, intel, verified};
 use crypto_bigint::{BoxedUint, U1024};
 use ffa::rsa::sha2::{Digest, Sha256};
 use ffa::rsa::{Format, PrivateKey};
@@ -30,8 +30,8 @@ fn generate<const N: usize>(bits: usize) -> PrivateKey<N> {
     PrivateKey::generate(bits, &mut StdRng::seed_from_u64(4)).unwrap()
 }
 
-/// graviola has no raw operation, so the block is the one that its PKCS#1 v1.5 signature pads
-/// a short message to. Its times include hashing that message.
+/// graviola and verified-garbage have no raw operation, so the block is the one that a PKCS#1 v1.5
+/// signature pads a short message to. Their times include hashing that message.
 fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
     let (bits, public, der) =
         (key.public_key().bits(), key.public_key(), key.to_der(Format::Pkcs1).unwrap());
@@ -52,6 +52,7 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
             openssl::rsa(&der, true, &block),
             aws_lc::rsa(&der, true, &block),
             Entrant::new("graviola", sign, |bytes| bytes),
+            verified::sign(key, MESSAGE),
             Entrant::new("rsa", rsa_crate, boxed_bytes),
         ]
     };
@@ -62,9 +63,13 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
             aws_lc::rsa(&der, false, &signature),
             // A signature that verifies has been raised to the block.
             Entrant::new("graviola", verify, |()| block.clone()),
+            verified::verify(key, MESSAGE, &signature, &block),
             Entrant::new("rsa", || hazmat::rsa_encrypt(&rsa_crate, &boxed_y), boxed_bytes),
         ]
     };
+    let blinded = Entrant::unchecked("ffa", || key.apply_blinded(&mut rand::rng(), &x).unwrap());
+    let entrants = vec![blinded, Entrant::unchecked("our raw", || key.apply(&x))];
+    track.race(format!("RSA private {bits}, blinded, against raw"), Method::Median, entrants);
     for (private, name, input) in [(true, "private", x), (false, "public", y)] {
         let one = ours(|| if private { key.apply(&input) } else { public.apply(&input) }.unwrap());
         let batch = ours(|| {
@@ -99,6 +104,7 @@ fn whole_jobs(track: &mut Track, key: &PrivateKey<32>) {
     let rsa_public = rsa_crate.to_public_key();
     let mut signers = vec![
         Entrant::new("ffa", sign, |bytes| bytes),
+        verified::sign(key, MESSAGE),
         Entrant::new(
             "graviola",
             || graviola.sign_pkcs1_sha256(&mut [0; 256], MESSAGE).unwrap().to_vec(),
@@ -112,6 +118,7 @@ fn whole_jobs(track: &mut Track, key: &PrivateKey<32>) {
     ];
     let mut verifiers = vec![
         Entrant::unchecked("ffa", verify),
+        verified::verify(key, MESSAGE, &signature, &[]),
         Entrant::unchecked("graviola", || {
             verifier.verify_pkcs1_sha256(&signature, MESSAGE).unwrap()
         }),
