@@ -10,7 +10,7 @@ const NAME: &str = "verified-garbage";
 
 /// Makes PKCS#1 v1.5 signatures of `message`, with SHA-256.
 pub fn sign<const N: usize>(key: &PrivateKey<N>, message: &'static [u8]) -> Entrant<'static> {
-    let numbers = [modulus(key), vec![1, 0, 1], trimmed(key.components().d.as_words())];
+    let numbers = [modulus(key), vec![1, 0, 1], trimmed(key.components().unwrap().d.as_words())];
     let [n, e, d] = numbers.each_ref().map(|bytes| BigUint::from_be_bytes(bytes));
     let key = rsa::PrivateKey::from_components(n, e, d).unwrap();
     Entrant::new(NAME, move || key.sign_pkcs1v15(&Sha256::digest(message), Hash::Sha256).unwrap(), |signature| signature)
