@@ -94,6 +94,7 @@ pub mod tutorial;
 mod word;
 
 pub use cpu::{Backend, backend};
+pub use engine::with_data_independent_timing;
 pub use error::Error;
 #[cfg(feature = "ff")]
 pub use ff;
@@ -113,9 +114,18 @@ pub use rand_core;
 pub use subtle::{self, Choice, CtOption};
 pub use zeroize;
 
-/// What [`prime_field!`] expands to needs these, and so does `ct-bench prove`. They are not part of the interface.
+/// What [`prime_field!`] expands to needs these, and so does `ct-bench`. They are not part of the interface.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(all(
+        feature = "model",
+        target_arch = "x86_64",
+        target_pointer_width = "64",
+        target_feature = "sse2"
+    ))]
+    pub use crate::cpu::always_set_mxcsr;
+    #[cfg(feature = "model")]
+    pub use crate::cpu::forget_backend;
     pub use crate::field::{
         Constant, DeclaredField, Fixed, decimal_modulus, hex_modulus, invert_many,
     };

@@ -4,6 +4,9 @@ use super::backend::Backend;
 use super::detect;
 use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
+/// The back end in use, or `u8::MAX` until one has been chosen.
+static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
+
 impl Backend {
     /// Whether this CPU can run the back end. No secret is involved.
     ///
@@ -29,7 +32,6 @@ impl Backend {
 /// ```
 #[inline]
 pub fn backend() -> Backend {
-    static CHOSEN: AtomicU8 = AtomicU8::new(u8::MAX);
     match CHOSEN.load(Relaxed) {
         code if code == Backend::Portable as u8 => Backend::Portable,
         code if code == Backend::Adx as u8 => Backend::Adx,
@@ -44,6 +46,15 @@ pub fn backend() -> Backend {
             backend
         }
     }
+}
+
+/// Has the next call of [`backend`] choose again, and returns whether there was a choice to forget.
+/// That is how `ct-bench` learns whether a case depends on the back end.
+#[cfg(feature = "model")]
+pub fn forget_backend() -> bool {
+    let was_chosen: bool = CHOSEN.load(Relaxed) != u8::MAX;
+    CHOSEN.store(u8::MAX, Relaxed);
+    was_chosen
 }
 
 /// Tokens rely on this: it never gives a back end that is not available.

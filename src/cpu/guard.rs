@@ -1,7 +1,7 @@
-//! The guard, which holds the CPU in the mode that its vector multiplier needs for constant time.
+//! The guard, which holds the CPU in the mode that it needs for constant time.
 //!
-//! A token for real lanes borrows a guard, so no vector kernel can run without one. Only some of
-//! Intel's CPUs have such a mode: see `x86/mxcsr.rs`.
+//! Every power runs under a guard. A token for real lanes borrows one, so no vector kernel can run
+//! without it. Some of Intel's and Arm's CPUs have such a mode: see `x86/mxcsr.rs` and `aarch64/dit.rs`.
 
 use super::mode;
 use core::marker::PhantomData;

@@ -29,11 +29,12 @@ core::cfg_select! {
     all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2") => {
         mod x86;
         use x86::{detect, mxcsr as mode};
+        #[cfg(feature = "model")]
+        pub use mode::always_set_mxcsr;
     }
     target_arch = "aarch64" => {
         mod aarch64;
-        mod other;
-        use {aarch64::detect, other::mode};
+        use aarch64::{detect, dit as mode};
     }
     _ => {
         mod other;
@@ -43,6 +44,8 @@ core::cfg_select! {
 
 pub use backend::Backend;
 pub use choice::backend;
+#[cfg(feature = "model")]
+pub use choice::forget_backend;
 pub(crate) use guard::Guard;
 #[cfg(test)]
 pub(crate) use lanes::capacity;

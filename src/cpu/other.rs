@@ -1,4 +1,4 @@
-//! What stands in for detection, or for modes, on a family of CPUs that has none here.
+//! What stands in for detection and for modes, on a family of CPUs that has neither here.
 
 pub(super) mod detect {
     use crate::cpu::backend::Backend;

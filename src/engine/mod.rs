@@ -17,6 +17,7 @@
 #[cfg(test)]
 mod bounds;
 mod digits;
+mod guarded;
 mod montgomery;
 mod montgomery_ring;
 mod plan;
@@ -27,6 +28,7 @@ mod tests;
 mod wrapping_ring;
 
 pub(crate) use crate::kernels::MAX_WAYS;
+pub use guarded::with_data_independent_timing;
 pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
 pub(crate) use montgomery_ring::MontgomeryRing;
 pub(crate) use plan::{Job, usual_r_bits};

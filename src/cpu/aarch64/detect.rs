@@ -1,4 +1,4 @@
-//! Which back ends a 64-bit ARM CPU has, and which it prefers.
+//! Which back ends a 64-bit ARM CPU has, which it prefers, and whether it has PSTATE.DIT.
 
 use crate::cpu::backend::Backend;
 use crate::word::Word;
@@ -23,22 +23,40 @@ fn prefers_neon() -> bool {
 
 /// The register MIDR_EL1, where the system lets a program read it.
 fn core_identity() -> Option<Word> {
-    #[cfg(all(target_os = "linux", any(target_env = "gnu", target_env = "musl")))]
-    {
-        use core::ffi::c_ulong;
-        unsafe extern "C" {
-            safe fn getauxval(key: c_ulong) -> c_ulong;
-        }
-        const AT_HWCAP: c_ulong = 16;
-        const HWCAP_CPUID: c_ulong = 1 << 11;
-        if getauxval(AT_HWCAP) & HWCAP_CPUID != 0 {
-            let identity;
-            // SAFETY: by that bit, Linux promises to answer the instruction.
-            unsafe {
-                core::arch::asm!("mrs {}, midr_el1", out(reg) identity, options(nomem, nostack, preserves_flags))
-            };
-            return Some(identity);
+    const HWCAP_CPUID: Word = 1 << 11;
+    (linux_capabilities() & HWCAP_CPUID != 0).then(|| {
+        let identity: Word;
+        // SAFETY: by that bit, Linux promises to answer the instruction.
+        unsafe {
+            core::arch::asm!("mrs {}, midr_el1", out(reg) identity, options(nomem, nostack, preserves_flags))
+        };
+        identity
+    })
+}
+
+/// Without `std`, only Linux is asked. Elsewhere the target's own features must then say so.
+#[inline]
+pub(super) fn has_dit() -> bool {
+    core::cfg_select! {
+        feature = "std" => { std::arch::is_aarch64_feature_detected!("dit") }
+        _ => {
+            const HWCAP_DIT: Word = 1 << 24;
+            cfg!(target_feature = "dit") || linux_capabilities() & HWCAP_DIT != 0
         }
     }
-    None
+}
+
+/// The features that Linux reports, one to a bit. Any other system reports none.
+fn linux_capabilities() -> Word {
+    core::cfg_select! {
+        all(target_os = "linux", any(target_env = "gnu", target_env = "musl")) => {
+            use core::ffi::c_ulong;
+            unsafe extern "C" {
+                safe fn getauxval(key: c_ulong) -> c_ulong;
+            }
+            const AT_HWCAP: c_ulong = 16;
+            getauxval(AT_HWCAP) as Word
+        }
+        _ => { 0 }
+    }
 }

@@ -11,6 +11,15 @@ use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 const STATUS_FLAGS: u32 = 0x3f;
 
+/// Whether this CPU needs the flags raised: 1 or 0, or `u8::MAX` until it has been asked.
+static NEEDED: AtomicU8 = AtomicU8::new(u8::MAX);
+
+/// Treats this CPU as one that needs the flags raised, so that `ct-bench` can check the guard on any CPU.
+#[cfg(feature = "model")]
+pub fn always_set_mxcsr() {
+    NEEDED.store(1, Relaxed);
+}
+
 /// Raises the status flags, on a CPU that needs it. Returns MXCSR as it was, if that changed it.
 #[inline]
 pub(in crate::cpu) fn enter() -> Option<u32> {
@@ -44,7 +53,6 @@ fn is_needed() -> bool {
     if tests::FORCED.get() {
         return true;
     }
-    static NEEDED: AtomicU8 = AtomicU8::new(u8::MAX);
     if NEEDED.load(Relaxed) == u8::MAX {
         // In an SGX enclave, CPUID is forbidden.
         NEEDED.store((cfg!(target_env = "sgx") || is_affected()).into(), Relaxed);
