@@ -1,5 +1,6 @@
 //! A case: an operation and its secret operands.
 
+use crate::arena;
 use crate::classes::{Input, Shape};
 use crate::prelude::*;
 use crate::secret::request;
@@ -7,13 +8,17 @@ use core::fmt;
 use core::hint::black_box;
 use core::ops::Range;
 
-/// A request that tells `flow` when the operation starts, with 1, and when it has ended, with 0.
+/// A request that tells `flow` when the operation starts, with the address and the size of its input, and
+/// when it has ended, with zeros.
 pub(crate) const AUDITING: usize = 0x4354_0001;
+
+pub(crate) const KEEPS_MEMORY: &str = "the case keeps more heap memory with each run, so its addresses \
+    cannot be compared; free that memory, or use `.except(Audit::Trace)`";
 
 /// A way of looking for a leak.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[cfg_attr(
-    feature = "harness",
+    all(feature = "harness", not(target_os = "none")),
     derive(clap::ValueEnum, serde::Serialize, serde::Deserialize),
     serde(rename_all = "lowercase")
 )]
@@ -37,7 +42,7 @@ impl fmt::Display for Audit {
     }
 }
 
-/// How much of a case the check under QEMU runs. It logs every block, so a long case takes minutes.
+/// How much of a case the check under QEMU runs.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Emulation {
     Whole,
@@ -52,6 +57,8 @@ pub struct Case {
     pub(crate) shape: Shape,
     pub(crate) audits: Vec<Audit>,
     pub(crate) emulation: Emulation,
+    /// Whether this is one of ffa's own cases. Those must be under the guard, and nothing is excused in them.
+    pub(crate) is_ffas: bool,
     pub(crate) subject: Box<dyn Subject>,
 }
 
@@ -59,7 +66,40 @@ impl Case {
     pub(crate) fn assemble(name: &str, shape: Shape, subject: Box<dyn Subject>) -> Self {
         let bits = shape.bits.iter().copied().max().unwrap_or(0);
         let audits = vec![Audit::Dudect, Audit::Taint, Audit::Trace, Audit::Flow];
-        Self { name: name.into(), bits, shape, audits, emulation: Emulation::Whole, subject }
+        let emulation: Emulation = Emulation::Whole;
+        Self { name: name.into(), bits, shape, audits, emulation, is_ffas: false, subject }
+    }
+
+    /// Runs the case once on each input, and returns whether it asked for ffa's back end.
+    pub(crate) fn try_out(&mut self, inputs: &[Input]) -> bool {
+        let forget = || {
+            core::cfg_select! {
+                target_os = "none" => { false }
+                _ => { ffa::__private::forget_backend() }
+            }
+        };
+        forget();
+        for input in inputs {
+            self.subject.load(input);
+            self.subject.run();
+        }
+        let has_asked: bool = forget();
+        // No later run is to pay for the choice.
+        black_box(ffa::backend());
+        has_asked
+    }
+
+    /// Stages an input for a trace. Returns where the room in each arena began, which must agree for two
+    /// traces to get the same addresses.
+    pub(crate) fn settle(&mut self, input: &Input) -> [usize; 2] {
+        let prepared_at: usize = self.subject.load(input);
+        // A plain run first, so that what happens only once, or panics, does so outside the trace.
+        self.subject.run();
+        // A case may keep a block until it runs again. That run freed the one from the last trace, and
+        // this one leaves the next at the same address each time.
+        self.subject.stage(0..1);
+        arena::allocating(|| self.subject.run());
+        [prepared_at, arena::reset()]
     }
 
     /// Reports the case under this width, where that is not its operands'.
@@ -73,11 +113,9 @@ impl Case {
         self
     }
 
-    /// Leaves the case out of an audit that cannot judge it. What taint cannot judge, because it
-    /// branches on something computed from a secret, flow cannot either, so that is left out too.
+    /// Leaves the case out of an audit that cannot judge it. The other audits still run.
     pub fn except(mut self, audit: Audit) -> Self {
-        self.audits
-            .retain(|&other| other != audit && (audit, other) != (Audit::Taint, Audit::Flow));
+        self.audits.retain(|&other: &Audit| other != audit);
         self
     }
 }
@@ -98,19 +136,15 @@ pub(crate) trait Subject {
     /// Runs the operation on each input on the stage.
     fn run(&self);
 
-    /// Prepares an input and runs the operation on it, and keeps nothing.
-    fn run_afresh(&self, input: &Input);
+    /// Prepares an input and, if it `operates`, runs the operation on it. It keeps nothing.
+    fn run_afresh(&self, input: &Input, operates: bool);
 
-    /// Empties the pool.
+    /// Empties the pool, the queue and the stage.
     fn clear(&mut self);
 
-    /// Puts one new input on the stage.
-    fn load(&mut self, input: &Input) {
-        self.clear();
-        self.prepare(input);
-        self.queue(&[0]);
-        self.stage(0..1);
-    }
+    /// Puts one new input on the stage. What it shares with its clones, as through an `Rc`, is in the arena
+    /// for preparing, above the address that this returns.
+    fn load(&mut self, input: &Input) -> usize;
 }
 
 /// The two functions are behind pointers, so that the user's code keeps a symbol of its own, and
@@ -152,10 +186,21 @@ impl<S: Clone> Subject for Prepared<S> {
         self.pool.push((self.prepare)(input));
     }
 
-    fn run_afresh(&self, input: &Input) {
-        let prepared = (self.prepare)(input);
-        request(AUDITING, 1, 0);
-        (self.operation)(&prepared);
+    fn load(&mut self, input: &Input) -> usize {
+        self.clear();
+        let (prepared, start) = arena::preparing(|| (self.prepare)(input));
+        self.pool.push(prepared);
+        self.queue(&[0]);
+        self.stage(0..1);
+        start
+    }
+
+    fn run_afresh(&self, input: &Input, operates: bool) {
+        let prepared: S = (self.prepare)(input);
+        request(AUDITING, core::ptr::from_ref(&prepared).expose_provenance(), size_of::<S>());
+        if operates {
+            (self.operation)(&prepared);
+        }
         request(AUDITING, 0, 0);
     }
 
@@ -168,8 +213,8 @@ impl<S: Clone> Subject for Prepared<S> {
         self.stage.clear();
         // What an input keeps on the heap must have a fixed address too.
         self.stage.reserve(part.len());
-        crate::arena::reset();
-        crate::arena::allocating(|| self.stage.extend_from_slice(&self.queue[part]));
+        arena::reset();
+        arena::allocating(|| self.stage.extend_from_slice(&self.queue[part]));
     }
 
     fn run(&self) {
@@ -180,6 +225,7 @@ impl<S: Clone> Subject for Prepared<S> {
 
     fn clear(&mut self) {
         self.stage.clear();
+        self.queue.clear();
         self.pool.clear();
     }
 }

@@ -13,6 +13,21 @@ fn branch_if_rare(x: u64) {
     }
 }
 
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+fn vector_square(&(mut x): &u64) -> u64 {
+    // SAFETY: the target has SSE2, and the instruction touches only its register.
+    unsafe { core::arch::asm!("pmuludq {0}, {0}", inout(xmm_reg) x, options(nomem, nostack)) };
+    x
+}
+
+const DIVISION: &str = "secret division";
+
+/// Those of trace, but for the division, since the plugin sees no operands.
+pub(crate) fn for_qemu() -> Vec<Case> {
+    let is_seen = |case: &Case| case.audits.contains(&Audit::Trace) && case.name != DIVISION;
+    controls().into_iter().filter(is_seen).collect()
+}
+
 pub(crate) fn controls() -> Vec<Case> {
     let only = |audits: &[Audit], case: Case| Case { audits: audits.to_vec(), ..case };
     vec![
@@ -38,7 +53,7 @@ pub(crate) fn controls() -> Vec<Case> {
         ),
         only(
             &[Audit::Trace, Audit::Flow],
-            Case::new("secret division", |[x]: &[FZ64; 1]| (x.as_words()[0] as u32) / black_box(7)),
+            Case::new(DIVISION, |[x]: &[FZ64; 1]| (x.as_words()[0] as u32) / black_box(7)),
         ),
         // Each of these leaks on one value in 2⁶⁴, which no audit that tries values would find.
         only(&[Audit::Flow], Case::of("rare branch", |&x: &u64| branch_if_rare(x))),
@@ -60,6 +75,11 @@ pub(crate) fn controls() -> Vec<Case> {
                 m.pow_batch(&[m.pow(x, &FZ64::MAX); 8], &FZ64::MAX, &mut powers)
                     .map(|()| branch_if_rare(powers[7].as_words()[9]))
             }),
+        ),
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        only(
+            &[Audit::Flow],
+            Case { is_ffas: true, ..Case::of("product outside the guard", vector_square) },
         ),
         only(
             &[Audit::Residue],

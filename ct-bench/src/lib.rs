@@ -1,12 +1,13 @@
 //! Audits compiled code for timing that depends on secrets.
 //!
-//! A [`Case`] is an operation on secret operands. [`main`] runs a list of them through every
+//! A [`Case`] is an operation on secret operands. [`main()`] runs a list of them through every
 //! audit, with the same command line as the `ct-bench` program:
 //!
 //! ```no_run
 #![doc = include_str!("../examples/own_function.rs")]
 //! ```
 //!
+//! [`assert_no_leak`] does the same from a `#[test]`, and [`program!`] makes a program that other CPUs can run too.
 //! [`Operands`] takes bytes and integers, and classes of your own. An audit is evidence, not proof.
 //! `docs/audits.md` in ffa's repository says what each can and cannot see.
 //!
@@ -18,7 +19,7 @@
 extern crate alloc;
 
 // From the bottom up: a module uses only those before it.
-#[cfg_attr(not(feature = "harness"), allow(dead_code))]
+#[cfg_attr(not(all(feature = "harness", not(target_os = "none"))), allow(dead_code))]
 mod classes;
 
 mod arena;
@@ -33,34 +34,54 @@ mod operands;
 
 mod cases;
 mod controls;
+mod selection;
+
+#[cfg(not(target_os = "none"))]
+mod watch;
+
+#[cfg(all(feature = "lines", not(target_os = "none")))]
+#[cfg_attr(not(feature = "harness"), allow(dead_code))]
+mod symbols;
 
 pub mod blocks;
 
-#[cfg(feature = "harness")]
+#[cfg(all(feature = "harness", not(target_os = "none")))]
 mod shared;
 
-#[cfg(feature = "harness")]
+#[cfg(all(feature = "harness", not(target_os = "none")))]
 mod audits;
 
-#[cfg(feature = "harness")]
+#[cfg(all(feature = "harness", not(target_os = "none")))]
 mod prove;
 
-#[cfg(feature = "harness")]
+#[cfg(all(feature = "harness", not(target_os = "none")))]
 mod report;
 
-#[cfg(feature = "harness")]
+#[cfg(all(feature = "harness", not(target_os = "none")))]
 mod runner;
+
+mod program;
 
 pub use case::{Audit, Case};
 pub use cases::ffa_cases;
 pub use ffa;
 pub use operands::Operands;
 pub use secret::{Secret, declassify, declassify_bytes, mark_secret, mark_secret_bytes};
-#[cfg(feature = "harness")]
+#[cfg(all(feature = "harness", not(target_os = "none")))]
 pub use {
     prove::{Claim, ffa_claims},
-    runner::{main, prove},
+    runner::{assert_no_leak, main, prove},
 };
+
+/// What [`program!`] calls under an operating system. It is not part of the interface.
+#[cfg(not(target_os = "none"))]
+#[doc(hidden)]
+pub fn __hosted_main(cases: Vec<Case>) -> std::process::ExitCode {
+    core::cfg_select! {
+        feature = "harness" => { main(cases) }
+        _ => { blocks::main(cases) }
+    }
+}
 
 /// What the standard prelude has, and a bare machine's lacks.
 mod prelude {

@@ -50,7 +50,8 @@ impl<S: Secret> Operands<S> {
     }
 
     /// Audits `operation` on what `prepare` makes of the operands. `prepare` is not audited, so
-    /// it may unwrap and branch; what it computes from the operands stays secret.
+    /// it may unwrap and branch. What it computes from the operands stays secret, and so does what flow
+    /// sees it choose by branching on them.
     pub fn prepared<P: Clone + 'static, T: 'static>(
         self,
         name: &str,

@@ -109,14 +109,14 @@ macro_rules! tuples {
 }
 tuples!((A 0 B 1) (A 0 B 1 C 2) (A 0 B 1 C 2 D 3));
 
-#[cfg(feature = "harness")]
+#[cfg(all(feature = "harness", not(target_os = "none")))]
 thread_local! {
     /// The secrets marked so far, while the residue check is collecting them.
     pub(crate) static MARKED: core::cell::RefCell<Option<Vec<Vec<u8>>>> = const { core::cell::RefCell::new(None) };
 }
 
 pub(crate) fn mark(start: *mut u8, len: usize) {
-    #[cfg(feature = "harness")]
+    #[cfg(all(feature = "harness", not(target_os = "none")))]
     MARKED.with_borrow_mut(|marked| {
         // SAFETY: every caller passes a live value that has no padding.
         marked

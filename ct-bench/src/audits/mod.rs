@@ -35,8 +35,16 @@ pub(crate) fn judge(audit: Audit, mut case: Case, rng: &mut Generator, long: boo
         #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
         Audit::Residue => residue::audit(&mut case, rng),
         #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
-        Audit::Flow => flow::audit(&mut case, rng),
+        Audit::Flow => flow::audit(case, rng),
         #[allow(unreachable_patterns)]
         _ => unreachable!("an audit is planned only where it is available"),
+    }
+}
+
+/// Checks flow's rules for every kind of instruction that it has stepped, and returns how many that is.
+pub(crate) fn check_flow_rules() -> Result<usize, String> {
+    core::cfg_select! {
+        all(target_arch = "x86_64", target_os = "linux") => { flow::check_rules() }
+        _ => { unreachable!("an audit is planned only where it is available") }
     }
 }

@@ -1,148 +1,201 @@
-//! The half of the check that starts QEMU and reads its log.
+//! The half of the check that reads what the guest and the plugin say.
 
-use crate::Case;
-use std::io::{self, BufRead, BufReader, Read, Write};
-use std::process::{Command, ExitCode, Stdio};
+use super::Orders;
+use super::marks::PREFIX;
+pub(crate) use super::qemu::Qemu;
+#[cfg(feature = "lines")]
+use crate::symbols::{Frame, Loaded, Symbols};
+use crate::watch::{PATIENCE, Watched};
+use std::time::Duration;
 
-/// Seeds the operands. A bare program reads it from standard input.
-const SEED: u64 = 1;
-
-/// With arguments, which are the command that runs this program under QEMU, checks `cases` there.
-/// It prints each case that [`guest`](super::guest) skips or shortens, with the reason.
-///
-/// Exits with 0 for no leak found, 1 for a leak, and 2 if the check did not run, checked no case or
-/// missed a control.
-pub fn main(cases: Vec<Case>) -> ExitCode {
-    let command: Vec<String> = std::env::args().skip(1).collect();
-    if command == ["--guest"] {
-        super::guest(cases, SEED, mark);
-        return ExitCode::SUCCESS;
-    }
-    check(&command).unwrap_or_else(|error| {
-        eprintln!("blocks: {error}");
-        ExitCode::from(2)
-    })
-}
-
-/// Writes a line into QEMU's log, in one piece.
-fn mark(line: &str) {
-    io::stderr().write_all(line.as_bytes()).expect("the host reads the log");
-}
-
-/// QEMU writes each line apart, and a reader that is woken for each would take most of the time.
-struct Patient<R>(R);
-
-impl<R: Read> Read for Patient<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.0.read(buffer)?;
-        if len < 32 << 10 {
-            std::thread::sleep(std::time::Duration::from_micros(300));
-        }
-        Ok(len)
-    }
-}
-
-fn check(command: &[String]) -> io::Result<ExitCode> {
-    let (qemu, arguments) = command
-        .split_first()
-        .ok_or_else(|| io::Error::other("give the command that runs this program under QEMU"))?;
-    let mut child = Command::new(qemu)
-        .args(["-d", "exec,nochain"])
-        .args(arguments)
-        .arg("--guest")
-        .stdin(Stdio::piped())
-        .stderr(Stdio::piped())
-        .spawn()?;
-    child.stdin.take().expect("it is piped").write_all(&SEED.to_le_bytes())?;
-    let log = Patient(child.stderr.take().expect("it is piped"));
-    let Log { cases, skipped, blocks } = Log::read(BufReader::with_capacity(1 << 20, log))?;
-    if !child.wait()?.success() {
-        return Err(io::Error::other("the program failed under QEMU"));
-    }
-    let (controls, cases): (Vec<&Logged>, Vec<&Logged>) =
-        cases.iter().partition(|case| case.is_control);
-    let mut leaks = 0;
-    for case in &cases {
-        if let Some(address) = case.differs_after {
-            println!("LEAK: {}, after the block at {address:#x}", case.label);
-            leaks += 1;
-        }
-    }
-    let caught = controls.iter().filter(|case| case.differs_after.is_some()).count();
-    println!(
-        "{qemu}: {} cases, {blocks} blocks, {leaks} leaks, {caught} of {} controls caught, {skipped} cases skipped",
-        cases.len(),
-        controls.len()
-    );
-    if leaks > 0 {
-        Ok(ExitCode::from(1))
-    } else if caught == 0 || caught < controls.len() {
-        Err(io::Error::other("a leaky control was missed, so the check is void"))
-    } else if cases.is_empty() {
-        Err(io::Error::other("no case was checked"))
-    } else if let Some(case) = cases.iter().find(|case| case.traces == 0) {
-        Err(io::Error::other(format!("the log has no trace of {}", case.label)))
-    } else {
-        Ok(ExitCode::SUCCESS)
-    }
-}
-
-/// What QEMU's log says of a case.
+/// What the check found on one back end.
 #[derive(Default)]
-struct Logged {
-    label: String,
-    is_control: bool,
-    traces: usize,
-    /// If a trace differs from the first, the last block on which they agree.
-    differs_after: Option<u64>,
+pub(crate) struct Check {
+    pub(crate) backend: String,
+    pub(crate) cases: Vec<Checked>,
+    /// The cases that were skipped, and those that were shortened, each with the reason.
+    pub(crate) skipped: Vec<String>,
+    pub(crate) shortened: Vec<String>,
+    /// Whether any case asked for ffa's back end.
+    pub(crate) uses_backend: bool,
+    /// Where the guest's program began, if it has an operating system.
+    entry: Option<u64>,
 }
 
+/// What it found for one case or control.
 #[derive(Default)]
-struct Log {
-    cases: Vec<Logged>,
-    skipped: usize,
-    blocks: usize,
+pub(crate) struct Checked {
+    pub(crate) name: String,
+    pub(crate) bits: usize,
+    pub(crate) is_control: bool,
+    pub(crate) is_ffas: bool,
+    pub(crate) traces: usize,
+    /// The blocks, loads and stores in all its traces.
+    pub(crate) events: usize,
+    pub(crate) differences: Vec<Difference>,
+    pub(crate) void: Option<String>,
 }
 
-impl Log {
-    /// Compares the traces of each case, and prints what was skipped or shortened.
-    fn read(mut lines: impl BufRead) -> io::Result<Self> {
-        let (mut log, mut line) = (Self::default(), String::new());
-        let (mut first, mut current): (Vec<u64>, Option<Vec<u64>>) = (Vec::new(), None);
-        while lines.read_line(&mut line)? > 0 {
-            match line.trim_end().split_once(' ').unwrap_or((line.trim_end(), "")) {
-                // A block's line is `Trace 0: HOST [BASE/ADDRESS/FLAGS/FLAGS] SYMBOL`.
-                ("Trace", rest) if let Some(hex) = rest.split('/').nth(1) => {
-                    if let Some(current) = &mut current {
-                        current.push(u64::from_str_radix(hex, 16).map_err(io::Error::other)?);
-                    }
-                }
-                (kind @ ("@case" | "@control"), label) => {
-                    let (label, is_control) = (label.into(), kind == "@control");
-                    log.cases.push(Logged { label, is_control, ..Logged::default() });
-                }
-                ("@skipped", what) => {
-                    println!("skipped: {what}");
-                    log.skipped += 1;
-                }
-                ("@shortened", what) => println!("shortened: {what}"),
-                ("@begin", "") => current = Some(Vec::new()),
-                ("@end", "")
-                    if let (Some(trace), Some(case)) = (current.take(), log.cases.last_mut()) =>
-                {
-                    log.blocks += trace.len();
-                    case.traces += 1;
-                    if case.traces == 1 {
-                        first = trace;
-                    } else if first != trace {
-                        let agreeing = first.iter().zip(&trace).take_while(|(a, b)| a == b);
-                        case.differs_after = Some(agreeing.last().map_or(0, |(&block, _)| block));
-                    }
-                }
-                _ => eprint!("{line}"),
+/// Where a trace first differs from its case's first.
+pub(crate) struct Difference {
+    #[cfg_attr(not(feature = "harness"), allow(dead_code))]
+    pub(crate) is_branch: bool,
+    pub(crate) what: String,
+    /// The instruction, and then the ends of the blocks that ran last before it.
+    pub(crate) addresses: Vec<u64>,
+    #[cfg_attr(not(feature = "lines"), allow(dead_code))]
+    entry: Option<u64>,
+}
+
+#[cfg(feature = "lines")]
+impl Difference {
+    /// The instruction's address as the guest's `program` states it, and the functions there. The plugin
+    /// keeps no stack, so a difference in a routine such as `memcmp` is laid to the last other code that ran.
+    pub(crate) fn locate(&self, program: &std::path::Path) -> (u64, Vec<Frame>) {
+        let Some(symbols) =
+            Symbols::open(program, self.entry.map_or(Loaded::AsStated, Loaded::WithEntry))
+        else {
+            return (self.addresses[0], Vec::new());
+        };
+        let mut stacks = self.addresses.iter().map(|&address: &u64| symbols.frames(address));
+        let own: Option<Vec<Frame>> =
+            stacks.find(|frames: &Vec<Frame>| !frames.iter().all(Frame::is_system));
+        (
+            symbols.offset(self.addresses[0]),
+            own.unwrap_or_else(|| symbols.frames(self.addresses[0])),
+        )
+    }
+}
+
+/// What is known of the case that a guest is running.
+#[derive(Default)]
+struct Running {
+    index: usize,
+    class: String,
+    /// Why a difference in this class's trace would show nothing.
+    unsettled: Option<String>,
+    /// What to say if the guest ends now.
+    trouble: Option<String>,
+}
+
+impl Check {
+    /// Runs guests until every case is judged. A case that panics, or that passes the `limit`, is void,
+    /// and a new guest goes on from the next.
+    pub(crate) fn run(
+        qemu: &Qemu,
+        orders: &Orders,
+        backend: Option<&str>,
+        limit: Duration,
+    ) -> Result<Self, String> {
+        let (mut check, mut orders): (Self, Orders) = (Self::default(), orders.clone());
+        loop {
+            let guest = qemu.start(&orders, backend, limit * PATIENCE);
+            let mut guest: Watched =
+                guest.map_err(|error| format!("cannot start QEMU: {error}"))?;
+            match check.listen(&mut guest, orders.from, limit)? {
+                Some(failed) => orders.from = failed + 1,
+                None => break,
             }
-            line.clear();
         }
-        Ok(log)
+        for case in check.cases.iter_mut().filter(|case| case.traces == 0) {
+            case.void.get_or_insert("the plugin saw no trace of it".into());
+        }
+        Ok(check)
+    }
+
+    /// Returns the index of the case in which the guest failed, if it did.
+    fn listen(
+        &mut self,
+        guest: &mut Watched,
+        from: usize,
+        limit: Duration,
+    ) -> Result<Option<usize>, String> {
+        let mut running: Option<Running> = None;
+        loop {
+            let line: String = match (guest.next_line(), &mut running, self.cases.last_mut()) {
+                (Ok(line), ..) => line,
+                (Err(end), Some(Running { index, trouble, .. }), Some(case)) => {
+                    case.void = Some(trouble.take().unwrap_or(end.reason()));
+                    return Ok(Some(*index));
+                }
+                (Err(end), ..) => {
+                    return Err(format!(
+                        "the program failed under QEMU before any case: {}",
+                        end.reason()
+                    ));
+                }
+            };
+            let Some((_, message)) = line.split_once(PREFIX) else {
+                if !line.is_empty() {
+                    eprintln!("{line}");
+                }
+                continue;
+            };
+            match message.split_once(' ').unwrap_or((message, "")) {
+                ("finished", _) => return Ok(None),
+                (word, rest) => self
+                    .take(word, rest, &mut running)
+                    .ok_or(format!("the guest said: {message}"))?,
+            }
+            if running.as_ref().is_some_and(|running: &Running| running.index < from) {
+                return Err(
+                    "a case failed, and the guest cannot pass over it; use `ct_bench::program!`"
+                        .into(),
+                );
+            }
+            let is_users: bool =
+                self.cases.last().is_some_and(|case: &Checked| !case.is_ffas && !case.is_control);
+            guest.allow(if is_users && running.is_some() { limit } else { limit * PATIENCE });
+        }
+    }
+
+    /// Takes in one message, or returns none if that makes no sense here.
+    fn take(&mut self, word: &str, rest: &str, running: &mut Option<Running>) -> Option<()> {
+        match word {
+            "backend" => self.backend = rest.into(),
+            "entry" => self.entry = Some(rest.parse().ok()?),
+            "skipped" => self.skipped.push(rest.into()),
+            "shortened" => self.shortened.push(rest.into()),
+            "case" => {
+                let mut fields = rest.splitn(4, ' ');
+                let (index, whose, bits) =
+                    (fields.next()?.parse().ok()?, fields.next()?, fields.next()?.parse().ok()?);
+                let (name, is_control, is_ffas) =
+                    (fields.next().unwrap_or("").into(), whose == "control", whose == "ffas");
+                self.cases.push(Checked { name, bits, is_control, is_ffas, ..Checked::default() });
+                *running = Some(Running { index, ..Running::default() });
+            }
+            _ => self.take_for_case(word, rest, running.as_mut()?)?,
+        }
+        Some(())
+    }
+
+    fn take_for_case(&mut self, word: &str, rest: &str, running: &mut Running) -> Option<()> {
+        let case: &mut Checked = self.cases.last_mut()?;
+        match word {
+            "dispatches" => self.uses_backend |= !case.is_control,
+            "class" => (running.class, running.unsettled) = (rest.into(), None),
+            "unsettled" => running.unsettled = Some(rest.into()),
+            "trouble" => _ = running.trouble.get_or_insert(rest.into()),
+            "threads" => {
+                case.void = Some("only one thread can be followed, and it uses another".into())
+            }
+            "traced" => {
+                (case.traces, case.events) =
+                    (case.traces + 1, case.events + rest.parse::<usize>().ok()?)
+            }
+            "differs" if running.unsettled.is_some() => case.void = running.unsettled.take(),
+            "differs" => {
+                let (kind, addresses) = rest.split_once(' ')?;
+                let addresses: Vec<u64> =
+                    addresses.split(' ').map(str::parse).collect::<Result<_, _>>().ok()?;
+                let is_branch: bool = kind == "branch";
+                let what: &str = if is_branch { "a branch" } else { "a memory address" };
+                let what: String = format!("{what} differs for {}", running.class);
+                case.differences.push(Difference { is_branch, what, addresses, entry: self.entry });
+            }
+            _ => return None,
+        }
+        Some(())
     }
 }

@@ -20,7 +20,7 @@ fn is_among(case: &Case, words: &[&str]) -> bool {
     words.iter().any(|word| case.name.contains(word))
 }
 
-/// Everything is logged, preparation too, so the longest cases are left out. On a bare target, so
+/// Emulation is slow, so the longest cases are left out. On a bare target, so
 /// are those that only put other cases' parts together.
 fn is_affordable(case: &Case) -> bool {
     let is_slow = is_among(case, &["Key", "pow", "exp", "FixedBase"]);

@@ -12,9 +12,9 @@ mod modular;
 mod rsa;
 mod schemes;
 
-use crate::Case;
 use crate::classes::Generator;
 use crate::prelude::*;
+use crate::{Audit, Case};
 use ffa::rand_core::{Infallible, TryCryptoRng, TryRng, utils};
 use ffa::{FZ, FZ64, OddModulus};
 
@@ -28,8 +28,14 @@ pub fn ffa_cases() -> Vec<Case> {
     [integers::cases, modular::cases, fields::cases, rsa::cases, files::cases, schemes::cases]
         .into_iter()
         .flat_map(|cases| cases())
-        .map(|case| Case { emulation: emulation::suiting(&case), ..case })
+        .map(adopted)
         .collect()
+}
+
+fn adopted(case: Case) -> Case {
+    let case: Case = Case { emulation: emulation::suiting(&case), is_ffas: true, ..case };
+    // One of these is left out of taint only if marks cannot tell its layout from its secrets. Flow has marks too.
+    if case.audits.contains(&Audit::Taint) { case } else { case.except(Audit::Flow) }
 }
 
 /// A modulus of this announced length from the first operand, and the other two as they are.
@@ -64,6 +70,8 @@ impl TryRng for Generator {
         Ok(self.word() as u32)
     }
 
+    // Inlined into a loop, its products would be done on vectors, outside the guard.
+    #[inline(never)]
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
         Ok(self.word())
     }
@@ -78,5 +86,5 @@ impl TryCryptoRng for Generator {}
 
 /// The search's time tells how many candidates it threw away, so only flow and taint can judge it.
 fn random_search(case: Case) -> Case {
-    case.except(crate::Audit::Dudect).except(crate::Audit::Trace)
+    case.except(Audit::Dudect).except(Audit::Trace)
 }

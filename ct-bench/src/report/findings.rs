@@ -1,15 +1,15 @@
 //! Gathers rows into findings, so that one leak is told once, however many passes saw it.
 
+use super::listed;
+use crate::Audit;
 use crate::shared::{Row, Site};
 use serde::Serialize;
 use std::collections::BTreeSet;
-use std::fmt;
 
 #[derive(Serialize)]
 pub(super) struct Leak {
-    /// The source line, or the function. It is empty if no audit could tell.
-    place: String,
-    detail: String,
+    #[serde(flatten)]
+    pub(super) place: Place,
     /// Each case that leaks there, with its width.
     cases: Vec<(String, usize)>,
     audits: BTreeSet<String>,
@@ -17,32 +17,36 @@ pub(super) struct Leak {
     builds: BTreeSet<String>,
 }
 
+#[derive(Serialize)]
+#[serde(untagged)]
+pub(super) enum Place {
+    Known(Box<Site>),
+    /// No audit could tell, and `place` is empty.
+    Unknown {
+        place: &'static str,
+        detail: String,
+    },
+}
+
+/// The leaks, by crate and function. Those with no place come last.
 pub(super) fn leaks(rows: &[Row]) -> Vec<Leak> {
     let mut rows: Vec<&Row> = rows.iter().filter(|row| row.finding.leak && !row.control).collect();
     // Rows that name a place come first, and `flow`'s, which are the most exact, lead those.
-    rows.sort_by_key(|row| (row.finding.sites.is_empty(), row.audit != crate::Audit::Flow));
+    rows.sort_by_key(|row| (row.finding.sites.is_empty(), row.audit != Audit::Flow));
     let mut leaks: Vec<Leak> = Vec::new();
     for row in rows {
-        let (case, unplaced) = (
-            (row.case.clone(), row.bits),
-            [Site { place: String::new(), detail: row.finding.detail.clone() }],
-        );
-        for site in if row.finding.sites.is_empty() { &unplaced[..] } else { &row.finding.sites } {
-            // A row with no place is taken for more evidence of its case's first leak.
-            let is_same = |leak: &Leak| {
-                if site.place.is_empty() {
-                    leak.cases.contains(&case)
-                } else {
-                    leak.place == site.place
-                }
-            };
-            let index = leaks.iter().position(is_same).unwrap_or_else(|| {
-                let (Site { place, detail }, [audits, backends, builds]) =
-                    (site.clone(), Default::default());
-                leaks.push(Leak { place, detail, cases: Vec::new(), audits, backends, builds });
+        let case: (String, usize) = (row.case.clone(), row.bits);
+        let unplaced = row.finding.sites.is_empty().then_some(None);
+        for site in row.finding.sites.iter().map(Some).chain(unplaced) {
+            let index: usize = position(&leaks, row, &case, site).unwrap_or_else(|| {
+                let unknown = || Place::Unknown { place: "", detail: row.finding.detail.clone() };
+                let place: Place =
+                    site.map_or_else(unknown, |site: &Site| Place::Known(Box::new(site.clone())));
+                let [audits, backends, builds] = Default::default();
+                leaks.push(Leak { place, cases: Vec::new(), audits, backends, builds });
                 leaks.len() - 1
             });
-            let leak = &mut leaks[index];
+            let leak: &mut Leak = &mut leaks[index];
             if !leak.cases.contains(&case) {
                 leak.cases.push(case.clone());
             }
@@ -51,29 +55,62 @@ pub(super) fn leaks(rows: &[Row]) -> Vec<Leak> {
             leak.builds.insert(row.build.clone());
         }
     }
+    leaks.sort_by_cached_key(|leak: &Leak| {
+        (leak.site().is_none(), leak.site().map(|site| site.key.clone()))
+    });
     leaks
 }
 
-impl fmt::Display for Leak {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [audits, backends, builds] =
-            [&self.audits, &self.backends, &self.builds].map(super::listed);
-        let cases: Vec<String> = self
-            .cases
-            .iter()
-            .take(3)
-            .map(|(case, bits)| format!("`{case}` at {bits} bits"))
-            .collect();
-        let more = if self.cases.len() > 3 {
-            format!(" and {} more", self.cases.len() - 3)
-        } else {
-            String::new()
+/// Which of the `leaks` a row's `site` is more evidence of, if any.
+fn position(
+    leaks: &[Leak],
+    row: &Row,
+    case: &(String, usize),
+    site: Option<&Site>,
+) -> Option<usize> {
+    // A row with no place is taken for more evidence of its case's first leak.
+    let Some(site) = site else {
+        return leaks.iter().position(|leak: &Leak| leak.cases.contains(case));
+    };
+    let is_same = |leak: &Leak| leak.site().is_some_and(|known: &Site| known.is_same_leak(site));
+    // Valgrind misses a caller that made a tail call.
+    let is_flows_at_this_line = |leak: &Leak| {
+        row.audit == Audit::Taint
+            && leak.audits.contains("flow")
+            && leak.cases.contains(case)
+            && leak.site().is_some_and(|known: &Site| known.place == site.place)
+    };
+    leaks.iter().position(is_same).or_else(|| leaks.iter().position(is_flows_at_this_line))
+}
+
+impl Leak {
+    pub(super) fn site(&self) -> Option<&Site> {
+        match &self.place {
+            Place::Known(site) => Some(site),
+            Place::Unknown { .. } => None,
+        }
+    }
+
+    /// What follows the word "Leak" in a report.
+    pub(super) fn sentence(&self) -> String {
+        const SHOWN: usize = 3;
+        let [audits, backends, builds] = [&self.audits, &self.backends, &self.builds].map(listed);
+        let mut cases: String = listed(
+            self.cases.iter().take(SHOWN).map(|(case, bits)| format!("`{case}` at {bits} bits")),
+        );
+        if self.cases.len() > SHOWN {
+            cases += &format!(" and {} more", self.cases.len() - SHOWN);
+        }
+        let detail: String = match &self.place {
+            Place::Unknown { detail, .. } => detail.clone(),
+            Place::Known(site) => {
+                let instruction = site
+                    .instruction
+                    .as_ref()
+                    .map_or("the instruction".into(), |name| format!("`{name}`"));
+                format!("{}; {instruction} at {}", site.detail, site.address)
+            }
         };
-        write!(
-            f,
-            "**Leak** in {}{more}, by {audits} on {backends} ({builds}): {}",
-            cases.join(", "),
-            self.detail
-        )
+        format!("in {cases}, by {audits} on {backends} ({builds}): {detail}")
     }
 }

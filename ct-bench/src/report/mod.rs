@@ -1,10 +1,17 @@
-//! The results of a run, as JSON and as Markdown.
+//! The results of a run, and the verdict on them.
 
+mod accepted;
 mod chart;
+mod excuses;
 mod findings;
+mod hosting;
+mod markdown;
 pub(crate) mod proofs;
 
-use crate::shared::{Finding, Row};
+pub(crate) use accepted::Accepted;
+
+use crate::shared::Row;
+use accepted::Entry;
 use findings::Leak;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
@@ -15,49 +22,45 @@ use std::process::Command;
 /// The version of `report.json`. New fields may appear without a change to it.
 const FORMAT: u32 = 1;
 
-#[derive(Clone, Copy, PartialEq, Debug, Serialize)]
+#[derive(Clone, Copy, Default, PartialEq, Debug, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Verdict {
+    #[default]
     Clean,
     Leak,
     /// No leak was found, but the run could not have been trusted to find one.
     Void,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub(crate) struct Report {
     format: u32,
     pub(crate) verdict: Verdict,
     compiler: String,
     cpu: String,
-    seed: u64,
+    pub(crate) seed: u64,
     long: bool,
     threshold: f64,
     pub(crate) not_run: Vec<String>,
     /// The names alone, with those of audits that were not asked for.
     pub(crate) audits_not_run: Vec<String>,
+    /// The cases that `--skip` left out.
+    pub(crate) skipped: BTreeSet<String>,
+    /// For how many kinds of instruction flow's rules were checked on the CPU, in the pass with the most.
+    pub(crate) rules_checked: usize,
     findings: Vec<Leak>,
+    /// The accepted entries that the run met, and the others.
+    accepted: Vec<Entry>,
+    unused_accepted: Vec<Entry>,
+    /// The cases whose time differs, as their accepted findings allow.
+    times_set_aside: BTreeSet<String>,
     pub(crate) rows: Vec<Row>,
 }
 
 impl Report {
     pub(crate) fn new(seed: u64, long: bool, threshold: f64) -> Self {
         let [compiler, cpu] = [compiler(), cpu()].map(|name| name.unwrap_or("unknown".into()));
-        let (format, verdict, (not_run, audits_not_run, findings, rows)) =
-            (FORMAT, Verdict::Clean, Default::default());
-        Self {
-            format,
-            verdict,
-            compiler,
-            cpu,
-            seed,
-            long,
-            threshold,
-            not_run,
-            audits_not_run,
-            findings,
-            rows,
-        }
+        Self { format: FORMAT, compiler, cpu, seed, long, threshold, ..Self::default() }
     }
 
     /// Records an audit or a pass that did not run, and whether that voids the run.
@@ -69,22 +72,49 @@ impl Report {
         }
     }
 
-    /// Orders the rows, and settles the verdict.
-    pub(crate) fn finish(&mut self) {
+    /// Once all the rows are in, orders them and completes their sites.
+    pub(crate) fn gather(&mut self) {
         self.rows.sort_by_key(|row| {
             (row.audit, row.build != "release", row.build.clone(), row.backend.clone())
         });
+        for Row { case, finding, .. } in &mut self.rows {
+            finding.sites.iter_mut().for_each(|site| site.name_case(case));
+        }
+        excuses::drop_decided(&mut self.rows);
+    }
+
+    /// Whether every audit ran, and judged every case.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.audits_not_run.is_empty() && self.doubts().is_empty()
+    }
+
+    /// Takes out the `accepted` findings, and settles the verdict.
+    pub(crate) fn finish(&mut self, accepted: &Accepted) {
+        (self.accepted, self.unused_accepted) = excuses::accept(&mut self.rows, accepted);
+        self.times_set_aside = excuses::set_aside_times(&mut self.rows);
         self.findings = findings::leaks(&self.rows);
         if !self.findings.is_empty() {
             self.verdict = Verdict::Leak;
-        } else if self.rows.is_empty()
-            || self
-                .rows
-                .iter()
-                .any(|row| row.control && !row.finding.leak || row.finding.void.is_some())
-        {
+        } else if self.rows.is_empty() || !self.doubts().is_empty() {
             self.verdict = Verdict::Void;
         }
+    }
+
+    /// The void cases and the missed controls: for each, those words, and the rest of a sentence.
+    fn doubts(&self) -> Vec<(&'static str, String)> {
+        let mut voids: BTreeMap<(&str, usize, &str), Vec<String>> = BTreeMap::new();
+        let mut missed: Vec<(&str, String)> = Vec::new();
+        for row in &self.rows {
+            if let Some(why) = &row.finding.void {
+                voids.entry((&row.case, row.bits, why)).or_default().push(row.pass());
+            } else if row.control && !row.finding.leak {
+                missed.push(("Missed control", format!("`{}`, by {}", row.case, row.pass())));
+            }
+        }
+        let voids = voids.into_iter().map(|((case, bits, why), passes)| {
+            ("Void", format!("for `{case}` at {bits} bits, by {}: {why}", listed(passes)))
+        });
+        voids.chain(missed).collect()
     }
 
     /// The compiler, the CPU and the seed.
@@ -92,130 +122,13 @@ impl Report {
         format!("{}; {}; seed {}", self.compiler, self.cpu, self.seed)
     }
 
-    pub(crate) fn markdown(&self) -> String {
-        let verdict = match self.verdict {
-            Verdict::Clean => "no leak found",
-            Verdict::Leak => "LEAK",
-            Verdict::Void => "VOID",
-        };
-        let line = |cells: [&str; 9]| {
-            let padded = cells
-                .iter()
-                .zip([7, 8, 7, 5, 7, 16, 11, 8, 5])
-                .map(|(cell, width)| format!("| {cell:width$} "));
-            padded.collect::<String>() + "|\n"
-        };
-        let missing = if self.audits_not_run.is_empty() {
-            String::new()
-        } else {
-            format!("; not run: {}", listed(&self.audits_not_run))
-        };
-        let mut text = format!("\n## ct-bench: {verdict}{missing}\n\n{}\n\n", self.setting());
-        text += &line([
-            "audit",
-            "back end",
-            "build",
-            "cases",
-            "classes",
-            "samples or steps",
-            "largest t",
-            "controls",
-            "leaks",
-        ]);
-        text += &line(["---"; 9]);
-        for pass in self
-            .rows
-            .chunk_by(|a, b| (a.audit, &a.backend, &a.build) == (b.audit, &b.backend, &b.build))
-        {
-            let (controls, cases): (Vec<&Row>, Vec<&Row>) =
-                pass.iter().partition(|row| row.control);
-            let sum = |field: fn(&Row) -> usize| {
-                cases.iter().map(|row| field(row)).sum::<usize>().to_string()
-            };
-            let t = cases
-                .iter()
-                .filter_map(|row| row.finding.t)
-                .reduce(f64::max)
-                .map_or(String::new(), |t| format!("{t:.1} of {}", self.threshold));
-            let caught = format!(
-                "{} of {}",
-                controls.iter().filter(|row| row.finding.leak).count(),
-                controls.len()
-            );
-            let (Row { audit, backend, build, .. }, samples) =
-                (&pass[0], sum(|row| row.finding.samples));
-            let samples = if samples == "0" { "" } else { &samples };
-            text += &line([
-                &audit.to_string(),
-                backend,
-                build,
-                &sum(|_| 1),
-                &sum(|row| row.finding.classes),
-                samples,
-                &t,
-                &caught,
-                &sum(|row| row.finding.leak.into()),
-            ]);
-        }
-        text += "\n";
-        text.extend(self.findings.iter().map(|leak| format!("- {leak}\n")));
-        for Row { audit, backend, build, case, bits, control, finding } in &self.rows {
-            let Finding { leak, detail, void, .. } = finding;
-            let pass = format!("{audit} on {backend} ({build})");
-            text += &match (control, leak, void) {
-                (.., Some(why)) => {
-                    format!("- **Void** for `{case}` at {bits} bits, by {pass}: {why}\n")
-                }
-                (true, false, _) => format!("- **Missed control** `{case}`, by {pass}\n"),
-                (true, true, _) if case == Row::PLANTED => {
-                    format!("- Smallest planted difference seen by {pass}: {detail}\n")
-                }
-                _ => continue,
-            };
-        }
-        text.extend(self.not_run.iter().map(|what| format!("- Not run: {what}\n")));
-        text + &self.flow_notes()
-    }
-
-    /// What `flow`'s verdict rests on.
-    fn flow_notes(&self) -> String {
-        let rows = || self.rows.iter().filter(|row| !row.control);
-        let instructions: BTreeSet<&String> =
-            rows().flat_map(|row| &row.finding.instructions).collect();
-        let mut dropped: BTreeMap<(&str, usize), BTreeMap<&str, usize>> = BTreeMap::new();
-        for (row, (by, &count)) in
-            rows().flat_map(|row| row.finding.dropped.iter().map(move |drop| (row, drop)))
-        {
-            let most = dropped.entry((&row.case, row.bits)).or_default().entry(by).or_default();
-            *most = count.max(*most);
-        }
-        let mut text = String::new();
-        if !instructions.is_empty() {
-            text += &format!(
-                "\nSecrets passed through these instructions († is not from Intel's list): {}.\n",
-                listed(instructions)
-            );
-        }
-        if !dropped.is_empty() {
-            text += "\nFlow's verdict holds given what was revealed. Marks dropped, at most, in one pass:\n\n";
-            text += "| case | bits | verdicts revealed | invariants checked | declassified |\n|---|--:|--:|--:|--:|\n";
-        }
-        for ((case, bits), counts) in dropped {
-            let [revealed, checked, own] = ["reveal", "zero_or_die", "declassify"].map(|name| {
-                counts
-                    .iter()
-                    .filter(|(by, _)| by.ends_with(name))
-                    .map(|(_, count)| count)
-                    .sum::<usize>()
-            });
-            text += &format!("| {case} | {bits} | {revealed} | {checked} | {own} |\n");
-        }
-        text
-    }
-
     pub(crate) fn write(&self, folder: &Path) -> Result<(), Box<dyn Error>> {
         std::fs::write(folder.join("report.json"), serde_json::to_string_pretty(self)? + "\n")?;
         std::fs::write(folder.join("report.md"), self.markdown())?;
+        std::fs::write(
+            folder.join("report.sarif"),
+            serde_json::to_string_pretty(&self.sarif())? + "\n",
+        )?;
         chart::draw(&folder.join("dudect.svg"), self)
     }
 }
@@ -269,23 +182,84 @@ fn cpu() -> Option<String> {
 mod tests {
     use super::*;
     use crate::Audit;
+    use crate::shared::{Finding, Kind, Site};
+    use crate::symbols::Frame;
 
-    fn verdict(rows: &[(bool, bool)]) -> Verdict {
-        let mut report = Report::new(0, false, 5.0);
-        for &(control, leak) in rows {
-            let [backend, build, case] = Default::default();
-            let (audit, finding) = (Audit::Trace, Finding { leak, ..Finding::default() });
-            report.rows.push(Row { audit, backend, build, case, bits: 64, control, finding });
+    fn row(audit: Audit, control: bool, leak: bool) -> Row {
+        let [backend, build, case] = Default::default();
+        let finding = Finding { leak, ..Finding::default() };
+        Row { audit, backend, build, case, bits: 64, control, is_ffas: false, finding }
+    }
+
+    /// A row with a leak in each of these functions.
+    fn leaking(audit: Audit, functions: &[&str]) -> Row {
+        let mut row = row(audit, false, false);
+        for &function in functions {
+            let frame = Frame { function: format!("a::{function}"), source: None };
+            row.finding.add(Site::new(
+                Kind::Branch,
+                "",
+                function.len() as u64,
+                [frame].into_iter(),
+            ));
         }
-        report.finish();
+        row
+    }
+
+    /// The verdict, if the findings in these functions are accepted.
+    fn verdict(rows: impl IntoIterator<Item = Row>, functions: &[&str]) -> Verdict {
+        let mut report =
+            Report { rows: vec![leaking(Audit::Flow, functions)], ..Report::default() };
+        report.gather();
+        let mut accepted = Accepted::default();
+        accepted.record(&report.rows, true);
+        report.rows = rows.into_iter().collect();
+        report.gather();
+        report.finish(&accepted);
         report.verdict
     }
 
     #[test]
     fn a_run_is_clean_only_if_it_caught_its_controls_and_nothing_else() {
-        assert_eq!(verdict(&[(true, true), (false, false)]), Verdict::Clean);
-        assert_eq!(verdict(&[(true, true), (false, true)]), Verdict::Leak);
-        assert_eq!(verdict(&[(true, true), (true, false), (false, false)]), Verdict::Void);
-        assert_eq!(verdict(&[]), Verdict::Void);
+        let of = |rows: &[(bool, bool)]| {
+            verdict(rows.iter().map(|&(control, leak)| row(Audit::Trace, control, leak)), &[])
+        };
+        assert_eq!(of(&[(true, true), (false, false)]), Verdict::Clean);
+        assert_eq!(of(&[(true, true), (false, true)]), Verdict::Leak);
+        assert_eq!(of(&[(true, true), (true, false), (false, false)]), Verdict::Void);
+        assert_eq!(of(&[]), Verdict::Void);
+    }
+
+    #[test]
+    fn nothing_is_accepted_in_ffas_own_cases() {
+        assert_eq!(verdict([leaking(Audit::Flow, &["f"])], &["f"]), Verdict::Clean);
+        assert_eq!(
+            verdict([Row { is_ffas: true, ..leaking(Audit::Flow, &["f"]) }], &["f"]),
+            Verdict::Leak
+        );
+    }
+
+    #[test]
+    fn a_time_is_set_aside_only_beside_findings_that_are_all_accepted() {
+        let with = |functions: &[&str]| {
+            verdict([leaking(Audit::Flow, functions), row(Audit::Dudect, false, true)], &["f"])
+        };
+        assert_eq!(
+            [with(&["f"]), with(&[]), with(&["f", "g"])],
+            [Verdict::Clean, Verdict::Leak, Verdict::Leak]
+        );
+    }
+
+    #[test]
+    fn valgrinds_report_is_dropped_only_where_flow_saw_public_bits_decide() {
+        let with = |function: &str, is_ffas: bool| {
+            let mut flow = leaking(Audit::Flow, &[]);
+            flow.finding.decided.insert("0x1".into());
+            verdict([flow, Row { is_ffas, ..leaking(Audit::Taint, &[function]) }], &[])
+        };
+        assert_eq!(
+            [with("f", false), with("other", false), with("f", true)],
+            [Verdict::Clean, Verdict::Leak, Verdict::Leak]
+        );
     }
 }

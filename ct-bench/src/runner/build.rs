@@ -1,11 +1,12 @@
-//! Rebuilding the running program under other compiler settings.
+//! Rebuilding the running program under other compiler settings, or for another CPU.
 
 use super::settings::Settings;
+use super::targets::Target;
 use crate::shared::TemporaryFile;
 use clap::{ValueEnum, builder::PossibleValue};
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Mutex;
 
@@ -14,7 +15,7 @@ const HARNESS_OPT_LEVELS: [(&str, u8); 7] = [
     ("clap_builder", 0),
     ("plotters", 0),
     ("serde_json", 0),
-    ("backtrace", 0),
+    ("toml_edit", 0),
     ("gimli", 0),
     ("object", 0),
 ];
@@ -40,7 +41,9 @@ impl Build {
         Self { name: "native", profile: &[], rustflag: Some("-Ctarget-cpu=native") },
     ];
 
-    fn compile(self, running: &Path) -> Rebuilt {
+    /// The running program under these settings, for this CPU or for the `other`.
+    pub(super) fn compile(self, other: Option<&Target<'_>>) -> Rebuilt {
+        let running: PathBuf = std::env::current_exe().map_err(|error| error.to_string())?;
         let variable = |name: &str| {
             std::env::var_os(name)
                 .ok_or("it needs a rebuild; start the audit with `cargo run --release`")
@@ -48,11 +51,14 @@ impl Build {
         let (cargo, manifest) = (variable("CARGO")?, variable("CARGO_MANIFEST_PATH")?);
         // With other flags or features, it would audit other code than the user ships.
         let Settings { name, is_example, folder, features, mut rustflags } =
-            Settings::of(running).ok_or("it needs a rebuild, and Cargo's record of this program's flags and features was not found")?;
+            Settings::of(&running).ok_or("it needs a rebuild, and Cargo's record of this program's flags and features was not found")?;
         let profile = folder.file_name().expect("a profile has a folder").to_string_lossy();
         let target = folder.with_file_name("ct-bench");
 
-        eprintln!("building for {}", self.name);
+        eprintln!("building for {}", other.map_or(self.name, |other| other.triple));
+        if other.is_some() {
+            rustflags = for_any_cpu(&rustflags);
+        }
         rustflags.extend(self.rustflag.map(String::from));
         let mut cargo = Command::new(cargo);
         cargo.args([
@@ -65,6 +71,9 @@ impl Build {
         ]);
         cargo.args(["--no-default-features", "--features", &features.join(",")]);
         cargo.arg("--manifest-path").arg(manifest).arg("--target-dir").arg(&target);
+        if let Some(other) = other {
+            cargo.args(["--target", other.triple]).envs(other.linker());
+        }
         cargo.env("CARGO_ENCODED_RUSTFLAGS", rustflags.join("\x1f"));
         for (setting, value) in self.profile.iter().chain(&[("DEBUG", "line-tables-only")]) {
             cargo.env(
@@ -85,12 +94,31 @@ impl Build {
         let _turn = turn.and_then(|file| file.lock().map(|()| file)).map_err(unwritable)?;
         let output = cargo.output().map_err(|error| format!("cannot start Cargo: {error}"))?;
         if !output.status.success() {
-            return Err(format!("the rebuild failed: {}", String::from_utf8_lossy(&output.stderr)));
+            let hint: String = other.map_or(String::new(), |other| format!(" ({})", other.needs()));
+            return Err(format!(
+                "the rebuild failed{hint}: {}",
+                String::from_utf8_lossy(&output.stderr)
+            ));
         }
-        let built =
-            target.join(&*profile).join(if is_example { "examples" } else { "" }).join(&name);
+        let built = target
+            .join(other.map_or("", |other| other.triple))
+            .join(&*profile)
+            .join(if is_example { "examples" } else { "" })
+            .join(&name);
         TemporaryFile::copy_of(&built).map_err(unwritable)
     }
+}
+
+/// The flags, but for those that name this machine's CPU, its features or its linker.
+fn for_any_cpu(flags: &[String]) -> Vec<String> {
+    let joined: String = flags.join("\x1f").replace("-C\x1f", "-C");
+    let is_for_this_cpu =
+        |flag: &str| ["-Ctarget-", "-Clink"].iter().any(|start| flag.starts_with(start));
+    joined
+        .split_terminator('\x1f')
+        .filter(|flag: &&str| !is_for_this_cpu(flag))
+        .map(String::from)
+        .collect()
 }
 
 impl ValueEnum for Build {
@@ -112,12 +140,11 @@ type Rebuilt = Result<TemporaryFile, String>;
 impl Programs {
     /// The program as `build` makes it.
     pub(super) fn get(&self, build: Build) -> Result<PathBuf, String> {
-        let running = std::env::current_exe().map_err(|error| error.to_string())?;
         if build.name == Build::ALL[0].name {
-            return Ok(running);
+            return std::env::current_exe().map_err(|error| error.to_string());
         }
         let mut all = self.0.lock().expect("no thread panics");
-        let rebuilt = all.entry(build.name).or_insert_with(|| build.compile(&running));
+        let rebuilt = all.entry(build.name).or_insert_with(|| build.compile(None));
         rebuilt.as_ref().map(|file| file.path().to_owned()).map_err(String::clone)
     }
 }

@@ -1,195 +1,188 @@
-//! The command line: plans the passes, runs each in a process of its own, and gives the verdict.
+//! The two ways into the audits, from `main` and from a test, and the course of a run.
 
 mod build;
+mod native;
+mod options;
 mod pass;
+mod plan;
 mod proofs;
 mod settings;
+mod supervisor;
+mod targets;
 mod worker;
 
 pub use proofs::prove;
 
-use crate::audits::{self, taint};
-use crate::report::{Report, Verdict};
-use crate::{Audit, Case};
-use build::{Build, Programs};
+use crate::report::{Accepted, Report, Verdict};
+use crate::selection::Selection;
+use crate::{Audit, Case, audits, blocks};
 use clap::Parser;
 use ffa::Backend;
-use pass::Pass;
-use std::path::PathBuf;
+use options::Options;
+use std::cell::Cell;
+use std::io::Write;
 use std::process::ExitCode;
-use std::sync::Mutex;
-
-/// Audits compiled code for timing that depends on secrets.
-#[derive(Parser)]
-#[command(
-    name = "ct-bench",
-    after_help = "\
-FFA_BACKEND limits the run to one back end.
-
-Exit status: 0 if no leak was found; 1 for a leak; 2 if a named audit could not run, an audit \
-missed a leaky control or met an instruction that it has no rule for, or the filter matched nothing."
-)]
-struct Options {
-    /// The audit to run [default: all that this machine can]
-    audit: Option<Audit>,
-    /// Audit only the cases whose name contains TEXT
-    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
-    filter: String,
-    /// Take many more samples, and repeat the other audits under other compiler settings
-    #[arg(long)]
-    long: bool,
-    /// Audit only this build: the program as it is, or one of those that --long adds
-    #[arg(long, value_name = "NAME", ignore_case = true)]
-    build: Option<Build>,
-    /// Exit with 2 if any audit could not run
-    #[arg(long, conflicts_with = "audit")]
-    require_all: bool,
-    /// Seed the operands [default: random]
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
-    /// Write report.json, report.md and dudect.svg to DIR
-    #[arg(long, value_name = "DIR")]
-    report: Option<PathBuf>,
-}
+use supervisor::Supervisor;
 
 /// Runs the audits that the command line asks for on `cases`, and returns the exit status: 0 for
 /// no leak found, 1 for a leak, and 2 for a run that could not tell.
 ///
 /// Call it from `main`, in a program started by `cargo run --release`. It starts that program
-/// again for each back end, and has Cargo rebuild it for the passes that need other settings.
+/// again for each pass, and has Cargo rebuild it for the passes that need other settings.
 pub fn main(cases: Vec<Case>) -> ExitCode {
-    if let Some(task) = worker::Task::from_environment() {
-        worker::run(&task, cases);
+    if worker::served_call().is_some() {
+        worker::run(cases);
         return ExitCode::SUCCESS;
     }
-    audit(&Options::parse(), &cases).unwrap_or_else(|error| {
-        eprintln!("ct-bench: {error}");
-        ExitCode::from(2)
+    if blocks::is_guest() {
+        return blocks::serve(cases);
+    }
+    let options: Options = Options::parse();
+    let supervisor: Supervisor =
+        Supervisor { arguments: Vec::new(), call: 0, limit: options.time_limit() };
+    ExitCode::from(match audit(&options, &cases, &supervisor) {
+        Ok(Verdict::Clean) => 0,
+        Ok(Verdict::Leak) => 1,
+        Ok(Verdict::Void) => 2,
+        Err(error) => {
+            eprintln!("ct-bench: {error}");
+            2
+        }
     })
 }
 
-fn audit(options: &Options, cases: &[Case]) -> Result<ExitCode, String> {
+/// Runs the audits on `cases` from a `#[test]`, and prints the report. The `options` are those of the
+/// command line, but for the ones that rebuild the program: `--long`, `--build` and `--target`.
+///
+/// Call it on the test's own thread. Each pass runs that one test again, up to this call, in a process of
+/// its own.
+///
+/// # Panics
+/// If it finds a leak, or cannot tell. It cannot without `cargo test --release`.
+///
+/// ```no_run,test_harness
+/// use ct_bench::Case;
+///
+/// #[test]
+/// #[cfg_attr(debug_assertions, ignore = "needs --release")]
+/// fn mixing_takes_constant_time() {
+///     let cases = [Case::of("mix", |[x, y]: &[u64; 2]| x.rotate_left(7) ^ y)];
+///     ct_bench::assert_no_leak(cases, &["--skip", "dudect"]);
+/// }
+/// ```
+#[track_caller]
+pub fn assert_no_leak(cases: impl IntoIterator<Item = Case>, options: &[&str]) {
+    thread_local!(static CALLS: Cell<usize> = const { Cell::new(0) });
+    let (call, cases): (usize, Vec<Case>) =
+        (CALLS.replace(CALLS.get() + 1), cases.into_iter().collect());
+    match worker::served_call() {
+        Some(served) if served == call => {
+            worker::run(cases);
+            std::process::exit(0)
+        }
+        Some(_) => return,
+        None => {}
+    }
+    match audit_in_test(&cases, options, call) {
+        Ok(Verdict::Clean) => {}
+        Ok(Verdict::Leak) => panic!("ct-bench found a leak"),
+        Ok(Verdict::Void) => panic!("ct-bench could not tell: the run is void"),
+        Err(error) => panic!("ct-bench: {error}"),
+    }
+}
+
+fn audit_in_test(cases: &[Case], options: &[&str], call: usize) -> Result<Verdict, String> {
+    let options: Options = Options::try_parse_from([&["ct-bench"], options].concat())
+        .map_err(|error| error.to_string())?;
+    if options.long || options.build.is_some() || !options.target.is_empty() {
+        return Err("a test cannot be rebuilt; for --long, --build or --target, call `ct_bench::main` from a program".into());
+    }
+    // A test's thread has the test's name.
+    let thread: std::thread::Thread = std::thread::current();
+    let test: &str = thread
+        .name()
+        .filter(|name: &&str| *name != "main")
+        .ok_or("call `assert_no_leak` on the thread of a #[test]")?;
+    let arguments: Vec<String> =
+        [test, "--exact", "--include-ignored", "--nocapture"].map(String::from).into();
+    audit(&options, cases, &Supervisor { arguments, call, limit: options.time_limit() })
+}
+
+/// The one back end that the environment names, if any.
+fn named_backend() -> Result<Option<Backend>, String> {
+    let named = std::env::var("FFA_BACKEND").ok().map(|name: String| name.parse::<Backend>());
+    named.transpose().map_err(|error: ffa::Error| format!("FFA_BACKEND: {error}"))
+}
+
+/// Runs the audits, and prints and writes the report.
+fn audit(options: &Options, cases: &[Case], supervisor: &Supervisor) -> Result<Verdict, String> {
     if cfg!(debug_assertions) {
         return Err("the promise is for optimised builds; run with --release".into());
     }
-    let wanted = |audit: &Audit| {
-        cases.iter().any(|case| case.name.contains(&options.filter) && case.audits.contains(audit))
+    let (audits, others): (Vec<Audit>, Vec<Audit>) = choose_audits(options, cases)?;
+    // A fault in any of these is told before the work, not after it.
+    let mut accepted: Accepted = match (&options.accepted, &options.write_accepted) {
+        (Some(path), _) => Accepted::read(path)?,
+        (_, Some(path)) => Accepted::read_or_start(path)?,
+        _ => Accepted::default(),
     };
-    let all = [Audit::Flow, Audit::Taint, Audit::Trace, Audit::Residue, Audit::Dudect];
-    let (audits, others): (Vec<Audit>, Vec<Audit>) = all
-        .into_iter()
-        .filter(wanted)
-        .partition(|&audit| options.audit.is_none_or(|named| named == audit));
-    let is_required = options.audit.is_some() || options.require_all;
-    if audits.is_empty() {
-        return Err(format!("no case for this audit has {:?} in its name", options.filter));
-    }
-    let only = std::env::var("FFA_BACKEND")
-        .ok()
-        .map(|name| name.parse::<Backend>())
-        .transpose()
-        .map_err(|error| format!("FFA_BACKEND: {error}"))?;
     if let Some(folder) = &options.report {
         std::fs::create_dir_all(folder)
             .map_err(|error| format!("cannot create {}: {error}", folder.display()))?;
     }
 
-    let seed = options.seed.unwrap_or_else(|| dudect_bencher::rand::random::<u32>().into());
-    let mut report = Report::new(seed, options.long, audits::dudect::THRESHOLD);
+    let seed: u64 = options.seed.unwrap_or_else(|| dudect_bencher::rand::random::<u32>().into());
+    let mut report: Report = Report::new(seed, options.long, audits::dudect::THRESHOLD);
     report.audits_not_run.extend(others.iter().map(Audit::to_string));
-    let mut passes = Vec::new();
-    for &audit in &audits {
-        match audits::availability(audit) {
-            Ok(()) => passes.extend(plan(audit, options, only, &mut report.not_run)),
-            Err(why) => report.incomplete(audit.to_string(), &why, is_required),
-        }
-    }
-    // Passes of one build run together, so that it is made once and early.
-    passes.sort_by_key(|pass| Build::ALL.iter().position(|build| build.name == pass.build.name));
-    if passes.is_empty() {
-        report.not_run.push("nothing could run".into());
-    }
-
-    let (queue, report) = (Mutex::new(passes.into_iter()), Mutex::new(report));
-    let programs = Programs::default();
-    let work = || {
-        while let Some(pass) = { queue.lock().expect("no thread panics").next() } {
-            let task = worker::Task {
-                audit: pass.audit,
-                filter: options.filter.clone(),
-                seed,
-                long: options.long,
-            };
-            let outcome = pass.run(&task, &programs);
-            let mut report = report.lock().expect("no thread panics");
-            match outcome {
-                Ok(rows) => report.rows.extend(rows),
-                Err(pass::Failure::Unavailable(why)) => {
-                    report.incomplete(pass.to_string(), &why, is_required)
-                }
-                Err(pass::Failure::Broken(why)) => report.incomplete(pass.to_string(), &why, true),
-            }
-        }
+    let Selection { filter, skip } = options.selection();
+    let skips = |name: &&String| {
+        name.contains(&filter) && skip.iter().any(|text: &String| name.contains(text))
     };
-    let threads = std::thread::available_parallelism().map_or(1, usize::from).min(4);
-    std::thread::scope(|scope| (0..threads).for_each(|_| _ = scope.spawn(work)));
+    report.skipped.extend(cases.iter().map(|case: &Case| &case.name).filter(skips).cloned());
+    match options.target.is_empty() {
+        true => native::run(&audits, cases, options, supervisor, &mut report)?,
+        false => targets::run(options, &mut report)?,
+    }
 
-    let mut report = report.into_inner().expect("no thread panics");
-    report.finish();
+    report.gather();
+    if let Some(path) = &options.write_accepted {
+        accepted.record(&report.rows, report.is_complete() && !options.is_narrowed());
+        accepted.write(path)?;
+        eprintln!("wrote {}; review its entries, and give each a reason", path.display());
+    }
+    report.finish(&accepted);
     print!("{}", report.markdown());
+    if std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true") {
+        // Unlike `print!`, this gets past a test's capture of its output.
+        _ = write!(std::io::stdout(), "\n{}", report.annotations());
+    }
     if let Some(folder) = &options.report {
         report
             .write(folder)
             .map_err(|error| format!("cannot write to {}: {error}", folder.display()))?;
     }
-    Ok(ExitCode::from(match report.verdict {
-        Verdict::Clean => 0,
-        Verdict::Leak => 1,
-        Verdict::Void => 2,
-    }))
+    Ok(report.verdict)
 }
 
-/// The passes of one audit. Back ends that this CPU lacks are added to `not_run`.
-fn plan(
-    audit: Audit,
-    options: &Options,
-    only: Option<Backend>,
-    not_run: &mut Vec<String>,
-) -> Vec<Pass> {
-    // Valgrind cannot run AVX-512, so it takes the model of those kernels.
-    let vector = if audit == Audit::Taint { Backend::Model } else { Backend::Ifma };
-    let wanted = |&backend: &Backend| {
-        only.is_none_or(|only| only == backend || (only, backend) == (Backend::Ifma, vector))
+/// Of the audits that some selected case is for, those that the options ask for, and the others.
+fn choose_audits(options: &Options, cases: &[Case]) -> Result<(Vec<Audit>, Vec<Audit>), String> {
+    let selection: Selection = options.selection();
+    let has_case = |audit: &Audit| {
+        cases
+            .iter()
+            .any(|case: &Case| selection.includes(&case.name) && case.audits.contains(audit))
     };
-    // It has no kernel that `adx` lacks, so it gets a pass only where it is chosen or named.
-    let mulx = Some(only.unwrap_or_else(ffa::backend)).filter(|&backend| backend == Backend::Mulx);
-    let (backends, missing): (Vec<Backend>, Vec<Backend>) =
-        [Backend::Portable, vector, Backend::Adx, Backend::Aarch64, Backend::Neon]
-            .into_iter()
-            .chain(mulx)
-            .filter(|&backend| {
-                backend.is_available()
-                    || only.is_some()
-                    || cfg!(target_arch = "x86_64")
-                        && !matches!(backend, Backend::Aarch64 | Backend::Neon)
-            })
-            .filter(wanted)
-            .partition(|backend| backend.is_available());
-    not_run
-        .extend(missing.iter().map(|backend| format!("{audit} on {backend}: this CPU lacks it")));
-    let mut builds = match options.build {
-        Some(build) => vec![build],
-        None if options.long && audit != Audit::Dudect => Build::ALL.to_vec(),
-        None => Build::ALL[..1].to_vec(),
-    };
-    if audit == Audit::Taint
-        && taint::native_is_too_new()
-        && builds.pop_if(|build| build.name == "native").is_some()
-    {
-        not_run.push("taint with target-cpu=native: Valgrind cannot run AVX-512 or SHA".into());
+    let all: [Audit; 5] = [Audit::Flow, Audit::Taint, Audit::Trace, Audit::Residue, Audit::Dudect];
+    let (audits, others): (Vec<Audit>, Vec<Audit>) =
+        all.into_iter().filter(has_case).partition(|&audit: &Audit| options.asks_for(audit));
+    match audits.is_empty() {
+        false => Ok((audits, others)),
+        true if !all.into_iter().any(|audit: Audit| options.asks_for(audit)) => {
+            Err("the options leave no audit to run; with --target, only trace can".into())
+        }
+        true => {
+            let skipping: &str = if selection.skip.is_empty() { "" } else { " and is not skipped" };
+            Err(format!("no case for this audit has {:?} in its name{skipping}", selection.filter))
+        }
     }
-    builds
-        .into_iter()
-        .flat_map(|build| backends.iter().map(move |&backend| Pass { audit, backend, build }))
-        .collect()
 }

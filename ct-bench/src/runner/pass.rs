@@ -1,78 +1,91 @@
-//! A pass: one audit on one back end in one build, run by a worker process.
+//! A pass: one audit on one back end in one build.
 
 use super::build::{Build, Programs};
-use super::worker;
+use super::supervisor::{Done, Failure, Supervisor};
+use super::worker::Task;
 use crate::Audit;
 use crate::audits::taint;
-use crate::shared::Row;
+use crate::shared::message::{CaseId, Job, Outcome};
+use crate::shared::{Finding, Row, TemporaryFile};
+use crate::symbols::{Loaded, Symbols};
 use ffa::Backend;
 use std::fmt;
-use std::io::{BufRead, BufReader, IsTerminal};
-use std::process::{Command, Stdio};
+use std::io::IsTerminal;
+use std::path::PathBuf;
+use std::process::Command;
 use std::time::Instant;
 
 pub(super) struct Pass {
     pub(super) audit: Audit,
     pub(super) backend: Backend,
     pub(super) build: Build,
+    pub(super) left_out: Vec<CaseId>,
+    /// Whether any case is not ffa's own.
+    pub(super) has_users_cases: bool,
 }
 
-pub(super) enum Failure {
-    /// This machine cannot run the pass.
-    Unavailable(String),
-    /// It should have run, and did not.
-    Broken(String),
+/// What a pass found.
+#[derive(Default)]
+pub(super) struct Results {
+    pub(super) rows: Vec<Row>,
+    /// For how many kinds of instruction flow's rules were checked.
+    pub(super) rules_checked: usize,
 }
 
 impl Pass {
+    /// Runs the pass on the cases that `task` selects.
     pub(super) fn run(
         &self,
-        task: &worker::Task,
+        task: &Task,
+        supervisor: &Supervisor,
         programs: &Programs,
-    ) -> Result<Vec<Row>, Failure> {
-        let is_taint = self.audit == Audit::Taint;
-        let program = programs.get(self.build).map_err(Failure::Unavailable)?;
-        let broken = |error: std::io::Error| Failure::Broken(error.to_string());
-        let suppressions = is_taint.then(taint::suppressions).transpose().map_err(broken)?;
-        let mut command = match &suppressions {
-            Some(suppressions) => taint::command(&program, suppressions),
-            None => Command::new(program),
+    ) -> Result<Results, Failure> {
+        let program: PathBuf = programs.get(self.build).map_err(Failure::Unavailable)?;
+        let suppressions = (self.audit == Audit::Taint).then(taint::suppressions).transpose();
+        let suppressions: Option<TemporaryFile> =
+            suppressions.map_err(|error| Failure::Broken(error.to_string()))?;
+        let command = || match &suppressions {
+            Some(suppressions) => taint::command(&program, suppressions, self.has_users_cases),
+            None => Command::new(&program),
         };
-        task.pass_to(&mut command);
-        let start = Instant::now();
-        let mut child = command
-            .env("FFA_BACKEND", self.backend.to_string())
-            .stdout(Stdio::piped())
-            .spawn()
-            .map_err(broken)?;
-
-        // Valgrind's reports on a case come before the worker's row for it.
-        let (mut rows, mut log) = (Vec::new(), Vec::new());
-        for line in BufReader::new(child.stdout.take().expect("it is piped")).lines() {
-            let line = line.map_err(broken)?;
-            let Some(mut row) = worker::parse_row(&line) else {
-                log.push(line);
-                continue;
-            };
-            if is_taint && row.finding.leak {
-                taint::sites(&log).into_iter().for_each(|site| row.finding.add(site));
+        let task: Task =
+            Task { audit: Some(self.audit), left_out: self.left_out.clone(), ..task.clone() };
+        let (start, mut results): (Instant, Results) = (Instant::now(), Results::default());
+        let clear: &str = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
+        supervisor.run(command, self.backend, task, |Done { job, outcome, log, entry }| {
+            if !clear.is_empty() {
+                eprint!("{clear}{self}: {:.40} {}", job.case.name, job.case.bits);
             }
-            log.clear();
-            if std::io::stderr().is_terminal() {
-                eprint!("\r\x1b[K{self}: {:.40} {}", row.case, row.bits);
+            match outcome {
+                Outcome::Judged(mut finding) => {
+                    if self.audit == Audit::Taint
+                        && finding.leak
+                        && let Some(symbols) = Symbols::open(&program, Loaded::WithEntry(entry))
+                    {
+                        taint::sites(&log, &symbols).into_iter().for_each(|site| finding.add(site));
+                    }
+                    results.rows.push(self.row(job, *finding));
+                }
+                Outcome::RulesHeld(kinds) => results.rules_checked = kinds,
+                Outcome::Tried { .. } => unreachable!("the task has an audit"),
             }
-            rows.push(Row { build: self.build.name.into(), ..row });
-        }
-        let status = child.wait().map_err(broken)?;
-        if !status.success() {
-            return Err(Failure::Broken(format!("the worker failed ({status}) {}", log.join(" "))));
-        }
-        if let Some(row) = rows.iter().find(|row| row.backend != self.backend.to_string()) {
-            return Err(Failure::Unavailable(format!("the worker could only run {}", row.backend)));
-        }
-        let clear = if std::io::stderr().is_terminal() { "\r\x1b[K" } else { "" };
+        })?;
         eprintln!("{clear}{self}: done in {:.0?}", start.elapsed());
-        Ok(rows)
+        Ok(results)
+    }
+
+    pub(super) fn row(&self, Job { case, is_control, is_ffas, .. }: Job, finding: Finding) -> Row {
+        let (backend, build): (String, String) = (self.backend.to_string(), self.build.name.into());
+        Row {
+            audit: self.audit,
+            backend,
+            build,
+            case: case.name,
+            bits: case.bits,
+            control: is_control,
+            is_ffas,
+            finding,
+        }
     }
 }
 

@@ -1,10 +1,12 @@
 //! What an audit reports.
 
+use super::Site;
 use crate::Audit;
 use serde::{Deserialize, Serialize};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// One case in one pass.
-#[derive(Serialize, Deserialize)]
+#[derive(Serialize)]
 pub(crate) struct Row {
     pub(crate) audit: Audit,
     pub(crate) backend: String,
@@ -12,6 +14,9 @@ pub(crate) struct Row {
     pub(crate) case: String,
     pub(crate) bits: usize,
     pub(crate) control: bool,
+    /// Whether the case is one of ffa's own.
+    #[serde(skip)]
+    pub(crate) is_ffas: bool,
     #[serde(flatten)]
     pub(crate) finding: Finding,
 }
@@ -19,10 +24,18 @@ pub(crate) struct Row {
 impl Row {
     /// The case's name in the row that tells how sensitive a timing audit was.
     pub(crate) const PLANTED: &str = "smallest planted difference";
+
+    pub(crate) fn pass(&self) -> String {
+        format!("{} on {} ({})", self.audit, self.backend, self.build)
+    }
+
+    pub(crate) fn is_same_case(&self, other: &Self) -> bool {
+        (&self.case, self.bits, self.control) == (&other.case, other.bits, other.control)
+    }
 }
 
 /// What an audit makes of a case.
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Finding {
     pub(crate) leak: bool,
     pub(crate) classes: usize,
@@ -32,100 +45,45 @@ pub(crate) struct Finding {
     pub(crate) detail: String,
     /// Where the leaks are, if the audit can tell.
     pub(crate) sites: Vec<Site>,
+    /// The leaks that the user has accepted. They are not among the `sites`.
+    pub(crate) accepted: Vec<Site>,
     /// Why the audit could not judge the case.
     pub(crate) void: Option<String>,
     /// How often a mark was dropped, by the function that dropped it.
-    pub(crate) dropped: std::collections::BTreeMap<String, usize>,
+    pub(crate) dropped: BTreeMap<String, usize>,
     /// The instructions that secrets passed through.
-    pub(crate) instructions: std::collections::BTreeSet<String>,
-}
-
-/// A leak at one place in the source.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Site {
-    /// The file and line, or failing that the function. Sites that agree in it are one leak.
-    pub(crate) place: String,
-    pub(crate) detail: String,
+    pub(crate) instructions: BTreeSet<String>,
+    /// Those of them that need MXCSR to be 0x1FBF, and whether it always was.
+    pub(crate) mxcsr: BTreeMap<String, bool>,
+    /// The addresses of the branches that compared a secret, but that public bits decided.
+    #[serde(default, skip_serializing_if = "BTreeSet::is_empty")]
+    pub(crate) decided: BTreeSet<String>,
 }
 
 impl Finding {
-    /// Records a leak, unless its place has one already.
+    pub(crate) fn void(why: String) -> Self {
+        Self { void: Some(why), ..Self::default() }
+    }
+
+    /// Records a leak, unless it has been recorded already.
     pub(crate) fn add(&mut self, site: Site) {
         if self.sites.is_empty() {
             (self.leak, self.detail) = (true, site.detail.clone());
         }
-        if self.sites.iter().all(|known| known.place != site.place) {
+        let is_known = |known: &Site| known.is_same_leak(&site) && known.key.kind == site.key.kind;
+        if !self.sites.iter().any(is_known) {
             self.sites.push(site);
         }
     }
-}
 
-/// A function on the stack, perhaps an inlined one.
-pub(crate) struct Frame {
-    pub(crate) function: String,
-    /// The path and the line.
-    pub(crate) source: Option<(String, u32)>,
-}
-
-impl Frame {
-    fn is_in(&self, folder: &str) -> bool {
-        self.source.as_ref().is_some_and(|(path, _)| path.contains(folder))
-    }
-
-    /// Whether this is the harness calling the case. What lies outside it is of no interest.
-    fn is_harness(&self) -> bool {
-        self.is_in(concat!(env!("CARGO_MANIFEST_DIR"), "/src/case.rs"))
-            || self.is_in("src/prove/claim.rs")
-            || self.is_in("src/prove/trusted/record.rs")
-            || self.function.contains("ct_bench::case::") && self.source.is_none()
-    }
-
-    /// Whether this is the standard library or the C library, which are seldom to blame.
-    fn is_system(&self) -> bool {
-        let name = self.function.trim_start_matches('<');
-        let by_name = !name.contains("::")
-            || ["core::", "std::", "alloc::"].iter().any(|root| name.starts_with(root));
-        self.is_in("/library/")
-            || self.is_in("sysdeps/")
-            || self.is_in("vg_replace")
-            || self.source.is_none() && by_name
-    }
-}
-
-impl Site {
-    /// `what` happens in the first of `frames`, which go outwards.
-    pub(crate) fn new(what: &str, frames: impl Iterator<Item = Frame>) -> Self {
-        let frames: Vec<Frame> = frames.take_while(|frame| !frame.is_harness()).collect();
-        let own: Vec<&Frame> = frames.iter().filter(|frame| !frame.is_system()).take(3).collect();
-        let Some(first) = own.first().copied().or(frames.first()) else {
-            return Self { place: String::new(), detail: what.into() };
-        };
-        let place = |frame: &Frame| {
-            let (path, line) = frame.source.as_ref()?;
-            let folders: Vec<&str> = path.rsplit('/').take(3).collect();
-            Some(format!("{}:{line}", folders.into_iter().rev().collect::<Vec<&str>>().join("/")))
-        };
-        let describe = |frame: &&Frame| match place(frame) {
-            Some(place) => format!(
-                "{} ({place})",
-                frame.function.split('<').find(|name| !name.is_empty()).unwrap_or("?")
-            ),
-            None => frame.function.clone(),
-        };
-        let chain: Vec<String> = if own.is_empty() {
-            vec![describe(&first)]
-        } else {
-            own.iter().map(describe).collect()
-        };
-        let hint = match first.source {
-            Some(_) => "",
-            None => {
-                "; for its source line, add `debug = \"line-tables-only\"` under `[profile.release]` in Cargo.toml"
-            }
-        };
-        Self {
-            place: place(first).unwrap_or(first.function.clone()),
-            detail: format!("{what} in {}{hint}", chain.join(", from ")),
+    /// Takes out the sites that `is_chosen`. If those were all, no leak is left.
+    pub(crate) fn take_sites(&mut self, mut is_chosen: impl FnMut(&Site) -> bool) -> Vec<Site> {
+        let taken: Vec<Site> =
+            self.sites.extract_if(.., |site: &mut Site| is_chosen(site)).collect();
+        if !taken.is_empty() {
+            self.leak = !self.sites.is_empty();
+            self.detail = self.sites.first().map(|site| site.detail.clone()).unwrap_or_default();
         }
+        taken
     }
 }

@@ -1,11 +1,15 @@
 //! What the audits share. Nothing here knows any of them.
 
 mod finding;
+pub(crate) mod message;
+mod package;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 pub(crate) mod place;
+mod site;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 pub(crate) mod stepper;
 mod temporary;
 
-pub(crate) use finding::{Finding, Frame, Row, Site};
+pub(crate) use finding::{Finding, Row};
+pub(crate) use site::{Key, Kind, Site};
 pub(crate) use temporary::TemporaryFile;

@@ -9,9 +9,17 @@ pub(crate) struct TemporaryFile(PathBuf);
 impl TemporaryFile {
     /// A new file in the temporary folder.
     pub(crate) fn new(content: &str) -> io::Result<Self> {
-        let path = std::env::temp_dir().join(fresh_name());
-        io::Write::write_all(&mut fs::File::create_new(&path)?, content.as_bytes())?;
-        Ok(Self(path))
+        Self::at(std::env::temp_dir().join(fresh_name()), content)
+    }
+
+    /// A new file in the same folder as `other`.
+    pub(crate) fn beside(other: &Path, content: &str) -> io::Result<Self> {
+        Self::at(other.with_file_name(fresh_name()), content)
+    }
+
+    fn at(path: PathBuf, content: &str) -> io::Result<Self> {
+        let (mut file, temporary): (fs::File, Self) = (fs::File::create_new(&path)?, Self(path));
+        io::Write::write_all(&mut file, content.as_bytes()).map(|()| temporary)
     }
 
     /// A copy of `original`, in the same folder.

@@ -1,6 +1,7 @@
 //! The real programs. The audits refuse unoptimised builds, so run these with `--release`.
 #![cfg(all(target_arch = "x86_64", target_os = "linux", feature = "harness"))]
 
+mod hazards;
 mod outside;
 mod proofs;
 

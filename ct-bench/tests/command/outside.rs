@@ -7,6 +7,7 @@ use std::path::Path;
 use std::process::Command;
 
 const PROGRAM: &str = include_str!("user.txt");
+const ANYWHERE: &str = include_str!("anywhere.txt");
 
 /// The crate's files. One line of `subtle` is changed so that `Choice::from` can branch.
 fn files() -> Vec<(&'static str, String)> {
@@ -42,6 +43,7 @@ fn files() -> Vec<(&'static str, String)> {
             leaky + "/// Set by the program.\npub static mut PLANTED: bool = false;",
         ),
         ("src/main.rs", PROGRAM.into()),
+        ("src/bin/anywhere.rs", ANYWHERE.into()),
         (
             "src/chapter.rs",
             ["leaky_clamp", "clamp", "leaky_look_up", "look_up"].map(function).concat(),
@@ -54,9 +56,11 @@ fn files() -> Vec<(&'static str, String)> {
         (
             "Cargo.toml",
             format!(
-                "package = {{ name = 'user', edition = '2024' }}\nworkspace = {{ exclude = ['subtle'] }}\n\
+                "package = {{ name = 'user', edition = '2024', default-run = 'user' }}\nworkspace = {{ exclude = ['subtle'] }}\n\
                  features.extra = []\npatch.crates-io.subtle.path = 'subtle'\n\
-                 dependencies.ct-bench = {{ path = {here:?}, default-features = false, features = ['harness'] }}\n\
+                 dependencies.ct-bench = {{ path = {here:?}, default-features = false }}\n\
+                 [target.'cfg(not(target_arch = \"aarch64\"))'.dependencies]\n\
+                 ct-bench = {{ path = {here:?}, default-features = false, features = ['harness'] }}\n\
                  [profile.release]\ndebug = 'line-tables-only'\npackage = {{ '*' = {{ opt-level = 0, debug = false }}, ct-bench.opt-level = 1, ffa.opt-level = 2, subtle.opt-level = 2 }}\n"
             ),
         ),
@@ -140,6 +144,8 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
     let (status, output) = blocks("untraced");
     assert!(status == 2 && output.contains("no case was checked"), "{output}");
 
+    on_other_cpus(&user);
+
     // Valgrind hides ADX from the program, which must find it anyway.
     if ct_bench::ffa::Backend::Adx.is_available() {
         let (status, output) = audit_on("adx", "taint --filter mended");
@@ -159,4 +165,46 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
     });
     let left = fs::read_dir(user.join("target/ct-bench/release")).unwrap().flatten();
     assert!(!{ left }.any(|file| file.file_name().to_string_lossy().starts_with("ct-bench-")));
+}
+
+/// One command audits a program on aarch64 and on a Cortex-M.
+fn on_other_cpus(user: &Path) {
+    let targets = ["aarch64-unknown-linux-gnu", "thumbv7em-none-eabi"];
+    let audit = |arguments: &str| {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo
+            .current_dir(user)
+            .env_remove("CARGO_TARGET_DIR")
+            .env_remove("RUSTFLAGS")
+            .env_remove("FFA_BACKEND");
+        cargo.args("run --release --quiet --features extra --bin anywhere --".split(' '));
+        run(cargo
+            .args(targets.map(|target| format!("--target={target}")))
+            .args(arguments.split(' ')))
+    };
+    let (status, output) = audit("--time-limit 3");
+    assert!(status == 1 && output.matches("**Leak**").count() == 2, "{output}");
+    assert_eq!(output.matches("| 3 of 3 ").count(), 3, "{output}");
+    for (what, mark) in [("a memory address", "// the index"), ("a branch", "// the branch")] {
+        let line = ANYWHERE.lines().position(|line| line.contains(mark)).unwrap() + 1;
+        let finding = output
+            .lines()
+            .find(|text| text.contains(&format!("anywhere.rs:{line})")))
+            .expect(&output);
+        assert!(finding.contains(what) && finding.contains(&targets.join(", ")), "{output}");
+    }
+    for (case, why) in [("panics", "on purpose"), ("hangs", "did not finish in 3 s")] {
+        let voids =
+            output.lines().filter(|line| line.contains(&format!("**Void** for `spoiler: {case}`")));
+        assert!(
+            voids
+                .filter(|line| line.contains(why))
+                .any(|line| targets.iter().all(|target| line.contains(target))),
+            "{output}"
+        );
+    }
+    let (status, output) = audit("--skip spoiler --write-accepted accepted.toml");
+    assert!(status == 0 && output.matches("- Accepted: ").count() == 2, "{output}");
+    let (status, output) = audit("--target wasm32-wasip1");
+    assert!(status == 2 && output.contains("QEMU needs a target for Linux"), "{output}");
 }

@@ -6,13 +6,16 @@
 //! Near a timing, nothing but the operands' values may depend on the class: a branch on it, or a
 //! read from an address that follows it, shifts the time by enough to pass for a leak.
 
+mod statistics;
+
 use crate::Case;
 use crate::classes::{Class, Generator, Pattern};
-use crate::shared::{Finding, TemporaryFile};
+use crate::shared::{Finding, TemporaryFile, message};
 use dudect_bencher::ctbench::{BenchMetadata, BenchName, BenchOpts, run_benches_console};
 use dudect_bencher::rand::{RngExt, seq::SliceRandom};
 use dudect_bencher::{BenchRng, Class as Label, CtRunner};
 use ffa::FZ64;
+use statistics::largest_t;
 use std::cell::RefCell;
 use std::hint::black_box;
 use std::sync::atomic::{Ordering::SeqCst, fence};
@@ -24,10 +27,11 @@ pub(crate) const THRESHOLD: f64 = 5.0;
 /// Each retrial has fresh operands, and twice the samples of the trial before.
 const RETRIALS: u32 = 3;
 
-/// Seconds for a case, and the most samples for a class: by default, and with `--long`.
-const BUDGETS: [(f64, usize); 2] = [(0.08, 4000), (1.2, 40_000)];
+/// Seconds for a case, and the fewest and the most samples for a class: by default, and with `--long`. The
+/// original dudect gives no verdict on fewer than 10,000 samples.
+const BUDGETS: [(f64, usize, usize); 2] = [(0.08, MIN_SAMPLES, 4000), (1.2, 10_000, 40_000)];
 
-/// Fewer samples than this tell nothing, so a slow case drops classes instead.
+/// Fewer samples than this tell nothing. A case drops the classes for which its seconds would not buy them.
 const MIN_SAMPLES: usize = 200;
 
 /// A shorter operation is repeated within a sample, up to about this many seconds.
@@ -57,6 +61,7 @@ fn bench(runner: &mut CtRunner, rng: &mut BenchRng) {
         let Trial { case, pool, repeats, sides } = trial.as_mut().expect("a trial is set");
         sides.shuffle(rng);
         for round in sides.chunks(ROUND) {
+            message::report_progress();
             let repeated = round.iter().flat_map(|side| std::iter::repeat_n(side, *repeats));
             let inputs: Vec<usize> =
                 repeated.map(|side| 2 * rng.random_range(0..*pool) + side).collect();
@@ -81,6 +86,7 @@ fn measure(class: Class, samples: usize, rng: &mut Generator) -> f64 {
         trial.sides = [0, 1].repeat(samples / 2);
         trial.case.subject.clear();
         for _ in 0..trial.pool {
+            message::report_progress();
             trial.case.subject.prepare(&fixed);
             trial
                 .case
@@ -103,41 +109,10 @@ fn measure(class: Class, samples: usize, rng: &mut Generator) -> f64 {
     })
 }
 
-/// Noise only adds time, so the test is repeated on the faster samples alone.
-fn largest_t(times: &[f64], sides: &[usize]) -> f64 {
-    let mut sorted = times.to_vec();
-    sorted.sort_by(f64::total_cmp);
-    let cropped_t = |percent: usize| {
-        let limit = sorted[(sorted.len() - 1) * percent / 100];
-        let mut kept = [Vec::new(), Vec::new()];
-        for (&time, &side) in times.iter().zip(sides).filter(|&(&time, _)| time <= limit) {
-            kept[side].push(time);
-        }
-        welch(&kept[0], &kept[1])
-    };
-    [50, 75, 90, 99, 100].map(cropped_t).into_iter().fold(0.0, f64::max)
-}
-
-/// |t|, or 0 if a side has too few samples.
-fn welch(left: &[f64], right: &[f64]) -> f64 {
-    if left.len().min(right.len()) < 10 {
-        return 0.0;
-    }
-    let [(left_mean, left_error), (right_mean, right_error)] = [left, right].map(|times| {
-        let n = times.len() as f64;
-        let mean = times.iter().sum::<f64>() / n;
-        // The clock counts whole nanoseconds, which puts a floor under the variance.
-        let variance = (times.iter().map(|time| (time - mean).powi(2)).sum::<f64>() / (n - 1.0))
-            .max(1.0 / 12.0);
-        (mean, variance / n)
-    });
-    (left_mean - right_mean).abs() / (left_error + right_error).sqrt()
-}
-
 pub(crate) fn audit(mut case: Case, rng: &mut Generator, long: bool) -> Finding {
-    let (seconds, max_samples) = BUDGETS[usize::from(long)];
+    let (seconds, fewest, most) = BUDGETS[usize::from(long)];
     let (operands, mut classes) = (case.shape.random(rng), case.shape.all_classes());
-    let prepare_time = fastest(|| case.subject.load(&operands));
+    let prepare_time = fastest(|| _ = case.subject.load(&operands));
     case.subject.queue(&[0; 4]);
     case.subject.stage(0..4);
     let run_time = fastest(|| case.subject.run()) / 4.0;
@@ -147,7 +122,7 @@ pub(crate) fn audit(mut case: Case, rng: &mut Generator, long: bool) -> Finding 
     while classes.len() > (affordable / MIN_SAMPLES).max(2).max(case.shape.classes.len()) {
         classes.remove(rng.below(classes.len()));
     }
-    let samples = (affordable / classes.len()).clamp(MIN_SAMPLES, max_samples);
+    let samples = (affordable / classes.len()).clamp(fewest, most);
     let pool = ((seconds / 8.0 / classes.len() as f64 / prepare_time) as usize).clamp(8, 64);
     TRIAL.set(Some(Trial { case, pool, repeats, sides: Vec::new() }));
 
@@ -177,6 +152,7 @@ pub(crate) fn audit(mut case: Case, rng: &mut Generator, long: bool) -> Finding 
 
 fn fastest(mut work: impl FnMut()) -> f64 {
     let once = |_| {
+        message::report_progress();
         let start = Instant::now();
         work();
         start.elapsed().as_secs_f64()
@@ -209,25 +185,12 @@ mod tests {
     use std::collections::BTreeSet;
 
     #[test]
-    fn welch_matches_a_worked_example() {
-        // Means 5.5 and 8.5, each of ten values with variance 55/6.
-        let [left, right] =
-            [1, 4].map(|first| (first..first + 10).map(f64::from).collect::<Vec<f64>>());
-        assert!((welch(&left, &right) - 2.215_647).abs() < 1e-6);
-    }
-
-    #[test]
-    fn a_shift_shows_through_outliers_and_no_shift_does_not() {
-        let rng = &mut Generator(1);
-        let mut pairs = |shift: f64| -> Vec<[f64; 2]> {
-            let mut time =
-                || (1000 + rng.below(40) + if rng.below(50) == 0 { 1_000_000 } else { 0 }) as f64;
-            (0..2000).map(|_| [time(), time() + shift]).collect()
-        };
-        let t = |pairs: &[[f64; 2]]| largest_t(pairs.as_flattened(), &[0, 1].repeat(pairs.len()));
-        assert!(t(&pairs(0.0)) < THRESHOLD);
-        assert!(t(&pairs(4.0)) > THRESHOLD);
-        assert!(t(&[[10.0, 20.0]; 100]) > THRESHOLD);
+    #[cfg_attr(debug_assertions, ignore = "needs --release")]
+    fn a_long_run_takes_ten_thousand_samples_of_each_class_however_slow() {
+        let slow = |_: &u8| (0..100).for_each(|_| _ = black_box(Instant::now()));
+        let classes = (0..40).fold(crate::Operands::new(), |operands, _| operands.class("", |x| x));
+        let finding = audit(classes.case("", slow), &mut Generator(1), true);
+        assert!(finding.samples >= 10_000 * finding.classes && finding.classes > 0);
     }
 
     #[test]

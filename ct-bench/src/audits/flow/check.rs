@@ -1,16 +1,19 @@
-//! Checks the checker. Each kind of instruction that the cases execute is run twice on the CPU,
+//! Checks the checker. Each kind of instruction that the cases executed is run twice on the CPU,
 //! on inputs that differ only in marked bits. Every output that the rules leave unmarked must agree.
 
-use super::instructions::{Rule, Timing};
+use super::instructions::{Rule, is_among};
 use super::plan::Plan;
-use super::{NOTES, Notes, audit, rules};
+use super::timing::Timing;
+use super::{flags, rules};
 use crate::classes::Generator;
-use crate::shared::stepper::{Decoded, Machine, STATUS_FLAGS, Stubs};
-use crate::{Audit, Case};
-use iced_x86::{Instruction, OpKind, Register};
+use crate::shared::stepper::{self, Decoded, Machine, STATUS_FLAGS, Stepper, Stub, Stubs};
+use iced_x86::{ConditionCode, Instruction, OpKind, Register};
 use std::collections::BTreeMap;
 
 const TRIALS: usize = 200;
+
+/// The marks, the values, and the marked bits that stay as they are.
+type Trial = [Machine; 3];
 
 /// Random bytes, in runs that are all zeros, all ones, sparse or dense.
 fn noise(rng: &mut Generator) -> Machine {
@@ -24,27 +27,31 @@ fn noise(rng: &mut Generator) -> Machine {
 }
 
 /// Whether `plan` holds for `instruction` in every trial.
-fn holds(instruction: &Instruction, plan: &Plan, stubs: &mut Stubs) -> bool {
-    let (stub, rng) = (stubs.make(instruction, plan.memory_len > 0), &mut Generator(1));
-    let end = Machine::place(Register::R15).unwrap().end + 8;
-    (0..TRIALS).all(|_| {
-        let (mut marks, mut first, change) = (noise(rng), noise(rng), noise(rng));
+fn holds(instruction: &Instruction, plan: &Plan, stubs: &mut Stubs, trials: &[Trial]) -> bool {
+    let stub: Stub = stubs.make(instruction, plan.memory_len > 0);
+    let end: usize = Machine::place(Register::R15).expect("it is a register").end + 8;
+    trials.iter().cloned().all(|[mut marks, mut first, unchanged]: Trial| {
         // A marked address is a leak, whatever follows.
         plan.addressing.iter().for_each(|place| marks.0[place.clone()].fill(0));
         // Without AVX-512, the machine's vectors have upper halves that the CPU's lack.
         if !is_x86_feature_detected!("avx512f") {
             marks.0[..Machine::BUFFER].chunks_mut(64).for_each(|vector| vector[32..].fill(0));
         }
-        let mut second = first.clone();
-        (0..end).for_each(|i| second.0[i] ^= marks.0[i] & !change.0[i]);
-        let buffer = first.0[Machine::BUFFER..].as_ptr().expose_provenance() as u64;
+        let mut second: Machine = first.clone();
+        (0..end).for_each(|i: usize| second.0[i] ^= marks.0[i] & !unchanged.0[i]);
+        let buffer: u64 = first.0[Machine::BUFFER..].as_ptr().expose_provenance() as u64;
         rules::apply(plan, &mut marks, &first, plan.reads.map(|_| buffer));
         for machine in [&mut first, &mut second] {
             // SAFETY: the stub touches nothing but the machine.
             unsafe { stub.run(machine) };
             machine.set_flags(machine.flags() & STATUS_FLAGS);
         }
-        (0..end).all(|i| (first.0[i] ^ second.0[i]) & !marks.0[i] == 0)
+        let is_as_noted = |condition: ConditionCode| {
+            marks.flags() & flags::note_for(condition) == 0
+                || stepper::holds(condition, &first) == stepper::holds(condition, &second)
+        };
+        (0..end).all(|i: usize| (first.0[i] ^ second.0[i]) & !marks.0[i] == 0)
+            && [ConditionCode::a, ConditionCode::l, ConditionCode::g].into_iter().all(is_as_noted)
     })
 }
 
@@ -61,104 +68,36 @@ fn kind(Decoded { instruction, .. }: &Decoded, plan: &Plan) -> String {
     format!("{:?} {kinds:?} {repeats:?} {masking:?} {:?}", instruction.code(), plan.rule)
 }
 
-/// The stack and the string instructions cannot run on the buffer, and only some builds have masked
-/// moves. These secrets pass through them.
-fn through_memory() -> Vec<Case> {
-    macro_rules! case {
-        ($($line:literal),+) => {
-            Case::of("", |x: &[u64; 2]| {
-                let (mut copy, out): ([u64; 2], u64);
-                copy = [0; 2];
-                // SAFETY: each piece reads `x`, writes `copy`, and leaves the stack as it was.
-                unsafe { std::arch::asm!($($line),+, inout("rsi") x => _, inout("rdi") &mut copy => _, inout("rcx") 2u64 => _, out("rax") out, out("xmm0") _, out("xmm1") _) };
-                std::hint::black_box(&[0u8; 4])[(copy[1] | out) as usize & 3]
-            })
-        };
-    }
-    let mut cases = vec![
-        case!("mov rax, [rsi]", "push rax", "xor eax, eax", "pop rax"),
-        case!("rep movsq", "xor eax, eax"),
-        case!("mov rax, [rsi]", "rep stosq", "xor eax, eax"),
-    ];
-    if is_x86_feature_detected!("avx2") {
-        // A lane that is moved brings its marks, and one that is not keeps them.
-        cases.extend([
-            case!("vpcmpeqd xmm1, xmm1, xmm1", "vpmaskmovq xmm1, xmm1, [rsi]", "vmovq rax, xmm1"),
-            case!("vpcmpeqd xmm1, xmm1, xmm1", "vpmaskmovq xmm0, xmm1, [rsi]", "vmovq rax, xmm0"),
-            case!(
-                "vmovdqu xmm0, [rsi]",
-                "vpcmpeqd xmm1, xmm1, xmm1",
-                "vpmaskmovq [rdi], xmm1, xmm0",
-                "xor eax, eax"
-            ),
-            case!(
-                "rep movsq",
-                "vpxor xmm0, xmm0, xmm0",
-                "vpxor xmm1, xmm1, xmm1",
-                "vpmaskmovq [rdi - 16], xmm1, xmm0",
-                "xor eax, eax"
-            ),
-        ]);
-    }
-    cases
+/// Whether the instruction can run on noise, with the machine's buffer for its memory, and gives one result.
+/// A division would fault, but a secret that enters one is a leak, whatever it yields. The unit tests pass
+/// secrets through the rest.
+fn can_run(Decoded { instruction, .. }: &Decoded, plan: &Plan) -> bool {
+    use Rule::*;
+    plan.timing != Timing::Branch
+        && !matches!(plan.rule, Stack | Fill | Copy | Request | Random | Gather | Unknown)
+        && !is_among(instruction, "div idiv ldmxcsr stmxcsr leave cpuid xgetbv xtest rdtsc* rdpid")
 }
 
-#[test]
-#[cfg_attr(debug_assertions, ignore = "needs --release")]
-fn no_rule_marks_too_little() {
-    if std::env::var_os("FFA_BACKEND").is_none() {
-        let backends = [ffa::Backend::Portable, ffa::Backend::Adx, ffa::Backend::Ifma];
-        let start = |backend: &ffa::Backend| {
-            let mut command = std::process::Command::new(std::env::current_exe().unwrap());
-            command
-                .arg("no_rule_marks_too_little")
-                .env("FFA_BACKEND", backend.to_string())
-                .spawn()
-                .unwrap()
-        };
-        let runs: Vec<_> =
-            backends.iter().filter(|backend| backend.is_available()).map(start).collect();
-        return runs.into_iter().for_each(|mut run| assert!(run.wait().unwrap().success()));
-    }
-    for mut case in through_memory() {
-        let finding = audit(&mut case, &mut Generator(1));
-        assert!(finding.leak && finding.void.is_none());
-    }
-    let cases = crate::controls::controls().into_iter().chain(crate::ffa_cases());
-    for mut case in cases.filter(|case| case.audits.contains(&Audit::Flow)) {
-        assert_eq!(audit(&mut case, &mut Generator(1)).void, None);
-    }
-    NOTES.with_borrow_mut(|Notes { stepper, plans }| {
-        // A division would fault on noise. A secret that enters one is a leak, whatever it yields.
-        let can_run = |plan: &Plan| {
-            plan.timing != Timing::Branch
-                && !plan.name.ends_with("div")
-                && !plan.name.ends_with("mxcsr")
-                && !plan.name.contains("cpuid")
-        };
-        let on_buffer = |plan: &Plan| {
-            !matches!(plan.rule, Rule::Stack | Rule::Fill | Rule::Copy | Rule::Request)
-                && plan.name != "leave"
-        };
-        let all = stepper
-            .decoded
-            .iter()
-            .zip(plans.iter_mut())
-            .filter(|(_, plan)| can_run(plan) && on_buffer(plan));
-        let kinds: BTreeMap<String, _> =
-            all.map(|(decoded, plan)| (kind(decoded, plan), (decoded, plan))).collect();
-        assert!(kinds.len() > 200, "{}", kinds.len());
-        let mut broken = Vec::new();
-        for (kind, (decoded, plan)) in kinds {
-            if !holds(&decoded.instruction, plan, &mut stepper.stubs) {
-                broken.push(kind.clone());
-            }
-            // The check can fail: a sum is not bitwise, and it reads the carry.
-            if plan.name == "adc" && plan.sources.len() == 2 {
-                plan.rule = Rule::Bitwise;
-                assert!(!holds(&decoded.instruction, plan, &mut stepper.stubs), "{kind}");
-            }
+/// The number of kinds among the stepper's instructions, if the `plans` hold for them all.
+pub(super) fn all(stepper: &mut Stepper, plans: &[Plan]) -> Result<usize, String> {
+    let (Stepper { decoded, stubs, .. }, rng) = (stepper, &mut Generator(1));
+    let trials: Vec<Trial> = (0..TRIALS).map(|_| [noise(rng), noise(rng), noise(rng)]).collect();
+    let runnable = decoded.iter().zip(plans).filter(|(decoded, plan)| can_run(decoded, plan));
+    let kinds: BTreeMap<String, (&Decoded, &Plan)> =
+        runnable.map(|(decoded, plan)| (kind(decoded, plan), (decoded, plan))).collect();
+    let mut has_refused: bool = false;
+    for (kind, &(decoded, plan)) in &kinds {
+        if !holds(&decoded.instruction, plan, stubs, &trials) {
+            return Err(format!("the rule marks too little for {kind}"));
         }
-        assert!(broken.is_empty(), "{broken:#?}");
-    });
+        // The check must be able to fail: a sum is not bitwise, and it reads the carry.
+        if plan.name == "adc" {
+            let wrong: Plan = Plan { rule: Rule::Xor, ..Plan::new(decoded, stubs) };
+            if holds(&decoded.instruction, &wrong, stubs, &trials) {
+                return Err(format!("a wrong rule passed for {kind}"));
+            }
+            has_refused = true;
+        }
+    }
+    has_refused.then_some(kinds.len()).ok_or("no wrong rule was tried".into())
 }

@@ -1,6 +1,7 @@
-//! Which rule moves an instruction's marks, and whether a secret may enter it.
+//! Which rule moves an instruction's marks.
 
-use iced_x86::{CpuidFeature, FlowControl, Instruction, Mnemonic, OpKind, Register};
+use crate::shared::place::mnemonic;
+use iced_x86::{CpuidFeature, Instruction, Mnemonic, OpKind, Register};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Rule {
@@ -11,11 +12,21 @@ pub(super) enum Rule {
     /// A move, if its condition is public.
     Select,
     /// A bit of the output is marked if that of either operand is.
-    Bitwise,
+    Xor,
     /// The same, unless the other operand has a public 0 there.
     And,
-    /// A comparison with 0: the sign flag is the top bit's.
-    Sign,
+    /// The same, unless the other operand has a public 1 there.
+    Or,
+    /// A bit of the sum, or a flag, is marked only if the secret bits could change it.
+    Add,
+    /// The same for a difference or a comparison.
+    Subtract,
+    /// SETcc, which gives 0 or 1.
+    Flag,
+    /// RDRAND and RDSEED. The number is secret, and whether there was one is not.
+    Random,
+    /// A load of each lane from an address of its own.
+    Gather,
     /// BSF and BSR, which leave their output as it was only for 0.
     Scan,
     /// It does not depend on its register operands, as with `xor eax, eax`.
@@ -30,35 +41,10 @@ pub(super) enum Rule {
     Unknown,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Timing {
-    /// On Intel's list of instructions with data-independent timing.
-    Listed,
-    /// Not taken from that list: see [`ADDED`].
-    Added,
-    Varies,
-    Branch,
-}
-
 // These are names without a leading `v`. A `*` stands for any ending.
 
-const LISTED: &str = "adc adcx add adox and andn cmov* cmp dec imul inc lea mov movd movq movsx movsxd movzx \
-    mul mulx neg not or pop push sar sbb set* shl shr sub test xor \
-    movdq* padd* pand* pcmpeq* pcmpgt* pcmpu* pcmpb pcmpw pcmpd pcmpq pmadd52* pmuludq pmull* pmulh* por* \
-    psub* pxor* pternlog* psll* psrl* psra* prol* pror* pack* punpck* pshuf* palignr align* perm* pblend* \
-    pbroadcast* broadcasti* inserti* extracti* shufi* pinsr* pextr* pmovzx* pmovsx* pmovmskb pmin* pmax* \
-    ptest* aes* pclmulqdq sha1* sha256* kadd* kand* kmov* knot* kor* kshift* kunpck* kxnor* kxor* ktest*";
-
-/// What compilers emit for the same work, and so cannot be avoided: rotations, byte swaps, double
-/// shifts and bit tests, block copies, masked moves, narrowing, and integer work on floating-point
-/// types. No CPU is known to vary their time by their data, but this crate knows of no promise either.
-const ADDED: &str = "rol ror rorx bswap movbe shld shrd shlx shrx sarx bt btc btr bts blsi blsmsk blsr bzhi bextr \
-    xchg cbw cwde cdqe cdq cqo movs* stos* movap* movup* movhp* movlp* movhlps movlhps movddup movmskp* movnt* \
-    andp* andnp* orp* xorp* shufp* shuff* unpck* blend* broadcast* insert* extract* pmov* pshld* pshrd* pmuldq \
-    pmaddwd pmaddubsw pmultishiftqb gf2p8* pmaskmov*";
-
 const MOVES: &str = "mov movd movq movsx movsxd movzx movdq* movap* movup* movss movsd movhp* movlp* movhlps movlhps \
-    movddup movnt* movbe bswap xchg cbw cwde cdqe cdq cqo kmov* kunpck* punpck* unpck* pbroadcast* broadcast* \
+    movddup movshdup movsldup lddqu movnt* movbe bswap xchg cbw cwde cdqe cdq cqo kmov* kunpck* punpck* unpck* pbroadcast* broadcast* \
     pmovzx* pmovsx* pmovmskb movmskp* pmovwb pmovdb pmovdw pmovqb pmovqw pmovqd pmaskmov*";
 
 /// Moves, if their last operand is a constant.
@@ -66,17 +52,21 @@ const MOVES_BY_CONSTANT: &str = "shl shr sar rol ror rorx shld shrd kshift* psll
     shufp* shufi* shuff* palignr align* permq permpd perm2* permilp* pblendw pblendd blendp* insert* extract* pinsr* pextr*";
 
 const AND: &str = "and test pand pandd pandq andp*";
-const BITWISE: &str = "or xor por* pxor* orp* xorp*";
+const OR: &str = "or por* orp*";
+const XOR: &str = "xor pxor* xorp*";
 
 /// With both sources the same, these give a constant, or for SBB what the carry flag says.
 const IDIOMS: &str = "xor sub sbb pxor* xorp* psubb psubw psubd psubq pcmpeq* pcmpgt* kxor* kxnor*";
 
 /// These touch state that has no marks, or memory that their operands do not name.
-const UNKNOWN: &str = "syscall pushf* popf* enter std xlatb fxsave* fxrstor* pgather* gather* pscatter* scatter* \
+const UNKNOWN: &str = "pushf* popf* enter std xlatb fxsave* fxrstor* gatherpf* pscatter* scatter* \
     maskmov* pcompress* compress* pexpand* expand* int* ud* rdfsbase wrfsbase";
 
+/// These read the clock or the CPU's settings, which are public.
+const QUERIES: &str = "rdtsc rdtscp rdpid xgetbv xtest";
+
 /// The extensions whose other instructions change nothing but their operands and the flags.
-const KNOWN: [CpuidFeature; 43] = {
+const KNOWN: [CpuidFeature; 45] = {
     use CpuidFeature::*;
     [
         INTEL8086,
@@ -98,6 +88,8 @@ const KNOWN: [CpuidFeature; 43] = {
         LZCNT,
         POPCNT,
         MOVBE,
+        RDRAND,
+        RDSEED,
         SSE,
         SSE2,
         SSE3,
@@ -125,35 +117,25 @@ const KNOWN: [CpuidFeature; 43] = {
     ]
 };
 
-/// The mnemonic, in lower case.
-pub(super) fn name(instruction: &Instruction) -> String {
-    format!("{:?}", instruction.mnemonic()).to_lowercase()
-}
-
-fn is_among(instruction: &Instruction, names: &str) -> bool {
-    let name = name(instruction);
+pub(super) fn is_among(instruction: &Instruction, names: &str) -> bool {
+    let name = mnemonic(instruction);
     let name = name.strip_prefix('v').unwrap_or(&name);
     names.split_whitespace().any(|pattern| {
         pattern.strip_suffix('*').map_or(name == pattern, |start| name.starts_with(start))
     })
 }
 
-/// The register that picks the lanes of AVX2's masked load or store, or of any instruction of AVX-512.
+/// The register that picks the lanes of AVX2's masked load, store or gather, or of any instruction of AVX-512.
 pub(super) fn mask(instruction: &Instruction) -> Register {
-    if is_masked_move(instruction) { instruction.op1_register() } else { instruction.op_mask() }
+    match instruction.op_mask() {
+        _ if is_masked_move(instruction) => instruction.op1_register(),
+        Register::None if instruction.is_vsib() => instruction.op2_register(),
+        mask => mask,
+    }
 }
 
 pub(super) fn is_masked_move(instruction: &Instruction) -> bool {
     is_among(instruction, "pmaskmov*")
-}
-
-pub(super) fn timing(instruction: &Instruction) -> Timing {
-    match instruction.flow_control() {
-        FlowControl::Next if is_among(instruction, LISTED) => Timing::Listed,
-        FlowControl::Next if is_among(instruction, ADDED) => Timing::Added,
-        FlowControl::Next => Timing::Varies,
-        _ => Timing::Branch,
-    }
 }
 
 pub(super) fn rule(instruction: &Instruction) -> Rule {
@@ -176,6 +158,7 @@ pub(super) fn rule(instruction: &Instruction) -> Rule {
         && !instruction.memory_base().is_gpr32()
         && !instruction.memory_index().is_gpr32() | is("lea nop");
     match instruction.mnemonic() {
+        _ if is(QUERIES) => Rule::Mix,
         _ if is(UNKNOWN) || !is_known && !is("lea nop") => Rule::Unknown,
         _ if instruction.is_string_instruction() && is("stos*") => Rule::Fill,
         _ if instruction.is_string_instruction() && is("movs*") => Rule::Copy,
@@ -188,19 +171,24 @@ pub(super) fn rule(instruction: &Instruction) -> Rule {
             Rule::Stack
         }
         Mnemonic::Bsf | Mnemonic::Bsr => Rule::Scan,
-        Mnemonic::Cmp if constant == Some(0) => Rule::Sign,
+        Mnemonic::Rdrand | Mnemonic::Rdseed => Rule::Random,
+        _ if instruction.is_vsib() => Rule::Gather,
         _ if is_whole
             && (is(IDIOMS) && has_twin_sources
                 || is("pternlog*") && matches!(constant, Some(0 | 0xff))) =>
         {
             Rule::Idiom
         }
+        Mnemonic::Add | Mnemonic::Inc | Mnemonic::Dec => Rule::Add,
+        Mnemonic::Sub | Mnemonic::Cmp => Rule::Subtract,
+        _ if is("set*") => Rule::Flag,
         _ if is("cmov*") => Rule::Select,
         _ if is(MOVES) || is(MOVES_BY_CONSTANT) && constant.is_some() || is("zeroupper") => {
             Rule::Move
         }
         _ if is_whole && is(AND) => Rule::And,
-        _ if is_whole && is(BITWISE) => Rule::Bitwise,
+        _ if is_whole && is(OR) => Rule::Or,
+        _ if is_whole && is(XOR) => Rule::Xor,
         _ => Rule::Mix,
     }
 }

@@ -1,6 +1,7 @@
 //! The marks on memory: a bit for each bit.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 const PAGE: usize = 4096;
 
@@ -78,6 +79,27 @@ impl MemoryMarks {
         });
     }
 
+    /// Drops the marks of a range, which may be far larger than all the memory that has been used.
+    pub(super) fn clear(&mut self, range: Range<u64>) {
+        if range.end - range.start < (PAGE * self.pages.len()) as u64 {
+            return self.fill(range.start, (range.end - range.start) as usize, &[0]);
+        }
+        for (&number, &index) in &self.by_number {
+            let first: u64 = number * PAGE as u64;
+            let [start, end] =
+                [range.start, range.end].map(|at: u64| at.saturating_sub(first).min(PAGE as u64));
+            self.pages[index][start as usize..end as usize].fill(0);
+        }
+    }
+
+    pub(super) fn any_in(&mut self, range: Range<u64>) -> bool {
+        let mut found: bool = false;
+        self.each_piece(range.start, (range.end - range.start) as usize, |piece, _| {
+            found |= any(piece)
+        });
+        found
+    }
+
     /// Copies upwards, as REP MOVS does even where the two overlap. Returns whether any was marked.
     pub(super) fn copy(&mut self, to: u64, from: u64, len: usize) -> bool {
         let (mut marks, mut entered) = ([0; 256], false);
@@ -106,5 +128,9 @@ mod tests {
         assert_eq!(found, [1, 2, 3, 1, 2, 3, 1, 0]);
         memory.read(4093 + 256 * 4096, &mut found);
         assert_eq!(found, [0, 7, 8, 7, 8, 7, 0, 0]);
+        memory.clear(4095..4095 + 256 * 4096);
+        memory.read(4093 + 256 * 4096, &mut found);
+        assert_eq!(found, [0, 0, 8, 7, 8, 7, 0, 0]);
+        assert!(memory.any_in(0..4095) && !memory.any_in(4095..1 << 20));
     }
 }

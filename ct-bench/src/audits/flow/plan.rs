@@ -1,17 +1,20 @@
 //! What an instruction reads and writes, worked out once, as places in a [`Machine`]. The machine's
 //! buffer stands for the memory operand.
 
-use super::instructions::{self, Rule, Timing};
+use super::flags;
+use super::instructions::{self, Rule};
+use super::timing::{Timing, timing};
+use crate::shared::place::mnemonic;
 use crate::shared::stepper::{Decoded, Machine, STATUS_FLAGS, Stub, Stubs};
 use iced_x86::{
     EncodingKind, FlowControl, Instruction, InstructionInfoFactory, Mnemonic, OpAccess, OpKind,
-    Register, RflagsBits,
+    Register,
 };
 use std::ops::Range;
 
 pub(super) type Place = Range<usize>;
 
-/// One of the two sources of a bitwise operation.
+/// One of the two sources of a sum or a bitwise operation.
 #[derive(Clone)]
 pub(super) enum Source {
     At(Place),
@@ -39,6 +42,8 @@ pub(super) struct Plan {
     pub(super) flags_computed: u64,
     pub(super) flags_fixed: u64,
     pub(super) flags_kept: u64,
+    /// The note that makes this instruction's condition public, whatever the marks on its flags.
+    pub(super) decided_by: u64,
     /// The last two operands, for the rules that go bit by bit.
     pub(super) sources: Vec<Source>,
     /// For a move: the instruction itself, to be run on the marks.
@@ -51,19 +56,6 @@ fn reads(access: OpAccess) -> bool {
 
 fn writes(access: OpAccess) -> bool {
     !matches!(access, OpAccess::None | OpAccess::Read | OpAccess::CondRead | OpAccess::NoMemAccess)
-}
-
-/// From the decoder's order of flags to the CPU's.
-fn flags(bits: u32) -> u64 {
-    let places = [
-        (RflagsBits::CF, 0),
-        (RflagsBits::PF, 2),
-        (RflagsBits::AF, 4),
-        (RflagsBits::ZF, 6),
-        (RflagsBits::SF, 7),
-        (RflagsBits::OF, 11),
-    ];
-    places.into_iter().filter(|(flag, _)| bits & flag != 0).map(|(_, place)| 1 << place).sum()
 }
 
 impl Plan {
@@ -82,20 +74,20 @@ impl Plan {
         });
         let may_not_shift = by_register
             && matches!(
-                &*instructions::name(instruction),
+                &*mnemonic(instruction),
                 "shl" | "sal" | "shr" | "sar" | "rol" | "ror" | "rcl" | "rcr" | "shld" | "shrd"
             );
         let unsure = if may_not_shift {
-            flags(instruction.rflags_modified())
+            flags::from_decoder(instruction.rflags_modified())
         } else {
-            flags(instruction.rflags_undefined())
+            flags::from_decoder(instruction.rflags_undefined())
         };
         // The decoder calls a masked store a plain write, though the other lanes keep what they held.
         let keeps_memory = instructions::is_masked_move(instruction);
         let mut plan = Self {
-            name: instructions::name(instruction),
+            name: mnemonic(instruction),
             rule,
-            timing: instructions::timing(instruction),
+            timing: timing(instruction),
             addressing,
             reads: memory.iter().position(|access| keeps_memory || reads(access.used.access())),
             writes: memory.iter().position(|access| writes(access.used.access())),
@@ -108,14 +100,23 @@ impl Plan {
             outputs: Vec::new(),
             zeroed: Vec::new(),
             mask,
-            flags_read: flags(instruction.rflags_read()),
-            flags_computed: flags(instruction.rflags_written()) | unsure,
-            flags_fixed: flags(instruction.rflags_cleared() | instruction.rflags_set())
-                & STATUS_FLAGS,
+            flags_read: flags::from_decoder(instruction.rflags_read()),
+            flags_computed: flags::from_decoder(instruction.rflags_written()) | unsure,
+            flags_fixed: flags::from_decoder(
+                instruction.rflags_cleared() | instruction.rflags_set(),
+            ) & STATUS_FLAGS,
             flags_kept: unsure,
+            decided_by: flags::note_for(instruction.condition_code()),
             sources: Vec::new(),
             stub: matches!(rule, Rule::Move | Rule::Select).then(|| stubs.make(instruction, true)),
         };
+        if plan.flags_computed | plan.flags_fixed != 0 {
+            plan.flags_computed |= flags::NOTES;
+        }
+        if rule == Rule::Gather {
+            plan.addressing = super::gather::addressing(instruction);
+            return plan;
+        }
         if rule == Rule::Unknown || plan.memory_len > 64 {
             return Self { rule: Rule::Unknown, ..plan };
         }
@@ -184,5 +185,10 @@ impl Plan {
         self.sources = (instruction.op_count().saturating_sub(2)..instruction.op_count())
             .filter_map(source)
             .collect();
+        match instruction.mnemonic() {
+            Mnemonic::Inc => self.sources.push(Source::Constant(1)),
+            Mnemonic::Dec => self.sources.push(Source::Constant(u64::MAX)),
+            _ => {}
+        }
     }
 }

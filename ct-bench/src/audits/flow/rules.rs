@@ -1,11 +1,11 @@
 //! How marks pass through one instruction. A rule may mark too much, but never too little.
 
+use super::flags::{self, FROM_SECRET, PARITY, SIGN, ZERO};
 use super::instructions::Rule;
 use super::marks::any;
 use super::plan::{Place, Plan, Source};
+use super::sums::{self, Bits};
 use crate::shared::stepper::{Machine, STATUS_FLAGS};
-
-const SIGN_FLAG: u64 = 1 << 7;
 
 /// Moves the `marks` across an instruction that is about to run on `values`, and to read memory at
 /// `read`. Returns whether a secret enters it.
@@ -13,10 +13,14 @@ const SIGN_FLAG: u64 = 1 << 7;
 pub(super) fn apply(plan: &Plan, marks: &mut Machine, values: &Machine, read: Option<u64>) -> bool {
     let old_flags = marks.flags();
     let is_marked = |marks: &Machine, place: &Place| any(&marks.0[place.clone()]);
-    let has_secret_flag = old_flags & plan.flags_read != 0;
+    let has_secret_flag = old_flags & plan.flags_read != 0 && old_flags & plan.decided_by == 0;
     let mut entered = has_secret_flag || plan.inputs.iter().any(|place| is_marked(marks, place));
     let mut new_flags = if entered { STATUS_FLAGS } else { 0 };
     match plan.rule {
+        Rule::Random => {
+            (entered, new_flags) = (false, 0);
+            fill(plan, marks, 0xff);
+        }
         _ if !entered => fill(plan, marks, 0),
         Rule::Move | Rule::Select
             if !has_secret_flag
@@ -28,7 +32,11 @@ pub(super) fn apply(plan: &Plan, marks: &mut Machine, values: &Machine, read: Op
         Rule::Stack => {
             marks.0.copy_within(plan.inputs[plan.inputs.len() - 1].clone(), plan.outputs[0].start)
         }
-        Rule::Bitwise | Rule::And | Rule::Sign => new_flags = bit_by_bit(plan, marks, values, read),
+        Rule::Xor | Rule::And | Rule::Or => {
+            new_flags = FROM_SECRET | bit_by_bit(plan, marks, values, read)
+        }
+        Rule::Add | Rule::Subtract => new_flags = FROM_SECRET | sum(plan, marks, values, read),
+        Rule::Flag => fill(plan, marks, 1),
         Rule::Scan if is_public_and_not_zero(&plan.sources[1], marks, values, read) => {
             (entered, new_flags) = (false, 0);
             fill(plan, marks, 0);
@@ -101,21 +109,48 @@ fn is_public_and_not_zero(
 
 /// Returns the marks for the flags.
 fn bit_by_bit(plan: &Plan, marks: &mut Machine, values: &Machine, read: Option<u64>) -> u64 {
-    let (len, mut result) = (len(&plan.sources[0]), [0; 64]);
+    let (len, mut result, mut public_ones) = (len(&plan.sources[0]), [0; 64], 0);
     for (i, mark) in result[..len].iter_mut().enumerate() {
         let [(x_mark, x), (y_mark, y)] =
             [0, 1].map(|source| byte(&plan.sources[source], i, marks, values, read));
-        *mark = if plan.rule == Rule::And {
-            x_mark & (y_mark | y) | y_mark & x
-        } else {
-            x_mark | y_mark
+        let value: u8;
+        (*mark, value) = match plan.rule {
+            Rule::And => (x_mark & (y_mark | y) | y_mark & x, x & y),
+            Rule::Or => (x_mark & (y_mark | !y) | y_mark & !x, x | y),
+            _ => (x_mark | y_mark, x ^ y),
         };
+        public_ones |= value & !*mark;
     }
     plan.outputs
         .first()
         .inspect(|place| marks.0[place.start..][..len].copy_from_slice(&result[..len]));
-    // Nothing borrows from a subtraction of 0, and the other two clear these flags anyway.
-    const CARRY_AND_OVERFLOW: u64 = 1 | 1 << 11;
-    let sign = if result[len - 1] & 0x80 != 0 { SIGN_FLAG } else { 0 };
-    if any(&result[..len]) { STATUS_FLAGS & !CARRY_AND_OVERFLOW & !SIGN_FLAG | sign } else { 0 }
+    // These instructions clear the carry and the overflow, and leave the half carry undefined.
+    let is_secret: bool = any(&result[..len]);
+    flags::when(is_secret, PARITY | flags::HALF_CARRY)
+        | flags::when(is_secret && public_ones == 0, ZERO)
+        | flags::when(result[len - 1] & 0x80 != 0, SIGN)
+}
+
+/// Returns the marks for the flags.
+#[inline]
+fn sum(plan: &Plan, marks: &mut Machine, values: &Machine, read: Option<u64>) -> u64 {
+    let len: usize = len(&plan.sources[0]);
+    let operand = |source: &Source| match (source, read) {
+        (Source::Constant(value), _) => Bits { value: *value, marks: 0 },
+        (Source::At(place), Some(address)) if place.start == Machine::BUFFER => {
+            let mut bytes: [u8; 8] = [0; 8];
+            // SAFETY: the program is about to read these bytes itself.
+            unsafe { (address as *const u8).copy_to(bytes.as_mut_ptr(), len) };
+            Bits { value: u64::from_le_bytes(bytes), marks: marks.word(place.start) }
+        }
+        (Source::At(place), _) => {
+            Bits { value: values.word(place.start), marks: marks.word(place.start) }
+        }
+    };
+    let (x, y) = (operand(&plan.sources[0]), operand(&plan.sources[1]));
+    let (result, flags) = sums::marks_of(x, y, plan.rule == Rule::Subtract, 8 * len as u32);
+    if let Some(place) = plan.outputs.first() {
+        marks.0[place.start..][..len].copy_from_slice(&result.to_le_bytes()[..len]);
+    }
+    flags
 }

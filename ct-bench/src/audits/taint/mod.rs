@@ -4,7 +4,8 @@
 use crate::Case;
 use crate::classes::Generator;
 use crate::secret::request;
-use crate::shared::{Finding, Frame, Site, TemporaryFile};
+use crate::shared::{Finding, Kind, Site, TemporaryFile, message};
+use crate::symbols::{Frame, Symbols};
 use std::path::Path;
 use std::process::Command;
 
@@ -47,18 +48,23 @@ pub(crate) fn suppressions() -> std::io::Result<TemporaryFile> {
     TemporaryFile::new(SUPPRESSIONS)
 }
 
-pub(crate) fn command(program: &Path, suppressions: &TemporaryFile) -> Command {
+/// Unless it `is_exact`, Valgrind is faster, but reports more comparisons that public bits decide.
+pub(crate) fn command(program: &Path, suppressions: &TemporaryFile, is_exact: bool) -> Command {
     let mut command = Command::new("valgrind");
     command.args([
         "--quiet",
         "--log-fd=1",
+        "--vgdb=no",
         "--error-limit=no",
         "--leak-check=no",
         "--default-suppressions=no",
         "--command-line-only=yes",
         "--fullpath-after=",
         "--num-callers=40",
+        // The harness reads the line tables itself, so that every audit names a function in the same way.
+        "--read-inline-info=no",
     ]);
+    command.args(is_exact.then_some("--expensive-definedness-checks=yes"));
     command.arg(format!("--suppressions={}", suppressions.path().display())).arg(program);
     command
 }
@@ -67,36 +73,47 @@ pub(crate) fn command(program: &Path, suppressions: &TemporaryFile) -> Command {
 pub(super) fn audit(case: &mut Case, rng: &mut Generator) -> Finding {
     let (inputs, before) = (case.shape.one_of_each(rng), request(COUNT_ERRORS, 0, 0));
     for input in &inputs {
+        message::report_progress();
         request(CHANGE_ERROR_DISABLEMENT, 1, 0);
         case.subject.load(input);
         request(CHANGE_ERROR_DISABLEMENT, usize::MAX, 0);
         case.subject.run();
     }
     let leak = request(COUNT_ERRORS, 0, 0) > before;
-    let detail = if leak { "in a place already reported for another case" } else { "" };
+    let detail = if leak { "Valgrind reported an error, but no branch or address" } else { "" };
     Finding { leak, classes: inputs.len(), detail: detail.into(), ..Finding::default() }
 }
 
-/// The reports in Valgrind's log. It makes each only once.
-pub(crate) fn sites(log: &[String]) -> Vec<Site> {
+/// The reports in Valgrind's `log` on a program with these `symbols`. Valgrind makes each report only once.
+pub(crate) fn sites(log: &[String], symbols: &Symbols) -> Vec<Site> {
     let lines: Vec<&str> = log
         .iter()
-        .filter_map(|line| Some(line.strip_prefix("==")?.split_once("==")?.1.trim()))
+        .filter_map(|line: &String| Some(line.strip_prefix("==")?.split_once("==")?.1.trim()))
         .collect();
-    // A frame is `at ADDRESS: NAME (FILE:LINE)`, or has `(in PROGRAM)` for its source.
-    let frame = |line: &&str| -> Option<Frame> {
-        let (function, source) = line.split_once(": ")?.1.strip_suffix(')')?.rsplit_once(" (")?;
-        let source = source
-            .rsplit_once(':')
-            .and_then(|(path, line)| Some((path.into(), line.parse().ok()?)));
-        Some(Frame { function: function.into(), source })
-    };
-    let site = |report: &[&str]| {
-        let what = match report.first().filter(|line| line.contains("uninitialised"))? {
-            line if line.starts_with("Conditional") => "a branch depends on a secret",
-            _ => "an address depends on a secret",
+    // A frame is `at 0xADDRESS: NAME (SOURCE)`, and its callers have `by`.
+    let address =
+        |line: &&str| u64::from_str_radix(line.split_once(" 0x")?.1.split_once(':')?.0, 16).ok();
+    let site = |report: &[&str]| -> Option<Site> {
+        let (kind, what) = match report.first().filter(|line| line.contains("uninitialised"))? {
+            line if line.starts_with("Conditional") => {
+                (Kind::Branch, "a branch depends on a secret")
+            }
+            _ => (Kind::Address, "an address depends on a secret"),
         };
-        Some(Site::new(what, report[1..].iter().filter_map(frame)))
+        // A leak in a shared library is laid to the program's call of it.
+        let own: Vec<u64> = report[1..]
+            .iter()
+            .filter_map(address)
+            .filter(|&at: &u64| symbols.bytes_at(at).is_some())
+            .collect();
+        let stack = own.iter().flat_map(|&at: &u64| -> Vec<Frame> { symbols.frames(at) });
+        #[cfg_attr(not(all(target_arch = "x86_64", target_os = "linux")), allow(unused_mut))]
+        let mut site: Site = Site::new(kind, what, symbols.offset(*own.first()?), stack);
+        #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+        if address(report.get(1)?) == Some(own[0]) {
+            site.instruction = crate::shared::place::mnemonic_in(symbols, own[0]);
+        }
+        Some(site)
     };
-    lines.split(|line| line.is_empty()).filter_map(site).collect()
+    lines.split(|line: &&str| line.is_empty()).filter_map(site).collect()
 }

@@ -1,94 +1,125 @@
 //! The trace audit: the operation is single-stepped on this CPU, and must take the same
 //! instruction addresses, memory addresses and division operands for every class.
 
-use crate::classes::{Generator, Input};
+mod blocks;
+
+use crate::Case;
+use crate::case::KEEPS_MEMORY;
+use crate::classes::{Class, Generator, Input};
 use crate::shared::stepper::{Decoded, Machine, Step, Stepper, first_operand};
-use crate::shared::{Finding, place};
-use crate::{Case, arena};
-use iced_x86::{Mnemonic, OpKind, Register};
+use crate::shared::{Finding, Kind, message, place};
+
+use blocks::SystemBlocks;
+use iced_x86::{Instruction, Mnemonic, OpKind, Register};
 use std::cell::RefCell;
 
 /// The steps for a case, by default and with `--long`. A longer case drops classes, down to three.
 const BUDGETS: [usize; 2] = [1_000_000, 8_000_000];
 
-const KEEPS_MEMORY: &str = "the case keeps more heap memory with each run, so its addresses \
-    cannot be compared; free that memory, or use `.except(Audit::Trace)`";
-
-thread_local!(static STEPPER: RefCell<Stepper> = RefCell::new(Stepper::new()));
+thread_local!(static STEPPER: RefCell<Stepper> = RefCell::new(Stepper::for_audits()));
 
 /// One copy of this code must serve every trace, so it is not generic.
 fn work(case: &Case) -> impl Fn() + Copy {
     move || case.subject.run()
 }
 
-/// Returns the arena's position at the start of the trace.
-fn trace(case: &mut Case, input: &Input, observe: impl FnMut(Step<'_>)) -> usize {
-    case.subject.load(input);
-    // A plain run first, so that what happens only once, or panics, does so outside the trace.
-    case.subject.run();
-    // A case may keep a block until it runs again. That run freed the one from the last trace, and
-    // this one leaves the next at the same address each time.
-    case.subject.stage(0..1);
-    arena::allocating(|| case.subject.run());
-    arena::reset();
-    let position = arena::position();
-    STEPPER.with_borrow_mut(|stepper| stepper.run(work(case), observe));
-    position
+/// Shows `observe` each step, with a hash of its [`operands`]. Returns where each arena's room began.
+fn trace(case: &mut Case, input: &Input, mut observe: impl FnMut(&Step<'_>, u64)) -> [usize; 2] {
+    message::report_progress();
+    let (rooms, mut blocks): ([usize; 2], SystemBlocks) =
+        (case.settle(input), SystemBlocks::default());
+    STEPPER.with_borrow_mut(|stepper: &mut Stepper| {
+        stepper.run(work(case), |step: Step<'_>| {
+            blocks.follow(&step);
+            observe(&step, operands(step.decoded, step.machine, &blocks));
+        })
+    });
+    rooms
 }
 
+/// Where a trace first leaves the expected one: what differs, at which instruction, and through which calls.
+type Difference = (Kind, u64, Vec<u64>);
+
 pub(super) fn audit(case: &mut Case, rng: &mut Generator, long: bool) -> Finding {
-    let (base, mut expected) = (case.shape.random(rng), Vec::new());
-    let first_position = trace(case, &base, |step| {
-        expected.push((step.decoded.instruction.ip(), operands(step.decoded, step.machine)))
+    let (base, mut expected): (Input, Vec<(u64, u64)>) = (case.shape.random(rng), Vec::new());
+    // The first preparation may keep memory for good, such as a table.
+    case.subject.load(&base);
+    let first_rooms: [usize; 2] = trace(case, &base, |step: &Step<'_>, operands: u64| {
+        expected.push((step.decoded.instruction.ip(), operands))
     });
 
-    let mut classes = case.shape.all_classes();
+    let mut classes: Vec<Class> = case.shape.all_classes();
     while classes.len()
         > (BUDGETS[usize::from(long)] / expected.len()).max(3).max(case.shape.classes.len())
     {
         classes.remove(rng.below(classes.len()));
     }
-    let mut finding = Finding { samples: expected.len(), ..Finding::default() };
+    let mut finding: Finding = Finding { samples: expected.len(), ..Finding::default() };
+    // Every class is tried, since the user may have accepted the difference that an earlier one showed.
     for class in classes {
-        let (mut count, mut difference) = (0, None);
-        let input = class.apply(&base, rng);
-        let position = trace(case, &input, |Step { decoded, machine, calls, .. }| {
-            // Both traces end at one address, so one cannot be the start of the other.
-            let address = decoded.instruction.ip();
-            if difference.is_none() && (address, operands(decoded, machine)) != expected[count] {
-                difference = Some(match address == expected[count].0 {
-                    true => ("a memory address or a division", address, calls.to_vec()),
-                    false => ("a branch", expected[count - 1].0, calls.to_vec()),
-                });
-            }
-            count += 1;
-        });
+        let (mut count, mut depth, mut difference): (usize, usize, Option<Difference>) =
+            (0, 0, None);
+        let input: Input = class.apply(&base, rng);
+        let rooms: [usize; 2] =
+            trace(case, &input, |Step { decoded, calls, .. }, operands: u64| {
+                // Both traces end at one address, so one cannot be the start of the other.
+                let address: u64 = decoded.instruction.ip();
+                if difference.is_none() && (address, operands) != expected[count] {
+                    difference = Some(match address == expected[count].0 {
+                        true if is_division(&decoded.instruction) => {
+                            (Kind::Time, address, calls.to_vec())
+                        }
+                        true => (Kind::Address, address, calls.to_vec()),
+                        // The branch was the step before, and may have been a call itself.
+                        false => (
+                            Kind::Branch,
+                            expected[count - 1].0,
+                            calls[..depth.min(calls.len())].to_vec(),
+                        ),
+                    });
+                }
+                (count, depth) = (count + 1, calls.len());
+            });
         finding.classes += 1;
         finding.samples += count;
-        if difference.is_some() && position != first_position {
+        let Some((kind, address, calls)) = difference else {
+            continue;
+        };
+        if rooms != first_rooms {
             finding.void = Some(KEEPS_MEMORY.into());
             break;
         }
-        if let Some((what, address, calls)) = difference {
-            finding.add(place::site(
-                &format!("{what} differs for {}", case.shape.name(class)),
-                address,
-                &calls,
-            ));
-            break;
-        }
+        let what: &str = match kind {
+            Kind::Branch => "a branch",
+            Kind::Address => "a memory address",
+            Kind::Time => "a division",
+        };
+        finding.add(place::leak(
+            kind,
+            &format!("{what} differs for {}", case.shape.name(class)),
+            address,
+            &calls,
+        ));
     }
     finding
 }
 
+fn is_division(instruction: &Instruction) -> bool {
+    matches!(instruction.mnemonic(), Mnemonic::Div | Mnemonic::Idiv)
+}
+
 /// A hash of what decides an instruction's time: its memory addresses and division operands.
 #[inline]
-fn operands(Decoded { instruction, memory, .. }: &Decoded, machine: &Machine) -> u64 {
+fn operands(
+    Decoded { instruction, memory, .. }: &Decoded,
+    machine: &Machine,
+    blocks: &SystemBlocks,
+) -> u64 {
     let mut hash: u64 = 0;
     let mut mix =
         |value: u64| hash = (hash ^ value).wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29);
     for access in memory {
-        mix(access.address(machine));
+        mix(blocks.relative(access.address(machine)));
         // A gather's indices and a mask also decide which memory is touched.
         for register in [access.used.index(), instruction.op_mask()] {
             if register != Register::None && !register.is_gpr() {
@@ -101,7 +132,7 @@ fn operands(Decoded { instruction, memory, .. }: &Decoded, machine: &Machine) ->
     if instruction.is_string_instruction() {
         mix(machine.get(Register::RCX));
     }
-    if matches!(instruction.mnemonic(), Mnemonic::Div | Mnemonic::Idiv) {
+    if is_division(instruction) {
         let size = match instruction.op0_kind() {
             OpKind::Register => instruction.op0_register().size(),
             _ => instruction.memory_size().size(),
@@ -137,7 +168,7 @@ mod tests {
         trace(
             &mut case,
             &input,
-            |Step { decoded: Decoded { instruction, .. }, machine, .. }| {
+            |Step { decoded: Decoded { instruction, .. }, machine, .. }, _| {
                 if (instruction.mnemonic(), instruction.op0_kind(), instruction.op1_kind())
                     == (Mnemonic::Mov, OpKind::Memory, OpKind::Register)
                 {

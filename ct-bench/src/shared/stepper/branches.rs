@@ -1,6 +1,6 @@
 //! Branches, calls and returns, carried out by hand.
 
-use super::Machine;
+use super::{Calls, Machine};
 use iced_x86::{ConditionCode, FlowControl, Instruction, Mnemonic, OpKind, Register};
 
 /// The value of a division's or a branch's operand.
@@ -21,11 +21,7 @@ pub(crate) fn first_operand(instruction: &Instruction, machine: &Machine) -> u64
 }
 
 /// Carries out a branch, call or return, keeps `calls` up to date, and gives the destination.
-pub(super) fn follow(
-    instruction: &Instruction,
-    machine: &mut Machine,
-    calls: &mut Vec<u64>,
-) -> u64 {
+pub(super) fn follow(instruction: &Instruction, machine: &mut Machine, calls: &mut Calls) -> u64 {
     match instruction.flow_control() {
         FlowControl::ConditionalBranch if !is_taken(instruction, machine) => instruction.next_ip(),
         FlowControl::Call | FlowControl::IndirectCall => {
@@ -34,13 +30,13 @@ pub(super) fn follow(
             machine.set(Register::RSP, rsp);
             // SAFETY: this is the push that the call would make.
             unsafe { (rsp as *mut u64).write(instruction.next_ip()) };
-            calls.push(instruction.ip());
+            calls.call(instruction.ip());
             destination
         }
         FlowControl::Return => {
             let rsp = machine.get(Register::RSP);
             machine.set(Register::RSP, rsp + instruction.stack_pointer_increment() as u64);
-            calls.pop();
+            calls.leave();
             // SAFETY: this is the pop that the return would make.
             unsafe { (rsp as *const u64).read() }
         }
@@ -49,14 +45,20 @@ pub(super) fn follow(
 }
 
 pub(crate) fn is_taken(instruction: &Instruction, machine: &Machine) -> bool {
+    match instruction.mnemonic() {
+        Mnemonic::Jrcxz => machine.get(Register::RCX) == 0,
+        _ if instruction.is_jcc_short_or_near() => holds(instruction.condition_code(), machine),
+        mnemonic => panic!("cannot follow {mnemonic:?}"),
+    }
+}
+
+/// Whether the machine's flags meet a condition.
+#[inline]
+pub(crate) fn holds(condition: ConditionCode, machine: &Machine) -> bool {
     use ConditionCode as C;
     let [carry, parity, zero, sign, overflow] =
         [0, 2, 6, 7, 11].map(|bit| machine.flags() >> bit & 1 == 1);
-    match instruction.condition_code() {
-        _ if instruction.mnemonic() == Mnemonic::Jrcxz => machine.get(Register::RCX) == 0,
-        _ if !instruction.is_jcc_short_or_near() => {
-            panic!("cannot follow {:?}", instruction.mnemonic())
-        }
+    match condition {
         code @ (C::o | C::no) => overflow == (code == C::o),
         code @ (C::b | C::ae) => carry == (code == C::b),
         code @ (C::e | C::ne) => zero == (code == C::e),

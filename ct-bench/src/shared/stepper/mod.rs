@@ -3,20 +3,25 @@
 //! step, which is what lets every case be stepped.
 
 mod branches;
+mod calls;
 mod machine;
 mod stub;
+mod system;
 
-pub(crate) use branches::{first_operand, is_taken};
+pub(crate) use branches::{first_operand, holds, is_taken};
 pub(crate) use machine::{Machine, STATUS_FLAGS};
 pub(crate) use stub::{Stub, Stubs};
+pub(crate) use system::{Effect, Request};
 
+use super::place;
 use crate::arena;
+use calls::Calls;
 use iced_x86::{
     Decoder, DecoderOptions, FlowControl, Instruction, InstructionInfoFactory, Mnemonic, Register,
     UsedMemory,
 };
 use std::collections::HashMap;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 const STACK_WORDS: usize = 1 << 20;
 
@@ -25,10 +30,21 @@ pub(crate) struct Decoded {
     pub(crate) memory: Vec<Access>,
     /// Counts the distinct instructions from 0, so that an observer can keep notes on each.
     pub(crate) index: usize,
+    /// The function of the C library that starts here, if it runs whole. The instruction is then its return.
+    function: Option<system::Entry>,
+    /// The first address of the compiled function that holds the instruction, where tail calls are followed.
+    home: Option<u64>,
     /// None for a branch.
     stub: Option<Stub>,
     /// The instruction that followed last time, which usually follows again.
     successor: (u64, usize),
+}
+
+impl Decoded {
+    /// Whether this branch, in going to the start of a function, is a jump and leaves its own.
+    fn is_jump_out_to(&self, start: u64) -> bool {
+        self.home != Some(start) && !self.instruction.is_stack_instruction()
+    }
 }
 
 /// One of an instruction's memory operands, stated or implied.
@@ -83,6 +99,7 @@ pub(crate) struct Stepper {
     by_address: HashMap<u64, usize>,
     pub(crate) stubs: Stubs,
     stack: Vec<u64>,
+    is_for_audits: bool,
 }
 
 extern "sysv64" fn entry<F: Fn()>(work: &F) {
@@ -96,7 +113,20 @@ impl Stepper {
             by_address: HashMap::new(),
             stubs: Stubs::default(),
             stack: vec![0; STACK_WORDS],
+            is_for_audits: false,
         }
+    }
+
+    /// A stepper that also counts tail calls among the calls, and that runs some of the C library's functions
+    /// whole. Its observer must look for a [`Request`] at each step.
+    pub(crate) fn for_audits() -> Self {
+        Self { is_for_audits: true, ..Self::new() }
+    }
+
+    /// The addresses of the stack that the stepped code runs on.
+    pub(crate) fn stack(&self) -> Range<u64> {
+        let Range { start, end } = self.stack.as_ptr_range();
+        start.addr() as u64..end.addr() as u64
     }
 
     /// Runs `work` on a stack of its own, with its allocations in the arena, and shows `observe`
@@ -123,7 +153,7 @@ impl Stepper {
             (top as *mut F).write(work);
             ((top - 8) as *mut u64).write(0);
         }
-        let (mut machine, mut calls) = (Machine::ZERO, Vec::new());
+        let (mut machine, mut calls) = (Machine::ZERO, Calls::default());
         machine.set(Register::RSP, top - 8);
         machine.set(Register::RDI, top);
         let mut index = self.find(entry::<F> as *const () as u64);
@@ -132,7 +162,7 @@ impl Stepper {
             observe(Step {
                 decoded,
                 machine: &mut machine,
-                calls: &calls,
+                calls: &calls.addresses,
                 stubs: &mut self.stubs,
             })?;
             let next = match decoded.stub {
@@ -141,7 +171,13 @@ impl Stepper {
                     arena::allocating(|| unsafe { stub.run(&mut machine) });
                     decoded.instruction.next_ip()
                 }
-                None => branches::follow(&decoded.instruction, &mut machine, &mut calls),
+                None => {
+                    if decoded.function.is_some() {
+                        // SAFETY: the program has just called this function itself.
+                        unsafe { system::run_whole(decoded.instruction.ip(), &mut machine) };
+                    }
+                    branches::follow(&decoded.instruction, &mut machine, &mut calls)
+                }
             };
             if next == 0 {
                 return ControlFlow::Continue(());
@@ -149,7 +185,14 @@ impl Stepper {
             if decoded.successor.0 != next {
                 self.decoded[index].successor = (next, self.find(next));
             }
-            index = self.decoded[index].successor.1;
+            let from: &Decoded = &self.decoded[index];
+            index = from.successor.1;
+            if from.stub.is_none()
+                && self.decoded[index].home == Some(next)
+                && from.is_jump_out_to(next)
+            {
+                calls.tail_call(from.instruction.ip());
+            }
         }
     }
 
@@ -157,8 +200,12 @@ impl Stepper {
         if let Some(&index) = self.by_address.get(&address) {
             return index;
         }
+        const RETURN: [u8; 15] = [0xc3; _];
+        let function = self.is_for_audits.then(|| system::function_at(address)).flatten();
+        let home = self.is_for_audits.then(|| place::function_start(address)).flatten();
         // SAFETY: the program is about to run the code there, and other sections follow its text.
-        let code = unsafe { (address as *const [u8; 15]).read() };
+        let code =
+            function.map_or_else(|| unsafe { (address as *const [u8; 15]).read() }, |_| RETURN);
         let instruction = Decoder::with_ip(64, &code, address, DecoderOptions::NONE).decode();
         assert!(!instruction.is_invalid(), "cannot decode the instruction at {address:#x}");
         let is_plain = matches!(
@@ -173,7 +220,15 @@ impl Stepper {
             .map(Access::new)
             .collect();
         let index = self.decoded.len();
-        self.decoded.push(Decoded { instruction, memory, index, stub, successor: (0, 0) });
+        self.decoded.push(Decoded {
+            instruction,
+            memory,
+            index,
+            function,
+            home,
+            stub,
+            successor: (0, 0),
+        });
         self.by_address.insert(address, index);
         index
     }

@@ -6,9 +6,10 @@ use iced_x86::{
     Code, Encoder, EncodingKind, IcedError, Instruction, InstructionInfoFactory, MemoryOperand,
     Mnemonic, OpAccess, OpKind, Register,
 };
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
+use std::ops::Range;
 
-const REGION_BYTES: u64 = 128 << 20;
+const REGION_BYTES: u64 = 1 << 20;
 
 /// No stub is longer.
 const MAX_BYTES: u64 = 1024;
@@ -28,22 +29,18 @@ impl Stub {
     }
 }
 
-/// Executable memory: the next free address for each gigabyte of the address space. A copy must
-/// stay near enough to reach what its original addresses relative to rip.
+/// The executable memory that is still free.
 #[derive(Default)]
-pub(crate) struct Stubs(HashMap<u64, u64>);
+pub(crate) struct Stubs(Range<u64>);
 
 impl Stubs {
     /// The stub for an instruction that does not branch. With `on_buffer`, the machine's buffer
     /// stands in for its memory operand.
     pub(crate) fn make(&mut self, instruction: &Instruction, on_buffer: bool) -> Stub {
-        let free =
-            self.0.entry(instruction.ip() >> 30).or_insert_with(|| map_region(instruction.ip()));
-        let (start, mut encoder, mut len) = (*free, Encoder::new(64), 0);
-        assert!(
-            start % REGION_BYTES + 2 * MAX_BYTES < REGION_BYTES,
-            "too many distinct instructions"
-        );
+        if self.0.end - self.0.start < MAX_BYTES {
+            self.0 = map_region();
+        }
+        let (start, mut encoder, mut len) = (self.0.start, Encoder::new(64), 0);
         for line in listing(instruction, on_buffer).expect("the operands suit the instructions") {
             len += encoder
                 .encode(&line, start + len as u64)
@@ -51,28 +48,23 @@ impl Stubs {
         }
         // SAFETY: the region is writable, and has room.
         unsafe { (start as *mut u8).copy_from(encoder.take_buffer().as_ptr(), len) };
-        *free += (len as u64).next_multiple_of(16);
+        self.0.start += (len as u64).next_multiple_of(16);
         Stub(start)
     }
 }
 
-/// Maps executable memory, aligned to its size, a little below `near`.
-fn map_region(near: u64) -> u64 {
-    let is_mapped_at = |&address: &u64| {
-        let access = libc::PROT_READ | libc::PROT_WRITE | libc::PROT_EXEC;
-        let flags = libc::MAP_PRIVATE
-            | libc::MAP_ANONYMOUS
-            | libc::MAP_FIXED_NOREPLACE
-            | libc::MAP_NORESERVE;
-        // SAFETY: with MAP_FIXED_NOREPLACE the call fails rather than touch what is mapped.
-        unsafe {
-            libc::mmap(address as *mut _, REGION_BYTES as usize, access, flags, -1, 0) as u64
-                == address
-        }
-    };
-    let mut below =
-        (1..8).filter_map(|i| (near / REGION_BYTES).checked_sub(i)).map(|i| i * REGION_BYTES);
-    below.find(is_mapped_at).expect("executable memory can be mapped near the code")
+fn map_region() -> Range<u64> {
+    let access: i32 = libc::PROT_READ | libc::PROT_WRITE | libc::PROT_EXEC;
+    let flags: i32 = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS;
+    // SAFETY: the system picks a place where nothing is mapped.
+    let start =
+        unsafe { libc::mmap(std::ptr::null_mut(), REGION_BYTES as usize, access, flags, -1, 0) };
+    assert_ne!(
+        start,
+        libc::MAP_FAILED,
+        "the system refuses memory that is writable and executable"
+    );
+    start as u64..start as u64 + REGION_BYTES
 }
 
 fn listing(original: &Instruction, on_buffer: bool) -> Result<Vec<Instruction>, IcedError> {
@@ -93,14 +85,19 @@ fn listing(original: &Instruction, on_buffer: bool) -> Result<Vec<Instruction>, 
     }
     registers.retain(|&register| Machine::place(register).is_some());
     // These can stand beside AH in one instruction.
-    let base = [RDI, RSI, RCX, RDX, RAX, RBX, RBP]
-        .into_iter()
-        .find(|base| !registers.contains(base))
-        .expect("no instruction uses them all");
+    let mut spare =
+        [RDI, RSI, RCX, RDX, RAX, RBX, RBP].into_iter().filter(|spare| !registers.contains(spare));
+    let mut take_spare = || spare.next().expect("no instruction uses so many");
+    let base: Register = take_spare();
+    // The copy may lie too far away to reach what the original addresses relative to rip.
+    let absolute: Option<Register> =
+        (original.is_ip_rel_memory_operand() && !on_buffer).then(take_spare);
     let at = |offset: usize| MemoryOperand::with_base_displ(base, offset as i64);
     let saved: Vec<Register> = [RBX, RBP, R12, R13, R14, R15]
         .into_iter()
-        .filter(|register| registers.contains(register) || *register == base)
+        .filter(|register| {
+            registers.contains(register) || *register == base || Some(*register) == absolute
+        })
         .collect();
 
     let mut lines = Vec::new();
@@ -140,6 +137,16 @@ fn listing(original: &Instruction, on_buffer: bool) -> Result<Vec<Instruction>, 
         copy.set_segment_prefix(None);
         copy.set_memory_displacement64(Machine::BUFFER as u64);
         copy.set_memory_displ_size(8);
+    }
+    if let Some(register) = absolute {
+        lines.push(Instruction::with2(
+            Code::Mov_r64_imm64,
+            register,
+            original.ip_rel_memory_address(),
+        )?);
+        copy.set_memory_base(register);
+        copy.set_memory_displacement64(0);
+        copy.set_memory_displ_size(1);
     }
     lines.push(copy);
 

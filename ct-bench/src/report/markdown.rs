@@ -1,0 +1,214 @@
+//! The report as a person reads it.
+
+use super::accepted::Entry;
+use super::findings::Leak;
+use super::{Report, Verdict, listed};
+use crate::shared::{Key, Row, Site};
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+impl Report {
+    pub(crate) fn markdown(&self) -> String {
+        let verdict: &str = match self.verdict {
+            Verdict::Clean => "no leak found",
+            Verdict::Leak => "LEAK",
+            Verdict::Void => "VOID",
+        };
+        let missing: String = match self.audits_not_run.is_empty() {
+            true => String::new(),
+            false => format!("; not run: {}", listed(&self.audits_not_run)),
+        };
+        let heading: String =
+            format!("\n## ct-bench: {verdict}{missing}\n\n{}\n\n", self.setting());
+        heading + &self.table() + &self.leaks() + &self.notes() + &self.flow_notes()
+    }
+
+    /// A line for each pass.
+    fn table(&self) -> String {
+        let line = |cells: [&str; 9]| {
+            let padded = cells
+                .iter()
+                .zip([7, 8, 7, 5, 7, 16, 11, 8, 5])
+                .map(|(cell, width)| format!("| {cell:width$} "));
+            padded.collect::<String>() + "|\n"
+        };
+        let mut text: String = line([
+            "audit",
+            "back end",
+            "build",
+            "cases",
+            "classes",
+            "samples or steps",
+            "largest t",
+            "controls",
+            "leaks",
+        ]);
+        text += &line(["---"; 9]);
+        for pass in self
+            .rows
+            .chunk_by(|a, b| (a.audit, &a.backend, &a.build) == (b.audit, &b.backend, &b.build))
+        {
+            let (controls, cases): (Vec<&Row>, Vec<&Row>) =
+                pass.iter().partition(|row| row.control);
+            let sum = |field: fn(&Row) -> usize| {
+                cases.iter().map(|row| field(row)).sum::<usize>().to_string()
+            };
+            let t = cases
+                .iter()
+                .filter_map(|row| row.finding.t)
+                .reduce(f64::max)
+                .map_or(String::new(), |t| format!("{t:.1} of {}", self.threshold));
+            let caught = format!(
+                "{} of {}",
+                controls.iter().filter(|row| row.finding.leak).count(),
+                controls.len()
+            );
+            let (Row { audit, backend, build, .. }, samples) =
+                (&pass[0], sum(|row| row.finding.samples));
+            let samples = if samples == "0" { "" } else { &samples };
+            text += &line([
+                &audit.to_string(),
+                backend,
+                build,
+                &sum(|_| 1),
+                &sum(|row| row.finding.classes),
+                samples,
+                &t,
+                &caught,
+                &sum(|row| row.finding.leak.into()),
+            ]);
+        }
+        text
+    }
+
+    /// The findings, under a heading for each function.
+    fn leaks(&self) -> String {
+        let heading = |leak: &Leak| match leak.site() {
+            Some(Site { key: Key { package, function, .. }, .. }) => {
+                format!("`{function}`, in the crate `{package}`")
+            }
+            None => "At no known place, so these cannot be accepted".into(),
+        };
+        let mut text: String = String::new();
+        for group in self.findings.chunk_by(|a: &Leak, b: &Leak| heading(a) == heading(b)) {
+            text += &format!("\n### {}\n\n", heading(&group[0]));
+            text.extend(
+                group.iter().map(|leak: &Leak| format!("- **Leak** {}\n", leak.sentence())),
+            );
+        }
+        text
+    }
+
+    fn notes(&self) -> String {
+        let mut notes: Vec<String> =
+            self.doubts().iter().map(|(word, rest)| format!("**{word}** {rest}")).collect();
+        notes.extend(self.accepted.iter().map(|entry: &Entry| format!("Accepted: {entry}")));
+        notes.extend(
+            self.unused_accepted
+                .iter()
+                .map(|entry: &Entry| format!("**Unused** accepted entry: {entry}")),
+        );
+        notes.extend(self.times_set_aside.iter().map(|case: &String| {
+            format!("The time of `{case}` varies, as its accepted findings allow, so dudect cannot judge it")
+        }));
+        let planted = self
+            .rows
+            .iter()
+            .filter(|row| row.control && row.finding.leak && row.case == Row::PLANTED);
+        notes.extend(planted.map(|row: &Row| {
+            format!("Smallest planted difference seen by {}: {}", row.pass(), row.finding.detail)
+        }));
+        notes.extend(self.not_run.iter().map(|what: &String| format!("Not run: {what}")));
+        if !self.skipped.is_empty() {
+            notes.push(format!(
+                "Skipped: {}",
+                listed(self.skipped.iter().map(|case| format!("`{case}`")))
+            ));
+        }
+        let lines: String = notes.iter().map(|note: &String| format!("- {note}\n")).collect();
+        if lines.is_empty() { lines } else { format!("\n### Notes\n\n{lines}") }
+    }
+
+    /// What `flow`'s verdict rests on.
+    fn flow_notes(&self) -> String {
+        let rows = || self.rows.iter().filter(|row| !row.control);
+        let instructions: BTreeSet<&String> =
+            rows().flat_map(|row| &row.finding.instructions).collect();
+        let mut dropped: BTreeMap<(&str, usize), BTreeMap<&str, usize>> = BTreeMap::new();
+        for (row, (by, &count)) in
+            rows().flat_map(|row| row.finding.dropped.iter().map(move |drop| (row, drop)))
+        {
+            let most = dropped.entry((&row.case, row.bits)).or_default().entry(by).or_default();
+            *most = count.max(*most);
+        }
+        let mut text = String::new();
+        if !instructions.is_empty() {
+            text += &format!(
+                "\nSecrets passed through these instructions († is not on Intel's list): {}.\n",
+                listed(instructions)
+            );
+        }
+        text += &self.mxcsr_notes();
+        if self.rules_checked > 0 {
+            text += &format!(
+                "\nFlow's rules held on this CPU for {} kinds of instruction.\n",
+                self.rules_checked
+            );
+        }
+        if !dropped.is_empty() {
+            text += "\nFlow's verdict holds given what was revealed. Marks dropped, at most, in one pass:\n\n";
+            text += "| case | bits | verdicts revealed | invariants checked | declassified |\n|---|--:|--:|--:|--:|\n";
+        }
+        for ((case, bits), counts) in dropped {
+            let [revealed, checked, own] = ["reveal", "zero_or_die", "declassify"].map(|name| {
+                counts
+                    .iter()
+                    .filter(|(by, _)| by.ends_with(name))
+                    .map(|(_, count)| count)
+                    .sum::<usize>()
+            });
+            text += &format!("| {case} | {bits} | {revealed} | {checked} | {own} |\n");
+        }
+        text
+    }
+
+    /// Intel's condition for vector products.
+    fn mxcsr_notes(&self) -> String {
+        let rows = || self.rows.iter().filter(|row: &&Row| !row.control);
+        let names = |wanted: bool| -> BTreeSet<&String> {
+            let products = rows().flat_map(|row: &Row| &row.finding.mxcsr);
+            products.filter(|(_, is_met)| **is_met == wanted).map(|(name, _)| name).collect()
+        };
+        let lacking =
+            rows().filter(|row: &&Row| row.finding.mxcsr.values().any(|is_met: &bool| !is_met));
+        let cases: BTreeSet<String> = lacking.map(|row: &Row| format!("`{}`", row.case)).collect();
+        if !cases.is_empty() {
+            format!(
+                "\n**Condition:** on some Intel CPUs, these take constant time only while MXCSR is 0x1FBF: {}. \
+                 Secrets entered them while it was not, in {}. `ffa::with_data_independent_timing` sets it.\n",
+                listed(names(false)),
+                listed(cases)
+            )
+        } else if !names(true).is_empty() {
+            format!(
+                "\nMXCSR was 0x1FBF, as Intel requires, whenever a secret entered {}.\n",
+                listed(names(true))
+            )
+        } else {
+            String::new()
+        }
+    }
+}
+
+impl fmt::Display for Entry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Key { package, function, caller, kind } = &self.key;
+        let reason: &str = if self.reason.is_empty() { "no reason is given" } else { &self.reason };
+        let reason: String = reason.replace('\n', " ");
+        write!(
+            f,
+            "the {} in `{function}` of `{package}`, called by {caller}: {reason}",
+            kind.name()
+        )
+    }
+}
