@@ -33,11 +33,12 @@ core::cfg_select! {
         mod x86;
         use x86::{detect, mxcsr as mode};
         pub(crate) use x86::choose;
+        #[cfg(feature = "model")]
+        pub use mode::always_set_mxcsr;
     }
     target_arch = "aarch64" => {
         mod aarch64;
-        mod other;
-        use {aarch64::detect, other::mode};
+        use aarch64::{detect, dit as mode};
     }
     _ => {
         mod other;
@@ -50,6 +51,8 @@ pub(crate) mod choose;
 
 pub use backend::Backend;
 pub use choice::backend;
+#[cfg(feature = "model")]
+pub use choice::forget_backend;
 pub(crate) use guard::Guard;
 #[cfg(test)]
 pub(crate) use lanes::capacity;

@@ -18,6 +18,7 @@
 mod bounds;
 pub(crate) mod digits;
 pub(crate) mod field;
+mod guarded;
 mod montgomery;
 mod montgomery_ring;
 mod plan;
@@ -28,6 +29,7 @@ mod tests;
 mod without_scratch;
 
 pub(crate) use crate::kernels::MAX_WAYS;
+pub use guarded::with_data_independent_timing;
 pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
 pub(crate) use montgomery_ring::MontgomeryRing;
 #[cfg(feature = "model")]

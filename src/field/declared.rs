@@ -47,12 +47,9 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
         if const { LEN > engine::MOST_IN_FIELD } {
             return self.pow_vartime(e);
         }
-        let mut power = *self;
-        ladder::pow(
-            &mut FieldRing::<F, N, LEN>(PhantomData),
-            &mut power.form.0[..LEN],
-            &[Exponent::public(&e.0)],
-        );
+        let (mut power, ring, e) =
+            (*self, &mut FieldRing::<F, N, LEN>(PhantomData), Exponent::public(&e.0));
+        engine::with_data_independent_timing(|| ladder::pow(ring, &mut power.form.0[..LEN], &[e]));
         power
     }
 

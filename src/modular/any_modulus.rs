@@ -34,6 +34,10 @@ impl<const N: usize> FZ<N> {
 
 /// z = x^e mod m. For m = 0 the result has no meaning.
 pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
+    crate::engine::with_data_independent_timing(|| pow_in_parts(z, x, e, m));
+}
+
+fn pow_in_parts(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
     let n = m.len();
     // `room` holds the constants of the odd part first, and then x₂.
     scratch::with([n, Montgomery::constants_len(n)], |[odd, room]| {

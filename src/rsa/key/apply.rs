@@ -43,7 +43,7 @@ impl Private<'_> {
         let n: Montgomery<'_> = self.public.n;
         scratch::with([xs.len(); 2], |[ys, undone]| {
             ys.copy_from_slice(xs);
-            power(ys)?;
+            crate::with_data_independent_timing(|| power(ys))?;
             undone.copy_from_slice(ys);
             self.public.raise(undone);
             let in_range = ys.chunks(n.m.len()).fold(Bit::ONE, |all, y| all & slice::less(y, n.m));
