@@ -7,6 +7,7 @@ use curve25519_dalek::edwards::CompressedEdwardsY;
 use curve25519_dalek::{EdwardsPoint, Scalar};
 use p256::elliptic_curve::ops::{Invert, Reduce};
 use sha2::{Digest, Sha256};
+use std::hint::black_box;
 
 pub fn cases() -> Vec<Case> {
     vec![
@@ -19,7 +20,8 @@ pub fn cases() -> Vec<Case> {
             Invert::invert_vartime(&p256::Scalar::reduce(&p256::FieldBytes::from(*key)))
         }),
         Case::of("leaky: digests compared as slices", |[key, guess]: &[Key; 2]| {
-            std::hint::black_box(&Sha256::digest(key)[..]) == &guess[..]
+            // For a length that it knows, the compiler compares without a branch.
+            black_box(&Sha256::digest(key)[..]) == black_box(&guess[..])
         }),
     ]
 }
