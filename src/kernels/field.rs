@@ -72,7 +72,9 @@ pub(crate) fn product<const N: usize>(
 #[inline(always)]
 fn product_of_words(x: Word, y: Word, m: Word, k: Word) -> Word {
     let (low, high) = word::mul_add(x, y, 0, 0);
-    let multiple = word::mul_add(low.wrapping_mul(k.wrapping_neg()), m, 0, 0);
+    // In a chain of products, y is often ready long before x. The barrier keeps the compiler to this order.
+    let q = x.wrapping_mul(word::barrier(y.wrapping_mul(k.wrapping_neg())));
+    let multiple = word::mul_add(q, m, 0, 0);
     choose::upper_difference_mod([low, high], multiple.into(), m)
 }
 

@@ -109,10 +109,10 @@ impl Windows {
         match self {
             Self::Fixed { width } => Some(Window { at: end.checked_sub(1)? / width * width, end }),
             Self::Sliding { width } => {
-                let mut ones =
-                    (usize::from(e.omits_lowest_bit)..end).rev().filter(|&i| e.window(i, 1) == 1);
-                let top = ones.next()?;
-                let at = ones.take_while(|&i| i + width > top).last().unwrap_or(top);
+                let lowest = usize::from(e.omits_lowest_bit);
+                let top = (lowest..end).rev().find(|&i| e.window(i, 1) == 1)?;
+                let from = (top + 1).saturating_sub(width).max(lowest);
+                let at = from + e.window(from, width).trailing_zeros() as usize;
                 Some(Window { at, end: top + 1 })
             }
             #[cfg(feature = "alloc")]
