@@ -75,7 +75,7 @@ fn main() {
     let shares = share(secret, 3, 5);
     assert_eq!(recover(&shares[2..]), Some(secret));
     assert_ne!(recover(&shares[3..]), Some(secret));
-    println!("three of five shares give {secret}, and two do not");
+    println!("three of five shares give the secret, and two do not");
 
     let [f, g] = [100, 150].map(|len| Vec::from_iter((0..len).map(|_| random())));
     let (product, x) = (multiply(&f, &g), random());

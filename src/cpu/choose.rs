@@ -2,6 +2,7 @@
 
 use crate::word::{self, Bit, Word};
 
+/// It has no assembly for any length, so it does nothing, and the caller uses `slice::reduce_once`.
 #[inline(always)]
 pub(crate) fn reduce_once<const N: usize>(
     _: &mut [Word; N],

@@ -203,7 +203,7 @@ macro_rules! prime_field {
                 pub fn mul_slices(x: &mut [Self], y: &[Self]) {
                     ::core::assert!(x.len() == y.len(), "`mul_slices` needs slices of one length, but they have {} and {} elements", x.len(), y.len());
                     for (x, y) in ::core::iter::Iterator::zip(x.iter_mut(), y) {
-                        x.0 = x.0.times::<FFA_LEN>(Some(&y.0));
+                        x.0 = x.0.times::<FFA_LEN>(::core::option::Option::Some(&y.0));
                     }
                 }
 
@@ -215,7 +215,7 @@ macro_rules! prime_field {
                 /// self².
                 #[inline]
                 pub fn square(&self) -> Self {
-                    Self(self.0.times::<FFA_LEN>(None))
+                    Self(self.0.times::<FFA_LEN>(::core::option::Option::None))
                 }
 
                 /// self^e, with 0⁰ = 1. The exponent's width is public.
@@ -246,7 +246,7 @@ macro_rules! prime_field {
                 /// whether none was 0. Their number is public.
                 #[inline]
                 pub fn invert_many(elements: &mut [Self]) -> Choice {
-                    $crate::__private::invert_many(elements, |element| &mut element.0, |x, y| x.times::<FFA_LEN>(Some(y)))
+                    $crate::__private::invert_many(elements, |element| &mut element.0, |x, y| x.times::<FFA_LEN>(::core::option::Option::Some(y)))
                 }
 
                 /// The smaller of the two square roots, or none if there is none.
@@ -264,7 +264,7 @@ macro_rules! prime_field {
 
             $crate::__binary_operator!([] $name, Add::add, AddAssign::add_assign, |x, y| $name(x.0.plus::<FFA_LEN>(&y.0)));
             $crate::__binary_operator!([] $name, Sub::sub, SubAssign::sub_assign, |x, y| $name(x.0.minus::<FFA_LEN>(&y.0)));
-            $crate::__binary_operator!([] $name, Mul::mul, MulAssign::mul_assign, |x, y| $name(x.0.times::<FFA_LEN>(Some(&y.0))));
+            $crate::__binary_operator!([] $name, Mul::mul, MulAssign::mul_assign, |x, y| $name(x.0.times::<FFA_LEN>(::core::option::Option::Some(&y.0))));
             $crate::__unary_operator!([] $name, Neg::neg, |x| $name::ZERO - x);
             $crate::prime_field!(@fold $name, Sum::sum, ZERO, +);
             $crate::prime_field!(@fold $name, Product::product, ONE, *);

@@ -77,6 +77,7 @@ macro_rules! __field_ff {
             }
         }
 
+        /// It takes any length. The result is near to uniform only for at least 16 bytes more than `BYTES`.
         impl<const FFA_LENGTH: usize> $crate::ff::FromUniformBytes<FFA_LENGTH> for $name {
             fn from_uniform_bytes(bytes: &[u8; FFA_LENGTH]) -> Self {
                 <$name>::from_le_bytes_mod_order(bytes)

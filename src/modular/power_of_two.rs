@@ -19,7 +19,8 @@ use crate::slice::scratch::{self, LINE};
 use crate::slice::{self, div};
 use crate::word::{Bit, WORD_BITS, Word};
 
-/// r. Each of its bits costs two products, and a larger r has fewer terms. No width has as many as 2ʳ bits.
+/// r, the low bits of the exponent that are done by squaring and multiplying. Each costs two products, and a larger r
+/// leaves fewer terms. 2ʳ is more than any width in bits, which is why an even x gives y = 0.
 const LOW_BITS: usize = 32;
 
 /// z = xᵉ mod βⁿ.
@@ -44,6 +45,7 @@ pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>) {
 fn raise_to_rest(s: &mut [Word], y: &mut [Word], e: Exponent<'_>, t: &mut [Word]) {
     let (n, is_odd) = (y.len(), Bit::low(y[0]));
     let (u, terms) = (y, (n * WORD_BITS - 1) / (LOW_BITS + 2));
+    // This is y − 1 if y is odd. If it is even, the result is replaced below.
     u[0] &= !1;
     let word_of_f = |i: usize| e.window(LOW_BITS + i * WORD_BITS, WORD_BITS);
     scratch::with([n; 2], |[count, factor]| {
@@ -53,7 +55,7 @@ fn raise_to_rest(s: &mut [Word], y: &mut [Word], e: Exponent<'_>, t: &mut [Word]
         slice::sub(count, t, Bit::ZERO);
         slice::assign(s, &[1]);
         for i in (1..=terms).rev() {
-            // Products of whole lines are the fastest.
+            // Products of a multiple of eight words are the fastest.
             let len = (n - (i - 1) * (LOW_BITS + 2) / WORD_BITS).next_multiple_of(LINE).min(n);
             let (s, factor, twos) =
                 (&mut s[..len], &mut factor[..len], i.trailing_zeros() as usize);
@@ -65,8 +67,8 @@ fn raise_to_rest(s: &mut [Word], y: &mut [Word], e: Exponent<'_>, t: &mut [Word]
             slice::add_word(s, 1);
         }
     });
-    let ones_of_f = (0..e.bits.div_ceil(WORD_BITS)).fold(0, |ones, i| ones | word_of_f(i));
-    slice::assign(t, &[Bit::is_zero(ones_of_f).word()]);
+    let any_of_f = (0..e.bits.div_ceil(WORD_BITS)).fold(0, |ones, i| ones | word_of_f(i));
+    slice::assign(t, &[Bit::is_zero(any_of_f).word()]);
     slice::assign_if(s, t, !is_odd);
 }
 

@@ -107,7 +107,7 @@ pub mod wide {
 
     pub use crate::kernels::digits::{from_words, to_words};
 
-    /// z = x·y, or x² without `y`.
+    /// z = x·y, or x² without `y`. The 0 here is a setting that only the Montgomery product reads.
     pub fn product(lanes: impl CrossLanes, z: &mut [Word], x: &[Word], y: Option<&[Word]>) {
         wide::Wide::<_, 0>(lanes).product(z, x, y);
     }

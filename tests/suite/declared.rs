@@ -89,6 +89,20 @@ fn a_composite_of_one_word_still_has_its_inverses() {
 }
 
 #[test]
+fn a_modulus_of_all_ones_is_reduced_like_any_other() {
+    // A caller's own names must not reach into the macro.
+    #[allow(dead_code)]
+    enum Mode {
+        Some,
+        None,
+    }
+    #[allow(unused_imports)]
+    use Mode::*;
+    fields! { Ones(FZ128) = 2, "ffffffffffffffffffffffffffffffff"; }
+    check_forms::<Ones>();
+}
+
+#[test]
 fn bytes_have_the_standard_length_and_are_read_in_both_orders() {
     macro_rules! check {
         ($($field:ident $len:literal),*) => {$(

@@ -54,7 +54,7 @@ pub fn tables() -> String {
             ],
         ),
         table(
-            &["bits", "pow", "squaring", "of peak", "batch of peak", "mod_exp / pow"],
+            &["bits", "pow", "squaring", "of peak", "batch of peak"],
             [shares::<16>(), shares::<32>(), shares::<64>()],
         ),
     ]
@@ -84,17 +84,16 @@ fn crossover<const N: usize>() -> Cells {
     [(64 * N).to_string()].into_iter().chain(times.map(duration)).collect()
 }
 
-/// How near a power comes to the multiplier's peak, alone and in a batch, and what set-up costs.
+/// How near a power comes to the multiplier's peak, alone and in a batch.
 fn shares<const N: usize>() -> Cells {
     let (bits, backend) = (64 * N, ffa::backend());
     let [x, m] = [1, 2].map(|seed| odd_number::<N>(bits, seed));
     let odd = OddModulus::new(&m).unwrap();
     // From this length, a lone power on `adx` runs on the lanes of a batch.
     let is_on_lanes = bits >= 2048;
-    let [pow, squares, one_shot, batch, peak, batch_peak] = medians([
+    let [pow, squares, batch, peak, batch_peak] = medians([
         timed(|| odd.pow(&x, &FZ::<N>::MAX)),
         timed(|| odd.pow_vartime(&x, &!(FZ::<N>::MAX >> 1))),
-        timed(|| x.mod_exp(&FZ::<N>::MAX, &m)),
         timed(|| odd.pow_batch(&[x; 8], &FZ::<N>::MAX, &mut [FZ::ZERO; 8])).doing(8),
         multiplier(backend, is_on_lanes),
         multiplier(backend, true),
@@ -113,7 +112,6 @@ fn shares<const N: usize>() -> Cells {
     [bits.to_string(), duration(pow)]
         .into_iter()
         .chain(shares.map(|share| format!("{:.0}%", 100.0 * share)))
-        .chain([format!("{:.2}", one_shot / pow)])
         .collect()
 }
 

@@ -1,7 +1,9 @@
 //! Wrong code that random tests pass. Every run must refuse all of it, or its proofs count for nothing.
 
 use super::claim::Claim;
-use super::statement::{FieldOperation, Statement};
+use super::statement::{FieldOperation, Form, Statement};
+use super::trusted::SourceLanes;
+use ffa::__private::{CrossLanes, Model};
 use std::hint::black_box;
 
 /// Each control, with the cause that its refusal must name.
@@ -16,6 +18,7 @@ pub(super) fn controls() -> Vec<(Claim, &'static str)> {
         ),
         (Claim::product("one operand takes another path", branches), "a branch"),
         (Claim::product("an operand picks an address", looks_up), "an address"),
+        (stops_carrying_in_lanes(), "its own bound"),
         (Claim::product("an instruction has no rule", swaps_bytes), "no rule"),
     ]
 }
@@ -78,6 +81,25 @@ fn looks_up(&[x]: &[u64; 1], &[y]: &[u64; 1]) -> [[u64; 1]; 2] {
     word_product(x ^ u64::from(ERRORS[usize::from(y as u16)]), y)
 }
 
+/// A claim about source: that two digits of up to 53 bits become three of 52. But a carry goes only one lane up, and so may leave
+/// a digit too large.
+fn stops_carrying_in_lanes() -> Claim {
+    fn carry_once(l: impl CrossLanes, operands: &[Vec<u64>], z: &mut [u64]) {
+        let x = l.load_some(&operands[0]);
+        l.store_some(z, l.add(l.digit(x), l.up(l.carry(x), l.splat(0), 1)));
+    }
+    let form = |len: usize, max_digit: u64| Form {
+        bits: 52,
+        max_digit,
+        ways: vec![(0..len).collect()],
+        len,
+    };
+    let [from, to] = [form(2, (1 << 53) - 1), form(3, (1 << 52) - 1)];
+    let statement = Statement::Recode { words: 1, spare_bits: 41, from, to, shift: 0 };
+    Claim::of("a carry stops after one lane", statement, |x, z| carry_once(Model::<false>, x, z))
+        .of_source(|x, z| carry_once(SourceLanes, x, z))
+}
+
 /// This one is right, but nothing says what its instruction does.
 fn swaps_bytes(&[x]: &[u64; 1], &[y]: &[u64; 1]) -> [[u64; 1]; 2] {
     word_product(black_box(x.swap_bytes()).swap_bytes(), y)
@@ -90,9 +112,16 @@ mod tests {
     use crate::prove::samples::{number, operands};
 
     fn is_right(control: &Claim, operands: &[Vec<u64>]) -> bool {
-        let (part, [x, y]) = (&control.parts[0], [0, 1].map(|i| number(&operands[i])));
+        let part = &control.parts[0];
         let mut z = vec![0; part.statement.result_len()];
         (part.run)(operands, &mut z);
+        if matches!(part.statement, Statement::Recode { .. }) {
+            let value = |digits: &[u64]| {
+                digits.iter().rfold(num_bigint::BigUint::ZERO, |sum, &digit| (sum << 52) + digit)
+            };
+            return z.iter().all(|digit| digit >> 52 == 0) && value(&z) == value(&operands[0]);
+        }
+        let [x, y] = [0, 1].map(|i| number(&operands[i]));
         number(&z)
             == if matches!(part.statement, Statement::Field { .. }) {
                 (x + y) % number(&MODULUS)
@@ -154,6 +183,9 @@ mod tests {
         ];
         let rng = &mut Generator(2);
         let is_wrong = controls().into_iter().map(|(control, _)| {
+            if control.parts[0].source.is_some() {
+                return !is_right(&control, &[vec![1 << 52, (1 << 52) - 1]]);
+            }
             (0..200_000).any(|_| {
                 let operands = [(); 2].map(|()| {
                     (0..control.parts[0].statement.words())
@@ -165,6 +197,6 @@ mod tests {
                     || is_right(&control, &operands))
             })
         });
-        assert_eq!(is_wrong.collect::<Vec<_>>(), [true, true, true, true, true, false]);
+        assert_eq!(is_wrong.collect::<Vec<_>>(), [true, true, true, true, true, true, false]);
     }
 }

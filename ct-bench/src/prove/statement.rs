@@ -1,4 +1,7 @@
 //! The kinds of statement that the prover knows. `trusted/meaning.rs` has their exact meanings.
+//!
+//! β = 2⁶⁴ is the base of words. A vector kernel's operand is an *element*, which holds up to eight numbers side by side. Each
+//! number's place in it is a *way*. A *ring* is such a kernel with its moduli.
 
 /// A statement about operands x and y of so many `words`, and a result z. With `is_square`, y is x.
 #[derive(Clone)]
@@ -14,7 +17,7 @@ pub(crate) enum Statement {
     Montgomery { words: usize, is_square: bool, is_reduced: bool },
     /// An operation on Montgomery forms that are below a constant modulus. The result is below it too.
     Field { modulus: Vec<u64>, operation: FieldOperation },
-    /// A vector kernel keeps its contract, in every way of an element.
+    /// A vector kernel keeps its contract, for each number of an element.
     Ring(Contract),
     /// Each number of z is that of x, times 2^shift. Those of x have at most so many `words`, and `spare_bits` more.
     Recode { words: usize, spare_bits: usize, from: Form, to: Form, shift: usize },

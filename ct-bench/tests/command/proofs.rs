@@ -30,7 +30,7 @@ fn a_proof_exits_zero_and_reports_its_controls_and_mutants() {
     let bits: Vec<_> = claims.iter().map(|row| row["bits"].as_u64().unwrap()).collect();
     assert_eq!(bits, [64, 128, 256, 512, 1024, 2048, 4096]);
     assert!(claims.iter().any(|row| row["mutants_refused"].as_u64().unwrap() > 0));
-    assert!(controls.len() == 6 && controls.iter().all(|row| row["proved"] == false));
+    assert!(controls.len() == 7 && controls.iter().all(|row| row["proved"] == false));
     assert!(output.contains(&std::fs::read_to_string(folder.join("proofs.md")).unwrap()));
 }
 

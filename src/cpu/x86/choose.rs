@@ -5,7 +5,7 @@ use crate::word::{Bit, Word};
 use core::arch::asm;
 
 /// Subtracts `m` from x + βᴺ·carry, unless that would go below 0. Returns whether it has assembly for
-/// `N` words. If not, it does nothing.
+/// `N` words. If not, it does nothing. There is no `carry` if the modulus has a spare bit.
 #[inline(always)]
 pub(crate) fn reduce_once<const N: usize>(
     x: &mut [Word; N],

@@ -1,4 +1,5 @@
-//! What is claimed of the parts of a power: the way into a ring, its kernel and look-up, the ladder, and the way out.
+//! What is claimed of the parts of a power: the conversion to digits, the kernel and its look-up, the ladder, and
+//! the conversion back.
 
 use crate::prove::claim::Claim;
 use crate::prove::statement::{Contract, Form, Statement};
@@ -13,7 +14,12 @@ pub(super) const WORDS: [usize; 4] = [16, 32, 48, 64];
 /// By this length, every kernel has run each piece of its code that is compiled apart.
 const MOST_WORDS: usize = 72;
 
+/// The entries that a table may have, and the most bits by which a last product may be longer than its modulus.
+const TABLES: [usize; 2] = [16, 32];
+const MOST_EXCESS_BITS: usize = 6;
+
 /// The jobs of a default run: a power alone, a pair of half the length, a batch, and a short exponent.
+/// With IFMA the last runs on `serial`, which `wide` is built from.
 fn usual_jobs() -> impl Iterator<Item = RingJob> {
     WORDS.into_iter().flat_map(|words| {
         let job = |words: usize, count: usize| RingJob { words, count, squares: 64 * words };
@@ -39,9 +45,13 @@ pub(super) fn claims() -> Vec<Claim> {
     {
         job.with_kernel(&mut |kernel| {
             let (layout, entries) = (kernel.layout(), kernel.entries);
-            // What a back end with lanes does on whole words, it does as `mulx` or `portable` does.
+            // What a back end with lanes does on whole words, look-ups included, it does as `mulx` or `portable` does.
             let is_own = (layout.digit_bits < 64) == has_lanes;
-            // Lengths that have the same layout run the same code, and the longest has the largest operands.
+            assert!(
+                layout.excess_bits <= MOST_EXCESS_BITS && TABLES.contains(&entries),
+                "the claims must follow the plan"
+            );
+            // Lengths that have the same layout run the same code, so the first of them stands for the rest.
             if is_own && seen.insert((name(&layout), layout.digits, entries)) {
                 let ring = Ring { job, layout, entries };
                 claims.extend(ring.claims().into_iter().map(|claim| claim.long_if(is_long)));
@@ -114,6 +124,7 @@ impl Ring {
     fn products(self) -> Vec<Claim> {
         let (words, Layout { digits, digit_bits, inverse_digits, rows, excess_bits, .. }) =
             (self.job.words, self.layout);
+        // Only `folded` has rows. Its results are below 64·δ·m, and those of the others are below 3m.
         let result_bound: u128 = if rows > 0 { 64 << digit_bits } else { 3 };
         // `serial` also takes the operands of `wide`, which are shifted up by half of the bits that R has to spare.
         let bound = if inverse_digits == 1 {
@@ -183,7 +194,7 @@ impl Ring {
         })
     }
 
-    /// The way to digits, and back. What comes back is below 2^excess_bits·m, and so has one more word.
+    /// The conversion to digits, and back. What comes back is below 2^excess_bits·m, and so has one more word.
     fn recodings(self) -> [Claim; 2] {
         let (words, layout, name) = (self.job.words, self.layout, name(&self.layout));
         let exact = Form { max_digit: u64::MAX >> (64 - layout.digit_bits), ..self.form() };
@@ -221,8 +232,8 @@ const LENGTHS: [usize; 6] = [8, 16, 24, 32, 48, 64];
 
 /// A ring's last product is below 64m at most. Each subtraction then halves that bound, in both of its cases.
 fn last_subtractions(words: usize) -> impl Iterator<Item = Claim> {
-    let cases =
-        (0..6).flat_map(|shift| [(shift, [0, 1 << shift]), (shift, [1 << shift, 2 << shift])]);
+    let cases = (0..MOST_EXCESS_BITS)
+        .flat_map(|shift| [(shift, [0, 1 << shift]), (shift, [1 << shift, 2 << shift])]);
     cases.map(move |(shift, multiples)| {
         let statement = Statement::Reduce { words, form: in_words(words + 1, 1), multiples };
         Claim::of("a ring's last subtractions", statement, move |operands, z| {
@@ -239,7 +250,7 @@ fn last_subtractions(words: usize) -> impl Iterator<Item = Claim> {
 
 /// The ladder depends on the exponent's length, the size of the table, and the ways.
 fn ladders(words: usize) -> impl Iterator<Item = Claim> {
-    let shapes = [16, 32].into_iter().flat_map(|entries| [1, 2, 4, 8].map(|ways| (entries, ways)));
+    let shapes = TABLES.into_iter().flat_map(|entries| [1, 2, 4, 8].map(|ways| (entries, ways)));
     shapes.map(move |(entries, ways)| {
         Claim::of("ladder", Statement::Ladder { words, ways }, move |operands, z| {
             z[0] = hooks::log_ladder(&mut z[1..], &operands[0], ways, entries);

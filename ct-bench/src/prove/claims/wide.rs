@@ -8,7 +8,8 @@ use crate::prove::statement::{Form, Statement};
 use crate::prove::trusted::SourceLanes;
 use ffa::__private::{Model, wide};
 
-/// A claim about `$body`, with `$lanes` as the prover's lanes. To compare with, it also runs on the model.
+/// A claim about `$body`, with `$lanes` as the prover's lanes. To compare with, it also runs on the model
+/// of the lanes, with its loops not unrolled.
 macro_rules! of_source {
     ($name:expr, $statement:expr, |$lanes:ident, $operands:ident, $z:ident| $body:expr) => {
         Claim::of(&format!("wide: {}", $name), $statement, move |$operands, $z| {

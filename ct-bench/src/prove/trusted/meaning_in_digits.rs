@@ -89,7 +89,7 @@ pub(super) fn ring(contract: Contract, system: &mut System, samples: &[Vec<u64>]
             );
             assume_of_constant(system, multiple - &(&Poly::var(j) * &whole), &inverse[lowest]);
         }
-        // k·m ≡ −1 (mod β), so it is modulo δ too, for as many low bits of k as the multiplier takes.
+        // k·m ≡ −1 (mod β). So low_k·m₀ ≡ −1 (mod δ), where low_k is as many low bits of k as the kernel multiplies by.
         let low_k = system.split(&k[way], if form.bits < 32 { form.bits } else { 52 }).0;
         assume_inverse(system, &low_k, &m[lowest], form.bits);
         wholes.push(whole);
@@ -140,6 +140,7 @@ pub(super) fn reduce(
     let m = moduli(system, &form, words, &samples[1]);
     let [whole_x, whole_m] = [&x, &m].map(|words| numbers(&form, words).remove(0));
     let rest = whole_x.clone() - &(&whole_m * &Poly::constant(from));
+    // This assumes that from·m < x + 1.
     if from > 0 {
         assume_less(system, &(whole_x.clone() - &rest), &(whole_x.clone() + &Poly::constant(1)));
     }
@@ -159,6 +160,10 @@ pub(super) fn look_up(
     system: &mut System,
     samples: &[Vec<u64>],
 ) -> Meaning {
+    assert!(
+        samples[0].len() == entries * form.len && samples[1].len() == form.ways.len(),
+        "each entry and way needs its variables"
+    );
     let table = any_words(system, &samples[0]);
     let (indices, is_entry): (Vec<Poly>, Vec<Vec<Poly>>) =
         samples[1].iter().map(|&index| system.unknown_index(entries, index)).unzip();
@@ -184,6 +189,7 @@ pub(super) fn ladder(
     system: &mut System,
     samples: &[Vec<u64>],
 ) -> Meaning {
+    assert!(samples[0].len() == words * ways, "each way needs its exponent");
     let exponents = any_words(system, &samples[0]);
     let inputs = vec![exponents.clone()];
     let goals = move |z: &[Poly]| {

@@ -3,7 +3,8 @@
 //! The kernel runs as it is, on [`SourceLanes`]. Each word that it holds is a constant, or a *handle* of a
 //! polynomial. The word stands for that polynomial modulo 2⁶⁴, so the polynomial may be negative.
 //!
-//! This takes it on trust that the kernel only moves its words about, and leaves all arithmetic on them to the lanes.
+//! This takes it on trust that the kernel only moves its words about, and never compares one, branches on one or
+//! computes with one, except through the lanes.
 //! As a check, the result is compared with that of the same kernel on real lanes, or on their model.
 
 use super::bitwise::{Logic, select};
@@ -308,6 +309,7 @@ impl CrossLanes for SourceLanes {
     #[track_caller]
     #[inline(never)]
     fn ripple<const K: usize>(self, line: usize, ripples: &mut [u64; K]) -> usize {
+        const { assert!(K <= 2, "`RIPPLE_IS_RIGHT` tries only one number and two") };
         self.each_lane([line], |r, lane, [word]| {
             let (x, carry) = (r.low_bits(word, 64), r.poly(ripples[lane % K]));
             let is_allowed = |poly: &Poly, max: u64| r.state.system.range(poly).max <= max.into();
