@@ -85,6 +85,7 @@ fn keygen_encrypts_under_the_password_as_it_is_meant_and_refuses_a_doubtful_one(
         (b"\xef\xbb\xbf \r\nsesame\r\n", "empty"),
         (b"ab\x00cd", "control character"),
         (b"ab\n\x93\x07", "control character"),
+        (b"\xa7\n\x9c\xe1", "not UTF-8"),
         (&[b'a'; 1024], "1023 bytes"),
     ] {
         fs::write(&password, saved).unwrap();

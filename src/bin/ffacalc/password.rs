@@ -49,6 +49,10 @@ pub fn for_new_key(path: &Path) -> Result<Zeroizing<Vec<u8>>, Stop> {
     {
         // Random bytes would be cut short at the first that happens to be a line end.
         "the file has a control character, so it may not be text; write the password as text, such as base64"
+    } else if str::from_utf8(&text(&saved)).is_err()
+        && text(&saved).trim_ascii_end().len() > password.len()
+    {
+        "the file is not UTF-8 and goes on past a line end, so it may not be text; write the password as text, such as base64"
     } else if password.len() > MAX_NEW_BYTES {
         "the first line has over 1023 bytes; use a shorter password"
     } else {

@@ -73,7 +73,8 @@ fn pss_settings(parameters: AnyRef<'_>) -> Option<PssSettings> {
     settings.ok().flatten()
 }
 
-/// The identifier of a key with this restriction. Only one to PSS is written. A signature by PSS has the
+/// The identifier of a key with this restriction. Only a PSS restriction is written, and any other key gets
+/// plain `rsaEncryption`. A signature by PSS has the
 /// same identifier as a key that is restricted to its settings.
 #[cfg(feature = "pem")]
 pub(in crate::rsa) fn identifier(

@@ -36,8 +36,8 @@ impl<const N: usize> DecodePrivateKey for PrivateKey<N> {
     }
 }
 
-/// The error is ffa's own. With `pkcs8`'s, that crate would derive [`DecodePrivateKey`] from this, with no
-/// limit on a password's work.
+/// The error is ffa's own. If it were `pkcs8`'s, that crate would supply [`DecodePrivateKey`] itself, and ffa could
+/// not limit the work that a password takes.
 impl<const N: usize> TryFrom<PrivateKeyInfoRef<'_>> for PrivateKey<N> {
     type Error = Error;
 

@@ -153,7 +153,9 @@ impl Plan {
                 || register.is_zmm() && instruction.encoding() != EncodingKind::Legacy;
             let narrow = own
                 .and_then(|&(own, _)| Machine::place(own))
-                .filter(|_| writes(access) && is_widened && !register.is_k());
+                .filter(|_| writes(access) && is_widened && !register.is_k())
+                // A scan of 0 may leave the whole register as it was, with its upper half.
+                .filter(|_| self.rule != Rule::Scan);
             let narrow = narrow.unwrap_or(place.clone());
             if reads(access) && self.rule != Rule::Idiom {
                 self.inputs.push(narrow.clone());

@@ -33,6 +33,7 @@ fn marks_pass_through_the_stack_strings_and_masked_moves() {
     assert!(run!("rep movsq", "xor eax, eax").leak);
     assert!(run!("mov rax, [rsi]", "rep stosq", "xor eax, eax").leak);
     assert!(!run!("xor eax, eax").leak);
+    assert!(run!("mov rax, [rsi]", "xor edx, edx", "bsr eax, edx", "shr rax, 32").leak);
     if is_x86_feature_detected!("avx2") {
         // A lane that is moved brings its marks, and one that is not keeps them.
         assert!(

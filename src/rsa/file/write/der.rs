@@ -72,7 +72,7 @@ fn to_pem(der: &[u8], format: Format, [pkcs1, pkcs8]: [&str; 2]) -> String {
 impl<const N: usize> PrivateKey<N> {
     /// The key as unencrypted DER. The length in bytes of each part of the key is public.
     ///
-    /// A restriction is left out. [`to_pkcs8_der`](pkcs8::EncodePrivateKey::to_pkcs8_der) keeps one to PSS.
+    /// A restriction is left out. [`to_pkcs8_der`](pkcs8::EncodePrivateKey::to_pkcs8_der) keeps a PSS restriction.
     ///
     /// # Errors
     /// [`KeyError::NotTwoPrimes`] for a key with more than two primes.
@@ -110,7 +110,7 @@ impl<const N: usize> PublicKey<N> {
     /// The key as DER. All of it is public.
     ///
     /// A restriction is left out. [`to_public_key_der`](pkcs8::EncodePublicKey::to_public_key_der) keeps
-    /// one to PSS.
+    /// a PSS restriction.
     pub fn to_der(&self, format: Format) -> Vec<u8> {
         match format {
             Format::Pkcs1 => bare_public_key(self.view()),
