@@ -13,14 +13,28 @@ pub fn sign<const N: usize>(key: &PrivateKey<N>, message: &'static [u8]) -> Entr
     let numbers = [modulus(key), vec![1, 0, 1], trimmed(key.components().unwrap().d.as_words())];
     let [n, e, d] = numbers.each_ref().map(|bytes| BigUint::from_be_bytes(bytes));
     let key = rsa::PrivateKey::from_components(n, e, d).unwrap();
-    Entrant::new(NAME, move || key.sign_pkcs1v15(&Sha256::digest(message), Hash::Sha256).unwrap(), |signature| signature)
+    Entrant::new(
+        NAME,
+        move || key.sign_pkcs1v15(&Sha256::digest(message), Hash::Sha256).unwrap(),
+        |signature| signature,
+    )
 }
 
 /// Verifies such a signature, and then gives `result`.
-pub fn verify<const N: usize>(key: &PrivateKey<N>, message: &'static [u8], signature: &[u8], result: &[u8]) -> Entrant<'static> {
-    let key = rsa::PublicKey::new(BigUint::from_be_bytes(&modulus(key)), BigUint::from_be_bytes(&[1, 0, 1])).unwrap();
+pub fn verify<const N: usize>(
+    key: &PrivateKey<N>,
+    message: &'static [u8],
+    signature: &[u8],
+    result: &[u8],
+) -> Entrant<'static> {
+    let key = rsa::PublicKey::new(
+        BigUint::from_be_bytes(&modulus(key)),
+        BigUint::from_be_bytes(&[1, 0, 1]),
+    )
+    .unwrap();
     let (signature, result) = (signature.to_vec(), result.to_vec());
-    let job = move || key.verify_pkcs1v15(&signature, &Sha256::digest(message), Hash::Sha256).unwrap();
+    let job =
+        move || key.verify_pkcs1v15(&signature, &Sha256::digest(message), Hash::Sha256).unwrap();
     Entrant::new(NAME, job, move |()| result.clone())
 }
 
