@@ -15,7 +15,8 @@ pub(crate) const IFMA_BITS: usize = 52;
 pub(crate) const NARROW_BITS: usize = 29;
 
 /// How many products of digits a column may hold before it must carry. A product that splits adds two
-/// halves, so a lane holds 2¹¹ of those. The four that are held back leave room for carries, and for digits a little over δ.
+/// halves, so a lane holds 2¹¹ of those. The four that are held back leave room for carries, and for digits
+/// a little over δ.
 pub(crate) const fn capacity(digit_bits: usize, splits: bool) -> usize {
     (1 << if splits { 63 - digit_bits } else { 64 - 2 * digit_bits }) - 4
 }
@@ -57,7 +58,7 @@ pub trait Lanes<const W: usize>: Copy {
     /// Whether a product splits into two halves. It then ignores all but the low digit of each factor.
     const SPLITS: bool;
 
-    /// See [`capacity`].
+    /// How many products of digits a column may hold before it must carry.
     const CAPACITY: usize = capacity(Self::DIGIT_BITS, Self::SPLITS);
 
     /// How many vectors a loop can hold in registers, beside the few that it works with.

@@ -1,5 +1,5 @@
-//! One lane, in plain words. It is for WebAssembly, which multiplies words but gives only the low half of the product.
-//! Digits of 29 bits need no more than that.
+//! One lane, in plain words. It is for WebAssembly, which multiplies words but gives only the low half of
+//! the product. Digits of 29 bits need no more than that.
 
 use super::lanes::{Lanes, NARROW_BITS};
 use crate::word::{Bit, Word};

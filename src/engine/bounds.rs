@@ -1,7 +1,8 @@
 //! Lanes for tests, which hold the largest size that a real one could have, and panic if that does not fit.
 //!
-//! The prover shows that no lane overflows at the usual lengths on x86-64. These lanes are quick enough to try every length, and
-//! NEON's and WebAssembly's plans too. They take it as given that a loose digit is never negative, which `folded` derives.
+//! The prover shows that no lane overflows at the usual lengths on x86-64. These lanes are quick enough to
+//! try every length, and NEON's and WebAssembly's plans too. They take it as given that a loose digit is
+//! never negative, which `folded` derives.
 
 use crate::cpu::{CrossLanes, IFMA_BITS, Lanes, capacity};
 use crate::word::Word;

@@ -36,7 +36,8 @@ pub fn store(layout: &Layout, number: &mut [Word], element: &[Word], way: usize)
     slice::from_digits(number, (0..parts).flat_map(of_part), digit_bits);
 }
 
-/// Subtracts 2^shift·m from `x`, unless that would go below 0. `x` and the scratch `multiple` are a word longer than `m`.
+/// Subtracts 2^shift·m from `x`, unless that would go below 0. `x` and the scratch `multiple` are a word
+/// longer than `m`.
 #[inline(never)]
 pub fn subtract_multiple(x: &mut [Word], m: &[Word], shift: usize, multiple: &mut [Word]) {
     slice::shl(multiple, m, shift);

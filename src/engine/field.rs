@@ -1,7 +1,8 @@
 //! Arithmetic modulo a constant: the sum, the difference and the Montgomery product of a declared field.
 //!
-//! The modulus is odd and has `N` words, which are the low words of numbers that are `WIDTH` words wide. Operands and results
-//! are below it. All of this is inlined, so the compiler knows the modulus, and leaves out what does not apply to it.
+//! The modulus is odd and has `N` words, which are the low words of numbers that are `WIDTH` words wide.
+//! Operands and results are below it. All of this is inlined, so the compiler knows the modulus, and leaves
+//! out what does not apply to it.
 
 use super::montgomery::montgomery_product_within;
 use super::plan::{self, FieldTask};

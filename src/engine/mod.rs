@@ -7,9 +7,8 @@
 //! 3. **A [`Ring`],** for many products in a row, such as those of a power. Numbers go in, are multiplied
 //!    and looked up in whatever form suits the kernel, and come out again. That is [`MontgomeryRing`].
 //!
-//! The first two also have a form for a constant width, which is inlined where that pays, and [`field`] has them for a
-//! constant modulus. In all of these,
-//! only lengths are public.
+//! The first two also have a form for a constant width, which is inlined where that pays, and [`field`] has
+//! them for a constant modulus. In all of these, only lengths are public.
 //!
 //! Which kernel runs at which length is in [`plan`], and nowhere else. A kernel decides only how it lays
 //! out its own work in registers and cache.

@@ -183,13 +183,14 @@ macro_rules! prime_field {
 
                 /// The number in `bytes`, most significant first, modulo the prime. Their length is public.
                 ///
-                /// To hash to the field, give it 16 bytes more than [`BYTES`](Self::BYTES). If those are uniform, the
-                /// result is within 2⁻¹²⁸ of uniform.
+                /// To hash to the field, give it 16 bytes more than [`BYTES`](Self::BYTES). If those are
+                /// uniform, the result is within 2⁻¹²⁸ of uniform.
                 pub fn from_be_bytes_mod_order(bytes: &[u8]) -> Self {
                     Self(FfaInner::from_bytes(bytes, true).0)
                 }
 
-                /// [`from_be_bytes_mod_order`](Self::from_be_bytes_mod_order), with the least significant byte first.
+                /// [`from_be_bytes_mod_order`](Self::from_be_bytes_mod_order), with the least significant
+                /// byte first.
                 pub fn from_le_bytes_mod_order(bytes: &[u8]) -> Self {
                     Self(FfaInner::from_bytes(bytes, false).0)
                 }

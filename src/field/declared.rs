@@ -1,4 +1,5 @@
-//! What the methods of a [`prime_field!`](crate::prime_field) type do, where a [`Residue`] has no such method, or a slower one.
+//! What the methods of a [`prime_field!`](crate::prime_field) type do, where a [`Residue`] has no such
+//! method, or a slower one.
 //!
 //! In each, `LEN` is the length of the modulus in words.
 

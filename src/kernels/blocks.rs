@@ -12,9 +12,9 @@
 //! t/B ≡ ⌊t/B⌋ + (t mod B)·M
 //! ```
 //!
-//! This is Orup's form of Montgomery's step: the low block of t is its own quotient, so nothing waits
-//! for a multiplication by k. But M·B is far above m. So, for numbers of n blocks, the last takes the usual step, which
-//! finds the q < B that clears it. In all, the n steps add to t less than
+//! This is Orup's form of Montgomery's step: the low block of t is its own quotient, so nothing waits for a
+//! multiplication by k. But M·B is far above m. So, for numbers of n blocks, the last takes the usual step,
+//! which finds the q < B that clears it. In all, the n steps add to t less than
 //!
 //! ```text
 //! Bⁿ⁻¹·B·M + Bⁿ⁻¹·B·m ≤ 2·Bⁿ·m

@@ -3,10 +3,11 @@
 //! **Contract:** operands are below m, and so are results. A product is congruent to x·y/βᴺ.
 //!
 //! **Bounds:** a sum is below 2m, and so is a product before its last subtraction, as
-//! [`montgomery`](super::montgomery) shows. If m has a *spare bit*, so that 2m < βᴺ, neither carries out of N words.
+//! [`montgomery`](super::montgomery) shows. If m has a *spare bit*, so that 2m < βᴺ, neither carries out of
+//! N words.
 //!
-//! With one word, each instruction is a large share of the time. So each operation there ends in one subtraction, and
-//! chooses between that difference and the same plus m.
+//! With one word, each instruction is a large share of the time. So each operation there ends in one
+//! subtraction, and chooses between that difference and the same plus m.
 //!
 //! Each branch here is on the modulus, which is public, and is decided when compiling.
 
@@ -51,13 +52,15 @@ pub(crate) fn product<const N: usize>(
     let mut halves = [[0; N]; 2];
     let t = halves.as_flattened_mut();
     match y {
-        // The factors are swapped. A kernel takes the last one a word at a time, so it can start before all of x is ready.
+        // The factors are swapped. A kernel takes the last one a word at a time, so it can start before all
+        // of x is ready.
         Some(y) => kernel.mul(t, y, x),
         None => kernel.square(t, x),
     }
     let carry = if k == 1 && *m != [Word::MAX; N] {
-        // Then m ≡ −1 (mod β), and each word q of the quotient is the word that it clears. So adding q·m is dropping
-        // that word and adding q·(m + 1), if that fits N words. For P-256 and P-521, most words of m + 1 are 0 or a power of two.
+        // Then m ≡ −1 (mod β), and each word q of the quotient is the word that it clears. So adding q·m is
+        // dropping that word and adding q·(m + 1), if that fits N words. For P-256 and P-521, most words of
+        // m + 1 are 0 or a power of two.
         let mut above = *m;
         slice::add_word(&mut above, 1);
         Unrolled::<N>.reduce(t, &above, 1)
@@ -67,8 +70,8 @@ pub(crate) fn product<const N: usize>(
     reduce_once(halves[1], carry, m)
 }
 
-/// With q = x·y/m mod β, the products x·y and q·m have the same low word. So x·y/β is congruent to the difference of
-/// their high words. Both of those are below m.
+/// With q = x·y/m mod β, the products x·y and q·m have the same low word. So x·y/β is congruent to the
+/// difference of their high words. Both of those are below m.
 #[inline(always)]
 fn product_of_words(x: Word, y: Option<Word>, m: Word, k: Word) -> Word {
     let ((low, high), over_m) = (word::mul_add(x, y.unwrap_or(x), 0, 0), k.wrapping_neg());

@@ -259,8 +259,8 @@ impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
     /// Carries those lines of a strip that are the next fold, which starts at line `start`.
     ///
     /// `digit_products` is the Σ a·b of all folds so far, and every line has that taken away when it is
-    /// carried. But none of those folds reached the line that lies an element's length above this one. So that line is given
-    /// the sum now, to make up for it.
+    /// carried. But none of those folds reached the line that lies an element's length above this one. So
+    /// that line is given the sum now, to make up for it.
     #[inline(always)]
     fn carry_next_fold(
         &mut self,

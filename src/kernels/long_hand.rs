@@ -1,7 +1,8 @@
 //! Long multiplication a row at a time, in plain loops, for a 32-bit CPU.
 //!
-//! There a carry out of a sum of words costs as much as a product, and a column has one for each of its terms. A row has none:
-//! every step is a·b + c + d, which cannot overflow. A Cortex-M4 does that step on halves of words in one instruction, UMAAL.
+//! There a carry out of a sum of words costs as much as a product, and a column has one for each of its
+//! terms. A row has none: every step is a·b + c + d, which cannot overflow. A Cortex-M4 does that step on
+//! halves of words in one instruction, UMAAL.
 //!
 //! **Contract:** that of [`Schoolbook`].
 //!
@@ -66,13 +67,15 @@ impl Schoolbook for LongHand {
     }
 }
 
-/// z += x·factor, over the words of `z`. Returns the word carried out. Four words to a turn cut the loop's own cost.
+/// z += x·factor, over the words of `z`. Returns the word carried out. Four words to a turn cut the loop's
+/// own cost.
 #[inline(always)]
 fn row(z: &mut [Word], x: &[Word], factor: Word) -> Word {
     let (x, mut carry) = (&x[..z.len()], 0);
     let mut step = |z: &mut Word, x: &Word| {
         (*z, carry) = word::mul_add(*x, factor, *z, carry);
-        // This costs no instruction. Without it, the compiler starts on several words at once, and runs out of registers.
+        // This costs no instruction. Without it, the compiler starts on several words at once, and runs out
+        // of registers.
         compiler_fence(Ordering::SeqCst);
     };
     let ((z_fours, z_rest), (x_fours, x_rest)) = (z.as_chunks_mut::<4>(), x.as_chunks::<4>());

@@ -1,7 +1,8 @@
 //! Looking up a secret index, by reading every entry of the table and keeping one under a mask.
 //!
-//! **Contract:** `table` is whole entries, each as long as `out`, which is whole strips of words, or whole vectors. The indices are
-//! below the number of entries. Exactly one entry's mask is then all ones, so `out` becomes that entry.
+//! **Contract:** `table` is whole entries, each as long as `out`, which is whole strips of words, or whole
+//! vectors. The indices are below the number of entries. Exactly one entry's mask is then all ones, so
+//! `out` becomes that entry.
 //!
 //! Both forms copy a *strip* of the entry at a time: as much of it as stays in registers.
 

@@ -19,8 +19,8 @@ use crate::slice::scratch::{self, LINE};
 use crate::slice::{self, div};
 use crate::word::{Bit, WORD_BITS, Word};
 
-/// r, the low bits of the exponent that are done by squaring and multiplying. Each costs two products, and a larger r
-/// leaves fewer terms. 2ʳ is more than any width in bits, which is why an even x gives y = 0.
+/// r, the low bits of the exponent that are done by squaring and multiplying. Each costs two products, and
+/// a larger r leaves fewer terms. 2ʳ is more than any width in bits, which is why an even x gives y = 0.
 const LOW_BITS: usize = 32;
 
 /// z = xᵉ mod βⁿ.

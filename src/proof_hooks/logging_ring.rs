@@ -9,8 +9,8 @@ use core::hint::black_box;
 /// Raises a base to a secret exponent in each way, in a ring that only writes down what it is asked to do.
 /// `exponents` lie end to end.
 ///
-/// Every element that the ring makes has a number: 0 is the ring's 1, 1 is the base, and each later one has the next
-/// entry of `log`. An entry has 2 + `ways` words.
+/// Every element that the ring makes has a number: 0 is the ring's 1, 1 is the base, and each later one has
+/// the next entry of `log`. An entry has 2 + `ways` words.
 ///
 /// | Element | Its entry starts with | And then has |
 /// |---|---|---|

@@ -102,7 +102,8 @@ pub(crate) fn div_2adic(x: &mut [Word], y: &[Word]) {
     negate_if(x, Bit::ONE);
 }
 
-/// [`div_2adic`] by one odd word. Each word of the quotient is the one whose multiple of `y` clears the next word of `x`.
+/// [`div_2adic`] by one odd word. Each word of the quotient is the one whose multiple of `y` clears the
+/// next word of `x`.
 pub(crate) fn div_2adic_by_word(x: &mut [Word], y: Word) {
     let (inverse, mut owed) = (word::inverse(y), 0);
     for x in x {

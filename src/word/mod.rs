@@ -38,7 +38,8 @@ impl Bit {
     }
 }
 
-/// All ones if two indices below 2³¹ are equal, and otherwise 0. On a 32-bit CPU, that is a third of the work of [`Bit::is_zero`].
+/// All ones if two indices below 2³¹ are equal, and otherwise 0. On a 32-bit CPU, that is a third of the
+/// work of [`Bit::is_zero`].
 #[inline(always)]
 pub(crate) fn mask_if_same_index(x: u32, y: u32) -> Word {
     barrier((((x ^ y) as i32).wrapping_sub(1) >> 31) as Word)

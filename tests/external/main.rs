@@ -1,5 +1,6 @@
-//! Tests against material from outside the project: public vectors, in the folder named by
-//! `FFA_VECTORS`, and the `openssl`, `ssh-keygen` and Python programs. Where that is missing, they are reported as ignored.
+//! Tests against material from outside the project: public vectors, in the folder named by `FFA_VECTORS`,
+//! and the `openssl`, `ssh-keygen` and Python programs. Where that is missing, they are reported as
+//! ignored.
 
 #[path = "../common/mod.rs"]
 mod common;

@@ -1,4 +1,5 @@
-//! Races of powers in WebAssembly, timed under Node, and on two microcontrollers, counted in instructions under QEMU.
+//! Races of powers in WebAssembly, timed under Node, and on two microcontrollers, counted in instructions
+//! under QEMU.
 
 use crate::report::{duration, ratio, table};
 use crate::simulate::{Fallible, output};

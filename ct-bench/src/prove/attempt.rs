@@ -30,7 +30,8 @@ pub(crate) fn attempt_all(
     }
 }
 
-/// `proved` has the products that have been proved so far. Some functions run the same kernel, and one proof does for those.
+/// `proved` has the products that have been proved so far. Some functions run the same kernel, and one
+/// proof does for those.
 fn attempt(
     stepper: &mut Stepper,
     proved: &mut Vec<Recording>,

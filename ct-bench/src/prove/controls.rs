@@ -81,8 +81,8 @@ fn looks_up(&[x]: &[u64; 1], &[y]: &[u64; 1]) -> [[u64; 1]; 2] {
     word_product(x ^ u64::from(ERRORS[usize::from(y as u16)]), y)
 }
 
-/// A claim about source: that two digits of up to 53 bits become three of 52. But a carry goes only one lane up, and so may leave
-/// a digit too large.
+/// A claim about source: that two digits of up to 53 bits become three of 52. But a carry goes only one
+/// lane up, and so may leave a digit too large.
 fn stops_carrying_in_lanes() -> Claim {
     fn carry_once(l: impl CrossLanes, operands: &[Vec<u64>], z: &mut [u64]) {
         let x = l.load_some(&operands[0]);

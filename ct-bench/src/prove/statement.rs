@@ -1,7 +1,7 @@
 //! The kinds of statement that the prover knows. `trusted/meaning.rs` has their exact meanings.
 //!
-//! β = 2⁶⁴ is the base of words. A vector kernel's operand is an *element*, which holds up to eight numbers side by side. Each
-//! number's place in it is a *way*. A *ring* is such a kernel with its moduli.
+//! β = 2⁶⁴ is the base of words. A vector kernel's operand is an *element*, which holds up to eight numbers
+//! side by side. Each number's place in it is a *way*. A *ring* is such a kernel with its moduli.
 
 /// A statement about operands x and y of so many `words`, and a result z. With `is_square`, y is x.
 #[derive(Clone)]
@@ -19,9 +19,11 @@ pub(crate) enum Statement {
     Field { modulus: Vec<u64>, operation: FieldOperation },
     /// A vector kernel keeps its contract, for each number of an element.
     Ring(Contract),
-    /// Each number of z is that of x, times 2^shift. Those of x have at most so many `words`, and `spare_bits` more.
+    /// Each number of z is that of x, times 2^shift. Those of x have at most so many `words`, and
+    /// `spare_bits` more.
     Recode { words: usize, spare_bits: usize, from: Form, to: Form, shift: usize },
-    /// z = x − i·m, for an x from i·m to below j·m. Here i and j are `multiples`, and the operand m has so many `words`.
+    /// z = x − i·m, for an x from i·m to below j·m. Here i and j are `multiples`, and the operand m has so
+    /// many `words`.
     Reduce { words: usize, form: Form, multiples: [u128; 2] },
     /// Each way of z is that way of the entry of x which its index picks. The indices are the second operand.
     LookUp { words: usize, form: Form, entries: usize },

@@ -38,7 +38,8 @@ pub fn run(options: &Export) -> Result<(), Stop> {
 }
 
 fn private(key: &RsaPrivateKey, entry: &KeyEntry, form: Form) -> Result<Bytes, Error> {
-    // Writing fails only for a key with more than two primes. Check that here, because the traits' errors would not say so.
+    // Writing fails only for a key with more than two primes. Check that here, because the traits' errors
+    // would not say so.
     key.components().ok_or(ffa::rsa::KeyError::NotTwoPrimes)?;
     Ok(match form {
         Form::Pem => key.to_pkcs8_pem(LineEnding::LF).expect(WRITABLE).as_bytes().to_vec(),
@@ -86,7 +87,8 @@ fn public_ops(entry: &KeyEntry) -> Vec<&str> {
     ops
 }
 
-/// The key's comment in its file, on one line, and cut to the 1024 characters that OpenSSH's forms always have room for.
+/// The key's comment in its file, on one line, and cut to the 1024 characters that OpenSSH's forms always
+/// have room for.
 fn comment(entry: &KeyEntry) -> String {
     let plain = |c: char| if c.is_control() && c != '\t' { ' ' } else { c };
     entry.comment().unwrap_or("").chars().take(1024).map(plain).collect()

@@ -1,5 +1,5 @@
-//! Subtractions that end in a choice, by conditional moves, which every x86-64 CPU has. A mask takes two steps longer, and
-//! the compiler may turn a conditional move of its own into a branch.
+//! Subtractions that end in a choice, by conditional moves, which every x86-64 CPU has. A mask takes two
+//! steps longer, and the compiler may turn a conditional move of its own into a branch.
 
 use crate::word::{Bit, Word};
 use core::arch::asm;

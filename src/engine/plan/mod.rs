@@ -1,4 +1,5 @@
-//! The plan: which kernel runs at which length, and why. Each back end's plan is one table, in the file of its name.
+//! The plan: which kernel runs at which length, and why. Each back end's plan is one table, in the file of
+//! its name.
 //!
 //! | Back end | Whole words | Rings on lanes | Single products on lanes |
 //! |---|---|---|---|
@@ -180,7 +181,8 @@ pub(super) fn ring<const SEVERAL: bool>(
     }
 }
 
-/// Gives the prover the kernel that `ifma` would run for `job`, on the prover's own `lanes`, and the size of its table.
+/// Gives the prover the kernel that `ifma` would run for `job`, on the prover's own `lanes`, and the size
+/// of its table.
 #[cfg(feature = "model")]
 pub(crate) fn ifma_ring_kernel(
     lanes: impl cpu::CrossLanes,

@@ -118,7 +118,8 @@ impl Private<'_> {
     fn draw_unit(self, r: &mut [Word], rng: &mut Random<'_>) -> Result<(), Error> {
         let n: Montgomery<'_> = self.public.n;
         random::fill(r, r.len() * WORD_BITS, rng)?;
-        // This reduces r modulo n. It also multiplies r by Montgomery's R, which is invertible, and so leaves it as random.
+        // This reduces r modulo n. It also multiplies r by Montgomery's R, which is invertible, and so
+        // leaves it as random.
         n.enter(r);
         scratch::with([r.len() + 1], |[room]| {
             let is_unit: Bit = match self.crt {

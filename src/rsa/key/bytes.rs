@@ -18,7 +18,8 @@ impl<const N: usize> PublicKey<N> {
         Self::from_byte_parts([n, e], None, limits)
     }
 
-    /// It is generic over the error, because `map_err` on the result would move the key, and leave a copy on the stack.
+    /// It is generic over the error, because `map_err` on the result would move the key, and leave a copy
+    /// on the stack.
     pub(in crate::rsa) fn from_byte_parts<E: From<Error>>(
         [n, e]: [&[u8]; 2],
         restriction: Option<Restriction>,

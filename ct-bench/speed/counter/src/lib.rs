@@ -1,5 +1,5 @@
-//! A plugin for QEMU 7.2. It prints the instructions that run between the guest's first system call and its second, between
-//! its third and its fourth, and so on.
+//! A plugin for QEMU 7.2. It prints the instructions that run between the guest's first system call and its
+//! second, between its third and its fourth, and so on.
 
 use std::ffi::{c_int, c_uint, c_void};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};

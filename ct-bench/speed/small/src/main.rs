@@ -1,7 +1,8 @@
 //! Raises one power of each size in ffa and then in crypto-bigint, and fails unless they agree.
 //!
-//! With an operating system, it prints the cost of each in seconds, one to a line. On a bare machine under QEMU, it makes a
-//! system call before and after each, and the plugin in `../counter` prints the instructions between those.
+//! With an operating system, it prints the cost of each in seconds, one to a line. On a bare machine under
+//! QEMU, it makes a system call before and after each, and the plugin in `../counter` prints the
+//! instructions between those.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 

@@ -45,7 +45,8 @@ pub(super) fn claims() -> Vec<Claim> {
     {
         job.with_kernel(&mut |kernel| {
             let (layout, entries) = (kernel.layout(), kernel.entries);
-            // What a back end with lanes does on whole words, look-ups included, it does as `mulx` or `portable` does.
+            // What a back end with lanes does on whole words, look-ups included, it does as `mulx` or
+            // `portable` does.
             let is_own = (layout.digit_bits < 64) == has_lanes;
             assert!(
                 layout.excess_bits <= MOST_EXCESS_BITS && TABLES.contains(&entries),

@@ -1,4 +1,5 @@
-//! Narrower ranges for two kinds of sum, found while a run is being recorded. The rules that come later need them at once.
+//! Narrower ranges for two kinds of sum, found while a run is being recorded. The rules that come later
+//! need them at once.
 
 use super::walk::{Aim, Walk};
 use crate::prove::trusted::{Combination, Equation, Kind, Poly, System, Var};

@@ -36,7 +36,8 @@ pub(super) fn steps_for(recording: &Recording) -> usize {
     STEPS_FOR_ANY_RUN + STEPS_FOR_EACH_EQUATION * recording.system.equations.len()
 }
 
-/// Searches until every goal is proved, or no steps are left. If a goal is still open, it says what stood in the way, and where.
+/// Searches until every goal is proved, or no steps are left. If a goal is still open, it says what stood
+/// in the way, and where.
 pub(super) fn prove<'a>(
     statement: &Statement,
     recording: &'a Recording,

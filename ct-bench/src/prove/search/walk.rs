@@ -191,8 +191,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Where `q` multiplies the digits of a modulus or of an inverse, puts in what that whole number is known to be.
-    /// That makes `q` a digit of the quotient. Without `q`, it does so for those digits alone.
+    /// Where `q` multiplies the digits of a modulus or of an inverse, puts in what that whole number is
+    /// known to be. That makes `q` a digit of the quotient. Without `q`, it does so for those digits alone.
     pub(super) fn use_constants(&mut self, q: Option<Var>) {
         let system = self.system;
         let monomials = match q {

@@ -100,8 +100,9 @@ impl Bitwise {
 
     /// The top bit of the word `formula`, if that is a known way to find a carry or a borrow without flags.
     ///
-    /// If z = x ± y ± c mod β for a bit c, then the top bits of x, y and z decide the carry out. So this looks for three such
-    /// words under the formula, and compares the two for all eight values of their top bits.
+    /// If z = x ± y ± c mod β for a bit c, then the top bits of x, y and z decide the carry out. So this
+    /// looks for three such words under the formula, and compares the two for all eight values of their top
+    /// bits.
     pub(super) fn carry_in_top_bit(&self, system: &System, formula: &Poly) -> Option<Poly> {
         let mut words = Vec::new();
         let table = self.top_bit_table(system, formula.as_var()?, &mut words)?;

@@ -89,7 +89,8 @@ pub(super) fn ring(contract: Contract, system: &mut System, samples: &[Vec<u64>]
             );
             assume_of_constant(system, multiple - &(&Poly::var(j) * &whole), &inverse[lowest]);
         }
-        // k·m ≡ −1 (mod β). So low_k·m₀ ≡ −1 (mod δ), where low_k is as many low bits of k as the kernel multiplies by.
+        // k·m ≡ −1 (mod β). So low_k·m₀ ≡ −1 (mod δ), where low_k is as many low bits of k as the kernel
+        // multiplies by.
         let low_k = system.split(&k[way], if form.bits < 32 { form.bits } else { 52 }).0;
         assume_inverse(system, &low_k, &m[lowest], form.bits);
         wholes.push(whole);
@@ -181,8 +182,9 @@ pub(super) fn look_up(
     Meaning { inputs, demands: Box::new(demands) }
 }
 
-/// `ffa`'s `log_ladder` describes the log. Going back through it, an element's *weight* is how many times it is a factor of
-/// the result. The result's exponent is the base's weight, plus each look-up's weight times its index.
+/// `ffa`'s `log_ladder` describes the log. Going back through it, an element's *weight* is how many times
+/// it is a factor of the result. The result's exponent is the base's weight, plus each look-up's weight
+/// times its index.
 pub(super) fn ladder(
     words: usize,
     ways: usize,

@@ -36,7 +36,8 @@ pub(crate) struct Recording {
 }
 
 impl Recording {
-    /// Whether the two have the same variables, equations and goals, so that a proof of one is a proof of the other.
+    /// Whether the two have the same variables, equations and goals, so that a proof of one is a proof of
+    /// the other.
     pub(crate) fn says_the_same_as(&self, other: &Self) -> bool {
         let [ours, theirs] =
             [self, other].map(|run| run.system.equations.iter().map(|equation| &equation.zero));

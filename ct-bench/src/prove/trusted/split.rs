@@ -1,7 +1,8 @@
 //! Splitting a sum into its low bits and the rest, which is what every carry, shift and mask does.
 //!
-//! A new equation would always be right. But code often reaches one value by two routes, and a proof needs both to end in
-//! the same variable. So most of this file looks for variables that already say what a split would.
+//! A new equation would always be right. But code often reaches one value by two routes, and a proof needs
+//! both to end in the same variable. So most of this file looks for variables that already say what a split
+//! would.
 
 use super::poly::{Monomial, Poly, Range, Var};
 use super::system::{Kind, System};
@@ -117,8 +118,8 @@ impl System {
         (Poly::constant(u64::MAX) - &equation.zero - &Poly::var(v)).as_var()
     }
 
-    /// If the word z is `exact` + sign·c modulo β, for some c of 0 or 1: the carry out of that sum, or for a `sign` of
-    /// −1 the borrow. The code may have added it up in two steps.
+    /// If the word z is `exact` + sign·c modulo β, for some c of 0 or 1: the carry out of that sum, or for
+    /// a `sign` of −1 the borrow. The code may have added it up in two steps.
     pub(super) fn carry_behind(&self, z: Var, exact: &Poly, sign: i8) -> Option<Poly> {
         let (mut rest, sign) = (Poly::var(z) - exact, Poly::constant(sign));
         for _ in 0..2 {
@@ -183,8 +184,8 @@ impl System {
         })
     }
 
-    /// If `sum` has the same low word as an earlier sum, whose terms were added in another order: that word, and the
-    /// high part of `sum`. Compilers work out a word in one order and its carry in another.
+    /// If `sum` has the same low word as an earlier sum, whose terms were added in another order: that
+    /// word, and the high part of `sum`. Compilers work out a word in one order and its carry in another.
     fn same_word(&self, sum: &Poly, bits: usize) -> Option<(Poly, Poly)> {
         let is_linear = |poly: &Poly| poly.terms().all(|(monomial, _)| monomial.len() <= 1);
         if bits != 64 || !is_linear(sum) {

@@ -46,7 +46,8 @@ pub(crate) struct Combination {
     pub(crate) multiples: Vec<(usize, Poly)>,
 }
 
-/// May offer a combination that shows a sum's range to be narrower than it seems. It is not trusted, since that is redone.
+/// May offer a combination that shows a sum's range to be narrower than it seems. It is not trusted, since
+/// that is redone.
 pub(crate) type Advisor = fn(&System, &Poly) -> Option<Combination>;
 
 #[derive(Default)]
@@ -188,8 +189,8 @@ impl System {
         })
     }
 
-    /// `value` as a constant, a linear function of one bit or one choice, or a multiple of one variable, which may be new.
-    /// The caller must know that it is from 0 to `max`, since only its sample is checked.
+    /// `value` as a constant, a linear function of one bit or one choice, or a multiple of one variable,
+    /// which may be new. The caller must know that it is from 0 to `max`, since only its sample is checked.
     pub(super) fn name(&mut self, value: Poly, max: &BigInt) -> Poly {
         if let Some(affine) = self.by_table([&value], |[x]| x) {
             return affine;
