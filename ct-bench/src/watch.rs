@@ -48,8 +48,18 @@ impl Watched {
         match self.lines.recv_timeout(left) {
             Ok(line) => Ok(String::from_utf8_lossy(&line).trim_end().into()),
             Err(RecvTimeoutError::Timeout) => Err(End::TimedOut(self.limit)),
-            Err(RecvTimeoutError::Disconnected) => {
-                Err(self.child.wait().map_or_else(End::Lost, End::Exited))
+            Err(RecvTimeoutError::Disconnected) => Err(self.wait()),
+        }
+    }
+
+    /// Waits for a child that has closed its output. It may still hang.
+    fn wait(&mut self) -> End {
+        loop {
+            match self.child.try_wait() {
+                Ok(Some(status)) => return End::Exited(status),
+                Err(error) => return End::Lost(error),
+                Ok(None) if self.since.elapsed() > self.limit => return End::TimedOut(self.limit),
+                Ok(None) => std::thread::sleep(Duration::from_millis(2)),
             }
         }
     }

@@ -1,4 +1,4 @@
-//! The file of accepted findings. It is TOML, and a stored format: see `docs/audits.md`.
+//! The file of accepted findings. It is TOML, and a stored format: see `docs/auditing-your-code.md`.
 
 use crate::shared::{Key, Kind, Row, TemporaryFile};
 use serde::Serialize;

@@ -20,8 +20,8 @@ fn flows<'a>(rows: &'a [Row], row: &'a Row) -> impl Iterator<Item = &'a Row> + C
     })
 }
 
-/// Valgrind reports some comparisons that public bits decide. This drops those where flow saw as much, at
-/// the same instruction, every time that it came there.
+/// Valgrind reports some comparisons that public bits decide. This drops a report if flow found that
+/// public bits alone decide that instruction, every time that it came there.
 pub(super) fn drop_decided(rows: &mut [Row]) {
     for i in leaky(rows, |audit: Audit| audit == Audit::Taint) {
         let judged = flows(rows, &rows[i])
@@ -76,7 +76,12 @@ pub(super) fn set_aside_times(rows: &mut [Row]) -> BTreeSet<String> {
             matches!(row.audit, Audit::Flow | Audit::Taint) && row.is_same_case(&rows[i])
         };
         let findings = || rows.iter().filter(follows_marks).map(|row: &Row| &row.finding);
-        if findings().any(|finding| !finding.accepted.is_empty())
+        // Of two cases with one name, the accepted finding may be in the other.
+        let namesakes = rows
+            .iter()
+            .filter(|row: &&Row| row.is_same_case(&rows[i]) && row.pass() == rows[i].pass());
+        if namesakes.count() == 1
+            && findings().any(|finding| !finding.accepted.is_empty())
             && !findings().any(|finding| finding.leak)
         {
             rows[i].finding.leak = false;

@@ -118,6 +118,12 @@ impl Report {
         notes.extend(planted.map(|row: &Row| {
             format!("Smallest planted difference seen by {}: {}", row.pass(), row.finding.detail)
         }));
+        let cut_short = self.rows.iter().filter(|row: &&Row| {
+            row.audit == crate::Audit::Trace && !row.finding.accepted.is_empty()
+        });
+        notes.extend(cut_short.map(|row: &Row| {
+            format!("**Not judged** past an accepted finding: `{}`, by {}", row.case, row.pass())
+        }));
         notes.extend(self.not_run.iter().map(|what: &String| format!("Not run: {what}")));
         if !self.skipped.is_empty() {
             notes.push(format!(

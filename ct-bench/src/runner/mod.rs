@@ -135,6 +135,12 @@ fn audit(options: &Options, cases: &[Case], supervisor: &Supervisor) -> Result<V
     let mut report: Report = Report::new(seed, options.long, audits::dudect::THRESHOLD);
     report.audits_not_run.extend(others.iter().map(Audit::to_string));
     let Selection { filter, skip } = options.selection();
+    for text in skip
+        .iter()
+        .filter(|text: &&String| !cases.iter().any(|case: &Case| case.name.contains(*text)))
+    {
+        eprintln!("ct-bench: --skip {text:?} names no audit, and is in no case's name");
+    }
     let skips = |name: &&String| {
         name.contains(&filter) && skip.iter().any(|text: &String| name.contains(text))
     };

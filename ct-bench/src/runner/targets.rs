@@ -76,6 +76,9 @@ impl<'a> Target<'a> {
 
 /// Checks each build for each of the options' targets, and adds what it finds to the `report`.
 pub(super) fn run(options: &Options, report: &mut Report) -> Result<(), String> {
+    if options.build.is_some_and(|build: Build| build.name == "native") {
+        return Err("the build `native` is for this CPU, so it cannot go with --target".into());
+    }
     let targets: Vec<Target<'_>> =
         options.target.iter().map(|triple| Target::new(triple)).collect::<Result<_, _>>()?;
     let only: Option<Backend> = super::named_backend()?;

@@ -85,7 +85,7 @@ pub(super) fn decrypt_flagged(
     };
     block.copy_from_slice(ciphertext);
     private_operation(key, block, blinding).map_err(vague)?;
-    let unpad = || scheme.unpad(block, key.d, ciphertext);
+    let unpad = || crate::with_data_independent_timing(|| scheme.unpad(block, key.d, ciphertext));
     let (len, valid) = scratch::then_wipe_stack(HASH_STACK_WORDS, unpad).map_err(vague)?;
     let len: Word = len & valid.mask();
     // The barrier keeps the compiler from ending the loop at `len`.
