@@ -138,7 +138,6 @@ fn a_tape_reads_the_same_however_it_was_saved() {
     for bytes in [
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(&text, u16::to_le_bytes),
         marked.into_bytes(),
         text.into_bytes(),
     ] {
@@ -300,8 +299,8 @@ fn a_bad_signature_or_ciphertext_exits_with_one() {
 #[test]
 fn a_password_file_reads_the_same_however_it_was_saved() {
     let path = scratch_file("password");
-    let sign = ["rsa", "sign", "--key", "tests/data/password.pem", "--password-file", &path];
-    assert_fails(&sign[..4], "", 1, "--password-file");
+    let open = ["rsa", "export", "--key", "tests/data/password.pem", "--password-file", &path];
+    assert_fails(&open[..4], "", 1, "--password-file");
     for saved in [
         b"sesame".to_vec(),
         b"sesame\r\nmore".to_vec(),
@@ -309,11 +308,17 @@ fn a_password_file_reads_the_same_however_it_was_saved() {
         utf16("\u{feff}sesame\r\n", u16::to_le_bytes),
     ] {
         std::fs::write(&path, saved).unwrap();
-        assert_eq!(
-            run(&sign, "").out,
-            run(&["rsa", "sign", "--key", "tests/data/rsa512.pem"], "").out
-        );
+        let opened = run(&open, "");
+        assert_eq!(opened.code, 0, "{}", opened.err);
+        assert_eq!(opened.out, run(&["rsa", "export", "--key", "tests/data/rsa512.pem"], "").out);
     }
-    std::fs::write(&path, "sesame \n").unwrap();
-    assert_fails(&sign, "", 1, "password is wrong");
+    for (saved, cause) in [
+        (b"Sesame\n".to_vec(), "password is wrong, or the encrypted key is damaged\n"),
+        (b"sesame \n".to_vec(), "ends with a space"),
+        (b"Sesame\r\n".to_vec(), "carriage return"),
+        (utf16("sesame", u16::to_le_bytes), "UTF-16 with no byte-order mark"),
+    ] {
+        std::fs::write(&path, saved).unwrap();
+        assert_fails(&open, "", 1, cause);
+    }
 }

@@ -35,13 +35,9 @@ pub enum KeyError {
     NoKey,
     /// The key is encrypted, and no password was given.
     Encrypted,
-    /// The key is in an SSH format, and the `ssh` feature is off.
-    OpenSsh,
     /// The key is for another algorithm, named here.
     NotRsa(&'static str),
-    /// The file holds a certificate and no key.
-    Certificate,
-    /// The file holds a public key, and a private one is needed.
+    /// The file holds a public key, a certificate or a request, and a private one is needed.
     NotPrivate,
     /// The password does not decrypt the key.
     WrongPassword,
@@ -65,18 +61,25 @@ pub enum KeyError {
     CommentedOut,
     /// The key is marked `@revoked`.
     Revoked,
-    /// The file holds a certificate request and no private key.
-    Request,
     /// The file is a PKCS#7 bundle, whose certificates are in no order.
-    Pkcs7 {
-        /// Whether it is in PEM, and not in DER or BER.
-        is_pem: bool,
-    },
-    /// A PEM block starts in the middle of the text between other blocks, so it may be a key of
-    /// the file or a part of that text.
+    Pkcs7,
+    /// The file is in BER with a padded length, or with a string in several parts.
+    Ber,
+    /// The text has what may be a key, but is neither a PEM block nor the whole of the file.
     Ambiguous,
-    /// The file has more than seven levels of quoted, indented or base64 values.
-    TooDeep,
+    /// The file holds several different keys that could be the one wanted.
+    SeveralKeys {
+        /// How many.
+        count: u16,
+        /// The places in the file of the first four, counted from 1. Any that are left over are 0.
+        numbers: [u16; 4],
+        /// Whether one of them is encrypted, and so could not be compared with the others.
+        has_locked: bool,
+    },
+    /// The file holds one key several times, with restrictions or marks that disagree.
+    CopiesDisagree,
+    /// The file holds over 10,000 keys.
+    TooManyKeys,
     /// The file has keys, but none is the one that was asked for.
     NoMatch,
     /// There is not enough memory for the scrypt that the key's encryption asks for.
@@ -137,23 +140,19 @@ impl fmt::Display for KeyError {
             }
             Self::FileTooLarge => f.write_str("the file is too large for a key, over 1 MiB; check that it is the right file"),
             Self::Truncated => f.write_str("the key file is truncated; copy the whole of it again"),
-            Self::Damaged => f.write_str("the key file is damaged: its base64 or DER is not valid; restore it from a good copy"),
-            Self::NoKey => f.write_str("no key found; expected an RSA key as PKCS#1, PKCS#8 or SubjectPublicKeyInfo (in PEM, DER or base64), a certificate, a JWK, an XML key or an OpenSSH key"),
+            Self::Damaged => f.write_str("the key file is damaged: its base64, DER or XML is not valid; restore it from a good copy"),
+            Self::NoKey => f.write_str("no key found; expected an RSA key as PKCS#1, PKCS#8 or SubjectPublicKeyInfo (in PEM, DER or base64), a certificate, a JWK, an XML key or an OpenSSH key, with any text in UTF-8, or in UTF-16 after a byte-order mark"),
             Self::Encrypted => {
                 f.write_str("the key is encrypted; give its password, or decrypt it with `openssl pkey -in FILE -out NEW`")
-            }
-            Self::OpenSsh => {
-                f.write_str("the key is in OpenSSH format; build with ffa's `ssh` feature, or convert a copy of the private key, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`")
             }
             Self::NotRsa(name) => write!(
                 f,
                 "the key's type is {name}, not RSA; make an RSA key with `openssl genpkey -algorithm RSA`"
             ),
-            Self::Certificate => f.write_str("the file holds a certificate, which has only the public key, as `openssl x509 -pubkey -noout -in FILE` shows; use the private key's file"),
             Self::WrongPassword => {
                 f.write_str("the password is wrong, or the encrypted key is damaged")
             }
-            Self::TooMuchWork => f.write_str("the key's encryption asks for too much work, over 5,000,000 rounds of PBKDF2 or 256 MiB of scrypt for the whole file; if you trust the file, encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`"),
+            Self::TooMuchWork => f.write_str("the key's encryption asks for too much work, over 5,000,000 rounds of PBKDF2 or 257 MiB of scrypt for the whole file; if you trust the file, encrypt it anew with `openssl pkcs8 -topk8 -in FILE -out NEW`"),
             Self::OldEncryption => f.write_str("the key is encrypted by a method that ffa does not read, since it is not PKCS#8's PBES2 with AES or triple DES; decrypt it with `openssl pkey -provider default -provider legacy -in FILE -out NEW`"),
             Self::EncryptedOpenSsh => f.write_str("the OpenSSH key has a passphrase; convert a copy, which only you can read, with `ssh-keygen -p -m PKCS8 -f COPY`"),
             Self::Pkcs12 => f.write_str("the file is a PKCS#12 bundle; extract its key with `openssl pkcs12 -legacy -nocerts -nodes -in FILE -out NEW`"),
@@ -169,14 +168,18 @@ impl fmt::Display for KeyError {
             }
             Self::CommentedOut => f.write_str("the file's only key is commented out; take the comment marks away if it is the right key"),
             Self::Revoked => f.write_str("the key is marked @revoked; get the key that has replaced it"),
-            Self::Request => f.write_str("the file holds a certificate request, which has only the public key; use the private key's file"),
-            Self::Pkcs7 { is_pem } => write!(
-                f,
-                "the file is a PKCS#7 bundle; extract its certificates with `openssl cms -cmsout -noout -inform {} -in FILE -certsout NEW`, and keep the one that you mean",
-                if *is_pem { "PEM" } else { "DER" }
-            ),
-            Self::Ambiguous => f.write_str("a PEM block begins in the middle of a line, so it may be part of the text around the file's other blocks; start it on a line of its own, or delete it"),
-            Self::TooDeep => f.write_str("the file's values are nested too deeply to look for a key in; put the key in a file of its own"),
+            Self::Pkcs7 => f.write_str("the file is a PKCS#7 bundle; extract its certificates with `openssl cms -cmsout -noout -inform PEM -in FILE -certsout NEW`, with DER for PEM if the file is binary, and keep the one that you mean"),
+            Self::Ber => f.write_str("the key is in a rare form of BER, or damaged; convert it with `openssl pkey -inform DER -in FILE -out NEW`, adding -pubin for a public key"),
+            Self::Ambiguous => f.write_str("the file has other text around what may be a key that is not in PEM, as a configuration file does; pass the key's value itself, with nothing around it"),
+            Self::SeveralKeys { count, numbers, has_locked } => {
+                write!(f, "the file holds {count} different keys: #{}", numbers[0])?;
+                numbers[1..].iter().filter(|&&x| x > 0).try_for_each(|x| write!(f, ", #{x}"))?;
+                f.write_str(if usize::from(*count) > numbers.len() { " and more" } else { "" })?;
+                f.write_str(if *has_locked { ", unless a password shows an encrypted one to be the same" } else { "" })?;
+                f.write_str("; pick one with `KeyFile::retain`, or put it in a file of its own")
+            }
+            Self::CopiesDisagree => f.write_str("the file holds the key more than once, restricted or marked for different uses; pick one copy with `KeyFile::retain`, or put it in a file of its own"),
+            Self::TooManyKeys => f.write_str("the file holds over 10,000 keys; put the one that you mean in a file of its own"),
             Self::NoMatch => f.write_str("none of the file's keys is the one asked for; check the key's name and its purpose"),
             Self::OutOfMemory { bytes } => write!(
                 f,
@@ -204,7 +207,7 @@ impl fmt::Display for KeyError {
             }
             Self::BadComment => f.write_str("the key's comment has a line end or another control character, or over 4096 bytes; give a short line of text"),
             Self::EmptyPassword => f.write_str("the password is empty, so it would protect nothing; give a password, or write the key unencrypted"),
-            Self::NotPrivate => f.write_str("this is a public key, and a private key is needed; use the private key's file"),
+            Self::NotPrivate => f.write_str("this is a public key, or a certificate or request with one, and a private key is needed; use the private key's file"),
         }
     }
 }

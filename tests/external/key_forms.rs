@@ -49,20 +49,33 @@ pub fn each_is_read() {
         "openssl req -new -key key -subj /CN=test",
         "openssl req -new -key key -subj /CN=test -text",
         "openssl req -new -key key -subj /CN=test -outform DER",
-        "openssl pkcs8 -topk8 -in key -passout pass:sesame; openssl req -x509 -key key -subj /CN=test",
-        "openssl genrsa -out old 1024; old=$(openssl pkey -in old -pubout);
-         openssl req -x509 -key key -subj /CN=test -addext \"nsComment=$(echo $old)\" -text",
-        "openssl genrsa -out old 1024; openssl req -x509 -key key -subj /CN=test -out cert;
-         openssl pkcs12 -export -inkey key -in cert -passout pass: -name \"$(openssl pkey -in old -pubout)\" |
+        "openssl req -x509 -key key -subj /CN=test -text",
+        "openssl req -x509 -key key -subj /CN=test | openssl x509 -addtrust serverAuth -trustout",
+        "openssl req -x509 -newkey rsa:1024 -nodes -keyout ca -subj /CN=ca -out chain 2> log;
+         openssl req -x509 -key key -subj /CN=test -CA chain -CAkey ca -out cert;
+         openssl pkcs12 -export -inkey key -in cert -certfile chain -passout pass: |
          openssl pkcs12 -passin pass: -nodes",
         "ssh-keygen -y -f key > key.pub; ssh-keygen -q -t rsa -b 1024 -N '' -f ca; ssh-keygen -q -s ca -I me key.pub; cat key-cert.pub",
+        "ssh-keygen -y -f key > key.pub; ssh-keygen -q -t ecdsa -N '' -f ca; ssh-keygen -q -s ca -I me -n a,b -O force-command=ls key.pub; cat ca.pub key-cert.pub",
+        "echo host $(ssh-keygen -y -f key) > hosts; ssh-keygen -q -H -f hosts > log 2>&1; cat hosts",
         "ssh-keygen -y -f key",
         "ssh-keygen -e -f key",
         "ssh-keygen -q -p -N sesame -f key >&2; cat key",
+        "ssh-keygen -q -p -N sesame -Z aes256-gcm@openssh.com -f key >&2; cat key",
         "ssh-keygen -q -t ed25519 -N '' -f other; ssh-keygen -q -t rsa -b 1024 -N '' -f old; printf '# '; cat old.pub other.pub;
          echo \"command=\\\"echo a b\\\",no-pty $(ssh-keygen -y -f key) me@here\"",
     ] {
         assert_eq!(PublicKey::decode(&made_by("forms", command)).as_ref(), Ok(&public), "{command}");
+    }
+    // Tools print the text in a certificate's fields, and with it any key in that text.
+    for command in [
+        "openssl req -x509 -key key -subj /CN=test -addext \"nsComment=$(echo $old)\" -text",
+        "openssl req -x509 -key key -subj /CN=test -out cert;
+         openssl pkcs12 -export -inkey key -in cert -passout pass: -name \"$old\" | openssl pkcs12 -passin pass: -nodes",
+    ] {
+        let start = "openssl genrsa -out old 1024; old=$(openssl pkey -in old -pubout)";
+        let outcome = PublicKey::<32>::decode(&made_by("forms", &format!("{start}; {command}")));
+        assert!(matches!(outcome, Err(ffa::Error::Key(KeyError::SeveralKeys { .. }))), "{outcome:?}");
     }
     let restricted =
         made_by("forms", "openssl genpkey -algorithm RSA-PSS -pkeyopt rsa_keygen_bits:1024");
@@ -77,7 +90,7 @@ pub fn each_refusal_advises_a_command_that_works() {
     for (command, cause, answers) in [
         (encrypt, KeyError::Encrypted, ask_in),
         (
-            &format!("{encrypt} -scrypt -scrypt_N 1024 -scrypt_r 1 -scrypt_p 2049"),
+            &format!("{encrypt} -scrypt -scrypt_N 1024 -scrypt_r 1 -scrypt_p 2000"),
             KeyError::TooMuchWork,
             ask_both,
         ),
@@ -93,6 +106,11 @@ pub fn each_refusal_advises_a_command_that_works() {
             ask_in,
         ),
         (&format!("{encrypt} -v2 camellia128 -outform DER"), KeyError::OldEncryption, ask_in),
+        (
+            "openssl rsa -in key -outform DER -out der; printf '0\\204\\0\\0'; tail -c +3 der",
+            KeyError::Ber,
+            "",
+        ),
         (bundle, KeyError::Pkcs12, ask_in),
         // In BER: the outer length is left open.
         (
@@ -128,32 +146,26 @@ pub fn each_refusal_advises_a_command_that_works() {
             "{advice}"
         );
     }
-    let certificate = include_bytes!("../data/certificate.pem");
-    let message = Key::decode(certificate).unwrap_err().to_string();
-    let advice = message.split('`').nth(1).unwrap();
-    let printed = shell("advice", &format!("cat > FILE; {advice}"), certificate);
-    assert!(printed.starts_with(b"-----BEGIN PUBLIC KEY"), "{advice}");
-    assert_eq!(PublicKey::<32>::decode(&printed).unwrap(), PublicKey::decode(certificate).unwrap());
     let public = Key::decode(KEY.as_bytes()).unwrap().to_public_key();
     let sign = "openssl cms -sign -signer cert -inkey key -in cert -nodetach -stream -outform";
-    for (command, is_pem) in [
-        ("openssl crl2pkcs7 -nocrl -certfile cert", true),
-        ("openssl crl2pkcs7 -nocrl -certfile cert -outform DER", false),
-        (&format!("{sign} PEM"), true),
-        (&format!("{sign} DER"), false),
+    for (command, form) in [
+        ("openssl crl2pkcs7 -nocrl -certfile cert", "PEM"),
+        ("openssl crl2pkcs7 -nocrl -certfile cert -outform DER", "DER"),
+        (&format!("{sign} PEM"), "PEM"),
+        (&format!("{sign} DER"), "DER"),
     ] {
         let file = made_by(
             "advice",
             &format!("openssl req -x509 -key key -subj /CN=test -out cert; {command}"),
         );
         let refusal = PublicKey::<32>::decode(&file).unwrap_err();
-        assert_eq!(refusal, KeyError::Pkcs7 { is_pem }.into(), "{command}");
-        let advice = refusal.to_string().split('`').nth(1).unwrap().to_owned();
+        assert_eq!(refusal, KeyError::Pkcs7.into(), "{command}");
+        let advice = refusal.to_string().split('`').nth(1).unwrap().replace("PEM", form);
         let extracted = shell("advice", &format!("cat > FILE; {advice}; cat NEW"), &file);
         assert_eq!(PublicKey::decode(&extracted).as_ref(), Ok(&public), "{command}");
     }
     let request = made_by("advice", "openssl req -new -key key -subj /CN=test");
-    assert_eq!(Key::decode(&request).unwrap_err(), KeyError::Request.into());
+    assert_eq!(Key::decode(&request).unwrap_err(), KeyError::NotPrivate.into());
     for form in ["PEM", "DER"] {
         let group = made_by(
             "advice",

@@ -27,7 +27,14 @@ pub fn openssl_and_ssh_keygen_read_them() {
          openssl asn1parse -in new > listing
          for part in PBKDF2 :0927C0 hmacWithSHA256 aes-256-cbc; do grep $part listing; done
          openssl pkey -check -in new -passin file:clean | sed /valid/d > opened
-         $f rsa export --private --key new --password-file saved | cmp - opened",
+         $f rsa export --private --key new --password-file saved --unencrypted | cmp - opened
+         $f rsa export --private --key key --password-file saved --to der --out locked
+         openssl pkcs8 -inform DER -in locked -passin file:clean | cmp - key
+
+         openssl pkey -aes256 -in key -passout file:saved -out FILE
+         $f rsa export --key FILE --password-file saved 2> message || cp saved PASSWORD-FILE
+         $(cut -d '`' -f 2 message) -passout file:clean
+         $f rsa export --private --key NEW --password-file saved --unencrypted | cmp - key",
     );
 }
 

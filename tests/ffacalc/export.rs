@@ -55,8 +55,46 @@ fn export_reads_the_key_or_its_password_from_standard_input_but_not_both() {
     let export = |key| ["rsa", "export", "--private", "--key", key, "--password-file", piped];
     let pem = fs::read_to_string(KEY).unwrap();
     assert_eq!(output(&export(piped)[..5], &pem), pem);
-    assert_eq!(run(&export(locked), "sesame\n").out, fs::read("tests/data/rsa512.pem").unwrap());
+    let opened = run(&[&export(locked)[..], &["--unencrypted"]].concat(), "sesame\n");
+    assert_eq!(opened.out, fs::read("tests/data/rsa512.pem").unwrap());
     assert_fails(&export(piped), fs::read(locked).unwrap(), 1, "this is standard input");
+}
+
+#[test]
+fn a_private_export_keeps_its_password_unless_told_not_to() {
+    use ffa::rsa::{Format, KeyError, PrivateKey};
+    let (password, locked) = (scratch_file("export-password"), scratch_file("export-locked"));
+    fs::write(&password, "sesame\r\n").unwrap();
+    let export = |key, form| {
+        ["rsa", "export", "--private", "--password-file", &password, "--key", key, "--to", form]
+    };
+    let plain = fs::read_to_string(KEY).unwrap();
+    for (key, form) in [(KEY, "pem"), (&locked, "der")] {
+        let file = run(&export(key, form), "").out;
+        assert_eq!(file.starts_with(b"-----"), form == "pem");
+        assert_eq!(PrivateKey::<32>::decode(&file).unwrap_err(), KeyError::Encrypted.into());
+        let key = PrivateKey::<32>::decode_with_password(&file, "sesame").unwrap();
+        assert_eq!(*key.to_pem(Format::Pkcs8).unwrap(), plain);
+        fs::write(&locked, file).unwrap();
+    }
+    for form in ["jwk", "ssh"] {
+        assert_fails(&export(&locked, form), "", 2, "--unencrypted");
+    }
+    let file = output(&[&export(&locked, "jwk")[..], &["--unencrypted"]].concat(), "");
+    assert_eq!(
+        *PrivateKey::<32>::decode(file.as_bytes()).unwrap().to_pem(Format::Pkcs8).unwrap(),
+        plain
+    );
+    fs::write(&password, "\n").unwrap();
+    assert_fails(&export(KEY, "pem"), "", 1, "empty");
+}
+
+#[test]
+fn a_dash_for_the_output_is_standard_output() {
+    let exported = output(&["rsa", "export", "--private", "--key", KEY, "--out", "-"], "");
+    assert_eq!(exported, fs::read_to_string(KEY).unwrap());
+    let made = output(&["rsa", "keygen", "--bits", "2048", "--out", "-"], "");
+    assert!(made.starts_with("-----BEGIN PRIVATE KEY") && !fs::exists("-").unwrap());
 }
 
 #[test]

@@ -25,38 +25,38 @@ pub fn jwk(path: &str, members: &str) -> String {
 }
 
 #[test]
-fn a_key_is_picked_by_its_marks_and_its_name_and_a_guess_is_warned_of() {
-    const SHORT: &str = "tests/data/rsa512.pem";
-    let path = scratch_file("keys.json");
+fn a_key_is_picked_by_its_marks_and_its_name_and_never_guessed() {
+    let (path, other) = (scratch_file("keys.json"), scratch_file("other.pem"));
+    output(&["rsa", "keygen", "--bits", "2048", "--out", &other], "");
     let keys = [
         jwk(KEY, r#""kid":"secrets","use":"enc""#),
-        jwk(SHORT, r#""kid":"new\u001b","use":"sig""#),
+        jwk(&other, r#""kid":"new\u001b","use":"sig""#),
         jwk(KEY, r#""alg":"RS256""#),
     ];
     std::fs::write(&path, format!(r#"{{"keys":[{}]}}"#, keys.join(","))).unwrap();
     let sign = |kid| ["rsa", "sign", "--key", &path, "--kid", kid];
-    let signed_by = |key| run(&["rsa", "sign", "--key", key], "text");
 
-    let guessed = signed_by(&path);
-    assert_eq!((guessed.code, guessed.out), (0, signed_by(SHORT).out));
-    let named = r#"2 keys would do: "new\u{1b}", '#3'"#;
-    assert!(guessed.err.contains(named) && guessed.err.contains("--kid"), "{}", guessed.err);
-    for (kid, key) in [("new\u{1b}", SHORT), ("#3", KEY)] {
+    let listed = r#"#2 "new\u{1b}" (private), #3 (private). Pick one by its name or its place, as in --kid '#2'"#;
+    assert_fails(&sign("")[..4], "text", 1, listed);
+    for (kid, key) in [("new\u{1b}", &other[..]), ("#3", KEY)] {
         let picked = run(&sign(kid), "text");
-        assert_eq!(picked.out, signed_by(key).out);
-        // The only warning left is of the short key's length.
-        assert_eq!(picked.err.lines().count(), usize::from(key == SHORT), "{}", picked.err);
-        assert!(!picked.err.contains("--kid"));
+        assert_eq!((picked.code, &picked.err[..]), (0, ""));
+        assert_eq!(picked.out, run(&["rsa", "sign", "--key", key], "text").out);
     }
     assert_fails(&sign("secrets"), "", 1, r#"marked for another use (use "enc")"#);
-    assert_fails(&sign("none"), "", 1, r#"one of "secrets", "new"#);
+    assert_fails(&sign("none"), "", 1, r#"one of #1 "secrets" (private), #2 "new"#);
     let sealed = run(&["rsa", "encrypt", "--key", KEY], "text").out;
     assert_eq!(output(&["rsa", "decrypt", "--key", &path], sealed), "text");
 
-    // A key and its own public half are one key.
-    let public = std::fs::read_to_string("tests/data/rsa2048.public.pem").unwrap();
-    std::fs::write(&path, format!("[{}, {public:?}]", keys[0])).unwrap();
-    assert_eq!(run(&["rsa", "encrypt", "--key", &path], "text").err, "");
+    // What a file encrypts, the same file decrypts.
+    let read = |path: &str| std::fs::read_to_string(path).unwrap();
+    let (encrypt, public) = (["rsa", "encrypt", "--key", &path], "tests/data/rsa2048.public.pem");
+    for private in [&other[..], "tests/data/password.pem"] {
+        std::fs::write(&path, read(private) + &read(public)).unwrap();
+        assert_fails(&encrypt, "text", 1, "#2 (public). Pick one");
+    }
+    std::fs::write(&path, read(KEY) + &read(public)).unwrap();
+    assert_eq!(output(&["rsa", "decrypt", "--key", &path], run(&encrypt, "text").out), "text");
 }
 
 /// Runs a shell script in which `$0` is `ffacalc`.
@@ -123,9 +123,34 @@ fn scrypt_without_enough_memory_is_an_error() {
 }
 
 #[test]
-fn both_tries_of_a_password_share_the_limit_on_work() {
-    let path = scratch_file("wrong-password");
-    std::fs::write(&path, "wrong\r\n").unwrap();
-    let sign = ["rsa", "sign", "--key", "tests/data/scrypt.pem", "--password-file", &path];
-    assert_fails(&sign, "", 1, "no second try");
+#[cfg(target_os = "linux")]
+fn an_unreadable_standard_input_is_not_the_empty_message() {
+    for command in ["sign", "encrypt", "verify --signature /dev/null"] {
+        for input in ["<&-", "0> /dev/null", "< ."] {
+            let (code, message) = script(&format!("\"$0\" rsa {command} --key {KEY} {input}"));
+            assert!(code == Some(1) && message.contains("standard input"), "{input}: {message}");
+        }
+    }
+    for allowed in ["sign < /dev/null", "sign <> /dev/null", "export <&-"] {
+        assert_eq!(script(&format!("\"$0\" rsa {allowed} --key {KEY}")), (Some(0), String::new()));
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_private_key_has_mode_0600_however_its_file_is_made() {
+    use std::os::unix::fs::MetadataExt;
+    let export = format!("\"$0\" rsa export --key {KEY}");
+    for (command, mode) in [
+        (format!("umask 022; {export} --private >"), 0o600),
+        ("umask 022; \"$0\" rsa keygen --bits 2048 >".into(), 0o600),
+        (format!("umask 000; {export} --private --out"), 0o600),
+        (format!("umask 277; {export} --private --out"), 0o600),
+        (format!("umask 022; {export} >"), 0o644),
+        (format!("umask 022; {export} --out"), 0o644),
+    ] {
+        let path = scratch_file("mode");
+        assert_eq!(script(&format!("{command} '{path}'")), (Some(0), String::new()));
+        assert_eq!(std::fs::metadata(&path).unwrap().mode() & 0o777, mode, "{command}");
+    }
 }

@@ -65,7 +65,6 @@ fn a_file_reads_the_same_however_it_was_saved() {
         format!("Private-Key: (512 bit, 2 primes)\nmodulus:\n    00:c3:5f:\n{pem}"),
         format!("Bag Attributes\n    friendlyName: clé\nKey Attributes: <No Attributes>\n{pem}"),
         format!("0 comes first\n{pem}"),
-        format!("#{pem}"),
         pem.replace('\n', "\n\u{3000}\u{2003}"),
         pem.replace('\n', "\\n"),
         format!("# OLD={:?}\nexport KEY={pem:?}\nPORT=80\n", data!("rsa2048")),
@@ -76,21 +75,18 @@ fn a_file_reads_the_same_however_it_was_saved() {
         format!("{lines:#?}"),
         body.clone(),
         lines[1..lines.len() - 1].join("\r\n"),
-        format!("TOKEN={}\nKEY={body}\nPORT=80\n", "0a".repeat(30)),
-        format!(
-            "data:\n  tls.crt: {}\n  tls.key: {}\ntype: tls",
-            base64(certificate.as_bytes()),
-            base64(pem.as_bytes())
-        ),
+        base64(pem.as_bytes()),
+        pem.replacen('\n', "\nComment: mine\n\n", 1),
+        pem.replace('\n', "\\\n  "),
         format!("  # OLD={:?}\n{pem}", data!("rsa2048")),
         pem.replace("BEGIN", "BE\\\n  GIN"),
-        format!("{{\"key\": \"{body}\"}}"),
+        format!("{body:?}"),
         format!("{certificate}{pem}"),
         format!("{pem}{certificate}"),
         format!("{}{pem}", data!("rsa2048.public")),
     ];
-    // Stray zeros, or a file that is padded with them, are not UTF-16.
-    for file in [pem.to_owned() + &"\0.".repeat(9), format!("{pem:\0<4097}")] {
+    // Zeros are dropped, such as those of UTF-16 with no byte-order mark.
+    for file in [pem.chars().flat_map(|c| [c, '\0']).collect(), format!("{pem:\0<4097}")] {
         assert_eq!(&*read(file).unwrap().to_pem(Format::Pkcs8).unwrap(), pem);
     }
     for text in texts {
@@ -100,7 +96,6 @@ fn a_file_reads_the_same_however_it_was_saved() {
         for file in [
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
-            utf16(&text, u16::to_le_bytes),
             marked.into_bytes(),
             text.clone().into_bytes(),
         ] {
@@ -197,7 +192,7 @@ fn missing_parts_are_found_and_sloppy_integers_are_read() {
 
 #[test]
 #[cfg(feature = "jwk")]
-fn a_jwk_is_read_alone_in_a_set_or_as_a_value() {
+fn a_jwk_is_read_alone_or_in_a_set() {
     let jwk = |count: usize| {
         let url_safe =
             |bytes: Vec<u8>| base64(&bytes).replace('+', "-").replace('/', "_").replace('=', "");
@@ -210,17 +205,14 @@ fn a_jwk_is_read_alone_in_a_set_or_as_a_value() {
         }) + "}"
     };
     let (ec, whole) = (r#"{"kty":"EC"}"#, jwk(8));
-    let plain = whole.replace(r#"}{\""#, "a");
     for file in [
         whole.clone(),
         jwk(3),
         format!(r#"{{"keys":[{ec},{},{whole}]}}"#, jwk(2)),
         format!("[{ec},{whole}]"),
-        format!("JWK='{whole}'\nPORT=80"),
-        format!("JWK={plain:?}"),
-        format!(r#"{{"jwk":{plain:?}}}"#),
+        base64(whole.as_bytes()),
         whole.replace('-', "+").replace('_', "\\/"),
-        whole.replace("AQAB", "AQ AB=="),
+        whole.replace("AQAB", "AQAB=="),
         // With further primes named, p and q are not believed.
         jwk(3).replace("\"kty", r#""oth":[],"p":"Aw","q":"BQ","kty"#),
     ] {

@@ -1,13 +1,12 @@
 //! Listing a file's keys and picking one; the rarer forms; and the checks on a whole file.
 
 use crate::key_files::{base64, data, read, value};
-use crate::key_samples::{A, a_and_b, group, pem, private, public};
-use ffa::rsa::{Format, KeyError, KeyFile};
+use crate::key_samples::{A, a_and_b, group, pem, private, public, two_keys};
+use ffa::rsa::{Format, Half, KeyError, KeyFile, PrivateKey, PublicKey};
 
 #[test]
 #[cfg(feature = "jwk")]
 fn a_set_lists_its_keys_with_their_marks_and_gives_the_one_picked() {
-    use ffa::rsa::Half;
     use ffa::rsa::Purpose::{Decrypt, Encrypt, Sign, Verify};
     let [a, b] = a_and_b();
     let keys = [
@@ -31,7 +30,9 @@ fn a_set_lists_its_keys_with_their_marks_and_gives_the_one_picked() {
         [[1, 1, 1, 1], [0, 0, 1, 1], [1, 1, 0, 0], [0, 0, 1, 1], [1, 0, 1, 0]]
     );
     assert_eq!([Half::Public, Half::Private].map(|half| file.candidates(half).count()), [4, 1]);
-    assert_eq!(file.first(Half::Public).unwrap().kid(), Some("old"));
+    assert_eq!([curve, old, new].map(|key| key.number()), [1, 2, 3]);
+    let several = KeyError::SeveralKeys { count: 2, numbers: [2, 3, 0, 0], has_locked: false };
+    assert_eq!(file.first(Half::Public).unwrap_err(), several.into());
 
     file.retain(|key| key.allows(Verify));
     let key = file.first(Half::Public).unwrap().private_key::<8>().unwrap();
@@ -49,11 +50,15 @@ fn each_ssh_form_gives_its_comment() {
         format!("no-pty {} é: a b\r\n", a.ssh_line()),
         a.openssh("é: a b".as_bytes()),
         format!(
-            "---- BEGIN SSH2 PUBLIC KEY ----\nSubject: me\nComment: \"é: a\\\n b\"\n{blob}\n---- END SSH2 PUBLIC KEY ----"
+            "---- BEGIN SSH2 PUBLIC KEY ----\nSubject: me\nComment: \"é: a \\\nb\"\n{blob}\n---- END SSH2 PUBLIC KEY ----"
         ),
     ] {
         assert_eq!(KeyFile::parse(file.as_bytes()).unwrap().keys()[0].comment(), Some("é: a b"));
     }
+    let header = "Comment: \"converted by OFFICE\\nick@host\"";
+    let file =
+        format!("---- BEGIN SSH2 PUBLIC KEY ----\n{header}\n{blob}\n---- END SSH2 PUBLIC KEY ----");
+    assert_eq!(public(file), A);
 }
 
 #[test]
@@ -72,10 +77,15 @@ fn ber_xml_and_the_oaep_key_type_are_read() {
     let algorithm = |arc: u8| group(&[&value(6, &[0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 1, 1, arc])]);
     let (pkcs1, version) = (a.pkcs1(), value(2, &[0]));
     let inner = open(0x30, &pkcs1[4..]);
-    let in_parts = open(0x24, &[value(4, &inner[..100]), value(4, &inner[100..])].concat());
-    let ber = open(0x30, &[&version[..], &algorithm(1), &in_parts].concat());
+    let wrapped = |key: &[u8]| open(0x30, &[&version[..], &algorithm(1), key].concat());
+    let ber = wrapped(&value(4, &inner));
+    let in_parts =
+        wrapped(&open(0x24, &[value(4, &inner[..100]), value(4, &inner[100..])].concat()));
+    for rare in [[&[0x30, 0x84, 0, 0], &pkcs1[2..]].concat(), in_parts] {
+        assert_eq!(private(rare), Err(KeyError::Ber));
+    }
     for file in [
-        [&[0x30, 0x84, 0, 0], &pkcs1[2..]].concat(),
+        a.xml(8, "").replace("AQAB", "<!-- 65537 --><![CDATA[AQAB]]>").into(),
         pem("PRIVATE KEY", &ber).into(),
         base64(&ber).into(),
         group(&[&version, &algorithm(7), &value(4, &pkcs1)]),
@@ -96,14 +106,93 @@ fn ber_xml_and_the_oaep_key_type_are_read() {
 }
 
 #[test]
-fn a_locked_key_gives_way_to_its_public_half_but_not_to_another_private_key() {
-    let [a, b] = a_and_b();
-    let certificate = pem("CERTIFICATE", &a.certificate(b""));
-    for locked in [data!("password"), data!("encrypted.pkcs1")] {
-        assert_eq!(public(format!("{locked}{certificate}")), A);
-        assert_eq!(public(format!("{locked}{}{certificate}", b.private_pem)), A);
-        assert_eq!(public(format!("{locked}{}", b.private_pem)), private(locked));
+#[cfg(feature = "encrypted")]
+fn only_its_password_shows_whether_a_locked_key_is_the_one_beside_it() {
+    let ([a, b], locked) = (a_and_b(), data!("password"));
+    let opened = |file: &str| {
+        PublicKey::<32>::decode_with_password(file.as_bytes(), "sesame").map(|key| key.bits())
+    };
+    for (key, expected) in [(&a, A), (&b, two_keys(false))] {
+        for other in [&pem("CERTIFICATE", &key.certificate(b"")), &key.private_pem] {
+            for file in [format!("{locked}{other}"), format!("{other}{locked}")] {
+                assert_eq!(
+                    (public(&file), opened(&file)),
+                    (two_keys(true), expected.map_err(Into::into))
+                );
+            }
+        }
     }
+    assert_eq!(
+        (public(locked.repeat(2)), opened(&locked.repeat(2))),
+        (Err(KeyError::Encrypted), Ok(512))
+    );
+    let mut file = KeyFile::parse(format!("{locked}{}", a.public_pem).as_bytes()).unwrap();
+    file.retain(|key| key.number() == 2);
+    assert_eq!(file.first(Half::Public).unwrap().public_key::<8>().unwrap().bits(), 512);
+}
+
+#[test]
+fn a_copy_of_a_key_never_loses_its_restriction() {
+    let [mut a, _] = a_and_b();
+    let bits =
+        value(3, &[&[0], &crate::key_files::sequence(&[&a.parts[0], &a.parts[1]])[..]].concat());
+    let [pss, oaep] = [10, 7].map(|arc| {
+        a.public_der =
+            group(&[&group(&[&value(6, &[42, 134, 72, 134, 247, 13, 1, 1, arc])]), &bits]);
+        pem("CERTIFICATE", &a.certificate(b""))
+    });
+    let restriction = PublicKey::<8>::decode(pss.as_bytes()).unwrap().restriction();
+    assert!(restriction.is_some());
+    for file in [format!("{pss}{}", a.private_pem), format!("{}{pss}", a.private_pem)] {
+        assert_eq!(PublicKey::<8>::decode(file.as_bytes()).unwrap().restriction(), restriction);
+        let key = PrivateKey::<8>::decode(file.as_bytes()).unwrap();
+        assert_eq!(key.public_key().restriction(), restriction);
+        assert_eq!(
+            [private(file.clone() + &oaep), public(oaep.clone() + &file)],
+            [Err(KeyError::CopiesDisagree); 2]
+        );
+    }
+    #[cfg(feature = "encrypted")]
+    {
+        let file = pss + data!("password");
+        let key = PrivateKey::<8>::decode_with_password(file.as_bytes(), "sesame").unwrap();
+        assert_eq!(key.public_key().restriction(), restriction);
+    }
+}
+
+#[test]
+#[cfg(feature = "jwk")]
+fn a_copy_of_a_key_never_loses_its_marks() {
+    let [a, _] = a_and_b();
+    let disagree = Err(KeyError::CopiesDisagree.into());
+    for (half, [kept, other], expected) in [
+        (Half::Public, [(2, r#""use":"sig","#), (8, "")], Ok(true)),
+        (Half::Public, [(2, r#""alg":"PS256","#), (2, r#""use":"sig","#)], Ok(true)),
+        (Half::Private, [(8, r#""key_ops":["sign"],"#), (2, r#""key_ops":["verify"],"#)], Ok(true)),
+        (Half::Private, [(8, ""), (2, r#""use":"sig","#)], disagree),
+        (Half::Public, [(2, r#""use":"enc","#), (2, r#""use":"sig","#)], disagree),
+        (Half::Public, [(2, r#""alg":"PS256","#), (2, r#""alg":"RS256","#)], disagree),
+    ] {
+        let (x, y) = (a.jwk(kept.0, &format!(r#"{}"kid":"x","#, kept.1)), a.jwk(other.0, other.1));
+        for set in [format!("[{x},{y}]"), format!("[{y},{x}]")] {
+            let file = KeyFile::parse(set.as_bytes()).unwrap();
+            assert_eq!(file.first(half).map(|key| key.kid().is_some()), expected, "{set}");
+        }
+    }
+}
+
+#[test]
+fn a_private_key_with_a_damaged_e_gives_no_public_key() {
+    let [mut a, _] = a_and_b();
+    a.parts[1][2] = 3;
+    let mut files = vec![a.pkcs1(), a.xml(8, "").into(), a.xml(5, "").into(), a.xml(3, "").into()];
+    files.extend(cfg!(feature = "jwk").then(|| a.jwk(8, "").into()));
+    files.extend(cfg!(feature = "ssh").then(|| a.openssh(b"").into()));
+    for file in files {
+        assert_eq!(public(file), Err(KeyError::Inconsistent("d does not undo e")));
+    }
+    (a.parts[3], a.parts[4]) = (vec![1], a.parts[0].clone());
+    assert_eq!(public(a.pkcs1()), Err(KeyError::Inconsistent("a prime is 1")));
 }
 
 #[test]
@@ -130,7 +219,7 @@ fn the_public_half_of_a_private_key_is_checked_against_its_secrets() {
 #[test]
 #[cfg(feature = "encrypted")]
 fn all_the_keys_of_a_file_share_one_limit_on_work() {
-    // Two blocks of scrypt, and then the whole limit, which no longer fits.
+    // A little scrypt, and then nearly the whole limit, which no longer fits.
     let locked = |n: &[u8]| {
         let scrypt = value(6, &[0x2b, 6, 1, 4, 1, 0xda, 0x47, 4, 11]);
         let aes = value(6, &[0x60, 0x86, 0x48, 1, 0x65, 3, 4, 1, 2]);
@@ -139,7 +228,7 @@ fn all_the_keys_of_a_file_share_one_limit_on_work() {
         let scheme = group(&[&group(&[&scrypt, &settings]), &group(&[&aes, &value(4, &[0; 16])])]);
         pem("ENCRYPTED PRIVATE KEY", &group(&[&group(&[&pbes2, &scheme]), &value(4, &[0; 16])]))
     };
-    let text = locked(&[2]) + &locked(&[0x20, 0, 0]) + data!("password");
+    let text = locked(&[0x20, 0]) + &locked(&[0x20, 0, 0]) + data!("password");
     let mut file = KeyFile::parse(text.as_bytes()).unwrap();
     assert!(file.keys().iter().all(|key| key.refusal() == Some(KeyError::Encrypted)));
     assert_eq!(file.unlock(0, "sesame"), Err(KeyError::WrongPassword.into()));
@@ -158,24 +247,20 @@ fn a_salt_may_have_any_length() {
 }
 
 #[test]
-fn a_key_is_found_in_prose_code_and_other_formats() {
-    let [a, b] = a_and_b();
-    let (text, bare) = (&a.public_pem, base64(&a.public_der));
-    let lines = |form: fn(&str) -> String| text.lines().map(form).collect::<Vec<_>>();
+fn a_pem_block_is_found_in_prose_code_and_other_formats() {
+    let [a, _] = a_and_b();
+    let text = &a.public_pem;
     let utf16: Vec<u8> =
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for file in [
         format!("Hi, here's the key: {text}\nThanks, it's new"),
-        format!("the key is {bare}."),
+        format!("---------- Forwarded message ---------\n{text}"),
         format!("const KEY: &str = r#\"{text}\"#;"),
-        format!("key = {};", lines(|line| format!("\"{line}\\n\"")).join(" +\n")),
-        format!("key={}", lines(str::to_owned).join("\\\n  ")),
-        format!("url=https://host/\nv=DKIM1; k=rsa; p={bare}"),
-        format!("path: /*\nkey: {}", bare.replace('+', "\\u002B").replace('/', "\\/")),
-        format!("<add key=\"it\" value=\"{bare}\"/>"),
+        format!("<key>{text}</key>"),
+        format!("[keys]\nkey = {text:?}"),
+        format!("{{\"keys\": [{{\"pem\": {text:?}}}]}}"),
         format!("{{\"keys\": [{text:?}],}}"),
         format!("{}{}", data!("ec"), a.private_pem).replace('\n', " "),
-        format!("key=\"{}{}\"\nold={:?}", data!("ec"), a.private_pem, b.private_pem),
         base64(&utf16),
     ] {
         assert_eq!(public(&file), A, "{file}");

@@ -1,59 +1,15 @@
-//! A file gives the key that it means, and no other.
+//! A file gives the one key that it means, or is refused.
 
 use crate::key_files::{base64, data};
-use crate::key_samples::{A, B, Sample, a_and_b, json, pem, private, public, wrapped};
+use crate::key_samples::{A, Sample, a_and_b, json, pem, private, public, two_keys, wrapped};
 use crate::operands::for_all;
-use ffa::rsa::{KeyError, MAX_FILE_BYTES};
+use ffa::rsa::{KeyError, PublicKey};
 use proptest::prelude::*;
 
 /// Pieces of every syntax that the reader knows, and the wrong key in every form.
-fn fragments(b: &Sample) -> Vec<String> {
-    let marks = [
-        " ",
-        " ",
-        "\n",
-        "\n",
-        "\r",
-        "\t",
-        "\0",
-        "\"",
-        "'",
-        "\"\"\"",
-        "\\",
-        "\\n",
-        "\\\"",
-        "#",
-        ";",
-        "//",
-        "/*",
-        "*/",
-        "{",
-        "}",
-        "[",
-        "]",
-        ",",
-        ":",
-        "=",
-        "|",
-        "<",
-        "-->",
-        "- ",
-        "é",
-        "\u{2028}",
-        "漢字",
-        "\u{feff}",
-        "KEY=",
-        "\"kty\"",
-        "\"keys\":",
-        "@revoked ",
-        "ssh-rsa ",
-        "-----",
-        "-----BEGIN PUBLIC KEY-----",
-        "-----END PUBLIC KEY-----",
-        "---- END SSH2 PUBLIC KEY ----",
-        "PuTTY-User-Key-File-3: ",
-        "Proc-Type: 4,ENCRYPTED",
-    ];
+fn fragment(b: &Sample) -> impl Strategy<Value = String> + use<> {
+    let marks = " ~ ~\n~\n~\r~\t~\0~\"~'~\\~\\n~\\\"~#~{~}~[~]~,~:~=~<~-->~- ~é~\u{2028}~\u{feff}~KEY=~\"kty\"~\
+        \"keys\":~@revoked ~ssh-rsa ~-----~-----BEGIN PUBLIC KEY-----~-----END PUBLIC KEY-----~,ENCRYPTED";
     let keys = [
         b.public_pem.clone(),
         b.private_pem.clone(),
@@ -63,64 +19,35 @@ fn fragments(b: &Sample) -> Vec<String> {
         b.jwk(2, ""),
         b.xml(2, ""),
     ];
-    marks.map(String::from).into_iter().chain(keys.clone()).chain(keys).collect()
-}
-
-/// Files of key `a` that hold `text` where no key belongs, written as each format requires.
-fn files_around(a: &Sample, text: &str) -> Vec<String> {
-    let line = text.replace(['\n', '\r'], " ");
-    let (quoted, key, bare) = (json(text), &a.public_pem, base64(&a.public_der));
-    // A header that ends in a backslash goes on.
-    let header = format!("{line}.");
-    let mut files = vec![
-        format!("# {line}\nKEY={bare}\n"),
-        format!("PORT=80 # {line}\nKEY={key:?} # {line}\n"),
-        format!("port: 80 # {line}\nkey: | # {line}\n  {}", key.replace('\n', "\n  ")),
-        format!("; {line}\n[keys]\nkey = {bare}\n"),
-        format!("{{\n// {line}\n\"comment\": [{quoted}], {quoted}: 1, \"key\": {key:?}}}"),
-        format!("<a><!-- {} --><key>{bare}</key></a>", text.replace("--", "- -")),
-        a.xml(2, &format!("<Note><![CDATA[{}]]></Note>", text.replace("]]>", ""))),
-        format!("# {line}\n{key}"),
-        format!("Note: {header}\n{key}"),
-        format!("subject=CN = {header}\n{key}trailer: {line}"),
-        format!("Bag Attributes\n    friendlyName: {line}\n{key}"),
-        format!(
-            "Certificate:\n    Data:\n        Netscape Comment:\n            {text}\n{}",
-            pem("CERTIFICATE", &a.certificate(text.as_bytes()))
-        ),
-        key.replacen('\n', &format!("\nComment: {header}\n\n"), 1),
-    ];
-    if cfg!(feature = "jwk") {
-        let members = format!("\"kid\":{quoted},\"x\":{{\"y\":[{quoted}],{quoted}:0}},");
-        let jwk = a.jwk(2, &members);
-        files.push(format!("{{\"old\":{quoted},\"keys\":[{jwk}]}}"));
-        files.extend([format!("JWK={}", json(&jwk)), format!("jwk: {jwk}"), jwk]);
-    }
-    if cfg!(feature = "ssh") {
-        let (ssh, option) = (a.ssh_line(), header.replace('"', "\\\""));
-        let body = wrapped(&base64(&a.ssh_blob()), 70);
-        files.extend([
-            format!("{ssh} {line}\n"),
-            format!("KEY={}", json(&format!("{ssh} {line}"))),
-            format!("no-pty,command=\"{option}\" {ssh} {line}\n"),
-            format!("---- BEGIN SSH2 PUBLIC KEY ----\nComment: {line}\\\n{header}\n{body}\n---- END SSH2 PUBLIC KEY ----\n"),
-            a.openssh(text.as_bytes()),
-        ]);
-    }
-    files
+    let all: Vec<_> = marks.split('~').map(String::from).chain(keys.clone()).chain(keys).collect();
+    prop_oneof![9 => prop::sample::select(all), 1 => any::<char>().prop_map(String::from)]
 }
 
 #[test]
 fn whatever_is_in_a_comment_or_an_unknown_member_the_key_is_the_same() {
     let [a, b] = a_and_b();
-    let fragment = prop_oneof![
-        9 => prop::sample::select(fragments(&b)),
-        1 => any::<char>().prop_map(String::from),
-    ];
-    for_all(300, prop::collection::vec(fragment, 0..8), |fragments| {
+    for_all(300, prop::collection::vec(fragment(&b), 0..8), |fragments| {
         let text = fragments.concat();
+        let (line, quoted) = (text.replace(['\n', '\r'], " "), json(&text));
+        let data = text.replace("]]>", "").replace(|c| c < ' ' || c > '\u{fffd}', "");
+        let mut files = vec![
+            format!("# {line}\n{}", a.public_pem),
+            format!("# {line}\nKEY={:?}\n", a.public_pem),
+            pem("CERTIFICATE", &a.certificate(text.as_bytes())),
+            a.xml(2, &format!("<Note><![CDATA[{data}]]></Note>")),
+        ];
+        if cfg!(feature = "jwk") {
+            let jwk = a.jwk(2, &format!("\"kid\":{quoted},\"x\":{{\"y\":[{quoted}],{quoted}:0}},"));
+            files.extend([format!("{{\"old\":{quoted},\"keys\":[{jwk}]}}"), jwk]);
+        }
+        if cfg!(feature = "ssh") {
+            let (ssh, option) = (a.ssh_line(), line.replace('"', "\\\""));
+            files.push(format!("{ssh} {line}\n"));
+            files.push(format!("no-pty,command=\"{option}.\" {ssh} {line}\n"));
+            files.push(a.openssh(text.as_bytes()));
+        }
         assert_eq!(public(a.certificate(text.as_bytes())), A);
-        for file in files_around(&a, &text) {
+        for file in files {
             assert_eq!(public(&file), A, "{file}");
             let utf16: Vec<u8> =
                 format!("\u{feff}{file}").encode_utf16().flat_map(u16::to_be_bytes).collect();
@@ -129,88 +56,216 @@ fn whatever_is_in_a_comment_or_an_unknown_member_the_key_is_the_same() {
     });
 }
 
+/// Files that show any damage to a strict reader, but for one digit in place of another: each number
+/// has a stated length, or is checked against the others.
+fn framed_files(a: &Sample) -> Vec<String> {
+    let mut files = vec![
+        a.public_pem.clone(),
+        a.private_pem.clone(),
+        pem("CERTIFICATE", &a.certificate(b"")),
+        format!("KEY={:?}\n", a.private_pem),
+        base64(&a.public_der),
+        base64(&a.pkcs1()),
+        a.xml(8, ""),
+    ];
+    files.extend(cfg!(feature = "jwk").then(|| a.jwk(8, "")));
+    if cfg!(feature = "ssh") {
+        files.extend([a.ssh_line(), format!("no-pty {} me\n", a.ssh_line()), a.openssh(b"me")]);
+    }
+    files
+}
+
+fn is_that_key_or_refused(file: &[u8], expected: &PublicKey<32>) {
+    if let Ok(key) = PublicKey::decode(file) {
+        assert_eq!(&key, expected, "{}", String::from_utf8_lossy(file));
+    }
+}
+
+#[test]
+fn added_text_gives_the_same_key_or_a_refusal() {
+    // Wherever the longer key is cut in two, one part is long enough to be a key.
+    let [b, a] = a_and_b();
+    let (files, expected) = (framed_files(&a), PublicKey::decode(&a.public_der).unwrap());
+    let added = (prop::collection::vec(fragment(&b), 1..4), any::<prop::sample::Index>());
+    for_all(400, added, |(fragments, at)| {
+        for file in &files {
+            // Text on lines of its own, which can comment nothing out.
+            let text = format!("\n{}\n", fragments.concat());
+            let (start, end) = file.split_at(at.index(file.len()));
+            is_that_key_or_refused([file, &text[..]].concat().as_bytes(), &expected);
+            is_that_key_or_refused([&text[..], file].concat().as_bytes(), &expected);
+            let inside = [start, &text.replace('#', ""), end].concat();
+            is_that_key_or_refused(inside.as_bytes(), &expected);
+        }
+    });
+}
+
+#[test]
+fn damage_gives_the_same_key_or_a_refusal() {
+    let [a, _] = a_and_b();
+    let expected = PublicKey::decode(&a.public_der).unwrap();
+    let mut files: Vec<_> = framed_files(&a).into_iter().map(|file| (file, true)).collect();
+    // In these, other digits make another key for any reader.
+    files.push((a.xml(2, ""), false));
+    files.extend(cfg!(feature = "jwk").then(|| (a.jwk(2, ""), false)));
+    let others: Vec<u8> = (0..=255).filter(|&x: &u8| !x.is_ascii_alphanumeric()).collect();
+    let others: Vec<u8> = others.into_iter().filter(|x| !b"+/-_=".contains(x)).collect();
+    let edit = (any::<prop::sample::Index>(), 1..6usize, prop::sample::select(others));
+    for_all(600, edit, |(at, len, other)| {
+        for (file, is_framed) in &files {
+            let (file, at) = (file.as_bytes(), at.index(file.len() - len));
+            let (start, part, end) = (&file[..at], &file[at..at + len], &file[at + len..]);
+            let mut damaged = vec![
+                start.to_vec(),
+                [start, &[other], &file[at..]].concat(),
+                [start, &[other], &file[at + 1..]].concat(),
+            ];
+            if *is_framed {
+                damaged.extend([[start, end].concat(), [start, part, part, end].concat()]);
+            }
+            damaged.iter().for_each(|file| is_that_key_or_refused(file, &expected));
+        }
+    });
+}
+
+#[test]
+#[cfg(feature = "ssh")]
+fn an_ssh_line_with_one_character_doubled_is_no_other_key() {
+    for key in a_and_b() {
+        let (line, expected) = (key.ssh_line(), PublicKey::decode(&key.public_der).unwrap());
+        for at in 0..line.len() {
+            is_that_key_or_refused([&line[..=at], &line[at..]].concat().as_bytes(), &expected);
+        }
+        let longer = [&key.ssh_blob()[..], &[1; 3]].concat();
+        assert_eq!(public(format!("ssh-rsa {}", base64(&longer))), Err(KeyError::Damaged));
+    }
+}
+
+#[test]
+fn different_keys_are_refused_and_copies_of_one_are_read() {
+    let [a, b] = a_and_b();
+    let (x, y) = (&a.private_pem, &b.private_pem);
+    let files = |x: &str, y: &str| {
+        [
+            format!("{x}{y}"),
+            format!("{}{y}", x.trim_end()),
+            format!("KEY={x:?}\nKEY={y:?}\n"),
+            format!("{{\"key\": {x:?}, \"key\": {y:?}}}"),
+            format!("a: |\n  {}\nb: '{y}'", x.replace('\n', "\n  ")),
+            base64(format!("{x}{y}").as_bytes()),
+        ]
+    };
+    for file in [files(x, y), files(y, x)].concat() {
+        assert_eq!([private(&file), public(&file)], [two_keys(false); 2], "{file}");
+    }
+    for file in files(x, &pem("RSA PRIVATE KEY", &a.pkcs1())) {
+        assert_eq!([private(&file), public(&file)], [A; 2], "{file}");
+    }
+    assert_eq!(private([a.pkcs1(), b.pkcs1()].concat()), two_keys(false));
+
+    // A public key is no rival for a private one, but a private key also offers its public half.
+    for other in [&b.public_pem, &pem("CERTIFICATE", &b.certificate(b""))] {
+        for file in [format!("{x}{other}"), format!("{other}{x}")] {
+            assert_eq!([private(&file), public(&file)], [A, two_keys(false)], "{file}");
+        }
+        assert_eq!(public(format!("{}{other}", data!("password"))), two_keys(true));
+    }
+    let message = public(format!("{x}{x}{y}")).unwrap_err().to_string();
+    assert!(message.contains("2 different keys: #1, #3; pick one with"), "{message}");
+}
+
+#[test]
+fn a_chain_means_its_first_certificate() {
+    let [a, b] = a_and_b();
+    let [x, y] = [&a, &b].map(|key| pem("CERTIFICATE", &key.certificate(b"")));
+    for file in [
+        format!("{x}{y}"),
+        format!("{}{x}{y}", a.private_pem),
+        format!("{x}{}{y}", a.private_pem),
+        format!("subject=CN = a\n{x}subject=CN = \"b\"\n{y}---\nMaster-Key: {}\n", "0A".repeat(48)),
+        format!("CHAIN={:?}", format!("{x}{y}")),
+    ] {
+        assert_eq!(public(&file), A, "{file}");
+    }
+    assert_eq!(public([a.certificate(b""), b.certificate(b"")].concat()), A);
+    for file in [
+        format!("CERT={x:?}\nCERT={y:?}"),
+        format!("{{\"old\": {x:?}, \"new\": {y:?}}}"),
+        format!("old = '''\n{x}'''\nnew = '''\n{y}'''"),
+        format!("old: |\n  {x}new: |\n  {y}"),
+        format!("Subject: CN = {y}Issuer: CN = me\n{x}"),
+        format!("Comment:\n{y}Signature:\n{}", pem("CERTIFICATE", &a.certificate(y.as_bytes()))),
+    ] {
+        assert_eq!(public(&file), two_keys(false), "{file}");
+    }
+    // The signer's key never stands in for a first certificate that gives none.
+    let curve = crate::key_samples::group(&[&[0x30, 9, 6, 7, 42, 134, 72, 206, 61, 2, 1, 3, 1, 0]]);
+    let first = pem("CERTIFICATE", &Sample { public_der: curve, ..a }.certificate(b""));
+    assert_eq!(public(first + &y), Err(KeyError::NotRsa("EC")));
+    assert_eq!(public(x.replacen("\nM", "\n*", 1) + &y), Err(KeyError::Damaged));
+}
+
+#[test]
+fn only_pem_is_read_inside_other_text() {
+    let [a, b] = a_and_b();
+    let bare = base64(&a.public_der);
+    let forms = [wrapped(&bare, 64), base64(a.public_pem.as_bytes()), a.ssh_line(), bare];
+    for form in forms.into_iter().chain([a.jwk(2, ""), a.xml(2, "")]) {
+        for file in [format!("KEY={form}\n"), format!("key: {form}"), format!("[{form:?}]")] {
+            assert_eq!(public(&file), Err(KeyError::Ambiguous), "{file}");
+            let beside = format!("{file}\n{}", b.private_pem);
+            assert_eq!(private(&beside), Err(KeyError::Ambiguous), "{beside}");
+        }
+        assert_eq!(
+            public(format!("KEY={form}")).unwrap_err().to_string().matches("value itself").count(),
+            1
+        );
+    }
+    let others = format!("SECRET={}\nHASH={}\n{:=<99}\n", base64(&[0x77; 64]), "0a".repeat(64), "");
+    assert_eq!(private(format!("{others}KEY={:?}\n", a.private_pem)), A);
+}
+
 #[test]
 fn a_key_that_is_commented_out_is_named_and_never_read() {
     let [a, b] = a_and_b();
     let each_line =
         |mark: &str| b.private_pem.lines().map(|line| format!("{mark}{line}\n")).collect();
-    for commented in [
-        each_line("#"),
-        each_line("  # "),
-        each_line("; "),
-        each_line("// "),
-        format!("/*\n{}*/\n", b.private_pem),
-        format!("<!--\n{}-->\n", b.private_pem),
-        format!("PORT=80 # {:?}\n", b.private_pem),
-        format!(";key={}\n", base64(&b.pkcs1())),
-    ] {
+    for commented in [each_line("#"), each_line("  # "), format!("#KEY={:?}\n", b.private_pem)] {
         assert_eq!(private(&commented), Err(KeyError::CommentedOut), "{commented}");
-        assert_eq!(public(&commented), Err(KeyError::CommentedOut), "{commented}");
         assert_eq!(private(format!("{commented}{}", a.private_pem)), A, "{commented}");
         let cut = format!("{commented}{}", &a.private_pem[..200]);
         assert_eq!(private(cut), Err(KeyError::Truncated), "{commented}");
     }
-    // With only its first line commented out, a block gives way to any other key.
-    assert_eq!(private(format!("#{}{}", b.private_pem, a.private_pem)), A);
-    assert_eq!(private(format!("#{}KEY={}", b.private_pem, base64(&a.pkcs1()))), A);
-    assert_eq!(private(format!("#{}{}", b.private_pem, a.public_pem)), Err(KeyError::NotPrivate));
 }
 
 #[test]
-fn a_container_gives_its_keys_in_its_own_order() {
+fn damage_is_an_error_but_another_algorithm_is_passed_over() {
     let [a, b] = a_and_b();
-    let forms = |key: &Sample| {
-        let mut forms = vec![key.private_pem.clone(), base64(&key.pkcs1()), key.xml(8, "")];
-        forms.push(base64(key.private_pem.as_bytes()));
-        forms.extend(cfg!(feature = "jwk").then(|| key.jwk(8, "")));
-        forms.extend(cfg!(feature = "ssh").then(|| key.openssh(b"")));
-        forms
-    };
-    for (first, second) in forms(&a).iter().flat_map(|x| forms(&b).into_iter().map(move |y| (x, y)))
-    {
-        let indented = |text: &str| text.replace('\n', "\n    ");
-        for file in [
-            format!("Z='{first}'\nA={second:?}\n"),
-            format!("export Z={first}\nexport A={second}\n"),
-            format!("{{\"z\": [{first:?}], \"a\": {second:?}}}"),
-            format!(
-                "z:\n  - key: |\n      {}\na: {second:?}\n",
-                indented(first).replace('\n', "\n  ")
-            ),
-            format!("z = '''\n{first}'''\na = \"\"\"\n{second}\"\"\"\n"),
-        ] {
-            assert_eq!((private(&file), public(&file)), (A, A), "{file}");
+    let (mut identifier, mut tag) = (a.public_der.clone(), a.pkcs1());
+    identifier[10] ^= 1;
+    tag[7] = 4;
+    for (damaged, cause) in [
+        (format!("{}\n", &a.private_pem[..200]), KeyError::Truncated),
+        (a.private_pem[200..].into(), KeyError::Truncated),
+        (format!("#{}", a.private_pem), KeyError::Truncated),
+        (a.private_pem.replacen("MII", "M*I", 1), KeyError::Damaged),
+        (pem("RSA PRIVATE KEY", &tag), KeyError::Damaged),
+        (a.private_pem.replace("KEY", "KEZ"), two_keys(false).unwrap_err()),
+    ] {
+        for file in [damaged.clone() + &b.private_pem, b.private_pem.clone() + &damaged] {
+            assert_eq!([private(&file), public(&file)], [Err(cause); 2], "{file}");
         }
     }
-    assert_eq!(public(pem("CERTIFICATE", &a.certificate(b"")) + &b.public_pem), A);
-    assert_eq!(public(a.private_pem.clone() + &pem("CERTIFICATE", &b.certificate(b""))), A);
-    assert_eq!(public(a.private_pem.clone() + &b.public_pem), B);
-    assert_eq!(private(format!("LOG='{{\"cut\": \"he'\nKEY={:?}", a.private_pem)), A);
-    assert_eq!(public([a.certificate(b""), b.certificate(b"")].concat()), A);
-}
+    let outcome = public(pem("PUBLIC KEY", &identifier) + &b.public_pem);
+    assert!(matches!(outcome, Err(KeyError::Inconsistent(_))), "{outcome:?}");
+    assert_eq!(public([&a.public_der, b.public_pem.as_bytes()].concat()), Err(KeyError::Damaged));
+    assert_eq!(public(a.xml(8, "<D>AQAB</D>")), Err(KeyError::Damaged));
 
-#[test]
-fn damage_is_an_error_but_another_algorithm_is_skipped() {
-    let [a, b] = a_and_b();
-    let (good, bare) = (&b.private_pem, base64(&a.pkcs1()));
-    for (file, cause) in [
-        (format!("{}\n{good}", &a.private_pem[..200]), KeyError::Truncated),
-        (format!("{}{good}", &a.private_pem[200..]), KeyError::Truncated),
-        (a.private_pem.replacen("MII", "M*I", 1) + good, KeyError::Damaged),
-        (format!("A={}\nB={good:?}", &bare[..200]), KeyError::Truncated),
-        (format!("{{\"x\":{good:?},\"y\":\"cut"), KeyError::Truncated),
-        (format!("{}{good}", data!("encrypted")), KeyError::Encrypted),
-        (format!("Old: {}\nNew:\n{good}", a.private_pem), KeyError::Ambiguous),
-        (a.xml(8, "<D>AQAB</D>") + &b.xml(8, ""), KeyError::Damaged),
-    ] {
-        assert_eq!((private(&file), public(&file)), (Err(cause), Err(cause)), "{file}");
-    }
-    let group = pem("DH PARAMETERS", &[0x30, 0]);
-    for other in [data!("ec"), data!("ed25519"), &group, &pem("PGP SIGNATURE", &b.pkcs1())] {
+    let group = pem("DH PARAMETERS", &b.pkcs1());
+    for other in [data!("ec"), data!("ed25519"), &group, &pem("PGP SIGNATURE", &[0x77; 200])] {
         let file = format!("{other}{}", a.private_pem);
         assert_eq!((private(&file), public(&file)), (A, A), "{file}");
     }
-    assert_eq!(public([&a.public_der, b.public_pem.as_bytes()].concat()), Err(KeyError::Damaged));
 }
 
 #[test]
@@ -226,209 +281,61 @@ fn a_web_key_is_read_by_its_own_members_alone() {
         a.jwk(2, &format!("\"old\":{wrong},")).replace("kty", "kt\\u0079"),
         a.jwk(2, &format!("\"keys\":[{wrong}],\"deep\":{nested},")),
         a.jwk(2, r#""né":"AQAB","\ud800":1,"e":"AQAB","#),
-        a.jwk(2, &x5c(&a)).replace(',', ",\n\u{a0}"),
+        a.jwk(2, &x5c(&a)),
         a.jwk(0, &x5c(&a)),
         a.jwk(2, "").replace("RSA", "RSA-HSM"),
-        format!("JWK={}", json(&a.jwk(2, "")).trim_matches('"')),
     ] {
         assert_eq!(public(&file), A, "{}", &file[..file.len().min(2000)]);
     }
     let in_kid = format!("\"kid\":{:?},", b.public_pem);
+    let before_wrong = |key: String| format!(r#"{{"keys":[{key},{wrong}]}}"#);
     for (file, fault) in [
         (a.jwk(2, &x5c(&b)), "x5c"),
         (a.jwk(2, r#""\u006e":"AQAB","#), "twice"),
         (format!(r#"{{"keys":[{wrong}],"keys":[{}]}}"#, a.jwk(2, "")), "twice"),
-        (format!(r#"{{"keys":[{},{wrong}]}}"#, a.jwk(1, "")), "lacks n or e"),
+        (before_wrong(a.jwk(1, "")), "lacks n or e"),
+        (before_wrong(a.jwk(2, "").replacen("RSA", "RSB", 1)), "not RSA"),
         (a.jwk(2, &in_kid).replace(r#""kty":"RSA","#, ""), "lacks kty"),
-        (a.jwk(2, &in_kid).replace('"', "'"), "not valid"),
-        (format!("kty: RSA\nkid: {:?}\nn: AQAB\n", b.public_pem), "not written as JSON"),
+        (a.jwk(2, &in_kid) + &wrong, "not valid"),
+        (wrong.replace("AQAB", "AQA/"), "base64url"),
     ] {
-        assert!(
-            matches!(public(&file), Err(KeyError::BadJwk(text)) if text.contains(fault)),
-            "{file}"
-        );
+        let outcome = public(&file);
+        assert!(matches!(outcome, Err(KeyError::BadJwk(x)) if x.contains(fault)), "{outcome:?}");
     }
-    assert_eq!(public(format!(r#"{{"keys":[],"expired":[{wrong}]}}"#)), Err(KeyError::NoKey));
+    assert_eq!(public(before_wrong(a.jwk(2, ""))), two_keys(false));
+    let without_d = a.jwk(8, "").replace("\"d\"", "\"x\"");
+    assert_eq!(private(format!("[{without_d},{}]", b.jwk(8, ""))), two_keys(false));
+    assert_eq!(public(format!(r#"{{"keys":[],"expired":[{wrong}]}}"#)), Err(KeyError::Ambiguous));
 }
 
 #[test]
 #[cfg(feature = "ssh")]
 fn an_ssh_line_is_read_by_its_fields() {
     let [key, wrong] = a_and_b().map(|key| key.ssh_line());
-    for file in [
-        format!("@revoked * {wrong}\n[host]:22,|1|abc= {key}\n"),
-        format!("host {wrong}\n@revoked * {wrong}\nhost {key}\n"),
-        format!("@cert-authority * {wrong}\nhost {key}\n"),
-        format!("cert-authority,no-pty {wrong}\n{key}\n"),
-        format!("@cert-authority * {key}\n"),
-        format!("command=\"{wrong}\"\ncommand=\"echo {wrong}\n{key}\n"),
-        format!("me@here namespaces=\"{wrong}\" {key}\n"),
-        format!("keys:\n  - environment=\"K={wrong}\" {key} {wrong}\n"),
-        format!("KEY={key} {wrong}\n"),
-        format!("<key>{key} {wrong}</key>"),
-        format!("ssh-ed25519 AAAAC3NzaC1lZDI1NTE5 {wrong}\n{key}\n"),
-        wrapped(&key, 60),
-        wrapped(&wrong, 60).replacen("ssh-rsa", "@revoked * ssh-rsa", 1) + "\nhost " + &key,
-    ] {
-        assert_eq!(public(&file), A, "{file}");
-    }
-    assert_eq!(public(format!("@revoked * {wrong}")), Err(KeyError::Revoked));
-    assert_eq!(public(format!("{} {}\n{wrong}", &key[..96], &key[96..])), Err(KeyError::Truncated));
-    assert_eq!(public(key.replace("ssh-rsa", "ssh-dss")), Err(KeyError::Damaged));
-}
-
-#[test]
-fn an_enclosed_comment_hides_its_key_wherever_it_opens() {
-    let [a, b] = a_and_b();
-    let (key, old, other) = (&a.private_pem, &b.private_pem, data!("ec"));
-    for file in [
-        format!("int x;\n/*\n{old}*/\nkey = {key:?};"),
-        format!("int x; /*\n{old} */\n{key}"),
-        format!("{other}/*\n{old}*/\n{key}"),
-        format!("Keys\n<!-- retired\n{old}-->\n{key}"),
-        format!("{{\"port\": 80 /* {old:?} */, \"key\": {key:?}}}"),
-        format!("{{\"port\": 80/* {old:?} */, \"key\": {key:?}}}"),
-        format!("{{\"port\": 80// {old:?}\n, \"key\": {key:?}}}"),
-        format!("key = /* {old:?} */ {key:?};"),
-        format!(
-            "{}KEY={key:?}",
-            old.replace("-----BEGIN", "#-----BEGIN").replace("-----END", "#-----END")
-        ),
-        // These only look like comments.
-        format!("route: /*\nkey: {key:?}\nfiles: **/*.pem\nold: {old:?}"),
-        format!("subject=CN = /*\n{key}subject=CN = */\n{old}"),
-    ] {
-        assert_eq!(private(&file), A, "{file}");
-    }
-    assert_eq!(public(format!("{key}# {}", b.public_pem).replace('\n', " ")), A);
-    assert_eq!(private(format!("Keys\n/*\n{old}*/\n")), Err(KeyError::CommentedOut));
-}
-
-#[test]
-fn what_is_named_as_a_comment_hides_its_own_value_and_no_other() {
-    let [a, b] = a_and_b();
-    let (key, old, bare) = (&a.private_pem, &b.private_pem, base64(&b.pkcs1()));
-    for file in [
-        format!("comment = \"\"\"\nThe old key was\n{old}\"\"\"\nkey = \"\"\"\n{key}\"\"\""),
-        format!("[tls]\nkey = {key:?}\nchain = '''\nRoot\n{old}'''"),
-        format!("notes:\n- {old:?}\n- {bare}\nkey: {key:?}"),
-        format!("Note: here it is\n- {key:?}"),
-        format!("- note: {bare}\n- {key:?}"),
-        format!("note: range [0, 1), 'tis said\nkey: {key:?}\nold: '{old}'"),
-        format!("export NOTE={old:?}\nexport KEY={key:?}"),
-        format!("NOTE=was {old}KEY={key:?}"),
-        format!("<a><description>{old}</description><note x=\"\"/><key>{key}</key></a>"),
-        format!("<add comment=\"{bare}\" value=\"{key}\"/>"),
-        format!("Give a <comment> too\nKEY={key:?}"),
-    ] {
-        assert_eq!(private(&file), A, "{file}");
-    }
-}
-
-#[test]
-#[cfg(feature = "ssh")]
-fn markers_and_options_hold_wherever_an_ssh_line_starts() {
-    let [key, wrong] = a_and_b().map(|key| key.ssh_line());
-    for file in [
-        format!("<host>@revoked * {wrong}</host>\n<host>name {key}</host>"),
-        format!("hosts := `@revoked * {wrong}\nname {key}`"),
-        format!("<key>command=\"echo {wrong}\" {key}</key>"),
-        format!("from=\"x\",Cert-Authority,no-pty {wrong}\n{key}"),
-        format!("command=\"a,cert-authority,b\" {key}\n{wrong}"),
-        format!("me@revoked {key}\n{wrong}"),
-    ] {
-        assert_eq!(public(&file), A, "{file}");
-    }
-}
-
-#[test]
-fn damage_to_what_names_a_key_does_not_make_it_another_kind() {
-    let [a, b] = a_and_b();
-    let good = &b.private_pem;
-    assert_eq!(private(a.private_pem.replacen("KEY", "KEZ", 1) + good), A);
-    let (mut identifier, mut tag) = (a.public_der.clone(), a.pkcs1());
-    identifier[10] ^= 1;
-    tag[7] = 4;
-    let outcome = public(pem("PUBLIC KEY", &identifier) + &b.public_pem);
-    assert!(matches!(outcome, Err(KeyError::Inconsistent(_))), "{outcome:?}");
-    assert_eq!(private(pem("RSA PRIVATE KEY", &tag) + good), Err(KeyError::Damaged));
-    let mut without_d = vec![a.xml(8, "").replace("D>", "X>") + &b.xml(8, "")];
-    if cfg!(feature = "jwk") {
-        let set = |first: String| format!("{{\"keys\":[{first},{}]}}", b.jwk(8, ""));
-        without_d.push(set(a.jwk(8, "").replace("\"d\"", "\"x\"")));
-        let outcome = private(set(a.jwk(8, "").replacen("RSA", "RSB", 1)));
-        assert!(matches!(outcome, Err(KeyError::BadJwk(_))), "{outcome:?}");
-    }
-    for file in without_d {
-        assert_eq!((private(&file), public(&file)), (Err(KeyError::NotPrivate), A), "{file}");
-    }
-    if cfg!(feature = "ssh") {
-        let glued = a.ssh_line().replace(' ', "");
-        assert_eq!(public(format!("{glued}\n{}", b.ssh_line())), Err(KeyError::Truncated));
-        let damaged = a.openssh(b"").replacen("Adzc2gt", "AQzc2gt", 1);
-        assert_eq!(private(damaged + good), Err(KeyError::Damaged));
-        let mut blob = a.ssh_blob();
-        blob[10] = b'b';
-        assert_eq!(public(format!("{}\n{}", base64(&blob), b.ssh_line())), Err(KeyError::Damaged));
-    }
-}
-
-#[test]
-fn xml_may_write_line_ends_as_references_and_put_comments_in_numbers() {
-    let [a, _] = a_and_b();
-    let bare = wrapped(&base64(&a.certificate(b"")), 64);
-    for file in [
-        format!("<key>{}</key>", a.private_pem.replace('\n', "&#13;\n")),
-        format!("<key value=\"{}\"/>", a.private_pem.replace('\n', "&#xA;")),
-        format!("<X509Certificate>{}</X509Certificate>", bare.replace('\n', "&#xD;\n")),
-        a.xml(2, "").replace("AQAB", "<!-- 65537 -->&#13;<![CDATA[AQAB]]>"),
-    ] {
-        assert_eq!(public(&file), A, "{file}");
-    }
-}
-
-/// Work that grew with the square of the size would take hours here.
-#[test]
-#[cfg_attr(target_family = "wasm", ignore = "it starts a thread")]
-fn a_file_of_the_largest_size_is_read_in_one_pass_on_a_small_stack() {
-    let units = [
-        "[",
-        "{\"a\":",
-        "=\"",
-        "='''",
-        "a ",
-        "#\n",
-        "# ",
-        "\\",
-        "<RSAKeyValue>",
-        "<a",
-        "/*\n",
-        "a: |\n ",
-        "-----BEGIN KEY-----",
-        "a: -----BEGIN KEY-----\n",
-        "# -----BEGIN KEY-----\n",
-        "-----BEGIN KEY-----\na: \\\n",
-        "Certificate:\n Data:\n",
-        "AAAAB3NzaC1yc2EAAAADAQABAAQAAAAA\n",
-        "\"-----BEGIN KEY\",",
-        "{\"kty\":0},",
-        "a=\"b\" ",
-        "a /* ",
-        "a /*\n",
-        "<note>",
-        "note:a=----",
-        "a='''\n",
-        ">",
-        "x@cert-authority ",
-        "&#13;",
-    ];
-    let read_all = move || {
-        for unit in units {
-            assert!(public(unit.repeat(MAX_FILE_BYTES / unit.len())).is_err(), "{unit}");
-        }
-        assert_eq!(public(b"\x30\x80".repeat(MAX_FILE_BYTES / 2)), Err(KeyError::Damaged));
-        let nested = |depth| (0..depth).fold(data!("rsa512").to_owned(), |text, _| json(&text));
-        assert_eq!([7, 8].map(nested).map(private), [A, Err(KeyError::TooDeep)]);
+    let other = |name: &str, rest: &[u8]| {
+        let blob = [&[0, 0, 0, name.len() as u8], name.as_bytes(), rest].concat();
+        format!("{name} {}", base64(&blob))
     };
-    std::thread::Builder::new().stack_size(128 << 10).spawn(read_all).unwrap().join().unwrap();
+    let edwards = other("ssh-ed25519", &[&[0, 0, 0, 32][..], &[9; 32]].concat());
+    for file in [
+        format!("@revoked * {wrong}\n[host]:22,other {key}\n|1|ab=|cd= {key}\n"),
+        format!("host {wrong}\n@revoked * {wrong}\nhost {key}\n"),
+        format!("@cert-authority * {key}\n"),
+        format!("me@here namespaces=\"{wrong}\" {key}\n"),
+        format!("{edwards} {wrong}\r{}\r\r{}\r", other("ssh-new", &[1; 9]), key.replace(' ', "\t")),
+        format!("{key}\\n"),
+        key.replace("ssh-rsa", "host rsa-sha2-256"),
+    ] {
+        assert_eq!(public(&file), A, "{file}");
+    }
+    for (file, cause) in [
+        (format!("@revoked * {wrong}"), KeyError::Revoked),
+        (format!("@cert-authority * {wrong}\nhost {key}\n"), two_keys(false).unwrap_err()),
+        (format!("{wrong}\n{}", key.replace(' ', "")), KeyError::Ambiguous),
+        (format!("{}\n{wrong}", &key[..96]), KeyError::Truncated),
+        (format!("{}\n{wrong}", key.replace("ssh-rsa", "ssh-dss")), KeyError::Damaged),
+        (format!("{}\n{wrong}", key.replace("yc2E", "yc2I")), KeyError::Damaged),
+    ] {
+        assert_eq!(public(&file), Err(cause), "{file}");
+    }
 }

@@ -29,7 +29,11 @@ pub fn a_and_b() -> [Sample; 2] {
 
 /// The two keys differ in length, which tells them apart.
 pub const A: Result<usize, KeyError> = Ok(512);
-pub const B: Result<usize, KeyError> = Ok(2048);
+
+/// The refusal of a file whose first two keys differ.
+pub fn two_keys(has_locked: bool) -> Result<usize, KeyError> {
+    Err(KeyError::SeveralKeys { count: 2, numbers: [1, 2, 0, 0], has_locked })
+}
 
 fn cause(error: Error) -> KeyError {
     let Error::Key(cause) = error else { panic!("{error}") };

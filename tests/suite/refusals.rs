@@ -13,11 +13,6 @@ fn cause(file: impl AsRef<[u8]>) -> KeyError {
     }
 }
 
-/// A PEM file's base64, on one line.
-fn body(pem: &str) -> String {
-    pem.lines().filter(|line| !line.starts_with('-')).collect()
-}
-
 #[test]
 fn each_refusal_names_its_cause_and_the_way_out() {
     let pem = data!("rsa2048");
@@ -30,7 +25,7 @@ fn each_refusal_names_its_cause_and_the_way_out() {
         if cfg!(feature = "ssh") {
             (b"ssh-rsa AAAAB3Nz", "truncated", "copy the whole")
         } else {
-            (b"ssh-rsa AAAAB3Nz", "OpenSSH", "ssh-keygen")
+            (b"ssh-rsa AAAAB3Nz", "`ssh` feature", "build with it")
         },
         (b"PuTTY-User-Key-File-3: ssh-rsa", "PuTTY", "export"),
         (data!("ec").as_bytes(), "is EC", "openssl genpkey"),
@@ -98,26 +93,23 @@ fn other_kinds_of_key_are_named() {
     assert_eq!(cause(sequence(&[&[0][..]; 6])), KeyError::NotRsa("DSA"));
     assert_eq!(cause(block("DH PARAMETERS")), KeyError::PrimeModulus);
     #[cfg(feature = "ssh")]
-    for (name, kind) in [("ssh-dss", "DSA"), ("ecdsa-sha2-nistp256", "EC")] {
-        let blob = [&[0, 0, 0, name.len() as u8], name.as_bytes(), &[0; 40]].concat();
-        assert_eq!(cause(format!("{name} {}", base64(&blob))), KeyError::NotRsa(kind));
+    {
+        let blob = [&b"\0\0\0\x07ssh-dss"[..], &[0, 0, 0, 1, 5].repeat(4)].concat();
+        assert_eq!(cause(format!("ssh-dss {}", base64(&blob))), KeyError::NotRsa("DSA"));
     }
 }
 
 #[test]
 fn what_only_resembles_a_key_is_none() {
-    let twice_wrapped = base64(base64(data!("rsa512").as_bytes()).as_bytes());
-    for file in ["run ssh-keygen", "x AAAA", &"A".repeat(40), &twice_wrapped] {
+    for file in ["run ssh-keygen", "x AAAA", &"A".repeat(40), "0 keys", "{}", "<a/>"] {
         assert_eq!(cause(file), KeyError::NoKey, "{file}");
     }
 }
 
 #[test]
-fn of_several_values_the_first_that_names_a_cause_is_blamed() {
-    let (junk, ec, edwards) = (base64(&[0x30; 30]), body(data!("ec")), body(data!("ed25519")));
-    for values in [[&junk, &ec], [&ec, &junk], [&ec, &edwards]] {
-        assert_eq!(cause(format!("A={}\n;B={}", values[0], values[1])), KeyError::NotRsa("EC"));
-    }
+fn a_file_has_at_most_ten_thousand_keys() {
+    let keys = |count: usize| cause(sequence(&[&[3], &[3]]).repeat(count));
+    assert_eq!([10_000, 10_001].map(keys), [KeyError::NotPrivate, KeyError::TooManyKeys]);
 }
 
 #[test]
@@ -133,6 +125,7 @@ fn a_key_has_at_most_sixteen_primes() {
 #[test]
 #[cfg(feature = "encrypted")]
 fn an_encrypted_key_is_held_to_sane_settings() {
+    use ffa::rsa::pkcs8::DecodePrivateKey;
     let group = |fields: &[&[u8]]| value(0x30, &fields.concat());
     let file = |settings: [u32; 3]| {
         let [n, r, p] =
@@ -147,11 +140,18 @@ fn an_encrypted_key_is_held_to_sane_settings() {
     for settings in [[1, 1, 1], [3, 1, 1], [2, 0, 1], [2, 1, 0]] {
         assert_eq!(cause(file(settings)), KeyError::Damaged, "{settings:?}");
     }
-    assert_eq!([[2, 1, 1], [1 << 15, 8, 8]].map(file).map(cause), [KeyError::Encrypted; 2]);
-    assert_eq!(cause(file([1 << 15, 8, 9])), KeyError::TooMuchWork);
+    for settings in [[2, 1, 1], [1 << 15, 8, 8], [1 << 18, 8, 1]] {
+        assert_eq!(cause(file(settings)), KeyError::Encrypted, "{settings:?}");
+    }
+    // With a small N, most of scrypt's time and memory go to hashing r·p blocks.
+    for settings in [[1 << 15, 8, 9], [2, 1 << 20, 1], [2, 1, 1 << 20], [16, 1 << 17, 1]] {
+        assert_eq!(cause(file(settings)), KeyError::TooMuchWork, "{settings:?}");
+        let by_trait = PrivateKey::<8>::from_pkcs8_encrypted_der(&file(settings), "sesame");
+        assert_eq!(by_trait.unwrap_err(), ffa::rsa::pkcs8::Error::ParametersMalformed);
+    }
 
     // About one wrong password in 256 gives padding that looks right.
-    let file = format!("A={}\n;B={}", base64(&[0x30; 30]), base64(&file([2, 1, 1])));
+    let file = base64(&file([2, 1, 1]));
     for password in 0..600u32 {
         let outcome =
             PrivateKey::<8>::decode_with_password(file.as_bytes(), password.to_le_bytes());

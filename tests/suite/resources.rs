@@ -11,6 +11,9 @@ use std::thread::Builder;
 
 thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
+// The bytes that a thread holds, and the most that it has held.
+thread_local!(static HELD: Cell<(isize, isize)> = const { Cell::new((0, 0)) });
+
 // A piece of a secret, and how many blocks held it when they were freed.
 thread_local!(static WATCHED: Cell<Option<([u8; 8], usize)>> = const { Cell::new(None) });
 
@@ -20,11 +23,14 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        let (now, most) = HELD.get();
+        HELD.set((now + layout.size() as isize, most.max(now + layout.size() as isize)));
         // SAFETY: the caller's promises carry over.
         unsafe { System.alloc_zeroed(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        HELD.set((HELD.get().0 - layout.size() as isize, HELD.get().1));
         if let Some((piece, found)) = WATCHED.get() {
             // SAFETY: the block is still allocated, and every byte of it has been written.
             let block = unsafe { std::slice::from_raw_parts(black_box(pointer), layout.size()) };
@@ -107,6 +113,43 @@ const KEY_FILE: &[u8] = include_bytes!("../data/rsa2048.pem");
 #[cfg(feature = "pem")]
 fn loading_a_key_fits_musls_default_thread() {
     assert_eq!(bits_within::<128>(128 << 10, || PrivateKey::decode(KEY_FILE)), Some(2048));
+}
+
+/// Work that grew with the square of the size would take hours here.
+#[test]
+#[cfg(feature = "pem")]
+fn a_key_file_of_the_largest_size_is_refused_in_one_pass_and_30_mb() {
+    use ffa::rsa::{MAX_FILE_BYTES, PublicKey};
+    const ROOM: usize = MAX_FILE_BYTES - 100;
+    let texts = [
+        ("", "\\n", ""),
+        ("", "\\", ""),
+        ("", "#\n", ""),
+        ("", "[", ""),
+        ("", "AAAA\n", ""),
+        ("", "----a", ""),
+        ("", "-----BEGIN KEY-----", ""),
+        ("-----BEGIN KEY-----\n", "Comment: a\n", "-----END KEY-----"),
+        ("", "ssh-rsa AAAAB3NzaC1yc2EAD///\n", ""),
+        ("<RSAKeyValue>", "<a>", ""),
+        ("<RSAKeyValue><D>", "&#13;", "</D></RSAKeyValue>"),
+        (r#"{"keys":["#, "{},", r#"{"kty":"RSA"}]}"#),
+        (r#"{"keys":["#, "0,", r#"{"kty":"RSA"}]}"#),
+        (r#"{"kty":"RSA","key_ops":["#, "0,", "0]}"),
+    ];
+    let mut files: Vec<Vec<u8>> = texts
+        .map(|(start, unit, end)| [start, &unit.repeat(ROOM / unit.len()), end].concat().into())
+        .into();
+    files.push(b"\x30\x80".repeat(ROOM / 2));
+    files.push([&b"\x30\x80"[..], &[2, 0].repeat(ROOM / 2), &[0, 0]].concat());
+    let read_all = move || {
+        for file in files {
+            HELD.set((0, 0));
+            assert!(PublicKey::<32>::decode(&file).is_err());
+            assert!(HELD.get().1 < 30_000_000, "{:?}", String::from_utf8_lossy(&file[..40]));
+        }
+    };
+    Builder::new().stack_size(128 << 10).spawn(read_all).unwrap().join().unwrap();
 }
 
 /// Loads a key of 4096 bits in every way, and signs and decrypts with it, on threads of 128 KiB.
@@ -282,7 +325,7 @@ fn the_heap_is_wiped_before_it_is_freed() {
         let lines: Vec<&str> = pem.lines().filter(|line| !line.starts_with('-')).collect();
         let d =
             PrivateKey::<32>::decode(pem.as_bytes()).unwrap().components().unwrap().d.to_be_bytes();
-        let utf16 = pem.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let utf16 = format!("\u{feff}{pem}").encode_utf16().flat_map(u16::to_le_bytes).collect();
         for file in [pem.into(), lines.concat().into(), pem.replace('\n', "\\n").into(), utf16] {
             let file: Vec<u8> = file;
             let work = || {
@@ -292,6 +335,14 @@ fn the_heap_is_wiped_before_it_is_freed() {
                     .unwrap()
             };
             assert!(!frees(lines[8].as_bytes(), &work) && !frees(&d[8..], &work));
+        }
+        let [_, key] = crate::key_samples::a_and_b();
+        let mut files = vec![key.xml(8, "")];
+        files.extend(cfg!(feature = "jwk").then(|| key.jwk(8, "")));
+        files.extend(cfg!(feature = "ssh").then(|| key.openssh(b"")));
+        for file in files {
+            let work = || _ = PrivateKey::<32>::decode(file.as_bytes()).unwrap();
+            assert!(!frees(&file.as_bytes()[file.len() - 120..], &work) && !frees(&d[8..], &work));
         }
     }
 }

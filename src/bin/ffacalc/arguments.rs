@@ -2,7 +2,7 @@
 
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const OPS_AND_EXAMPLES: &str = r#"Ops (the top of the stack is on the right):
   .            push 0
@@ -113,7 +113,7 @@ pub enum Rsa {
         /// The key's length: an even number from 2048 to 16384
         #[arg(long, value_name = "N", default_value_t = 3072, value_parser = key_bits)]
         bits: usize,
-        /// Write the key to a new FILE that only you can read
+        /// Write the key to a new FILE that only you can read, or with - to standard output
         #[arg(long, value_name = "FILE")]
         out: Option<PathBuf>,
         /// Encrypt the key under the password on the first line of FILE
@@ -128,15 +128,25 @@ pub enum Rsa {
 pub struct Export {
     #[command(flatten)]
     pub key: KeyOptions,
-    /// Write the private key, unencrypted, instead of the public key
+    /// Write the private key instead of the public key. With --password-file, it is encrypted under that password
     #[arg(long)]
     pub private: bool,
+    /// Write the private key with no password, even if --password-file is given
+    #[arg(long, requires = "private")]
+    pub unencrypted: bool,
     /// The form to write
     #[arg(long, value_name = "FORM", default_value = "pem")]
     pub to: Form,
-    /// Write to a new FILE. With --private, only you can read it
+    /// Write to a new FILE, or with - to standard output. With --private, only you can read it
     #[arg(long, value_name = "FILE")]
     pub out: Option<PathBuf>,
+}
+
+impl Export {
+    /// The file with the password that the output is encrypted under, if it is encrypted.
+    pub fn encrypts_under(&self) -> Option<&Path> {
+        self.key.password_file.as_deref().filter(|_| self.private && !self.unencrypted)
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -156,7 +166,7 @@ pub struct KeyOptions {
     /// The key, of up to 16384 bits: PEM, DER, base64, JWK, OpenSSH, XML, or a certificate (not validated)
     #[arg(long, value_name = "FILE")]
     pub key: PathBuf,
-    /// Which of the file's keys: its `kid`, its comment, or its place, as in '#2' [default: the first that suits]
+    /// Which key, if the file has several: its `kid`, its comment, or its place, as in '#2'
     #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
     pub kid: Option<String>,
     /// A file whose first line is the key's password
@@ -256,6 +266,10 @@ impl Arguments {
                 (encryption.scheme != EncryptionScheme::Oaep
                     && (encryption.mgf1_hash.is_some() || encryption.label.is_some()))
                 .then_some("--mgf1-hash and --label need --scheme oaep")
+            }
+            Some(Command::Rsa(Rsa::Export(export))) => {
+                (export.encrypts_under().is_some() && matches!(export.to, Form::Jwk | Form::Ssh))
+                .then_some("only --to pem and --to der can be encrypted; add --unencrypted to write the key with no password")
             }
             _ => None,
         };

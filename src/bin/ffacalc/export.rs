@@ -3,10 +3,11 @@
 use crate::arguments::{Export, Form};
 use crate::input::StandardInput;
 use crate::output::{self, Readers};
-use crate::{Stop, about, keys};
+use crate::{Stop, about, keys, password, system_rng};
+use chacha20::ChaCha20Rng;
 use ffa::Error;
 use ffa::rsa::pkcs8::{EncodePrivateKey, EncodePublicKey, LineEnding};
-use ffa::rsa::{Half, JwkMarks, KeyEntry, Restriction, RsaPrivateKey, RsaPublicKey};
+use ffa::rsa::{Half, JwkMarks, KeyEntry, Password, Restriction, RsaPrivateKey, RsaPublicKey};
 use ffa::zeroize::Zeroizing;
 
 type Bytes = Zeroizing<Vec<u8>>;
@@ -19,22 +20,44 @@ pub fn run(options: &Export) -> Result<(), Stop> {
         true => (Half::Private, Readers::Owner),
         false => (Half::Public, Readers::Anyone),
     };
-    let bytes: Bytes = keys::load(&options.key, half, None, StandardInput::Free, |entry| {
-        let blame = about(options.key.key.display());
-        match half {
-            Half::Private => {
-                let key: RsaPrivateKey = keys::private_in(&options.key, entry)?;
-                warn_of_lost_restriction(options, key.public_key());
-                private(&key, entry, options.to).map_err(blame)
+    let bytes: Bytes =
+        keys::load(&options.key, half, None, StandardInput::Free, |entry, saved| {
+            let blame = about(options.key.key.display());
+            match half {
+                Half::Private => {
+                    let key: RsaPrivateKey = keys::private_in(&options.key, entry)?;
+                    warn_of_lost_restriction(options, key.public_key());
+                    match options.encrypts_under().zip(saved) {
+                        Some((path, saved)) => {
+                            let password: Bytes = password::to_encrypt_under(path, saved)?;
+                            encrypted(&key, &password, &mut system_rng()?, options.to)
+                        }
+                        None => private(&key, entry, options.to),
+                    }
+                    .map_err(blame)
+                }
+                Half::Public => {
+                    let key: RsaPublicKey = keys::public_in(&options.key, entry)?;
+                    warn_of_lost_restriction(options, &key);
+                    public(&key, entry, options.to).map_err(blame)
+                }
             }
-            Half::Public => {
-                let key: RsaPublicKey = keys::public_in(&options.key, entry)?;
-                warn_of_lost_restriction(options, &key);
-                public(&key, entry, options.to).map_err(blame)
-            }
-        }
-    })?;
+        })?;
     output::write(options.out.as_deref(), &bytes, readers)
+}
+
+fn encrypted(
+    key: &RsaPrivateKey,
+    password: &[u8],
+    rng: &mut ChaCha20Rng,
+    form: Form,
+) -> Result<Bytes, Error> {
+    Ok(match form {
+        Form::Pem => key.to_encrypted_pem(rng, Password::new(password))?.into_bytes(),
+        Form::Der => key.to_encrypted_der(rng, Password::new(password))?,
+        Form::Jwk | Form::Ssh => unreachable!("the command line was checked"),
+    }
+    .into())
 }
 
 fn private(key: &RsaPrivateKey, entry: &KeyEntry, form: Form) -> Result<Bytes, Error> {

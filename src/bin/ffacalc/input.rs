@@ -1,7 +1,7 @@
 //! Reading input, within a limit, and text in the encodings that people save it in.
 
 use crate::{Stop, about};
-use encoding_rs::{Decoder, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Decoder, UTF_8};
 use ffa::zeroize::Zeroizing;
 use std::fs::File;
 use std::io::Read;
@@ -34,10 +34,8 @@ pub fn read_file(path: &Path, standard_input: StandardInput) -> Result<Zeroizing
 /// Whether `path` is the stream on standard input, so that what one reader takes the other misses.
 #[cfg(unix)]
 pub fn is_standard_input(path: &Path) -> bool {
-    use std::os::fd::AsFd;
     use std::os::unix::fs::{FileTypeExt, MetadataExt};
-    let input =
-        std::io::stdin().as_fd().try_clone_to_owned().and_then(|fd| File::from(fd).metadata());
+    let input = own_standard_input().and_then(|input: File| input.metadata());
     let (Ok(input), Ok(named)) = (input, path.metadata()) else { return false };
     // A terminal takes one input after another. A plain file under its own name is opened anew, and
     // read from its start; under a descriptor's name, that differs from system to system.
@@ -56,6 +54,41 @@ pub fn is_standard_input(path: &Path) -> bool {
 #[cfg(not(unix))]
 pub fn is_standard_input(_: &Path) -> bool {
     false
+}
+
+/// Refuses a standard input that cannot be read. Rust's own reader would take it for an empty one.
+pub fn check_standard_input() -> Result<(), Stop> {
+    #[cfg(target_os = "linux")]
+    if at_start::INPUT_WAS_CLOSED.get().is_some() {
+        return Err(about("standard input")("it is closed; give the input with < FILE or a pipe"));
+    }
+    #[cfg(unix)]
+    own_standard_input()
+        .and_then(|mut input: File| input.read(&mut []))
+        .map_err(about("standard input cannot be read"))?;
+    Ok(())
+}
+
+#[cfg(unix)]
+fn own_standard_input() -> std::io::Result<File> {
+    std::os::fd::AsFd::as_fd(&std::io::stdin()).try_clone_to_owned().map(File::from)
+}
+
+/// Before `main`, Rust opens `/dev/null` in place of a closed standard input. So the check runs earlier.
+#[cfg(target_os = "linux")]
+mod at_start {
+    pub static INPUT_WAS_CLOSED: std::sync::OnceLock<()> = std::sync::OnceLock::new();
+
+    // SAFETY: the section holds functions for the loader to call, and this one needs no more than libc.
+    #[used]
+    #[unsafe(link_section = ".init_array")]
+    static CHECK: extern "C" fn() = check;
+
+    extern "C" fn check() {
+        if super::own_standard_input().is_err() {
+            _ = INPUT_WAS_CLOSED.set(());
+        }
+    }
 }
 
 /// All of `source`, which `name` describes.
@@ -77,18 +110,13 @@ pub fn text(bytes: &[u8]) -> Zeroizing<String> {
     TextDecoder::default().decode(bytes, true)
 }
 
-/// Decodes UTF-8 or UTF-16, chunk by chunk, and drops a byte-order mark at the start.
+/// Decodes a text chunk by chunk. It is UTF-8, unless a byte-order mark at its start says UTF-16.
 #[derive(Default)]
 pub struct TextDecoder(Option<Decoder>);
 
 impl TextDecoder {
     pub fn decode(&mut self, bytes: &[u8], last: bool) -> Zeroizing<String> {
-        // A byte-order mark overrides this. Without one, UTF-16 shows by the zero in its first character.
-        let decoder = self.0.get_or_insert_with(|| match bytes {
-            [0, ..] => UTF_16BE.new_decoder(),
-            [_, 0, ..] => UTF_16LE.new_decoder(),
-            _ => UTF_8.new_decoder(),
-        });
+        let decoder: &mut Decoder = self.0.get_or_insert_with(|| UTF_8.new_decoder());
         let room = decoder.max_utf8_buffer_length(bytes.len()).expect("the chunk is in memory");
         let mut text = Zeroizing::new(String::with_capacity(room));
         _ = decoder.decode_to_string(bytes, &mut text, last);

@@ -6,6 +6,7 @@ use crate::{Stop, about, complain, password, system_rng};
 use ffa::rsa::{Half, KeyEntry, KeyError, KeyFile, Purpose, RsaPrivateKey, RsaPublicKey};
 use ffa::zeroize::Zeroizing;
 use ffa::{Error, FZ};
+use std::path::Path;
 
 /// A shorter key draws a warning.
 const SAFE_BITS: usize = 2048;
@@ -16,11 +17,13 @@ const MAX_NAME_CHARS: usize = 100;
 
 /// The private key. The raw operations have no `purpose`, and take a key with any marks.
 pub fn private(options: &KeyOptions, purpose: Option<Purpose>) -> Result<RsaPrivateKey, Stop> {
-    load(options, Half::Private, purpose, StandardInput::Needed, |entry| private_in(options, entry))
+    let make = |entry: &KeyEntry, _: Option<&[u8]>| private_in(options, entry);
+    load(options, Half::Private, purpose, StandardInput::Needed, make)
 }
 
 pub fn public(options: &KeyOptions, purpose: Option<Purpose>) -> Result<RsaPublicKey, Stop> {
-    load(options, Half::Public, purpose, StandardInput::Needed, |entry| public_in(options, entry))
+    let make = |entry: &KeyEntry, _: Option<&[u8]>| public_in(options, entry);
+    load(options, Half::Public, purpose, StandardInput::Needed, make)
 }
 
 pub fn private_in(options: &KeyOptions, entry: &KeyEntry) -> Result<RsaPrivateKey, Stop> {
@@ -65,103 +68,99 @@ fn explain(options: &KeyOptions) -> impl Fn(Error) -> Stop + Copy {
     }
 }
 
-/// Picks one of the file's keys, unlocks it, and returns what `make` makes of it.
+/// Picks the file's key and unlocks it. Returns what `make` makes of that key and of the password's file.
 pub fn load<K>(
     options: &KeyOptions,
     half: Half,
     purpose: Option<Purpose>,
     standard_input: StandardInput,
-    make: impl Fn(&KeyEntry) -> Result<K, Stop>,
+    make: impl Fn(&KeyEntry, Option<&[u8]>) -> Result<K, Stop>,
 ) -> Result<K, Stop> {
+    if standard_input == StandardInput::Needed {
+        input::check_standard_input()?;
+    }
     let blame = |message: String| about(options.key.display())(message);
     let bytes: Zeroizing<Vec<u8>> = input::read_file(&options.key, standard_input)?;
     let mut file: KeyFile = KeyFile::parse(&bytes).map_err(explain(options))?;
-    let names = keep_suitable(&mut file, options.kid.as_deref(), half, purpose).map_err(blame)?;
-    if let Some(path) = &options.password_file {
-        let is_taken: bool = input::is_standard_input(&options.key);
-        let standard_input: StandardInput =
-            if is_taken { StandardInput::Needed } else { standard_input };
-        unlock(&mut file, half, &input::read_file(path, standard_input)?).map_err(blame)?;
-    }
-    let first = file.first(half).map_err(explain(options))?;
-    let key = make(first)?;
+    options.kid.as_deref().map_or(Ok(()), |kid| keep_named(&mut file, kid)).map_err(blame)?;
+    purpose.map_or(Ok(()), |purpose| keep_allowed(&mut file, half, purpose)).map_err(blame)?;
 
-    // A key's own certificate, or a second copy of it, is no other key.
-    let is_first = |key: &KeyEntry| std::ptr::eq(key, first);
-    let name =
-        |key: &KeyEntry| &names[file.keys().element_offset(key).expect("it is in the list")][..];
-    let left = file.candidates(half).filter(|key| is_first(key) || !key.is_same_key(first));
-    if let left @ [used, _, ..] = &left.map(name).collect::<Vec<&str>>()[..] {
-        let (count, all): (usize, String) = (left.len(), listed(left));
-        warn(
-            options,
-            format!(
-                "{count} keys would do: {all}. The first, {used}, is used; pick one with --kid"
+    let is_taken: bool = input::is_standard_input(&options.key);
+    let standard_input = if is_taken { StandardInput::Needed } else { standard_input };
+    let read = |path: &Path| input::read_file(path, standard_input);
+    let saved: Option<Zeroizing<Vec<u8>>> =
+        options.password_file.as_deref().map(read).transpose()?;
+    saved.as_ref().map_or(Ok(()), |saved| unlock(&mut file, half, saved)).map_err(blame)?;
+
+    let (fault, keys): (&str, Vec<&KeyEntry>) = match file.first(half) {
+        Ok(key) => return make(key, saved.as_deref().map(Vec::as_slice)),
+        Err(Error::Key(KeyError::SeveralKeys { has_locked, .. })) => match has_locked {
+            true => (
+                "several keys, and without its password an encrypted one may differ from the rest",
+                file.candidates(half).collect(),
             ),
-        );
-    }
-    Ok(key)
+            false => ("several different keys", file.candidates(half).collect()),
+        },
+        Err(Error::Key(KeyError::CopiesDisagree)) => (
+            "one key more than once, restricted or marked for different uses",
+            file.keys().iter().collect(),
+        ),
+        Err(error) => return Err(explain(options)(error)),
+    };
+    Err(blame(format!(
+        "the file holds {fault}: {}. Pick one by its name or its place, as in --kid '#{}'",
+        listed(&keys),
+        keys[0].number()
+    )))
 }
 
-/// Keeps the keys that `kid` picks and that allow `purpose`. Returns their names.
-fn keep_suitable(
-    file: &mut KeyFile,
-    kid: Option<&str>,
-    half: Half,
-    purpose: Option<Purpose>,
-) -> Result<Vec<String>, String> {
-    let keys = file.keys();
-    let names: Vec<String> = keys.iter().enumerate().map(name).collect();
-    let mut kept = vec![true; keys.len()];
-    if let Some(kid) = kid.filter(|_| !keys.is_empty()) {
-        // A name that the file gives comes before a place in it.
-        let is_named = |key: &KeyEntry| label(key) == Some(kid);
-        let place = kid.strip_prefix('#').and_then(|number| number.parse::<usize>().ok());
-        let place = place.filter(|_| !keys.iter().any(is_named));
-        kept = keys.iter().zip(1..).map(|(key, at)| is_named(key) || place == Some(at)).collect();
-        if !kept.contains(&true) {
-            return Err(format!("no key is named {kid:?}; give --kid one of {}", listed(&names)));
-        }
+/// Keeps the keys that have `kid` as their name or their place.
+fn keep_named(file: &mut KeyFile, kid: &str) -> Result<(), String> {
+    let number: Option<usize> = kid.strip_prefix('#').and_then(|number| number.parse().ok());
+    let is_meant = |key: &KeyEntry| name(key) == Some(kid) || number == Some(key.number());
+    if !file.keys().iter().any(is_meant) {
+        let keys: String = listed(&file.keys().iter().collect::<Vec<&KeyEntry>>());
+        return Err(format!(
+            "no key is named {kid:?}; give --kid the name or the place of one of {keys}"
+        ));
     }
-    let mut names = retain(file, names, &kept);
-    if let Some(purpose) = purpose {
-        let marks = file.candidates(half).next().map(marks);
-        let kept: Vec<bool> = file.keys().iter().map(|key| key.allows(purpose)).collect();
-        names = retain(file, names, &kept);
-        if let Some(marks) = marks.filter(|_| file.candidates(half).next().is_none()) {
-            let verb = format!("{purpose:?}").to_lowercase();
-            return Err(format!(
-                "the key is marked for another use ({marks}); use a key that may {verb}, or take the mark out of a copy of the file"
-            ));
-        }
-    }
-    Ok(names)
+    file.retain(is_meant);
+    Ok(())
 }
 
-/// Keeps the keys, and their names, at the places that are true in `kept`.
-fn retain(file: &mut KeyFile, mut names: Vec<String>, kept: &[bool]) -> Vec<String> {
-    let (mut for_keys, mut for_names) = (kept.iter(), kept.iter());
-    file.retain(|_| for_keys.next() == Some(&true));
-    names.retain(|_| for_names.next() == Some(&true));
-    names
+/// Passes over the keys that are marked for another use than `purpose`.
+fn keep_allowed(file: &mut KeyFile, half: Half, purpose: Purpose) -> Result<(), String> {
+    let Some(marks) = file.candidates(half).next().map(marks) else { return Ok(()) };
+    file.retain(|key| key.allows(purpose));
+    file.candidates(half).next().map(drop).ok_or_else(|| {
+        let verb: String = format!("{purpose:?}").to_lowercase();
+        format!("the key is marked for another use ({marks}); use a key that may {verb}, or take the mark out of a copy of the file")
+    })
 }
 
 /// The name that the file gives a key.
-fn label(key: &KeyEntry) -> Option<&str> {
+fn name(key: &KeyEntry) -> Option<&str> {
     key.kid().or(key.comment())
 }
 
-/// What `--kid` calls the key at `place`. The file's own text is escaped for the terminal.
-fn name((place, key): (usize, &KeyEntry)) -> String {
-    match label(key).filter(|label| label.chars().count() <= MAX_NAME_CHARS) {
-        Some(label) => format!("{label:?}"),
-        None => format!("'#{}'", place + 1),
-    }
-}
-
-fn listed(names: &[impl AsRef<str>]) -> String {
-    let shown: Vec<&str> = names.iter().take(MAX_NAMED).map(AsRef::as_ref).collect();
-    match names.len() - shown.len() {
+/// Each key's place, kind and name. The file's own text is escaped for the terminal.
+fn listed(keys: &[&KeyEntry]) -> String {
+    let describe = |key: &&KeyEntry| {
+        let kind: &str = match key.refusal() {
+            None if key.is_private() => "private",
+            None => "public",
+            Some(KeyError::Encrypted | KeyError::OldEncryption | KeyError::TooMuchWork) => {
+                "encrypted"
+            }
+            Some(_) => "unusable",
+        };
+        match name(key).filter(|name| name.chars().count() <= MAX_NAME_CHARS) {
+            Some(name) => format!("#{} {name:?} ({kind})", key.number()),
+            None => format!("#{} ({kind})", key.number()),
+        }
+    };
+    let shown: Vec<String> = keys.iter().take(MAX_NAMED).map(describe).collect();
+    match keys.len() - shown.len() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
     }
@@ -176,22 +175,12 @@ fn marks(key: &KeyEntry) -> String {
     marks.into_iter().flatten().collect::<Vec<String>>().join(", ")
 }
 
-/// Unlocks the first key with the password in a file's `saved` bytes.
+/// Unlocks the file's keys with the password in a file's `saved` bytes.
 fn unlock(file: &mut KeyFile, half: Half, saved: &[u8]) -> Result<(), String> {
-    const WRONG: Error = Error::Key(KeyError::WrongPassword);
-    // A key that OpenSSL encrypted may need the line's byte-order mark or carriage return.
-    let (meant, literal): (&[u8], &[u8]) = (&password::meant(saved), password::literal(saved));
-    let explain = |error: Error| match (error, password::note_on_spaces(meant)) {
-        (WRONG, Some(note)) => format!("{error}; {note}"),
-        _ => error.to_string(),
-    };
-    match file.unlock_first(half, meant) {
-        Err(WRONG) if literal != meant => match file.unlock_first(half, literal) {
-            Err(Error::Key(KeyError::TooMuchWork)) => Err(format!(
-                "{WRONG}. The limit on work allows no second try, with the password file's carriage return or byte-order mark; if those are part of the password, decrypt the key with `openssl pkey -passin file:PASSWORD-FILE -in FILE -out NEW`"
-            )),
-            outcome => outcome.map_err(explain),
-        },
-        outcome => outcome.map_err(explain),
-    }
+    file.unlock_first(half, password::meant(saved)).map_err(|error: Error| {
+        match (error, password::likely_slip(saved)) {
+            (Error::Key(KeyError::WrongPassword), Some(slip)) => format!("{error}; {slip}"),
+            _ => error.to_string(),
+        }
+    })
 }

@@ -1,17 +1,19 @@
-//! Making a file that is either whole or absent, and never takes another's place.
-//!
-//! The bytes go to a temporary file in the same folder, which has its mode from the start. When they
-//! are on the disk, a hard link gives that file its name. A link fails if the name is taken.
+//! Writing a key: to standard output, or to a file that is either whole or absent, and never takes
+//! another's place.
 
 use crate::{Stop, about};
-use std::fs::{self, File, OpenOptions};
+use std::fs::File;
 use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use tempfile::NamedTempFile;
 
 const TAKEN: &str = "the file already exists; choose another name";
 
-/// Who may read a new file. The values are its mode on Unix, from which the umask may take more.
-#[derive(Clone, Copy)]
+/// The name that stands for standard output.
+const STANDARD: &str = "-";
+
+/// Who may read a file. The values are its mode on Unix. The umask may take more from `Anyone`.
+#[derive(Clone, Copy, PartialEq)]
 pub enum Readers {
     Owner = 0o600,
     Anyone = 0o644,
@@ -19,9 +21,19 @@ pub enum Readers {
 
 /// Writes to a new file at `path`, or without one to standard output.
 pub fn write(path: Option<&Path>, bytes: &[u8], readers: Readers) -> Result<(), Stop> {
-    match path {
-        Some(path) => create(path, bytes, readers),
-        None => Ok(io::stdout().write_all(bytes)?),
+    match path.filter(|path| path.as_os_str() != STANDARD) {
+        Some(path) => create(path, bytes, readers).map_err(|error| match error.kind() {
+            ErrorKind::AlreadyExists => about(path.display())(TAKEN.to_owned()),
+            _ => about(path.display())(error.to_string()),
+        }),
+        None => {
+            if readers == Readers::Owner {
+                keep_private(io::stdout()).map_err(about(
+                    "standard output is a file that cannot be made private; use --out",
+                ))?;
+            }
+            Ok(io::stdout().write_all(bytes)?)
+        }
     }
 }
 
@@ -32,29 +44,30 @@ pub fn check(path: &Path) -> Result<(), Stop> {
         .file_name()
         .is_some_and(|name| path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes()));
     match path.symlink_metadata() {
+        _ if path.as_os_str() == STANDARD => Ok(()),
         Ok(_) => blame(TAKEN.into()),
         Err(error) if error.kind() != ErrorKind::NotFound => blame(error.to_string()),
         Err(_) if !names_file => blame("this names a folder; add the file's name".into()),
-        Err(_) => match TempFile::new(folder(path), Readers::Owner) {
+        Err(_) => match temporary(path, Readers::Owner) {
             Ok(_) => Ok(()),
             Err(error) if error.kind() == ErrorKind::NotFound => blame(format!(
                 "the folder {} does not exist; make it first",
                 folder(path).display()
             )),
-            Err(error) => blame(format!("cannot make a file in its folder: {error}")),
+            Err(error) => blame(format!("cannot make a file in its folder: {}", error.kind())),
         },
     }
 }
 
-fn create(path: &Path, bytes: &[u8], readers: Readers) -> Result<(), Stop> {
-    let outcome = match create_from_unnamed(path, bytes, readers) {
-        Some(outcome) => outcome,
-        None => TempFile::new(folder(path), readers).and_then(|temp| temp.publish(path, bytes)),
-    };
-    outcome.map_err(|error| match error.kind() {
-        ErrorKind::AlreadyExists => about(path.display())(TAKEN.to_owned()),
-        _ => about(path.display())(error.to_string()),
-    })?;
+fn create(path: &Path, bytes: &[u8], readers: Readers) -> io::Result<()> {
+    let mut file: NamedTempFile = temporary(path, readers)?;
+    if readers == Readers::Owner {
+        // This only gives back what the umask took, so a file system without modes may refuse it.
+        _ = keep_private(file.as_file());
+    }
+    file.as_file_mut().write_all(bytes)?;
+    file.as_file().sync_all()?;
+    file.persist_noclobber(path)?;
     // This puts the new name on the disk too. Not every system can, and the file is whole either way.
     _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
     Ok(())
@@ -64,66 +77,30 @@ fn folder(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
-fn fill(mut file: &File, bytes: &[u8]) -> io::Result<()> {
-    file.write_all(bytes)?;
-    file.sync_all()
-}
-
-/// Linux can keep a temporary file with no name, which vanishes if the process is killed. None if
-/// the file system cannot, or if `/proc` is not there to link it from.
-#[cfg(target_os = "linux")]
-fn create_from_unnamed(path: &Path, bytes: &[u8], readers: Readers) -> Option<io::Result<()>> {
-    use rustix::fs::{AtFlags, CWD, Mode, OFlags, linkat, open};
-    use std::os::fd::AsRawFd;
-    let temp = open(folder(path), OFlags::TMPFILE | OFlags::WRONLY, Mode::from(readers as u32));
-    let temp = File::from(temp.ok()?);
-    if let Err(error) = fill(&temp, bytes) {
-        return Some(Err(error));
-    }
-    let source = format!("/proc/self/fd/{}", temp.as_raw_fd());
-    linkat(CWD, source, CWD, path, AtFlags::SYMLINK_FOLLOW).ok().map(Ok)
-}
-
-#[cfg(not(target_os = "linux"))]
-fn create_from_unnamed(_: &Path, _: &[u8], _: Readers) -> Option<io::Result<()>> {
-    None
-}
-
+/// A hidden file beside `path`, which has its mode from the start and is removed on drop.
 #[cfg_attr(not(unix), allow(unused_variables))]
-fn new_file(path: &Path, readers: Readers) -> io::Result<File> {
-    let mut options = OpenOptions::new();
+fn temporary(path: &Path, readers: Readers) -> io::Result<NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
-    std::os::unix::fs::OpenOptionsExt::mode(&mut options, readers as u32);
-    options.write(true).create_new(true).open(path)
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(readers as u32));
+    builder.prefix(".ffacalc-").suffix(".tmp").tempfile_in(folder(path))
 }
 
-/// A temporary file under a hidden name of its own, which is removed on drop.
-struct TempFile {
-    path: PathBuf,
-    file: File,
-}
-
-impl TempFile {
-    fn new(folder: &Path, readers: Readers) -> io::Result<Self> {
-        let number = getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?;
-        let path = folder.join(format!(".ffacalc-{number:016x}.tmp"));
-        Ok(Self { file: new_file(&path, readers)?, path })
-    }
-
-    fn publish(self, path: &Path, bytes: &[u8]) -> io::Result<()> {
-        fill(&self.file, bytes)?;
-        if fs::hard_link(&self.path, path).is_ok() {
-            return Ok(());
+/// Gives `output` mode 0600 if it is a plain file, as it is after a shell's `>`.
+#[cfg(unix)]
+fn keep_private(output: impl std::os::fd::AsFd) -> io::Result<()> {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt};
+    let (file, mode) = (File::from(output.as_fd().try_clone_to_owned()?), Readers::Owner as u32);
+    match file.metadata()? {
+        found if found.is_file() && found.mode() & 0o777 != mode => {
+            file.set_permissions(PermissionsExt::from_mode(mode))
         }
-        // The name is taken, or the file system has no links, as FAT has none. An empty file claims
-        // the name, so that the renaming replaces nothing but that file.
-        new_file(path, Readers::Owner)?;
-        fs::rename(&self.path, path).inspect_err(|_| _ = fs::remove_file(path))
+        _ => Ok(()),
     }
 }
 
-impl Drop for TempFile {
-    fn drop(&mut self) {
-        _ = fs::remove_file(&self.path);
-    }
+/// Elsewhere a file has no mode.
+#[cfg(not(unix))]
+fn keep_private<T>(_: T) -> io::Result<()> {
+    Ok(())
 }

@@ -1,14 +1,12 @@
-//! Reading a file's first key in one call.
+//! Reading a file's one key in one call.
 
 use super::list::{Half, KeyFile};
 use crate::Error;
 use crate::rsa::{Limits, PrivateKey, PublicKey};
 
 impl<const N: usize> PrivateKey<N> {
-    /// Reads the first private RSA key in a file, in any of the forms that `docs/key-files.md` lists:
-    /// PKCS#1 or PKCS#8 as PEM, DER or base64, alone or inside an environment file, JSON or YAML;
-    /// an XML key; and with the features of those names, `jwk` and `ssh` keys. To pick another key
-    /// than the first, use [`KeyFile`].
+    /// Reads the private RSA key in a file, in any of the forms that `docs/key-files.md` lists. A file
+    /// with several different private keys is refused: use [`KeyFile`] to pick one.
     ///
     /// The parts must agree. Whether the primes are prime shows at the key's first use, or in
     /// [`validate`](Self::validate).
@@ -27,7 +25,7 @@ impl<const N: usize> PrivateKey<N> {
         Self::decode_within(file, Limits::NONE)
     }
 
-    /// [`decode`](Self::decode), which also refuses a key outside `limits`. It never goes on to a later key.
+    /// [`decode`](Self::decode), which also refuses a key outside `limits`.
     pub fn decode_within(file: &[u8], limits: Limits) -> Result<Self, Error> {
         KeyFile::parse(file)?.first(Half::Private)?.private_key_within(limits)
     }
@@ -37,7 +35,7 @@ impl<const N: usize> PrivateKey<N> {
     ///
     /// # Errors
     /// [`Error::Key`], with the cause. The whole file may ask for at most 5,000,000 rounds of
-    /// PBKDF2, or for scrypt with N·r·p up to 2²¹, which is 256 MiB.
+    /// PBKDF2, or for 257 MiB of scrypt.
     #[cfg(feature = "encrypted")]
     pub fn decode_with_password(file: &[u8], password: impl AsRef<[u8]>) -> Result<Self, Error> {
         Self::decode_with_password_within(file, password, Limits::NONE)
@@ -57,12 +55,12 @@ impl<const N: usize> PrivateKey<N> {
 }
 
 impl<const N: usize> PublicKey<N> {
-    /// Reads the first public RSA key in a file: PKCS#1, SubjectPublicKeyInfo, or the key in a
+    /// Reads the one RSA key in a file: PKCS#1, SubjectPublicKeyInfo, or the key in a
     /// certificate or a request, which is **not validated**. What else is accepted, and what is
     /// public, are as for [`PrivateKey::decode`].
     ///
-    /// A private key gives its public half, after a check that n is the product of its primes. If
-    /// the file has no primes, the check is that d undoes e, which costs a power.
+    /// A private key gives its public half, after a check of n and e against its secrets. If the
+    /// file has no primes, that check costs a power.
     ///
     /// # Errors
     /// [`Error::Key`], with the cause.
@@ -70,7 +68,7 @@ impl<const N: usize> PublicKey<N> {
         Self::decode_within(file, Limits::NONE)
     }
 
-    /// [`decode`](Self::decode), which also refuses a key outside `limits`. It never goes on to a later key.
+    /// [`decode`](Self::decode), which also refuses a key outside `limits`.
     pub fn decode_within(file: &[u8], limits: Limits) -> Result<Self, Error> {
         KeyFile::parse(file)?.first(Half::Public)?.public_key_within(limits)
     }

@@ -1,6 +1,7 @@
 //! One key of a file, with what the file says about it.
 
-use super::numbers::Numbers;
+use super::numbers::{Numbers, PRIVATE_NUMBERS};
+use super::text::Bytes;
 use crate::Error;
 use crate::error::KeyError;
 use crate::rsa::{Limits, PrivateKey, PublicKey};
@@ -31,9 +32,9 @@ pub struct KeyEntry {
     pub(super) kind: Kind,
     pub(super) content: Content,
     pub(super) marks: Marks,
-    pub(super) standing: Standing,
-    /// Whether the key stood between PEM's BEGIN and END lines.
-    pub(super) is_pem: bool,
+    pub(super) number: usize,
+    /// For a certificate, which of the file's chains it is in.
+    pub(super) chain: Option<usize>,
 }
 
 /// What the file says that a key is.
@@ -41,7 +42,6 @@ pub struct KeyEntry {
 pub(super) enum Kind {
     Public,
     Certificate,
-    Request,
     Private,
     /// Damage hides the kind, so the key may be the one that is wanted.
     Unknown,
@@ -50,12 +50,9 @@ pub(super) enum Kind {
 /// What could be read of a key.
 pub(super) enum Content {
     Numbers(Numbers),
-    /// The public half of an OpenSSH key with a passphrase.
-    #[cfg(feature = "ssh")]
-    PublicHalf(Numbers),
     /// The DER of an encrypted key that a password can unlock.
     #[cfg(feature = "encrypted")]
-    Encrypted(super::text::Bytes),
+    Encrypted(Bytes),
     Refused(KeyError),
 }
 
@@ -69,28 +66,29 @@ pub(super) struct Marks {
     pub(super) comment: Option<String>,
 }
 
-/// Whether a key counts as one of the file's keys.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Standing {
-    Ordinary,
-    /// The file may not mean it as a key, so it counts only if the file has no ordinary key.
-    Fallback,
-    /// It is marked `@revoked`, which also holds for every other copy in the file.
-    Revoked,
-    /// It is in a comment, and serves only to explain why the file gives no key.
-    Commented,
-}
-
-impl Kind {
-    pub(super) fn is_public(self) -> bool {
-        matches!(self, Self::Public | Self::Certificate | Self::Request)
-    }
-}
-
 impl KeyEntry {
     pub(super) fn new(kind: Kind, outcome: Result<Numbers, KeyError>) -> Self {
         let content = outcome.map_or_else(Content::Refused, Content::Numbers);
-        Self { kind, content, marks: Marks::default(), standing: Standing::Ordinary, is_pem: false }
+        let chain: Option<usize> = (kind == Kind::Certificate).then_some(0);
+        Self { kind, content, marks: Marks::default(), number: 0, chain }
+    }
+
+    /// The key in a form that names its numbers and may leave some out. None if it lacks n or e.
+    pub(super) fn from_members(members: [Option<Bytes>; PRIVATE_NUMBERS]) -> Option<Self> {
+        let (kind, count): (Kind, usize) = match &members {
+            [None, ..] | [_, None, ..] => return None,
+            [_, _, Some(_), ..] => (Kind::Private, PRIVATE_NUMBERS),
+            // A private key that has lost its d must not be passed over as a public one.
+            [_, _, rest @ ..] if rest.iter().any(Option::is_some) => (Kind::Unknown, 2),
+            _ => (Kind::Public, 2),
+        };
+        let numbers = members[..count].iter().map(|x| x.as_ref().map_or(&[][..], |x| x));
+        Some(Self::new(kind, Ok(Numbers::new(numbers))))
+    }
+
+    /// The key's place in its file, counted from 1, by which a refusal names it.
+    pub fn number(&self) -> usize {
+        self.number
     }
 
     /// A JSON Web Key's `kid`, which is its name.
@@ -192,10 +190,7 @@ impl KeyEntry {
 
     pub(super) fn numbers(&self) -> Result<&Numbers, KeyError> {
         match &self.content {
-            _ if self.standing == Standing::Revoked => Err(KeyError::Revoked),
             Content::Numbers(numbers) => Ok(numbers),
-            #[cfg(feature = "ssh")]
-            Content::PublicHalf(numbers) => Ok(numbers),
             #[cfg(feature = "encrypted")]
             Content::Encrypted(_) => Err(KeyError::Encrypted),
             Content::Refused(cause) => Err(*cause),
@@ -205,8 +200,6 @@ impl KeyEntry {
     pub(super) fn private_numbers(&self) -> Result<&Numbers, KeyError> {
         match (self.kind, self.numbers()) {
             (_, Ok(numbers)) if numbers.is_private() => Ok(numbers),
-            (Kind::Certificate, _) => Err(KeyError::Certificate),
-            (Kind::Request, _) => Err(KeyError::Request),
             (_, Err(cause)) => Err(cause),
             // Only OpenSSH's format shows the public half of a locked key.
             (Kind::Private, Ok(_)) => Err(KeyError::EncryptedOpenSsh),
@@ -214,7 +207,20 @@ impl KeyEntry {
         }
     }
 
-    /// Whether a search for an RSA key goes on past this entry.
+    /// Whether to use this entry in place of `other`, a copy of the same key, loses no limit on its use.
+    pub(super) fn keeps_marks_of(&self, other: &Self) -> bool {
+        use Purpose::{Decrypt, Encrypt, Sign, Verify};
+        let restriction = |key: &Self| key.numbers().ok().map(|numbers| numbers.restriction);
+        // A public key's `key_ops` say nothing of signing or decrypting.
+        let count: usize = if self.is_private() && other.is_private() { 4 } else { 2 };
+        [Verify, Encrypt, Sign, Decrypt][..count]
+            .iter()
+            .all(|&x| other.allows(x) || !self.allows(x))
+            && other.alg().is_none_or(|alg| self.alg() == Some(alg))
+            && restriction(self) == restriction(other)
+    }
+
+    /// Whether the entry is known not to be an RSA key that may be used.
     pub(super) fn is_skipped(&self) -> bool {
         use KeyError::{NotRsa, PrimeModulus, Revoked};
         matches!(self.refusal(), Some(NotRsa(_) | PrimeModulus | Revoked))

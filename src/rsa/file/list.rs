@@ -1,13 +1,15 @@
-//! A file's keys as a list, and the rule that says which of them is the first of a kind.
+//! A file's keys as a list, and the rule that says which key the file means.
 
-use super::entry::{Content, KeyEntry, Kind, Standing};
-use super::find;
+use super::entry::{Content, KeyEntry, Kind};
+use super::forms;
 #[cfg(feature = "encrypted")]
-use super::forms::{der, encrypted::Allowance};
+use super::forms::encrypted::Allowance;
 use crate::Error;
 use crate::error::KeyError;
+use crate::rsa::Restriction;
 use crate::slice::scratch;
-use alloc::collections::BTreeSet;
+use crate::word::Word;
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -26,24 +28,22 @@ pub enum Half {
     Private,
 }
 
-/// All the keys in a file, in the file's own order. Use it to pick one by its name or its purpose;
-/// `decode` takes the first.
+/// All the keys in a file, in the file's own order. `decode` refuses a file with several different
+/// keys, and this is the way to pick one of them.
 ///
 /// ```
-/// use ffa::rsa::{Half, KeyFile, Limits, Purpose, RsaPublicKey};
+/// use ffa::rsa::{Half, KeyFile, Purpose, RsaPublicKey};
 ///
 /// fn key_for_token(key_set: &[u8], kid: &str) -> Result<RsaPublicKey, ffa::Error> {
 ///     let mut file = KeyFile::parse(key_set)?;
 ///     file.retain(|key| key.kid() == Some(kid) && key.allows(Purpose::Verify));
-///     file.first(Half::Public)?.public_key_within(Limits::default())
+///     file.first(Half::Public)?.public_key()
 /// }
 /// ```
 pub struct KeyFile {
     keys: Vec<KeyEntry>,
-    /// The refusal for a file with no key, or with none left.
-    when_empty: KeyError,
-    /// The first key in a comment, if the file has no other. It is never loaded.
-    commented: Option<KeyEntry>,
+    /// The restriction on each modulus that has one anywhere in the file.
+    restrictions: BTreeMap<Vec<Word>, Restriction>,
     #[cfg(feature = "encrypted")]
     allowance: Allowance,
 }
@@ -55,25 +55,22 @@ impl KeyFile {
     /// The file's layout is public, and with it the length in bytes of each part of each key.
     ///
     /// # Errors
-    /// [`KeyError::FileTooLarge`]. Any other fault belongs to one entry, or leaves the list empty.
+    /// [`Error::Key`] for a file with no key, or with a fault that belongs to no one entry.
     pub fn parse(file: &[u8]) -> Result<Self, Error> {
         if file.len() > MAX_FILE_BYTES {
             return Err(KeyError::FileTooLarge.into());
         }
-        let found = scratch::then_wipe_stack(PARSER_STACK_WORDS, || find::keys(file));
-        let (commented, mut keys): (Vec<_>, Vec<_>) =
-            found.into_iter().partition(|key| key.standing == Standing::Commented);
-        spread_revocations(&mut keys);
-        if keys.iter().any(|key| key.standing == Standing::Ordinary) {
-            keys.retain(|key| key.standing != Standing::Fallback);
-        }
-        Ok(Self {
-            commented: commented.into_iter().next().filter(|_| keys.is_empty()),
+        let mut keys = scratch::then_wipe_stack(PARSER_STACK_WORDS, || forms::keys(file, true))?;
+        keys.first().ok_or(KeyError::NoKey)?;
+        keys.iter_mut().zip(1..).for_each(|(key, number)| key.number = number);
+        let mut file = Self {
             keys,
-            when_empty: KeyError::NoKey,
+            restrictions: BTreeMap::new(),
             #[cfg(feature = "encrypted")]
             allowance: Allowance::WHOLE,
-        })
+        };
+        file.share_restrictions();
+        Ok(file)
     }
 
     /// Every key, even those that are locked, damaged, revoked or of another algorithm.
@@ -83,75 +80,81 @@ impl KeyFile {
 
     /// Drops each key for which `keep` is false.
     pub fn retain(&mut self, keep: impl FnMut(&KeyEntry) -> bool) {
-        if !self.keys.is_empty() {
-            self.when_empty = KeyError::NoMatch;
-        }
         self.keys.retain(keep);
     }
 
-    /// The keys that could serve as `half`, in order. Revoked keys and those of other algorithms are
-    /// left out. Damaged ones are not, so that damage never makes another key the first.
-    ///
-    /// A private key serves as a public one, with two exceptions. It is left out if it or the file's
-    /// first key is locked, and the file has a public key or a certificate. It is also left out if
-    /// it is in PEM, and the file has a public key in PEM.
+    /// The keys that could serve as `half`, locked and damaged ones included. Left out are revoked
+    /// keys, those of other algorithms, and each certificate of a chain but its first.
     pub fn candidates(&self, half: Half) -> impl Iterator<Item = &KeyEntry> {
-        self.places(half, false).map(|place| &self.keys[place])
+        let may_be_private = |key: &KeyEntry| matches!(key.kind, Kind::Private | Kind::Unknown);
+        self.heads()
+            .filter(move |key| !key.is_skipped() && (half == Half::Public || may_be_private(key)))
     }
 
-    /// The first of the [`candidates`](Self::candidates), which is the key that `decode` reads.
+    /// The key that `decode` reads. All the [`candidates`](Self::candidates) must be that one key,
+    /// and this is the first of them that keeps the marks of all its copies.
     ///
     /// # Errors
-    /// [`Error::Key`] if there is none. The cause says what the file holds instead.
+    /// [`Error::Key`] if the candidates differ, if one is damaged or locked, or if there is none.
     pub fn first(&self, half: Half) -> Result<&KeyEntry, Error> {
-        self.candidates(half).next().ok_or_else(|| self.why_no_candidate(half).into())
-    }
-
-    /// The indices of the candidates. With `has_password`, a key that a password can unlock is not
-    /// treated as locked.
-    fn places(&self, half: Half, has_password: bool) -> impl Iterator<Item = usize> {
-        let rsa = || self.keys.iter().enumerate().filter(|(_, key)| !key.is_skipped());
-        let has_public = rsa().any(|(_, key)| key.kind.is_public());
-        let has_public_pem = rsa().any(|(_, key)| key.kind == Kind::Public && key.is_pem);
-        let stays_locked = move |key: &KeyEntry| {
-            key.is_locked() && !(has_password && key.refusal() == Some(KeyError::Encrypted))
-        };
-        // The public half of a locked first key is not to be looked for in a later private key.
-        let starts_locked = rsa().next().is_some_and(|(_, key)| stays_locked(key));
-        let is_left_out = move |key: &KeyEntry| {
-            let is_sound = key.refusal().is_none() || key.is_locked();
-            has_public && (starts_locked || stays_locked(key))
-                || has_public_pem && key.is_pem && is_sound
-        };
-        let suits = move |key: &KeyEntry| match half {
-            Half::Private => !key.kind.is_public(),
-            Half::Public => !(key.is_private() && is_left_out(key)),
-        };
-        rsa().filter(move |(_, key)| suits(key)).map(|(place, _)| place)
-    }
-
-    fn why_no_candidate(&self, half: Half) -> KeyError {
-        if let Some(key) = &self.commented {
-            // If the key would be refused even outside a comment, that cause is the more useful.
-            let lasting = key.refusal().filter(|&cause| cause != KeyError::Encrypted);
-            return lasting.unwrap_or(KeyError::CommentedOut);
+        let all: Vec<&KeyEntry> = self.candidates(half).collect();
+        let faults = all.iter().filter(|key| !key.is_locked()).find_map(|key| key.refusal());
+        faults.map_or(Ok(()), Err)?;
+        // A locked key may be any key, so it differs from each of the others.
+        let (mut seen, mut different) = (BTreeSet::new(), all.clone());
+        different.retain(|key| key.numbers().map_or(true, |x| seen.insert(x.public_half())));
+        if different.len() > 1 && !seen.is_empty() {
+            let number = |i: usize| different.get(i).map_or(0, |key| key.number as u16);
+            let (count, numbers) = (different.len() as u16, core::array::from_fn(number));
+            let has_locked: bool = seen.len() < different.len();
+            return Err(KeyError::SeveralKeys { count, numbers, has_locked }.into());
         }
-        // Explain the entry that comes nearest to serving: a private key first, and then an RSA key.
-        let nearest = self.keys.iter().min_by_key(|key| (!key.is_private(), key.is_skipped()));
-        let cause = nearest.and_then(|key| match half {
+        let strictest = all.into_iter().reduce(|x, y| if x.keeps_marks_of(y) { x } else { y });
+        let key: &KeyEntry = strictest.ok_or_else(|| self.why_no_candidate(half))?;
+        key.numbers()?;
+        let mut copies = self.keys.iter().filter(|other| other.is_same_key(key));
+        match copies.all(|copy| key.keeps_marks_of(copy)) {
+            true => Ok(key),
+            false => Err(KeyError::CopiesDisagree.into()),
+        }
+    }
+
+    /// The keys, without those certificates that come after the first of their chain.
+    fn heads(&self) -> impl Iterator<Item = &KeyEntry> {
+        let mut last: Option<usize> = None;
+        self.keys.iter().filter(move |key| key.chain.is_none_or(|x| last.replace(x) != Some(x)))
+    }
+
+    /// Explains the entry that comes nearest to serving: a private key first, and then an RSA key.
+    fn why_no_candidate(&self, half: Half) -> KeyError {
+        let nearest = self.heads().min_by_key(|key| (!key.is_private(), key.is_skipped()));
+        let cause: Option<KeyError> = nearest.and_then(|key| match half {
             Half::Private => key.private_numbers().err(),
             Half::Public => key.refusal(),
         });
-        cause.unwrap_or(self.when_empty)
+        cause.unwrap_or(KeyError::NoMatch)
+    }
+
+    /// Gives a key with no restriction that of another copy, such as the one in its certificate.
+    fn share_restrictions(&mut self) {
+        for numbers in self.keys.iter().filter_map(|key| key.numbers().ok()) {
+            if let Some(restriction) = numbers.restriction {
+                self.restrictions.entry(numbers.public_half()[0].to_vec()).or_insert(restriction);
+            }
+        }
+        for key in &mut self.keys {
+            if let Content::Numbers(numbers) = &mut key.content {
+                let shared = self.restrictions.get(numbers.public_half()[0]).copied();
+                numbers.restriction = numbers.restriction.or(shared);
+            }
+        }
     }
 }
 
 #[cfg(feature = "encrypted")]
 impl KeyFile {
-    /// Decrypts the key at `place` in [`keys`](Self::keys), if it is encrypted PKCS#8.
-    ///
-    /// All the tries on one `KeyFile`, right or wrong, share one limit on work: 5,000,000 rounds of
-    /// PBKDF2, or scrypt with N·r·p up to 2²¹, or a share of each.
+    /// Decrypts the key at index `place` of [`keys`](Self::keys), if it is encrypted PKCS#8. All the
+    /// tries on one `KeyFile`, right or wrong, share the limit on work that `docs/key-files.md` gives.
     ///
     /// The password's length and the verdict are public. scrypt, if the file names it, reads memory
     /// at addresses that depend on the password.
@@ -160,53 +163,32 @@ impl KeyFile {
     /// [`KeyError::WrongPassword`], [`KeyError::TooMuchWork`] or [`KeyError::OutOfMemory`], which
     /// leave the key locked; or [`KeyError::NoMatch`] if the list has no such place.
     pub fn unlock(&mut self, place: usize, password: impl AsRef<[u8]>) -> Result<(), Error> {
-        let key = self.keys.get_mut(place).ok_or(KeyError::NoMatch)?;
-        Ok(unlock(key, password.as_ref(), &mut self.allowance)?)
+        self.keys.get(place).ok_or(KeyError::NoMatch)?;
+        self.unlock_any(place..place + 1, password.as_ref())
     }
 
-    /// [Unlocks](Self::unlock) the first key that could serve as `half`, and no key after it. If
-    /// that key proves to be of another algorithm, the next one takes its place.
+    /// [Unlocks](Self::unlock) every key that the password opens, so that [`first`](Self::first) can
+    /// compare them. An encrypted key is private, and so a candidate for either half.
     ///
     /// # Errors
-    /// Those of [`unlock`](Self::unlock).
-    pub fn unlock_first(&mut self, half: Half, password: impl AsRef<[u8]>) -> Result<(), Error> {
-        // A key in a comment is never given out. But a wrong password would stop it outside a
-        // comment too, so that error comes first.
-        if let Some(key) = &mut self.commented {
-            unlock(key, password.as_ref(), &mut self.allowance)?;
-        }
-        for place in self.places(half, true).collect::<Vec<usize>>() {
-            self.unlock(place, &password)?;
-            if !self.keys[place].is_skipped() {
-                break;
-            }
-        }
-        Ok(())
+    /// Those of [`unlock`](Self::unlock), if there are encrypted keys and the password opens none.
+    pub fn unlock_first(&mut self, _: Half, password: impl AsRef<[u8]>) -> Result<(), Error> {
+        self.unlock_any(0..self.keys.len(), password.as_ref())
     }
-}
 
-#[cfg(feature = "encrypted")]
-fn unlock(key: &mut KeyEntry, password: &[u8], allowance: &mut Allowance) -> Result<(), KeyError> {
-    if let Content::Encrypted(locked) = &key.content {
-        let open = || der::unlocked(locked, password, allowance);
-        key.content = scratch::then_wipe_stack(PARSER_STACK_WORDS, open)?;
-    }
-    Ok(())
-}
-
-/// Marks every copy of a revoked key as revoked, as OpenSSH does.
-fn spread_revocations(keys: &mut [KeyEntry]) {
-    let modulus = |key: &KeyEntry| match &key.content {
-        Content::Numbers(numbers) => Some(numbers.public_half()[0].to_vec()),
-        _ => None,
-    };
-    let revoked: BTreeSet<_> =
-        keys.iter().filter(|key| key.standing == Standing::Revoked).filter_map(modulus).collect();
-    if revoked.is_empty() {
-        return;
-    }
-    for key in keys.iter_mut().filter(|key| modulus(key).is_some_and(|n| revoked.contains(&n))) {
-        key.standing = Standing::Revoked;
+    fn unlock_any(
+        &mut self,
+        places: core::ops::Range<usize>,
+        password: &[u8],
+    ) -> Result<(), Error> {
+        let tries = self.keys[places].iter_mut().filter_map(|key| {
+            let Content::Encrypted(locked) = &key.content else { return None };
+            let open = || forms::unlocked(locked, password, &mut self.allowance);
+            Some(scratch::then_wipe_stack(PARSER_STACK_WORDS, open).map(|x| key.content = x))
+        });
+        let outcome: Option<Result<(), KeyError>> = tries.reduce(|x, y| y.or(x));
+        self.share_restrictions();
+        Ok(outcome.unwrap_or(Ok(()))?)
     }
 }
 

@@ -1,27 +1,20 @@
-//! Key files. The reader first decides what a file is, from its content and never from its name.
-//! It then reads the file by that format's grammar, so that only a place meant for a key gives one.
+//! Key files. A file is read as one format, which its content shows. If it holds several different
+//! keys, it is refused until the caller picks one.
 //!
-//! Three words recur. The *layout* of a text is all but the values of its base64 digits, and is
-//! public. An *item* is a stretch of text that may hold a key. A *form* is a way to write one key.
-//!
-//! The modules in each row of this table use only those in the rows above it.
+//! The *layout* of a text is all but the values of its base64 digits, and is public. The modules in
+//! each row of this table use only those in the rows above it.
 //!
 //! | Modules | Job |
 //! |---|---|
-//! | `text`, `escapes`, `base64` | handle text that holds secrets |
+//! | `text`, `base64` | handle text that holds secrets |
 //! | `numbers`, `entry` | hold one key, and check it when it is loaded |
-//! | `forms/` | read one key: DER, SSH, JWK, XML |
-//! | `layout/` | cut a text into items |
-//! | `find` | decides what a file is, and reads its items in order |
+//! | `forms/` | read one format each |
 //! | `list`, `decode`, `write/` | the public interface |
 
 mod base64;
 mod decode;
 mod entry;
-mod escapes;
-mod find;
 mod forms;
-mod layout;
 mod list;
 mod numbers;
 mod text;

@@ -5,7 +5,7 @@ use crate::error::KeyError;
 use crate::modular::Exponent;
 use crate::rsa::key::{Parts, Public, check_further_primes, require};
 use crate::rsa::{Limits, PrivateKey, PublicKey, Restriction};
-use crate::slice::{self, scratch};
+use crate::slice::{self, div, scratch};
 use crate::word::{self, WORD_BITS, Word};
 use alloc::vec::Vec;
 use zeroize::Zeroizing;
@@ -30,11 +30,12 @@ impl Numbers {
             slice::from_be_bytes(&mut words, bytes);
             words
         };
-        Self {
-            all: Zeroizing::new(numbers.into_iter().map(words).collect()),
-            is_unlabelled_pair: false,
-            restriction: None,
+        let mut all: Zeroizing<Vec<Vec<Word>>> =
+            Zeroizing::new(numbers.into_iter().map(words).collect());
+        for x in &mut all[..2] {
+            x.truncate(x.iter().rposition(|&word| word != 0).unwrap_or(0) + 1);
         }
+        Self { all, is_unlabelled_pair: false, restriction: None }
     }
 
     pub(super) fn is_private(&self) -> bool {
@@ -44,7 +45,6 @@ impl Numbers {
     /// n and e, which are public, without leading zeros.
     pub(super) fn public_half(&self) -> [&[Word]; 2] {
         [&self.all[0], &self.all[1]]
-            .map(|x| &x[..x.iter().rposition(|&word| word != 0).map_or(0, |top| top + 1)])
     }
 
     pub(super) fn check_limits(&self, limits: Limits) -> Result<(), KeyError> {
@@ -91,10 +91,10 @@ impl Numbers {
         }
         key.set(n, e)?;
         key.restriction = self.restriction;
-        // With a damaged n, the public half would encrypt what nobody can decrypt.
+        // With a damaged n or e, the public half would encrypt what nobody can decrypt.
         if self.is_private() {
             match self.given::<2>(3) {
-                Some(_) => self.check_product(key.view().n.m)?,
+                Some(_) => self.check_product(key.view().n.m).and_then(|()| self.check_e())?,
                 None => self.check_d(key.view())?,
             }
         }
@@ -111,6 +111,25 @@ impl Numbers {
                 fits = fits & slice::assign_low(product, wide);
             }
             require(fits & slice::equal(product, n), "n is not the product of the primes")
+        })
+    }
+
+    /// Checks that e·d ≡ 1 modulo each prime less 1. The primes are known to divide n.
+    fn check_e(&self) -> Result<(), KeyError> {
+        let [n, e] = self.public_half();
+        let lens: [usize; 4] = [n.len(), n.len() + e.len(), n.len(), n.len()];
+        scratch::with(lens, |[d, product, order, remainder]| {
+            require(slice::assign_low(d, &self.all[2]), "d is not below n")?;
+            slice::mul_rows(product, d, e);
+            self.places().try_for_each(|[place, ..]| {
+                let len: usize = self.all[place].len().min(n.len());
+                let (order, remainder) = (&mut order[..len], &mut remainder[..len]);
+                order.copy_from_slice(&self.all[place][..len]);
+                require(!slice::is_one(order), "a prime is 1")?;
+                order[0] ^= 1;
+                div::div_rem(&mut [], remainder, product, order);
+                require(slice::is_one(remainder), "d does not undo e")
+            })
         })
     }
 

@@ -1,7 +1,8 @@
 //! Text as people save it. A text may hold a secret in base64, so every test on a byte here comes
-//! out the same for all base64 characters. What the tests reveal is the layout, which is public.
+//! out the same for all base64 digits.
 
-use crate::word::{self, Bit, Word};
+use crate::word::{self, Bit};
+use alloc::string::String;
 use alloc::vec::Vec;
 use zeroize::Zeroizing;
 
@@ -13,53 +14,13 @@ pub(super) fn buffer(capacity: usize) -> Bytes {
     Zeroizing::new(Vec::with_capacity(capacity))
 }
 
-/// The bytes that pass `keep`, with room for base64's padding.
-pub(super) fn filtered(bytes: &[u8], keep: impl Fn(u8) -> bool) -> Bytes {
-    let mut kept = buffer(bytes.len() + 3);
-    bytes.split(|&byte| !keep(byte)).for_each(|run| kept.extend_from_slice(run));
-    kept
-}
-
-/// The texts in order, each on a line of its own.
-pub(super) fn joined(texts: &[impl AsRef<[u8]>]) -> Bytes {
-    let mut all = buffer(texts.iter().map(|text| text.as_ref().len() + 1).sum());
-    for text in texts {
-        all.extend_from_slice(text.as_ref());
-        all.push(b'\n');
-    }
-    all
-}
-
-/// The text in `file`, with UTF-16 turned to UTF-8, and without zeros or a byte-order mark.
-pub(super) fn decoded(file: &[u8]) -> Bytes {
-    let Some(unit) = utf16_order(file) else {
-        return filtered(after(file, "\u{feff}").unwrap_or(file), |byte| byte != 0);
-    };
-    let units = file.as_chunks().0.iter().map(|&pair| unit(pair));
-    // A unit of two bytes takes at most three in UTF-8.
-    let mut text = buffer(file.len() / 2 * 3);
-    for character in char::decode_utf16(units) {
-        match character.unwrap_or(char::REPLACEMENT_CHARACTER) {
-            '\0' | '\u{feff}' => {}
-            other => text.extend_from_slice(other.encode_utf8(&mut [0; 4]).as_bytes()),
-        }
-    }
+/// The text in `file`, which is UTF-8 unless a byte-order mark says UTF-16.
+pub(super) fn decoded(file: &[u8]) -> Zeroizing<String> {
+    let mut decoder = encoding_rs::UTF_8.new_decoder();
+    let room: usize = decoder.max_utf8_buffer_length(file.len()).expect("a file is short");
+    let mut text: Zeroizing<String> = String::with_capacity(room).into();
+    _ = decoder.decode_to_string(file, &mut text, true);
     text
-}
-
-/// How to read a unit of `file`, if it is UTF-16. That shows by a byte-order mark, or by a zero in
-/// the first unit. Only the start counts, so that no comment can change how the rest is read.
-fn utf16_order(file: &[u8]) -> Option<fn([u8; 2]) -> u16> {
-    let start = || file.as_chunks::<2>().0.iter().take(32);
-    let zeros = |side: usize| start().filter(|unit| unit[side] == 0).count();
-    let has_zero = start().next()?.contains(&0);
-    match file {
-        [0xff, 0xfe, ..] => Some(u16::from_le_bytes),
-        [0xfe, 0xff, ..] => Some(u16::from_be_bytes),
-        _ if has_zero && zeros(1) > 2 * zeros(0) + 1 => Some(u16::from_le_bytes),
-        _ if has_zero && zeros(0) > 2 * zeros(1) + 1 => Some(u16::from_be_bytes),
-        _ => None,
-    }
 }
 
 /// Whether `byte` is *blank*: a space, a control character or not ASCII. No format's syntax goes
@@ -68,75 +29,68 @@ pub(super) fn is_blank(byte: u8) -> bool {
     byte as i8 <= b' ' as i8
 }
 
-pub(super) fn is_line_end(byte: u8) -> bool {
-    byte == b'\n' || byte == b'\r'
-}
-
-/// Whether `byte` is a digit of base64. That is all that becomes public.
-pub(super) fn is_base64(byte: u8) -> bool {
-    let within =
-        |byte: u8, first: u8, count: Word| Bit::less(byte.wrapping_sub(first).into(), count);
-    word::reveal(within(byte | 0x20, b'a', 26) | within(byte, b'/', 11) | within(byte, b'+', 1))
-}
-
-/// How many bytes at the start of `text` pass `test`.
-pub(super) fn span(text: &[u8], test: impl Fn(u8) -> bool) -> usize {
-    text.iter().take_while(|&&byte| test(byte)).count()
+pub(super) fn trim_start(text: &[u8]) -> &[u8] {
+    &text[text.iter().take_while(|&&byte| is_blank(byte)).count()..]
 }
 
 /// Where the first byte that passes `test` is. Most of a key file is base64 that is only stepped
 /// over, so 16 bytes are tested at once, which the compiler does in one vector.
 fn position(text: &[u8], test: impl Fn(u8) -> bool) -> Option<usize> {
     let has_none = |chunk: &&[u8; 16]| !chunk.iter().fold(false, |any, &byte| any | test(byte));
-    let skipped = 16 * text.as_chunks().0.iter().take_while(has_none).count();
+    let skipped: usize = 16 * text.as_chunks().0.iter().take_while(has_none).count();
     Some(skipped + text[skipped..].iter().position(|&byte| test(byte))?)
 }
 
-/// How many blank bytes `text` starts with, on its first line.
-pub(super) fn indentation(text: &[u8]) -> usize {
-    span(text, |byte| is_blank(byte) && !is_line_end(byte))
+/// `text` without the bytes that are `dropped`.
+pub(super) fn without(mut text: &[u8], dropped: impl Fn(u8) -> bool) -> Bytes {
+    let mut kept: Bytes = buffer(text.len());
+    while let Some(at) = position(text, &dropped) {
+        kept.extend_from_slice(&text[..at]);
+        text = &text[at + 1..];
+    }
+    kept.extend_from_slice(text);
+    kept
 }
 
-pub(super) fn trim_start(text: &[u8]) -> &[u8] {
-    &text[span(text, is_blank)..]
-}
-
-pub(super) fn trim(text: &[u8]) -> &[u8] {
-    let text = trim_start(text);
-    &text[..text.len() - text.iter().rev().take_while(|&&byte| is_blank(byte)).count()]
-}
-
-/// The first line of `text` without its end, and the lines after it.
-pub(super) fn first_line(text: &[u8]) -> (&[u8], &[u8]) {
-    let (line, rest) = text.split_at(position(text, is_line_end).unwrap_or(text.len()));
-    (line, after(rest, "\r\n").or(rest.get(1..)).unwrap_or(&[]))
-}
-
-/// Each line that is not blank, paired with all the text from the start of that line on.
-pub(super) fn lines(mut text: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+/// The lines of `text`, each with its end, but for those that start with `#`.
+pub(super) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     let all = core::iter::from_fn(move || {
-        let onward = Some(text).filter(|text| !text.is_empty())?;
-        let line;
-        (line, text) = first_line(onward);
-        Some((line, onward))
+        let end: Option<usize> = position(text, |byte| byte == b'\n' || byte == b'\r');
+        text.split_off(..end.map_or(text.len(), |end| end + 1)).filter(|line| !line.is_empty())
     });
-    all.filter(|(line, _)| !trim_start(line).is_empty())
+    all.filter(|line| trim_start(line).first() != Some(&b'#'))
 }
 
-/// Whether two texts are the same. Where they differ does not become public.
-pub(super) fn same(x: &[u8], y: &[u8]) -> bool {
-    let difference = || x.iter().zip(y).fold(0, |difference, (x, y)| difference | (x ^ y));
-    x.len() == y.len() && word::reveal(Bit::is_zero(difference().into()))
+/// `text` without the backslash escapes of JSON, YAML and shells, however often they were applied.
+/// Which characters are escaped is public.
+pub(super) fn unescaped(mut text: &[u8]) -> Bytes {
+    let mut plain: Bytes = buffer(text.len());
+    while let Some((before, escape)) = split(text, "\\") {
+        let byte: Option<u8>;
+        (byte, text) = match *escape {
+            [b'\\', ..] => (None, escape),
+            [b'n' | b'r' | b't', ref rest @ ..] => (Some(b'\n'), rest),
+            [b'u', b'0', b'0', high @ b'0'..=b'7', low, ref rest @ ..] => {
+                let low: Option<u32> = char::from(low).to_digit(16);
+                (Some(low.map_or(b'\\', |low| (high - b'0') << 4 | low as u8)), rest)
+            }
+            // At the end of a line, a backslash joins the next line on.
+            [b'\n' | b'\r', ref rest @ ..] => (None, trim_start(rest)),
+            [byte, ref rest @ ..] if !byte.is_ascii_alphanumeric() => (Some(byte), rest),
+            _ => (Some(b'\\'), escape),
+        };
+        plain.extend_from_slice(before);
+        plain.extend(byte);
+    }
+    plain.extend_from_slice(text);
+    plain
 }
 
-/// The rest of `text`, if it starts with `marker`.
-pub(super) fn after<'a>(text: &'a [u8], marker: &str) -> Option<&'a [u8]> {
-    let (start, rest) = text.split_at_checked(marker.len())?;
-    same(start, marker.as_bytes()).then_some(rest)
-}
-
-pub(super) fn begins(text: &[u8], marker: &str) -> bool {
-    after(text, marker).is_some()
+/// The rest of `text`, if it starts with `marker`. Where they differ does not become public.
+pub(super) fn after(text: &[u8], marker: impl AsRef<[u8]>) -> Option<&[u8]> {
+    let (start, rest) = text.split_at_checked(marker.as_ref().len())?;
+    let difference: u8 = start.iter().zip(marker.as_ref()).fold(0, |all, (x, y)| all | (x ^ y));
+    word::reveal(Bit::is_zero(difference.into())).then_some(rest)
 }
 
 /// What comes before and after the first `marker`. The marker must start with a character that is

@@ -1,148 +1,123 @@
 //! The DER structures that hold a key. They are told apart by the tags of their fields.
 
-use super::ber::{self, Header};
 #[cfg(feature = "encrypted")]
 use super::encrypted::{Allowance, Locked};
+use super::{Keys, add};
 use crate::error::KeyError;
 use crate::rsa::der::algorithm;
 #[cfg(feature = "encrypted")]
 use crate::rsa::file::entry::Content;
-use crate::rsa::file::entry::{KeyEntry, Kind, Standing};
+use crate::rsa::file::entry::{KeyEntry, Kind};
 use crate::rsa::file::numbers::Numbers;
+use crate::rsa::file::text;
 use alloc::vec::Vec;
-use pkcs8::der::asn1::AnyRef;
-use pkcs8::der::{Decode, Encode, Tag, Tagged};
+use der::asn1::AnyRef;
+use der::{Decode, Encode, EncodingRules, ErrorKind, Reader, SliceReader, Tag, Tagged};
 use pkcs8::{AlgorithmIdentifierRef, PrivateKeyInfoRef, SubjectPublicKeyInfoRef};
 
 /// A key has at most this many primes, which bounds the work that a file can ask for.
 const MAX_PRIMES: usize = 16;
 
-/// How PKCS#7 starts: the identifier of its content's type, without the last byte.
+/// How the content of PKCS#7 starts: the identifier of its type, without the last byte.
 const PKCS7_TYPE: &[u8] = &[0x06, 0x09, 0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0x01, 0x07];
 
-/// How PKCS#12 starts: the version 3, and then a SEQUENCE.
-const PKCS12_VERSION: &[u8] = &[0x02, 0x01, 0x03, 0x30];
-
-/// What follows the header of the SEQUENCE that `bytes` start with.
-fn inside(bytes: &[u8]) -> Option<&[u8]> {
-    ber::header(bytes).ok().filter(|header| header.tag == 0x30).map(|header| header.rest)
+/// Whether `bytes` start as a SEQUENCE does. Its tag is the character `0`, but no text goes on so.
+pub(super) fn starts(bytes: &[u8]) -> bool {
+    matches!(
+        bytes,
+        [0x30, 0x80..=0x84, ..] | [0x30, _, 0x02, ..] | [0x30, _, 0x30, _, 0x02 | 0x06, ..]
+    )
 }
 
-/// Whether `bytes` start as one of the structures that are read or named here.
-pub(super) fn starts_key(bytes: &[u8]) -> bool {
-    let Some(content) = inside(bytes) else { return false };
-    let first_field_fits = match ber::header(content) {
-        // A version, or a modulus.
-        Ok(Header { tag: 0x02, len: Some(1 | 64..), .. }) => true,
-        // An algorithm's name; or a certificate's version or serial number.
-        Ok(Header { tag: 0x30, rest: [0x06 | 0xa0 | 0x02, ..], .. }) => true,
-        _ => content.starts_with(PKCS7_TYPE),
+/// The keys in a file of DER values. Only zeros and white space may follow the last.
+pub(super) fn keys(mut file: &[u8]) -> Keys {
+    let mut keys: Vec<KeyEntry> = Vec::new();
+    while !file.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace()) {
+        let value: &[u8] = first_value(file)?;
+        add(&mut keys, key(value)?)?;
+        file = &file[value.len()..];
+    }
+    Ok(keys)
+}
+
+pub(super) fn first_value(bytes: &[u8]) -> Result<&[u8], KeyError> {
+    let value =
+        SliceReader::new_with_encoding_rules(bytes, EncodingRules::Ber).and_then(|mut x| {
+            x.decode::<AnyRef<'_>>()?;
+            Ok(&bytes[..x.position().try_into()?])
+        });
+    value.map_err(|error| match error.kind() {
+        ErrorKind::Incomplete { .. } if starts(bytes) => KeyError::Truncated,
+        _ => why_not_read(bytes),
+    })
+}
+
+/// The key in one value, with nothing after it. The error is for bytes that are no known structure.
+pub(super) fn key(value: &[u8]) -> Result<KeyEntry, KeyError> {
+    first_value(value)?;
+    structure(value).map_err(|_| why_not_read(value))
+}
+
+/// Bundles are told by how they start, since tools write them in BER that `der` does not read.
+fn why_not_read(value: &[u8]) -> KeyError {
+    let content: Option<&[u8]> = match *value {
+        [0x30, count @ 0x80..=0x84, ref rest @ ..] => rest.get(usize::from(count & 7)..),
+        _ => None,
     };
-    // A length that suits a key is enough, so that damage to the first field does not hide the key.
-    first_field_fits || matches!(bytes, [_, 0x82, ..0x28, ..])
-}
-
-/// How long the value that `bytes` start with says that it is, if it says.
-pub(in crate::rsa::file) fn announced_len(bytes: &[u8]) -> Option<usize> {
-    let header = ber::header(bytes).ok().filter(|header| header.tag == 0x30)?;
-    header.len?.checked_add(bytes.len() - header.rest.len())
-}
-
-/// The SEQUENCE that `bytes` start with, and what follows it.
-pub(super) fn first_value(bytes: &[u8]) -> Result<(&[u8], &[u8]), KeyError> {
-    if bytes.first() != Some(&0x30) {
-        return Err(KeyError::Damaged);
-    }
-    let len = match announced_len(bytes) {
-        Some(len) => len,
-        None => {
-            let mut rest = bytes;
-            ber::take_as_der(&mut rest)?;
-            bytes.len() - rest.len()
-        }
-    };
-    bytes.split_at_checked(len).ok_or(KeyError::Truncated)
-}
-
-/// The key that `bytes` start with. None for a revocation list.
-pub(super) fn key(bytes: &[u8]) -> Option<KeyEntry> {
-    let content = inside(bytes).unwrap_or(&[]);
-    if content.starts_with(PKCS12_VERSION) {
-        return Some(KeyEntry::new(Kind::Private, Err(KeyError::Pkcs12)));
-    }
-    if content.starts_with(PKCS7_TYPE) {
-        // Its certificates are in no order, so none is the first. It may also be a mere signature.
-        let refused = KeyEntry::new(Kind::Public, Err(KeyError::Pkcs7 { is_pem: false }));
-        return Some(KeyEntry { standing: Standing::Fallback, ..refused });
-    }
-    let outcome = first_value(bytes).and_then(|(value, _)| as_der_or_ber(value, structure));
-    outcome.unwrap_or_else(|cause| Some(KeyEntry::new(Kind::Unknown, Err(cause))))
-}
-
-/// Runs `read` on one value, and if that fails, on the value rewritten from BER.
-fn as_der_or_ber<T>(value: &[u8], read: fn(&[u8]) -> Result<T, KeyError>) -> Result<T, KeyError> {
-    match read(value) {
-        Err(KeyError::Damaged) => {
-            let mut rest = value;
-            let der = ber::take_as_der(&mut rest).ok().filter(|_| rest.is_empty());
-            read(&der.ok_or(KeyError::Damaged)?)
-        }
-        outcome => outcome,
+    match (value, content.unwrap_or(&[])) {
+        (_, [0x02, 0x01, 0x03, 0x30, ..]) => KeyError::Pkcs12,
+        (_, content) if content.starts_with(PKCS7_TYPE) => KeyError::Pkcs7,
+        ([0x30, 0x80, ..] | [0x30, 0x82..=0x84, 0, ..], _) => KeyError::Ber,
+        _ => KeyError::Damaged,
     }
 }
 
-fn structure(der: &[u8]) -> Result<Option<KeyEntry>, KeyError> {
+fn structure(value: &[u8]) -> Result<KeyEntry, KeyError> {
     use Tag::{BitString, Integer, OctetString, Sequence};
-    let outer = fields(der)?;
-    let (kind, outcome) = match tags(&outer)[..] {
+    let outer: Vec<AnyRef<'_>> = Vec::from_ber(value).map_err(damaged)?;
+    let (kind, outcome) = match outer.iter().take(5).map(Tagged::tag).collect::<Vec<Tag>>()[..] {
         [Integer, Integer] => {
-            let mut numbers = public(der)?;
+            let mut numbers: Numbers = public(&outer)?;
             numbers.is_unlabelled_pair = true;
             (Kind::Public, Ok(numbers))
         }
-        [Integer, Integer, ..] => (Kind::Private, private(der)),
-        [Integer, Sequence, OctetString, ..] => (Kind::Private, private_key_info(der)),
+        [Integer, Integer, ..] => (Kind::Private, private(&outer)),
+        [Integer, Sequence, OctetString, ..] => (Kind::Private, private_key_info(value)),
         // An RSA key with a damaged tag on n starts alike, but has more fields.
         [Integer, OctetString, ..] if outer.len() <= 4 => {
             (Kind::Private, Err(KeyError::NotRsa("EC")))
         }
-        [Sequence, BitString] => (Kind::Public, public_key_info(der)),
-        [Sequence, OctetString] => return encrypted(der).map(Some),
+        [Sequence, BitString] => (Kind::Public, public_key_info(value)),
+        #[cfg(feature = "encrypted")]
+        [Sequence, OctetString] if Locked::parse(value).is_ok() => {
+            let locked: KeyEntry = KeyEntry::new(Kind::Private, Err(KeyError::Encrypted));
+            return Ok(KeyEntry { content: Content::Encrypted(value.to_vec().into()), ..locked });
+        }
+        #[cfg(feature = "encrypted")]
+        [Sequence, OctetString] => {
+            (Kind::Private, Locked::parse(value).and(Err(KeyError::Damaged)))
+        }
+        #[cfg(not(feature = "encrypted"))]
+        [Sequence, OctetString] => (Kind::Private, Err(KeyError::Encrypted)),
         [Sequence, Sequence, BitString] => {
-            let signed: Vec<AnyRef<'_>> = outer[0].decode_as().map_err(damaged)?;
-            let sequences: Vec<_> = signed.iter().filter(|field| field.tag() == Sequence).collect();
-            let is_time = |tag: &Tag| matches!(tag, Tag::UtcTime | Tag::GeneralizedTime);
-            let (kind, info) = match sequences[..] {
-                // Only a revocation list has a date at this level.
-                _ if tags(&signed).iter().any(is_time) => return Ok(None),
+            let mut signed: Vec<AnyRef<'_>> = outer[0].decode_as().map_err(damaged)?;
+            signed.retain(|field| field.tag() == Sequence);
+            let (kind, info) = match signed[..] {
                 [_algorithm, _issuer, _validity, _subject, info, ..] => (Kind::Certificate, info),
-                [_subject, info] => (Kind::Request, info),
+                [_subject_of_request, info] => (Kind::Public, info),
                 _ => return Err(KeyError::Damaged),
             };
             (kind, public_key_info(&info.to_der().map_err(damaged)?))
         }
         _ => return Err(KeyError::Damaged),
     };
-    match outcome {
-        Err(KeyError::Damaged) => Err(KeyError::Damaged),
-        outcome => Ok(Some(KeyEntry::new(kind, outcome))),
+    if matches!(outcome, Err(KeyError::Damaged)) {
+        return Err(KeyError::Damaged);
     }
-}
-
-#[cfg(not(feature = "encrypted"))]
-fn encrypted(_: &[u8]) -> Result<KeyEntry, KeyError> {
-    Ok(KeyEntry::new(Kind::Private, Err(KeyError::Encrypted)))
-}
-
-#[cfg(feature = "encrypted")]
-fn encrypted(der: &[u8]) -> Result<KeyEntry, KeyError> {
-    let mut key = KeyEntry::new(Kind::Private, Err(KeyError::Encrypted));
-    key.content = match Locked::parse(der) {
-        Ok(_) => Content::Encrypted(der.to_vec().into()),
-        Err(KeyError::Damaged) => return Err(KeyError::Damaged),
-        Err(cause) => Content::Refused(cause),
-    };
-    Ok(key)
+    let key: KeyEntry = KeyEntry::new(kind, outcome);
+    // A listing of this certificate's fields would put the block in them first, as if it led a chain.
+    let chain: Option<usize> = key.chain.filter(|_| !text::contains(value, "----BEGIN"));
+    Ok(KeyEntry { chain, ..key })
 }
 
 /// What an encrypted key holds. A wrong password gives good padding about once in 256 tries, and
@@ -153,18 +128,10 @@ pub(in crate::rsa::file) fn unlocked(
     password: &[u8],
     allowance: &mut Allowance,
 ) -> Result<Content, KeyError> {
-    match as_der_or_ber(&Locked::parse(der)?.decrypt(password, allowance)?, private_key_info) {
+    match private_key_info(&Locked::parse(der)?.decrypt(password, allowance)?) {
         Err(KeyError::Damaged) => Err(KeyError::WrongPassword),
         outcome => Ok(outcome.map_or_else(Content::Refused, Content::Numbers)),
     }
-}
-
-fn fields(der: &[u8]) -> Result<Vec<AnyRef<'_>>, KeyError> {
-    Vec::from_der(der).map_err(damaged)
-}
-
-fn tags(fields: &[AnyRef<'_>]) -> Vec<Tag> {
-    fields.iter().map(Tagged::tag).collect()
 }
 
 /// Integers are read as unsigned and may have leading zeros, since many encoders get that wrong.
@@ -175,64 +142,60 @@ fn integers(fields: &[AnyRef<'_>]) -> Result<Numbers, KeyError> {
     Ok(Numbers::new(fields.iter().map(|field| field.value())))
 }
 
-fn public(der: &[u8]) -> Result<Numbers, KeyError> {
-    match &fields(der)?[..] {
-        both @ [_, _] => integers(both),
+fn public(fields: &[AnyRef<'_>]) -> Result<Numbers, KeyError> {
+    if fields.len() == 2 { integers(fields) } else { Err(KeyError::Damaged) }
+}
+
+fn private(fields: &[AnyRef<'_>]) -> Result<Numbers, KeyError> {
+    let version: Option<u8> = fields.first().and_then(|version| version.decode_as().ok());
+    match (fields.len(), version) {
+        (9, Some(0)) => integers(&fields[1..]),
+        (6, Some(0)) => Err(KeyError::NotRsa("DSA")),
+        (10, Some(1)) => {
+            let others: Vec<AnyRef<'_>> = fields[9].decode_as().map_err(damaged)?;
+            if others.len() + 2 > MAX_PRIMES {
+                return Err(KeyError::Inconsistent("it has more than 16 primes"));
+            }
+            let mut all: Vec<AnyRef<'_>> = fields[1..9].to_vec();
+            for other in others {
+                let triple = other.sequence(|x| Ok([x.decode()?, x.decode()?, x.decode()?]));
+                all.extend::<[AnyRef<'_>; 3]>(triple.map_err(damaged)?);
+            }
+            integers(&all)
+        }
         _ => Err(KeyError::Damaged),
     }
 }
 
-fn private(der: &[u8]) -> Result<Numbers, KeyError> {
-    let mut fields = fields(der)?;
-    match (fields.len(), fields.first().map(|version| version.value())) {
-        (9, Some([0])) => {}
-        (6, Some([0])) => return Err(KeyError::NotRsa("DSA")),
-        (10, Some([1])) => {
-            let others: Vec<Vec<AnyRef<'_>>> = fields.remove(9).decode_as().map_err(damaged)?;
-            if others.len() + 2 > MAX_PRIMES {
-                return Err(KeyError::Inconsistent("it has more than 16 primes"));
-            }
-            if others.iter().any(|other| other.len() != 3) {
-                return Err(KeyError::Damaged);
-            }
-            fields.extend(others.concat());
-        }
-        _ => return Err(KeyError::Damaged),
-    }
-    integers(&fields[1..])
+fn private_key_info(value: &[u8]) -> Result<Numbers, KeyError> {
+    let info: PrivateKeyInfoRef<'_> = Decode::from_ber(value).map_err(damaged)?;
+    let fields = Vec::from_ber(info.private_key.as_bytes()).map_err(damaged);
+    if_rsa(info.algorithm, fields.and_then(|fields| private(&fields)))
 }
 
-fn private_key_info(der: &[u8]) -> Result<Numbers, KeyError> {
-    let info = PrivateKeyInfoRef::from_der(der).map_err(damaged)?;
-    if_rsa(info.algorithm, || as_der_or_ber(info.private_key.as_bytes(), private))
+fn public_key_info(value: &[u8]) -> Result<Numbers, KeyError> {
+    let info: SubjectPublicKeyInfoRef<'_> = Decode::from_ber(value).map_err(damaged)?;
+    let fields = Vec::from_ber(info.subject_public_key.as_bytes().unwrap_or(&[])).map_err(damaged);
+    if_rsa(info.algorithm, fields.and_then(|fields| public(&fields)))
 }
 
-fn public_key_info(der: &[u8]) -> Result<Numbers, KeyError> {
-    let info = SubjectPublicKeyInfoRef::from_der(der).map_err(damaged)?;
-    let bytes = info.subject_public_key.as_bytes().ok_or(KeyError::Damaged);
-    if_rsa(info.algorithm, || as_der_or_ber(bytes?, public))
-}
-
-fn damaged(_: pkcs8::der::Error) -> KeyError {
+fn damaged(_: der::Error) -> KeyError {
     KeyError::Damaged
 }
 
-/// The numbers that `read` gives, with their restriction, if `identifier` names RSA.
+/// The `numbers` with their restriction, if `identifier` names RSA.
 fn if_rsa(
     identifier: AlgorithmIdentifierRef<'_>,
-    read: impl FnOnce() -> Result<Numbers, KeyError>,
+    numbers: Result<Numbers, KeyError>,
 ) -> Result<Numbers, KeyError> {
     if algorithm::is_rsa(identifier.oid) {
-        let mut numbers: Numbers = read()?;
+        let mut numbers: Numbers = numbers?;
         numbers.restriction = algorithm::restriction(identifier);
         return Ok(numbers);
     }
-    Err(match algorithm::other_name(identifier.oid) {
-        Some(name) => KeyError::NotRsa(name),
-        // A key of another algorithm is skipped, which an RSA key with a damaged identifier must not be.
-        None if read().is_ok() => {
-            KeyError::Inconsistent("it has RSA's numbers, but names an unknown algorithm")
-        }
-        None => KeyError::NotRsa("unknown"),
+    // A key of another algorithm is passed over, which one with a damaged identifier must not be.
+    Err(match numbers {
+        Ok(_) => KeyError::Inconsistent("it has RSA's numbers, but names another algorithm"),
+        Err(_) => KeyError::NotRsa(algorithm::other_name(identifier.oid).unwrap_or("unknown")),
     })
 }

@@ -18,9 +18,13 @@ use pkcs8::der::{self, Decode, ErrorKind, Reader};
 use pkcs8::pkcs5::pbes2::{EncryptionScheme, PBES2_OID, PBKDF2_OID, Pbkdf2Prf, SCRYPT_OID};
 use pkcs8::spki::AlgorithmIdentifierRef;
 
-/// The work that one file may ask for: a few seconds of either. A block of scrypt is 128 bytes.
+/// The work that one file may ask for: a few seconds of either. A block of scrypt is 128 bytes, and
+/// 257 MiB of them leave room for N·r·p = 2²¹ with its hashing.
 pub(in crate::rsa::file) const MAX_PBKDF2_ROUNDS: u64 = 5_000_000;
-const MAX_SCRYPT_BLOCKS: u64 = 1 << 21;
+const MAX_SCRYPT_BLOCKS: u64 = 257 << 13;
+
+/// scrypt hashes r·p blocks on their way in and out. Each takes as long as mixing this many, at most.
+const SCRYPT_HASHING: u64 = 32;
 
 /// The stack that the derivation and the cipher may leave secrets in, in words.
 pub(in crate::rsa::file) const CIPHER_STACK_WORDS: usize = 2048;
@@ -122,7 +126,8 @@ impl<'a> Locked<'a> {
             Derivation::Pbkdf2 { rounds, .. } => rounds.saturating_mul(MAX_SCRYPT_BLOCKS),
             Derivation::Scrypt { n, r, p } => {
                 // scrypt hashes the salt 4·r·p times, and hashing 64 bytes takes about half a block.
-                let blocks = n.saturating_add(2 * (self.salt.len() as u64 / 64));
+                // Its memory, of r·(N + p + 1) blocks, is less than this charge for its time.
+                let blocks = n.saturating_add(SCRYPT_HASHING + 2 * (self.salt.len() as u64 / 64));
                 [r, p, MAX_PBKDF2_ROUNDS].into_iter().fold(blocks, u64::saturating_mul)
             }
         }

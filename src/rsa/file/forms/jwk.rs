@@ -1,12 +1,13 @@
 //! JSON Web Keys and sets of them, from RFC 7517 and RFC 7518. Values are borrowed from the text,
-//! so the JSON parser makes no copy of a secret. It steps over any other member without reading it.
+//! so `serde_json` makes no copy of a secret. It steps over any other member without reading it.
 
-use super::der;
+use super::{Keys, add, der};
 use crate::error::KeyError::{self, BadJwk};
+use crate::rsa::file::base64::{self, within};
 use crate::rsa::file::entry::{Content, KeyEntry, Kind, Marks};
-use crate::rsa::file::numbers::{Numbers, PRIVATE_NUMBERS};
+use crate::rsa::file::numbers::PRIVATE_NUMBERS;
 use crate::rsa::file::text::{self, Bytes};
-use crate::rsa::file::{base64, escapes};
+use crate::word::{self, Bit};
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
@@ -20,38 +21,30 @@ const NAMES: [&str; 16] = [
     "keys",
 ];
 
-/// The keys in a JSON object that is one key, or a set.
-pub(in crate::rsa::file) fn keys(json: &[u8]) -> Vec<KeyEntry> {
-    let json = tidied(json);
-    let Some(object) = str::from_utf8(&json).ok().and_then(Object::parse) else {
-        return alloc::vec![KeyEntry::new(Kind::Unknown, Err(BadJwk("its JSON is not valid")))];
-    };
+/// RFC 7517 names eight operations. A far longer list would only waste memory.
+const MAX_KEY_OPS: usize = 64;
+
+/// The keys in `json`, if it is one key, a set or an array of keys. The error is for JSON that is not valid.
+pub(super) fn keys(json: &str) -> Result<Option<Keys>, KeyError> {
+    let whole: &RawValue = from_str(json).map_err(|_| BadJwk("its JSON is not valid"))?;
+    let object: Object<'_> = Object::of(whole);
     // In a key `keys` is an unknown member, and so is `kty` in a set.
-    let is_key = object.has("kty") && ["n", "x5c"].iter().any(|name| object.has(name));
-    match object.get("keys").and_then(|keys| from_str::<Vec<&RawValue>>(keys).ok()) {
-        Some(keys) if !is_key && !object.has_duplicate => {
-            keys.iter().filter_map(|key| Object::parse(key.get())).map(|key| key.entry()).collect()
-        }
-        _ => alloc::vec![object.entry()],
+    let list: Option<Vec<&RawValue>> = array(object.get("keys").unwrap_or(json));
+    let is_key: bool = object.has("n") && object.has("e") || object.has("kty") && list.is_none();
+    if is_key || object.has("keys") && object.has_duplicate {
+        return Ok(Some(Ok(alloc::vec![object.entry()])));
     }
+    let list = list.filter(|list| list.iter().any(|key| Object::of(key).has("kty")));
+    Ok(list.map(|list| {
+        let mut keys: Vec<KeyEntry> = Vec::new();
+        list.iter().try_for_each(|key| add(&mut keys, Object::of(key).entry()))?;
+        Ok(keys)
+    }))
 }
 
-/// A copy that is UTF-8 throughout, and has only JSON's own spaces outside its strings.
-fn tidied(json: &[u8]) -> Bytes {
-    let mut copy = text::buffer(json.len());
-    for chunk in json.utf8_chunks() {
-        copy.extend_from_slice(chunk.valid().as_bytes());
-        copy.extend(chunk.invalid().iter().map(|_| b'?'));
-    }
-    let (mut in_string, mut at) = (false, 0);
-    while let Some(&byte) = json.get(at) {
-        in_string ^= byte == b'"';
-        if !in_string && text::is_blank(byte) {
-            copy[at] = b' ';
-        }
-        at += 1 + usize::from(byte == b'\\');
-    }
-    copy
+/// The parser's error for a string in place of an array would quote it, in memory that is not wiped.
+fn array(json: &str) -> Option<Vec<&RawValue>> {
+    json.starts_with('[').then(|| from_str(json).ok())?
 }
 
 /// The JSON of an object's members that have one of the [`NAMES`].
@@ -71,11 +64,10 @@ impl<'a> Visitor<'a> for Object<'a> {
 
     fn visit_map<M: MapAccess<'a>>(mut self, mut members: M) -> Result<Self, M::Error> {
         while let Some((name, value)) = members.next_entry::<&RawValue, &RawValue>()? {
-            let name = from_str::<String>(name.get()).unwrap_or_default();
+            let name: String = public_text(name.get());
             if let Some(place) = NAMES.iter().position(|&known| known == name) {
-                let (value, earlier) = (value.get(), self.values[place].replace(value.get()));
-                self.has_duplicate |=
-                    earlier.is_some_and(|x| !text::same(x.as_bytes(), value.as_bytes()));
+                let differs = |x: &str| text::after(x.as_bytes(), value.get()) != Some(&[]);
+                self.has_duplicate |= self.values[place].replace(value.get()).is_some_and(differs);
             }
         }
         Ok(self)
@@ -83,11 +75,11 @@ impl<'a> Visitor<'a> for Object<'a> {
 }
 
 impl<'a> Object<'a> {
-    fn parse(json: &'a str) -> Option<Self> {
-        // The parser's error for any other value would quote it, in a string that is not wiped.
-        json.starts_with('{')
-            .then(|| Deserializer::from_str(json).deserialize_map(Self::default()))?
-            .ok()
+    /// Any other value than an object has no members.
+    fn of(json: &'a RawValue) -> Self {
+        let parse = |json: &'a str| Deserializer::from_str(json).deserialize_map(Self::default());
+        let json: Option<&str> = Some(json.get()).filter(|json| json.starts_with('{'));
+        json.and_then(|json| parse(json).ok()).unwrap_or_default()
     }
 
     fn get(&self, name: &str) -> Option<&'a str> {
@@ -99,76 +91,82 @@ impl<'a> Object<'a> {
     }
 
     fn entry(&self) -> KeyEntry {
-        if self.has_duplicate {
-            let duplicate = BadJwk("a member comes twice, with different values");
-            return KeyEntry::new(Kind::Unknown, Err(duplicate));
-        }
-        let kind = match self.has("d") {
-            true => Kind::Private,
-            // A private key that has lost its d must not be passed over as a public one.
-            false if NAMES[3..PRIVATE_NUMBERS].iter().any(|name| self.has(name)) => Kind::Unknown,
-            false => Kind::Public,
-        };
-        let key_ops = self.get("key_ops").map(|json| match from_str::<Vec<&RawValue>>(json) {
-            Ok(ops) => ops.iter().map(|op| public_text(op.get())).collect(),
-            Err(_) => alloc::vec![public_text(json)],
+        let is_public: bool = self.has("n") && !self.has("d") && !self.has("p");
+        let kind: Kind = if is_public { Kind::Public } else { Kind::Unknown };
+        let key: KeyEntry = self.key().unwrap_or_else(|cause| KeyEntry::new(kind, Err(cause)));
+        let key_ops = self.get("key_ops").map_or(Vec::new(), |json| match array(json) {
+            Some(ops) if ops.len() <= MAX_KEY_OPS => {
+                ops.iter().map(|op| public_text(op.get())).collect()
+            }
+            _ => alloc::vec![public_text(json)],
         });
         let [kid, key_use, alg] = ["kid", "use", "alg"].map(|name| self.get(name).map(public_text));
-        let marks =
-            Marks { kid, key_use, key_ops: key_ops.unwrap_or_default(), alg, comment: None };
-        KeyEntry { marks, ..KeyEntry::new(kind, self.numbers()) }
+        KeyEntry { marks: Marks { kid, key_use, key_ops, alg, comment: None }, ..key }
     }
 
-    fn numbers(&self) -> Result<Numbers, KeyError> {
+    fn key(&self) -> Result<KeyEntry, KeyError> {
+        if self.has_duplicate {
+            return Err(BadJwk("a member comes twice, with different values"));
+        }
         match &public_text(self.get("kty").ok_or(BadJwk("it lacks kty"))?)[..] {
             // Azure's name for a key whose private half is in hardware.
             "RSA" | "RSA-HSM" => {}
+            _ if self.has("n") => return Err(BadJwk("it has n, but its kty is not RSA")),
             "EC" | "EC-HSM" => return Err(KeyError::NotRsa("EC")),
             "OKP" => return Err(KeyError::NotRsa("OKP (Ed25519 or its kin)")),
             "oct" | "oct-HSM" => return Err(KeyError::NotRsa("symmetric")),
-            _ if self.has("n") && self.has("e") => {
-                return Err(BadJwk("it has n and e, but its kty is not RSA"));
-            }
             _ => return Err(KeyError::NotRsa("unknown")),
         }
-        let certified = self.certified();
-        if !self.has("n") || !self.has("e") {
-            let is_alone = !NAMES[..PRIVATE_NUMBERS].iter().any(|name| self.has(name));
-            return match certified.filter(|_| is_alone) {
-                Some(Content::Numbers(numbers)) => Ok(numbers),
-                _ => Err(BadJwk("it lacks n or e")),
-            };
-        }
-        // With `oth`, the key has more than two primes. Then only n, e and d are used.
-        let count = if self.has("d") { PRIVATE_NUMBERS } else { 2 };
-        let used = |i: usize| self.get(NAMES[i]).filter(|_| i < 3 || !self.has("oth"));
-        let parts = (0..count).map(|i| used(i).map_or(Some(Bytes::default()), binary));
-        let parts: Vec<Bytes> =
-            parts.collect::<Option<_>>().ok_or(BadJwk("a number is not base64url"))?;
-        let numbers = Numbers::new(parts.iter().map(|bytes| &bytes[..]));
-        match certified {
-            None => Ok(numbers),
-            Some(Content::Numbers(other)) if other.public_half() == numbers.public_half() => {
-                Ok(numbers)
+        let members = self.numbers().ok_or(BadJwk("a number is not base64url"))?;
+        let is_bare: bool = members.iter().all(Option::is_none);
+        match (KeyEntry::from_members(members), self.certificate()) {
+            (Some(key), None) => Ok(key),
+            (None, Some(certificate)) if is_bare => Ok(KeyEntry { chain: None, ..certificate }),
+            (None, _) => Err(BadJwk("it lacks n or e")),
+            (Some(mut key), Some(certificate)) if key.is_same_key(&certificate) => {
+                if let Content::Numbers(numbers) = &mut key.content {
+                    numbers.restriction = certificate.numbers()?.restriction;
+                }
+                Ok(key)
             }
-            Some(_) => Err(BadJwk("its certificate in x5c is for another key than its n and e")),
+            _ => Err(BadJwk("its certificate in x5c is for another key than its n and e")),
         }
     }
 
-    /// The key in the first certificate of `x5c`. The others are those of its signers.
-    fn certified(&self) -> Option<Content> {
-        let chain: Vec<&RawValue> = from_str(self.get("x5c")?).ok()?;
-        let key = der::key(&binary(chain.first()?.get())?)?;
-        (key.kind == Kind::Certificate).then_some(key.content)
+    /// Some writers use plain base64 for base64url. Both in one key are a sign of damage.
+    fn numbers(&self) -> Option<[Option<Bytes>; PRIVATE_NUMBERS]> {
+        let (mut is_plain, mut is_url) = (Bit::ZERO, Bit::ZERO);
+        let mut numbers: [Option<Bytes>; PRIVATE_NUMBERS] = Default::default();
+        // With `oth`, the key has more than two primes. Then only n, e and d are used.
+        let count: usize = if self.has("oth") { 3 } else { PRIVATE_NUMBERS };
+        for (number, name) in numbers.iter_mut().zip(NAMES).take(count) {
+            let Some(json) = self.get(name) else { continue };
+            let mut digits: Bytes = secret_text(json)?;
+            for digit in digits.iter_mut() {
+                for (plain, url) in [(b'+', b'-'), (b'/', b'_')] {
+                    let is_this: Bit = within(*digit, url, 1);
+                    (is_plain, is_url) = (is_plain | within(*digit, plain, 1), is_url | is_this);
+                    *digit = is_this.select((*digit).into(), plain.into()) as u8;
+                }
+            }
+            *number = Some(base64::unpadded(&digits)?);
+        }
+        (!word::reveal(is_plain & is_url)).then_some(numbers)
+    }
+
+    /// The first certificate of `x5c`, if it can be read. The others are those of its signers.
+    fn certificate(&self) -> Option<KeyEntry> {
+        let first: Bytes = secret_text(array(self.get("x5c")?)?.first()?.get())?;
+        let key: KeyEntry = der::key(&base64::unpadded(&base64::digits(&first))?).ok()?;
+        (key.kind == Kind::Certificate).then_some(key)
     }
 }
 
 /// What a string says, or any other value as it is written.
 fn public_text(json: &str) -> String {
-    from_str(json).unwrap_or_else(|_| json.into())
+    json.starts_with('"').then(|| from_str(json).ok()).flatten().unwrap_or_else(|| json.into())
 }
 
-/// The bytes in a string of base64.
-fn binary(json: &str) -> Option<Bytes> {
-    base64::value(&escapes::undo_all(json.strip_prefix('"')?.strip_suffix('"')?.as_bytes()))
+fn secret_text(json: &str) -> Option<Bytes> {
+    Some(text::unescaped(json.strip_prefix('"')?.strip_suffix('"')?.as_bytes()))
 }

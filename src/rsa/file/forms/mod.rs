@@ -1,22 +1,87 @@
-//! The forms that a key is written in. Each reader is given one key, or one set of keys, and
-//! takes the numbers only from the fields that its format has for them.
+//! The formats of key files, and the choice among them.
 
-mod ber;
-pub(super) mod binary;
-pub(super) mod der;
+mod der;
 #[cfg(feature = "encrypted")]
 pub(super) mod encrypted;
 #[cfg(feature = "jwk")]
 mod jwk;
+mod pem;
 pub(super) mod ssh;
-pub(super) mod xml;
+mod xml;
 
-#[cfg(feature = "jwk")]
-pub(super) use jwk::keys as web_keys;
+#[cfg(feature = "encrypted")]
+pub(super) use der::unlocked;
 
-/// Without the feature, a JSON Web Key is refused whole, so that nothing in it is taken for a key.
-#[cfg(not(feature = "jwk"))]
-pub(super) fn web_keys(_: &[u8]) -> [super::entry::KeyEntry; 1] {
-    use super::entry::{KeyEntry, Kind};
-    [KeyEntry::new(Kind::Unknown, Err(crate::error::KeyError::NeedsFeature("jwk")))]
+use super::base64;
+use super::entry::KeyEntry;
+use super::text::{self, Bytes};
+use crate::error::KeyError;
+use alloc::vec::Vec;
+
+/// The most keys in one file. It bounds the memory that their list takes.
+const MAX_KEYS: usize = 10_000;
+
+/// A file's keys in its own order, or a fault of the whole file.
+type Keys = Result<Vec<KeyEntry>, KeyError>;
+
+/// Reads `file` in the first format that it fits. Base64 of a file is opened if it `may_be_base64`.
+pub(super) fn keys(file: &[u8], may_be_base64: bool) -> Keys {
+    if der::starts(file) {
+        return der::keys(file);
+    }
+    if ssh::starts(file) {
+        return Ok(alloc::vec![ssh::key(file)]);
+    }
+    let decoded = text::decoded(file);
+    let whole: &str = decoded.trim_matches(|c: char| !c.is_ascii_graphic());
+    if text::after(whole.as_bytes(), "PuTTY-User-Key-File").is_some() {
+        return Err(KeyError::Putty);
+    }
+    let by_format = web_keys(whole).or_else(|| xml::keys(whole));
+    if let Some(keys) = by_format.or_else(|| ssh::lines(decoded.as_bytes())) {
+        return keys;
+    }
+
+    // Some tools pad a file with zeros.
+    let text: Bytes = text::without(decoded.as_bytes(), |byte| byte == 0);
+    let mut plain: Bytes = text::buffer(text.len());
+    text::lines(&text).for_each(|line| plain.extend_from_slice(line));
+    let plain: Bytes = text::unescaped(&plain);
+    let found: Vec<KeyEntry> = match bare(&plain).filter(|_| may_be_base64) {
+        Some(inner) => keys(&inner?, false)?,
+        None => pem::keys(&plain)?,
+    };
+    if found.is_empty() && !base64::has_long_run(&plain) && base64::has_long_run(&text) {
+        return Err(KeyError::CommentedOut);
+    }
+    Ok(found)
+}
+
+/// What `text` decodes to, if it is all base64.
+fn bare(text: &[u8]) -> Option<Result<Bytes, KeyError>> {
+    text::trim_start(text).first().filter(|&&byte| byte != b'-')?;
+    let digits: Bytes = base64::digits(text);
+    let mut ending = digits.iter().skip_while(|&&byte| base64::is_digit(byte));
+    let is_bare: bool = ending.all(|&byte| byte == b'=') && base64::has_long_run(&digits);
+    is_bare.then(|| base64::unpadded(&digits).ok_or(KeyError::Damaged))
+}
+
+/// The keys in `text`, if it is a JSON Web Key or a set of them.
+fn web_keys(text: &str) -> Option<Keys> {
+    text.as_bytes().first().filter(|&&byte| byte == b'{' || byte == b'[')?;
+    #[cfg(feature = "jwk")]
+    let outcome = jwk::keys(text);
+    #[cfg(not(feature = "jwk"))]
+    let outcome = Err(KeyError::NeedsFeature("jwk"));
+    // Other JSON, even if it is not valid, may hold a PEM block.
+    outcome.unwrap_or_else(|cause| text::contains(text.as_bytes(), "\"kty\"").then_some(Err(cause)))
+}
+
+/// Adds `key` to a file's list.
+fn add(keys: &mut Vec<KeyEntry>, key: KeyEntry) -> Result<(), KeyError> {
+    if keys.len() == MAX_KEYS {
+        return Err(KeyError::TooManyKeys);
+    }
+    keys.push(key);
+    Ok(())
 }
