@@ -140,7 +140,7 @@ pub mod __private {
     pub use {crate::field::reduced, serde};
 }
 
-#[cfg(doctest)]
+#[cfg(all(doctest, feature = "padding", feature = "pem"))]
 #[doc = include_str!("../README.md")]
 struct Readme;
 

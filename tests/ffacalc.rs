@@ -2,6 +2,8 @@
 
 #[path = "ffacalc/export.rs"]
 mod export;
+#[path = "ffacalc/policy.rs"]
+mod policy;
 #[path = "ffacalc/rsa.rs"]
 mod rsa;
 
@@ -92,6 +94,12 @@ fn each_op_leaves_the_stack_it_should() {
         assert_eq!(output(&["64", "-e", &format!("{tape} Q never run")], ""), expected, "{tape}");
     }
     assert_eq!(output(&["64"], "[a [b] (é) ] .1 .2#"), "a [b] (é) 0000000000000002\n");
+}
+
+#[test]
+fn a_stored_tape_prints_what_it_printed_when_it_was_released() {
+    let printed = output(&["64"], include_bytes!("data/stored/every-op.tape"));
+    assert_eq!(printed, include_str!("data/stored/every-op.out"));
 }
 
 #[test]
@@ -300,8 +308,8 @@ fn a_bad_signature_or_ciphertext_exits_with_one() {
 #[test]
 fn a_password_file_reads_the_same_however_it_was_saved() {
     let path = scratch_file("password");
-    let sign = ["rsa", "sign", "--key", "tests/data/password.pem", "--password-file", &path];
-    assert_fails(&sign[..4], "", 1, "--password-file");
+    let export = ["rsa", "export", "--key", "tests/data/password.pem", "--password-file", &path];
+    assert_fails(&export[..4], "", 1, "--password-file");
     for saved in [
         b"sesame".to_vec(),
         b"sesame\r\nmore".to_vec(),
@@ -310,10 +318,10 @@ fn a_password_file_reads_the_same_however_it_was_saved() {
     ] {
         std::fs::write(&path, saved).unwrap();
         assert_eq!(
-            run(&sign, "").out,
-            run(&["rsa", "sign", "--key", "tests/data/rsa512.pem"], "").out
+            output(&export, ""),
+            output(&["rsa", "export", "--key", "tests/data/rsa512.pem"], "")
         );
     }
     std::fs::write(&path, "sesame \n").unwrap();
-    assert_fails(&sign, "", 1, "password is wrong");
+    assert_fails(&export, "", 1, "password is wrong");
 }

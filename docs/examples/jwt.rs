@@ -3,8 +3,8 @@
 //!     cargo run --release --features padding,keys --example jwt -- KEY_FILE
 
 use base64ct::{Base64UrlUnpadded as Base64, Encoding};
-use ffa::rsa::sha2::{Digest, Sha256};
-use ffa::rsa::{Limits, Pkcs1v15Sign, RsaPrivateKey, RsaPublicKey};
+use ffa::rsa::sha2::Sha256;
+use ffa::rsa::{RsaPrivateKey, RsaPublicKey};
 use ffa::zeroize::Zeroizing;
 use std::error::Error;
 
@@ -12,9 +12,7 @@ const HEADER: &str = r#"{"alg":"RS256","typ":"JWT"}"#;
 
 fn sign(key: &RsaPrivateKey, claims: &str) -> Result<String, Box<dyn Error>> {
     let signed = [HEADER, claims].map(|part| Base64::encode_string(part.as_bytes())).join(".");
-    // The generator blinds the operation. The signature is the same without it.
-    let scheme = Pkcs1v15Sign::new::<Sha256>();
-    let signature = key.sign_with_rng(&mut rand::rng(), scheme, &Sha256::digest(&signed))?;
+    let signature = key.pkcs1v15_sign::<Sha256>(signed.as_bytes())?;
     Ok(format!("{signed}.{}", Base64::encode_string(&signature)))
 }
 
@@ -31,9 +29,7 @@ fn verify(key: &RsaPublicKey, token: &str) -> Result<String, Box<dyn Error>> {
 
 fn run() -> Result<(), Box<dyn Error>> {
     let path = std::env::args().nth(1).ok_or("give the path of an RSA private key")?;
-    let key =
-        RsaPrivateKey::decode_within(&Zeroizing::new(std::fs::read(path)?), Limits::default())?;
-    key.public_key().check_restriction(&Pkcs1v15Sign::new::<Sha256>())?;
+    let key = RsaPrivateKey::decode(&Zeroizing::new(std::fs::read(path)?))?;
 
     let token = sign(&key, r#"{"sub":"reader"}"#)?;
     println!("{token}");

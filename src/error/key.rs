@@ -1,6 +1,7 @@
 //! Why a key was refused, and the way out.
 
 use super::Error;
+use crate::rsa::Restriction;
 use core::fmt;
 
 /// Why an RSA key or key file was refused. It arrives as [`Error::Key`].
@@ -84,21 +85,21 @@ pub enum KeyError {
         /// How much it needs.
         bytes: usize,
     },
-    /// The modulus is shorter than the caller's [`Limits`](crate::rsa::Limits) allow.
+    /// The modulus is shorter than the key's [`Limits`](crate::rsa::Limits) allow.
     BelowLimit {
         /// Its length.
         bits: usize,
         /// The least allowed.
         min: usize,
     },
-    /// The modulus is longer than the caller's limits allow.
+    /// The modulus is longer than the key's limits allow.
     AboveLimit {
         /// Its length.
         bits: usize,
         /// The most allowed.
         max: usize,
     },
-    /// The public exponent is longer than the caller's limits allow.
+    /// The public exponent is longer than the key's limits allow.
     ExponentAboveLimit {
         /// Its length.
         bits: usize,
@@ -107,8 +108,10 @@ pub enum KeyError {
     },
     /// The bytes are not DER of the one form that was asked for, which is named here.
     OtherForm(&'static str),
-    /// The key is restricted to another use, which is named here.
-    Restricted(&'static str),
+    /// The key has this restriction, which forbids the operation.
+    Restricted(Restriction),
+    /// The key has this restriction, which the form that it was to be written in cannot hold.
+    WouldLoseRestriction(Restriction),
     /// A comment for an SSH key has a control character, or is too long.
     BadComment,
     /// The password to encrypt a key under is empty.
@@ -185,23 +188,28 @@ impl fmt::Display for KeyError {
             ),
             Self::BelowLimit { bits, min } => write!(
                 f,
-                "the key has {bits} bits, and the limits ask for at least {min}; use a longer key"
+                "the key has {bits} bits, and the limits ask for at least {min}; use a longer key, or widen them with `set_limits` if you accept the risk"
             ),
             Self::AboveLimit { bits, max } => write!(
                 f,
-                "the key has {bits} bits, and the limits allow at most {max}; use a shorter key, or raise the limit if you trust this one"
+                "the key has {bits} bits, and the limits allow at most {max}; use a shorter key, or widen them with `set_limits` if you trust this one"
             ),
             Self::ExponentAboveLimit { bits, max } => write!(
                 f,
-                "the key's public exponent has {bits} bits, and the limits allow at most {max}; use a key with e = 65537, or raise the limit if you trust this one"
+                "the key's public exponent has {bits} bits, and the limits allow at most {max}; use a key with e = 65537, or widen them with `set_limits` if you trust this one"
             ),
             Self::OtherForm(expected) => write!(
                 f,
                 "the bytes are not {expected} in DER, so they are damaged or in another form; `decode` reads any form"
             ),
-            Self::Restricted(meant_for) => {
-                write!(f, "the key is restricted to {meant_for}; use that scheme, or another key")
-            }
+            Self::Restricted(restriction) => write!(
+                f,
+                "the key is restricted to {restriction}; keep to that, use another key, or call `lift_restriction`"
+            ),
+            Self::WouldLoseRestriction(restriction) => write!(
+                f,
+                "the key is restricted to {restriction}, and this form would lose that; use another form, or call `lift_restriction`"
+            ),
             Self::BadComment => f.write_str("the key's comment has a line end or another control character, or over 4096 bytes; give a short line of text"),
             Self::EmptyPassword => f.write_str("the password is empty, so it would protect nothing; give a password, or write the key unencrypted"),
             Self::NotPrivate => f.write_str("this is a public key, and a private key is needed; use the private key's file"),

@@ -8,6 +8,8 @@
 //! A key type of width `N` holds any key from 512 bits up to 64·N, and runs at the key's own size.
 //! [`RsaPrivateKey`] and [`RsaPublicKey`] hold up to 16,384 bits.
 //!
+//! Every scheme checks the key's [`Limits`] and its [`Restriction`], and blinds the private operation.
+//!
 //! The lengths of n in bits and of the primes in words are public, and so is e. Inputs, results
 //! and every other part of a private key are secret.
 //!
@@ -34,6 +36,7 @@ mod interop;
 mod key;
 #[cfg(feature = "schemes")]
 mod names;
+mod restriction;
 #[cfg(feature = "schemes")]
 mod scheme;
 
@@ -41,14 +44,12 @@ pub use crate::error::KeyError;
 #[cfg(feature = "encrypted")]
 pub use file::Password;
 #[cfg(feature = "pem")]
-pub use file::{Half, KeyEntry, KeyFile, MAX_FILE_BYTES, Purpose};
-#[cfg(feature = "jwk")]
-pub use file::{JwkMarks, jwk_set};
+pub use file::{Half, KeyEntry, KeyFile, MAX_FILE_BYTES};
 pub use key::{Components, Limits, PrivateKey, PublicKey};
+pub use restriction::{HashName, OaepSettings, PssSettings, Purpose, Restriction, Scheme};
 #[cfg(feature = "der")]
 pub use {
     der::Format,
-    key::{PssSettings, Restriction},
     pkcs1,
     pkcs8::{self, spki},
 };
@@ -59,6 +60,8 @@ pub use {
     scheme::{Oaep, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss},
     sha2,
 };
+#[cfg(feature = "jwk")]
+pub use {file::jwk_set, restriction::JwkMarks};
 #[cfg(feature = "padding")]
 pub use {
     names::{bound, oaep, pkcs1v15, pss},

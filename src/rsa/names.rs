@@ -50,9 +50,7 @@ pub mod bound {
 
 /// The traits of schemes, and of keys bound to an encryption scheme.
 pub mod traits {
-    #[cfg(feature = "der")]
-    pub use crate::rsa::interop::NamedScheme;
     #[cfg(feature = "padding")]
     pub use crate::rsa::scheme::{Decryptor, RandomizedDecryptor, RandomizedEncryptor};
-    pub use crate::rsa::scheme::{PaddingScheme, SignatureScheme};
+    pub use crate::rsa::scheme::{NamedScheme, PaddingScheme, SignatureScheme};
 }

@@ -6,7 +6,7 @@ use ffa::rsa::pkcs8::{DecodePrivateKey, EncodePrivateKey, EncodePublicKey, LineE
 use ffa::rsa::sha2::{Sha224, Sha256, Sha384, Sha512, Sha512_224, Sha512_256};
 use ffa::rsa::signature::{Keypair, RandomizedSigner};
 use ffa::rsa::spki::{DynSignatureAlgorithmIdentifier, SubjectPublicKeyInfoOwned};
-use ffa::rsa::{PrivateKey, Pss, PublicKey, Restriction, bound, pkcs1v15, pss};
+use ffa::rsa::{PrivateKey, Pss, PublicKey, Scheme, bound, pkcs1v15, pss};
 use sha1::Sha1;
 use std::time::Duration;
 use x509_cert::builder::{Builder, CertificateBuilder, profile::cabf::Root};
@@ -49,7 +49,7 @@ where
 
 pub fn openssl_verifies_them() {
     check(&pkcs1v15::SigningKey::<Sha256, _>::new(key()), &["sha256WithRSAEncryption"]);
-    check(&pss::SigningKey::<Sha256, _>::new(key()).blinded(), &["rsassaPss", "Salt Length: 0x20"]);
+    check(&pss::SigningKey::<Sha256, _>::new(key()), &["rsassaPss", "Salt Length: 0x20"]);
     let longest = Pss::<Sha256>::new_with_any_salt();
     check(&pss::SigningKey::<Sha256, _>::with_scheme(key(), longest), &["Salt Length: 0xDE"]);
     // With these settings, every field of the identifier is left out.
@@ -88,7 +88,9 @@ pub fn restricted_keys_are_seen_and_written_back() {
         );
         let private = shell("restricted", &make, b"");
         let key = PrivateKey::<32>::decode(&private).unwrap();
-        let Some(Restriction::Pss(settings)) = key.public_key().restriction() else { panic!() };
+        let Some(Scheme::Pss(settings)) = key.public_key().restriction().unwrap().scheme() else {
+            panic!()
+        };
         assert_eq!(settings.map(|settings| settings.min_salt_len), salt);
         assert_eq!(key.to_pkcs8_pem(LF).unwrap().as_bytes(), private);
         let public = shell("restricted", "openssl pkey -pubout -in key", b"");

@@ -66,6 +66,12 @@ fn main() {
         ),
         #[cfg(feature = "cli")]
         trial("openssl::agrees_on_every_scheme", openssl, openssl::agrees_on_every_scheme),
+        #[cfg(feature = "cli")]
+        trial(
+            "openssl::agrees_on_the_scheme_that_a_key_is_for",
+            openssl,
+            openssl::agrees_on_the_scheme_that_a_key_is_for,
+        ),
         trial(
             "openssl::gives_the_same_bytes_on_fresh_keys",
             openssl,

@@ -46,7 +46,7 @@ pub fn gives_the_same_bytes_on_fresh_keys() {
             .unwrap_or_else(|error| panic!("{error}\n{}", String::from_utf8_lossy(&file)));
         let public = key.public_key();
         let block = |x: FZ<64>| {
-            let mut bytes = vec![0; public.byte_len()];
+            let mut bytes = vec![0; public.size()];
             x.write_be_slice(&mut bytes).unwrap();
             bytes
         };
@@ -98,10 +98,10 @@ pub fn agrees_on_every_scheme() {
             ),
         ] {
             let printed = run(format!(
-                "$f rsa sign --key key --hash {hash} {ours} < long > ours
+                "$f rsa sign --key key --allow-weak-key --hash {hash} {ours} < long > ours
                  openssl dgst -{hash} {theirs} -sign key -out theirs long
                  openssl dgst -{hash} {theirs} -prverify key -signature ours long
-                 $f rsa verify --key key --hash {hash} {ours} --signature theirs < long
+                 $f rsa verify --key key --allow-weak-key --hash {hash} {ours} --signature theirs < long
                  [ -n '{ours}' ] || cmp ours theirs"
             ));
             assert_eq!(printed, b"Verified OK\nVerified OK\n");
@@ -116,9 +116,37 @@ pub fn agrees_on_every_scheme() {
             ),
         ] {
             run(format!(
-                "$f rsa encrypt --key key --hash {hash} {ours} < short | openssl pkeyutl -decrypt -inkey key {theirs} | cmp - short
-                 openssl pkeyutl -encrypt -inkey key {theirs} < short | $f rsa decrypt --key key --hash {hash} {ours} | cmp - short"
+                "$f rsa encrypt --key key --allow-weak-key --hash {hash} {ours} < short | openssl pkeyutl -decrypt -inkey key {theirs} | cmp - short
+                 openssl pkeyutl -encrypt -inkey key {theirs} < short | $f rsa decrypt --key key --allow-weak-key --hash {hash} {ours} | cmp - short"
             ));
         }
+    }
+}
+
+/// With no flag but the key, `ffacalc` does what OpenSSL does with it.
+#[cfg(feature = "cli")]
+pub fn agrees_on_the_scheme_that_a_key_is_for() {
+    let pss = "RSA-PSS -pkeyopt rsa_pss_keygen_md:sha384";
+    for (algorithm, hash) in [
+        ("RSA".into(), "sha256"),
+        ("RSA-PSS".into(), "sha256"),
+        (pss.into(), "sha384"),
+        (
+            format!(
+                "{pss} -pkeyopt rsa_pss_keygen_mgf1_md:sha512 -pkeyopt rsa_pss_keygen_saltlen:50"
+            ),
+            "sha384",
+        ),
+    ] {
+        let script = format!(
+            "f={}; echo text > message
+             openssl genpkey -algorithm {algorithm} -out key; $f rsa export --key key > public
+             $f rsa sign --key key < message > ours
+             openssl dgst -{hash} -verify public -signature ours message
+             openssl dgst -{hash} -sign key -out theirs message
+             $f rsa verify --key public --signature theirs < message",
+            env!("CARGO_BIN_EXE_ffacalc")
+        );
+        assert_eq!(shell("own-scheme", &script, b""), b"Verified OK\nVerified OK\n");
     }
 }

@@ -39,7 +39,7 @@ pub fn made_up_messages_are_openssls() {
             b"",
         ))
         .unwrap();
-        let len = key.public_key().byte_len();
+        let len = key.public_key().size();
         let (mut ciphertexts, mut expected) = (String::new(), String::new());
         for (at, byte) in (0..len).flat_map(|at| [(at, 0), (at, 3)]).skip(2).chain([(0, 1)]) {
             let mut block = [&[0, 2][..], &vec![0x55; len - 7], b"\0text"].concat();

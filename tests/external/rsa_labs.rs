@@ -2,7 +2,7 @@
 
 use crate::common::Replay;
 use ffa::FZ;
-use ffa::rsa::{Components, PrivateKey};
+use ffa::rsa::{Components, Limits, PrivateKey};
 use sha1::Sha1;
 
 pub const FILES: [&str; 2] = ["oaep-vect", "pss-vect"];
@@ -67,7 +67,8 @@ fn check_raw<const N: usize>(group: &Group) {
 }
 
 fn check_scheme(file: &str, group: &Group) {
-    let key = PrivateKey::<32>::from_crt_components(&components(group)).unwrap();
+    let key =
+        PrivateKey::<32>::from_crt_components_within(&components(group), Limits::NONE).unwrap();
     for [message, random, result] in &group.examples {
         let rng = &mut Replay(random.clone());
         if file == "oaep-vect" {

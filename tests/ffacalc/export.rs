@@ -1,11 +1,9 @@
-//! `ffacalc rsa export`, keys under a password, and the warnings about a key.
+//! `ffacalc rsa export`, and keys under a password.
 
 use crate::rsa::jwk;
 use crate::{KEY, assert_fails, output, run, scratch_file, utf16};
 use serde_json::{Value, json};
 use std::fs;
-
-const PSS: &str = "tests/data/pss.pem";
 
 #[test]
 fn every_form_of_either_half_reads_back_as_the_same_key() {
@@ -107,33 +105,4 @@ fn keygen_encrypts_under_the_password_as_it_is_meant_and_refuses_a_doubtful_one(
     );
     #[cfg(unix)]
     assert_eq!(std::os::unix::fs::MetadataExt::mode(&fs::metadata(&key).unwrap()) & 0o777, 0o600);
-}
-
-#[test]
-fn every_command_warns_of_a_short_key_and_still_works() {
-    let (short, signature) = (["--key", "tests/data/rsa512.pem"], scratch_file("short-signature"));
-    let warned = |command: &[&str], input: &[u8]| {
-        let run = run(&[&["rsa"], command, &short].concat(), input);
-        assert!(run.code == 0 && run.err.contains("warning") && run.err.contains("only 512 bits"));
-        run.out
-    };
-    fs::write(&signature, warned(&["sign"], b"text")).unwrap();
-    assert_eq!(warned(&["verify", "--signature", &signature], b"text"), b"Verified OK\n");
-    let sealed = warned(&["encrypt", "--hash", "sha1"], b"text");
-    assert_eq!(warned(&["decrypt", "--hash", "sha1"], &sealed), b"text");
-    assert_eq!(warned(&["public"], &warned(&["private"], &[1; 64])), [1; 64]);
-    assert!(warned(&["export"], b"").starts_with(b"-----BEGIN PUBLIC KEY"));
-}
-
-#[test]
-fn a_restriction_that_is_broken_or_lost_draws_a_warning() {
-    let warns = |arguments: &[&str]| {
-        let run = run(&[&["rsa"], arguments, &["--key", PSS]].concat(), "text");
-        assert_eq!(run.code, 0, "{}", run.err);
-        run.err.contains("restricted")
-    };
-    assert!(!warns(&["sign", "--scheme", "pss", "--mgf1-hash", "sha384"]) && !warns(&["export"]));
-    assert!(warns(&["sign"]) && warns(&["sign", "--scheme", "pss"]) && warns(&["encrypt"]));
-    assert!(warns(&["export", "--to", "jwk"]) && warns(&["export", "--private", "--to", "ssh"]));
-    assert_eq!(run(&["rsa", "export", "--private", "--key", PSS], "").out, fs::read(PSS).unwrap());
 }

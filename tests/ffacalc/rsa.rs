@@ -34,8 +34,8 @@ fn a_key_is_picked_by_its_marks_and_its_name_and_a_guess_is_warned_of() {
         jwk(KEY, r#""alg":"RS256""#),
     ];
     std::fs::write(&path, format!(r#"{{"keys":[{}]}}"#, keys.join(","))).unwrap();
-    let sign = |kid| ["rsa", "sign", "--key", &path, "--kid", kid];
-    let signed_by = |key| run(&["rsa", "sign", "--key", key], "text");
+    let sign = |kid| ["rsa", "sign", "--allow-weak-key", "--key", &path, "--kid", kid];
+    let signed_by = |key| run(&["rsa", "sign", "--allow-weak-key", "--key", key], "text");
 
     let guessed = signed_by(&path);
     assert_eq!((guessed.code, guessed.out), (0, signed_by(SHORT).out));
@@ -44,9 +44,7 @@ fn a_key_is_picked_by_its_marks_and_its_name_and_a_guess_is_warned_of() {
     for (kid, key) in [("new\u{1b}", SHORT), ("#3", KEY)] {
         let picked = run(&sign(kid), "text");
         assert_eq!(picked.out, signed_by(key).out);
-        // The only warning left is of the short key's length.
-        assert_eq!(picked.err.lines().count(), usize::from(key == SHORT), "{}", picked.err);
-        assert!(!picked.err.contains("--kid"));
+        assert_eq!(picked.err, "");
     }
     assert_fails(&sign("secrets"), "", 1, r#"marked for another use (use "enc")"#);
     assert_fails(&sign("none"), "", 1, r#"one of "secrets", "new"#);

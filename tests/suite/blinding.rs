@@ -7,8 +7,8 @@ use crate::schemes::{Key, key};
 use ffa::rand_core::{TryCryptoRng, TryRng, utils};
 use ffa::rsa::sha2::{Digest, Sha256};
 use ffa::rsa::signature::RandomizedSigner;
-use ffa::rsa::traits::{Decryptor, RandomizedDecryptor};
-use ffa::rsa::{Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, oaep, pss};
+use ffa::rsa::traits::RandomizedDecryptor;
+use ffa::rsa::{Limits, Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, oaep, pss};
 use ffa::{Error, FZ};
 use num_bigint::BigUint;
 
@@ -77,36 +77,44 @@ fn a_blinded_power_matches_num_bigint_for_any_key_and_any_generator() {
 }
 
 #[test]
-fn pss_draws_only_its_salt_unless_it_is_blinded_and_the_signature_is_the_same() {
+fn a_base_that_is_blinded_with_no_generator_gives_num_bigints_power_for_any_key() {
+    let shapes = [
+        vec![prime(512, 1), prime(512, 2)],
+        vec![prime(100, 1), prime(700, 2)],
+        vec![prime(520, 1), BigUint::from(5u8)],
+        vec![prime(200, 1), prime(200, 2), prime(240, 3)],
+    ];
+    for primes in shapes {
+        let (n, e): (BigUint, _) = (primes.iter().product(), BigUint::from(65_537u32));
+        let d = e.modinv(&primes.iter().map(|p| p - 1u8).product()).unwrap();
+        let key = Key::from_components_within(&fz(&n), &fz(&e), &fz(&d), Limits::NONE).unwrap();
+        let digests: Vec<[u8; 1]> = (0..11).map(|i| [i]).collect();
+        let signatures = key.sign_batch(Pkcs1v15Sign::new_unprefixed(), &digests).unwrap();
+        for (digest, signature) in digests.iter().zip(signatures) {
+            let block = [&[1], &vec![0xff; key.size() - 4][..], &[0], digest].concat();
+            let expected = BigUint::from_bytes_be(&block).modpow(&d, &n);
+            assert_eq!(BigUint::from_bytes_be(&signature), expected);
+            assert_eq!(key.sign(Pkcs1v15Sign::new_unprefixed(), digest), Ok(signature));
+        }
+    }
+}
+
+#[test]
+fn pss_draws_its_salt_and_then_fresh_factors_for_each_input() {
     let (key, digest) = (key(1024), Sha256::digest(b"text"));
-    let (salt, signature) =
+    let (drawn, signature) =
         requests(|rng| key.pss_sign_with_rng::<Sha256, _>(rng, b"text").unwrap());
-    assert_eq!(salt, [32]);
-    let blinded = Pss::<Sha256>::new().blinded();
     // After the salt come r, which is as long as the key, and a word for each exponent.
-    let with_blinding = (vec![32, 128, 16], signature.clone());
-    assert_eq!(
-        requests(|rng| key.sign_with_rng(rng, blinded.clone(), &digest).unwrap()),
-        with_blinding
-    );
-
+    assert_eq!(drawn, [32, 128, 16]);
+    assert_eq!(key.public_key().pss_verify::<Sha256>(b"text", &signature), Ok(()));
     let signer = pss::SigningKey::<Sha256, _>::new(key.clone());
-    let by = |signer: &pss::SigningKey<Sha256, 16>| {
-        requests(|rng| signer.try_sign_with_rng(rng, b"text").unwrap().as_ref().to_vec())
-    };
-    assert_eq!(by(&signer), (salt, signature));
-    assert_eq!(by(&signer.blinded()), with_blinding);
+    let by_trait =
+        requests(|rng| signer.try_sign_with_rng(rng, b"text").unwrap().as_ref().to_vec());
+    assert_eq!(by_trait, (drawn, signature));
 
-    let batch =
-        |scheme| requests(|rng| key.sign_batch_with_rng(rng, scheme, &[digest; 9]).unwrap());
-    let (plain, blinded) = (batch(Pss::<Sha256>::new()), batch(blinded));
-    assert_eq!((plain.0, blinded.0.len(), plain.1), (vec![32; 9], 9 + 9 + 2, blinded.1));
-
-    let unsalted = Pss::<Sha256>::new_with_salt(0);
-    assert!(
-        requests(|rng| key.sign_with_rng(rng, unsalted.clone(), &digest).unwrap()).0.is_empty()
-    );
-    assert_eq!(key.sign(unsalted.blinded(), &digest), Err(Error::NeedsGenerator));
+    let (drawn, _) =
+        requests(|rng| key.sign_batch_with_rng(rng, Pss::<Sha256>::new(), &[digest; 9]).unwrap());
+    assert_eq!(drawn.iter().sum::<usize>(), 9 * (32 + 128 + 16));
 }
 
 #[test]
@@ -136,16 +144,4 @@ fn every_other_private_call_with_a_generator_blinds_and_reports_its_failure() {
             assert_eq!(call(&mut Counted { requests: Vec::new(), most }), Err(Error::BadGenerator));
         }
     }
-}
-
-#[test]
-fn a_decryptor_of_ones_own_still_takes_a_generator_and_can_be_boxed() {
-    struct Echo;
-    impl Decryptor for Echo {
-        fn decrypt(&self, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
-            Ok(ciphertext.to_vec())
-        }
-    }
-    assert_eq!(requests(|rng| Echo.decrypt_with_rng(rng, b"a").unwrap()), (vec![], b"a".to_vec()));
-    assert_eq!((Box::new(Echo) as Box<dyn Decryptor>).decrypt(b"a").unwrap(), b"a");
 }

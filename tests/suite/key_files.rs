@@ -26,7 +26,7 @@ fn every_format_reads_and_is_written_as_openssl_wrote_it() {
         (Format::Pkcs1, data!("rsa2048.pkcs1"), data!("rsa2048.public.pkcs1")),
     ] {
         assert_eq!(*key.to_pem(format).unwrap(), private);
-        assert_eq!(key.public_key().to_pem(format), public);
+        assert_eq!(key.public_key().to_pem(format).unwrap(), public);
         let der = key.to_der(format).unwrap();
         for file in
             [private.as_bytes(), &der, &[&der[..], b"\r\n"].concat(), &[&der[..], &[0; 7]].concat()]
@@ -34,7 +34,7 @@ fn every_format_reads_and_is_written_as_openssl_wrote_it() {
             assert_eq!(read(file).unwrap().to_der(format).unwrap(), der);
             assert_eq!(&PublicKey::decode(file).unwrap(), key.public_key());
         }
-        for file in [public.as_bytes(), &key.public_key().to_der(format)] {
+        for file in [public.as_bytes(), &key.public_key().to_der(format).unwrap()] {
             assert_eq!(&PublicKey::decode(file).unwrap(), key.public_key());
             assert_eq!(read(file).unwrap_err(), KeyError::NotPrivate.into());
         }

@@ -56,14 +56,14 @@ fn bytes_that_are_no_key_are_refused_with_the_cause() {
 }
 
 #[test]
-fn the_default_limits_are_2048_to_8192_bits_and_e_below_2_to_the_33() {
+fn the_default_limits_are_2048_to_16384_bits_and_e_below_2_to_the_33() {
     let verdict = |bits, e_bits| {
         let [n, e] = [bits, e_bits].map(|bits| ones(bits).to_bytes_be());
-        PublicKey::<128>::from_be_bytes(&n, &e, Limits::default()).map(|key| key.bits())
+        PublicKey::<256>::from_be_bytes(&n, &e, Limits::default()).map(|key| key.bits())
     };
-    assert_eq!([verdict(2048, 2), verdict(8192, 33)], [Ok(2048), Ok(8192)]);
+    assert_eq!([verdict(2048, 2), verdict(16_384, 33)], [Ok(2048), Ok(16_384)]);
     assert_eq!(verdict(2047, 17), Err(KeyError::BelowLimit { bits: 2047, min: 2048 }.into()));
-    assert_eq!(verdict(8193, 17), Err(KeyError::AboveLimit { bits: 8193, max: 8192 }.into()));
+    assert_eq!(verdict(16_385, 17), Err(KeyError::AboveLimit { bits: 16_385, max: 16_384 }.into()));
     assert_eq!(verdict(2048, 34), Err(KeyError::ExponentAboveLimit { bits: 34, max: 33 }.into()));
 }
 
@@ -128,7 +128,8 @@ fn from_der_reads_only_strict_der_of_the_form_named() {
     let public = |der: &[u8], format| Public::from_der(der, format, Limits::NONE);
     let is_other_form = |error| matches!(error, Some(Error::Key(KeyError::OtherForm(_))));
     for format in formats {
-        let (der, public_der) = (key.to_der(format).unwrap(), key.public_key().to_der(format));
+        let (der, public_der) =
+            (key.to_der(format).unwrap(), key.public_key().to_der(format).unwrap());
         assert_eq!(private(&der, format).unwrap().to_der(format).unwrap(), der);
         assert_eq!(&public(&public_der, format).unwrap(), key.public_key());
         for other in formats {

@@ -34,7 +34,8 @@ fn a_set_lists_its_keys_with_their_marks_and_gives_the_one_picked() {
     assert_eq!(file.first(Half::Public).unwrap().kid(), Some("old"));
 
     file.retain(|key| key.allows(Verify));
-    let key = file.first(Half::Public).unwrap().private_key::<8>().unwrap();
+    let mut key = file.first(Half::Public).unwrap().private_key::<8>().unwrap();
+    key.lift_restriction();
     assert_eq!(*key.to_pem(Format::Pkcs8).unwrap(), a.private_pem);
     file.retain(|key| key.kid() == Some("none"));
     assert_eq!(file.first(Half::Public).unwrap_err(), KeyError::NoMatch.into());
@@ -88,7 +89,9 @@ fn ber_xml_and_the_oaep_key_type_are_read() {
         a.xml(8, "").replace('<', "<ds:").replace("<ds:/", "</ds:").into(),
         ber.clone(),
     ] {
-        assert_eq!(*read(&file).unwrap().to_pem(Format::Pkcs8).unwrap(), a.private_pem);
+        let mut key = read(&file).unwrap();
+        key.lift_restriction();
+        assert_eq!(*key.to_pem(Format::Pkcs8).unwrap(), a.private_pem);
     }
     assert_eq!((public(a.xml(2, "")), private(a.xml(2, ""))), (A, Err(KeyError::NotPrivate)));
     assert_eq!(private(&ber[..ber.len() - 2]), Err(KeyError::Truncated));

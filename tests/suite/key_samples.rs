@@ -20,8 +20,8 @@ pub fn a_and_b() -> [Sample; 2] {
         let signed = |x| num_bigint::BigInt::from(crate::common::big(&x)).to_signed_bytes_be();
         Sample {
             private_pem: pem.into(),
-            public_pem: key.public_key().to_pem(Format::Pkcs8),
-            public_der: key.public_key().to_der(Format::Pkcs8),
+            public_pem: key.public_key().to_pem(Format::Pkcs8).unwrap(),
+            public_der: key.public_key().to_der(Format::Pkcs8).unwrap(),
             parts: [x.n, x.e, x.d, x.p, x.q, x.dp, x.dq, x.q_inv].map(signed),
         }
     })

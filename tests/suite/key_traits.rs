@@ -1,9 +1,7 @@
-//! The traits of `pkcs1`, `pkcs8` and `spki`, and keys that are restricted to one scheme.
+//! The traits of `pkcs1`, `pkcs8` and `spki`.
 
 use crate::common::rng;
-use crate::key_files::{data, read, value};
-use crate::key_samples::{a_and_b, group};
-use ffa::rsa::digest::const_oid::AssociatedOid;
+use crate::key_files::{data, read};
 use ffa::rsa::pkcs1::{DecodeRsaPrivateKey, DecodeRsaPublicKey};
 use ffa::rsa::pkcs1::{EncodeRsaPrivateKey, EncodeRsaPublicKey};
 use ffa::rsa::pkcs8::{self, DecodePrivateKey, EncodePrivateKey, LineEnding::LF};
@@ -11,7 +9,7 @@ use ffa::rsa::sha2::{Sha256, Sha384};
 use ffa::rsa::signature::{Keypair, RandomizedSigner, Signer, Verifier};
 use ffa::rsa::spki::{DecodePublicKey, DynAssociatedAlgorithmIdentifier};
 use ffa::rsa::spki::{DynSignatureAlgorithmIdentifier, EncodePublicKey};
-use ffa::rsa::{Format, KeyError, Limits, Oaep, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, Restriction};
+use ffa::rsa::{Pkcs1v15Sign, Pss};
 use ffa::rsa::{PrivateKey, PublicKey, bound, pkcs1v15};
 
 type Private = PrivateKey<32>;
@@ -112,60 +110,31 @@ fn the_trait_for_an_encrypted_key_has_our_limit_on_work() {
 }
 
 #[test]
-fn a_restriction_to_pss_is_kept_by_every_load_and_enforced_on_request() {
-    let (pem, key) = (data!("pss"), read(data!("pss")).unwrap());
-    let Some(Restriction::Pss(Some(settings))) = key.public_key().restriction() else { panic!() };
-    assert_eq!(
-        (settings.hash, settings.mgf1_hash, settings.min_salt_len),
-        (Sha256::OID, Sha384::OID, 24)
-    );
-    assert_eq!(*key.to_pkcs8_pem(LF).unwrap(), pem);
-    let (der, public_der) =
-        (key.to_pkcs8_der().unwrap(), key.public_key().to_public_key_der().unwrap());
-    for restriction in [
-        Public::decode(pem.as_bytes()).unwrap().restriction(),
-        Public::decode(public_der.as_bytes()).unwrap().restriction(),
-        Public::from_public_key_der(public_der.as_bytes()).unwrap().restriction(),
-        Public::from_der(public_der.as_bytes(), Format::Pkcs8, Limits::NONE).unwrap().restriction(),
-        Private::from_der(der.as_bytes(), Format::Pkcs8, Limits::NONE)
-            .unwrap()
-            .to_public_key()
-            .restriction(),
-        // A wide type is filled by way of a narrower one.
-        PrivateKey::<128>::from_pkcs8_pem(pem).unwrap().public_key().restriction(),
-    ] {
-        assert_eq!(restriction, key.public_key().restriction());
+#[cfg(all(unix, feature = "std"))]
+fn a_private_key_that_replaces_a_readable_file_is_its_owners_alone() {
+    use std::os::unix::fs::PermissionsExt;
+    let path = format!("{}/{}-replaced", env!("CARGO_TARGET_TMPDIR"), std::process::id());
+    let key = read(data!("rsa512")).unwrap();
+    let signer = Signing::new(key.clone());
+    let writers: [&dyn Fn(); 5] = [
+        &|| key.write_pkcs8_pem_file(&path, LF).unwrap(),
+        &|| key.write_pkcs8_der_file(&path).unwrap(),
+        &|| key.write_pkcs1_pem_file(&path, LF).unwrap(),
+        &|| key.write_pkcs1_der_file(&path).unwrap(),
+        &|| signer.write_pkcs8_pem_file(&path, LF).unwrap(),
+    ];
+    for write in writers {
+        std::fs::write(&path, [b'x'; 5000]).unwrap();
+        std::fs::set_permissions(&path, PermissionsExt::from_mode(0o644)).unwrap();
+        write();
+        assert_eq!(std::fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o600);
+        assert_eq!(read(std::fs::read(&path).unwrap()).unwrap().public_key(), key.public_key());
     }
-
-    let public = key.public_key();
-    let meant_for = |verdict: Result<(), ffa::Error>| match verdict {
-        Ok(()) => "this",
-        Err(ffa::Error::Key(KeyError::Restricted(meant_for))) => meant_for,
-        Err(error) => panic!("{error}"),
-    };
-    let salted = Pss::<Sha256, Sha384>::new_with_salt;
-    for (verdict, expected) in [
-        (public.check_restriction(&salted(24)), "this"),
-        (public.check_restriction(&salted(25)), "this"),
-        (public.check_restriction(&salted(23)), "longer salt"),
-        (public.check_restriction(&Pss::<Sha256, Sha384>::new_with_any_salt()), "longer salt"),
-        (public.check_restriction(&Pss::<Sha256>::new()), "MGF1"),
-        (public.check_restriction(&Pss::<Sha384>::new()), "another hash"),
-        (public.check_restriction(&Pkcs1v15Sign::new::<Sha256>()), "PSS signatures"),
-        (public.check_restriction(&Pkcs1v15Encrypt), "PSS signatures"),
-        (public.check_restriction(&Oaep::<Sha256>::new()), "PSS signatures"),
-    ] {
-        assert!(meant_for(verdict).ends_with(expected), "{verdict:?}");
-    }
-
-    // The calls that were there before restrictions were kept still ignore them.
-    let plain = read(&*key.to_pem(Format::Pkcs8).unwrap()).unwrap();
-    assert_eq!(plain.public_key().restriction(), None);
-    assert_eq!(plain.public_key().check_restriction(&Pkcs1v15Encrypt), Ok(()));
-    assert_eq!(
-        key.pkcs1v15_sign::<Sha256>(b"").unwrap(),
-        plain.pkcs1v15_sign::<Sha256>(b"").unwrap()
-    );
+    // A key that cannot be written leaves the file as it was.
+    let before = std::fs::read(&path).unwrap();
+    assert!(read(data!("pss")).unwrap().write_pkcs1_pem_file(&path, LF).is_err());
+    assert_eq!(std::fs::read(&path).unwrap(), before);
+    std::fs::remove_file(&path).unwrap();
 }
 
 #[test]
@@ -184,47 +153,8 @@ fn a_bound_key_that_is_decoded_obeys_its_restriction() {
     assert!(verifier.verify(b"text", &signer.sign_with_rng(&mut rng(1), b"text")).is_ok());
     assert_eq!(verifier.signature_algorithm_identifier(), verifier.algorithm_identifier());
 
-    let signer = Signing::from_pkcs8_pem(data!("rsa512")).unwrap();
+    let signer = Signing::from_pkcs8_pem(data!("rsa2048")).unwrap();
     assert!(signer.verifying_key().verify(b"text", &signer.sign(b"text")).is_ok());
     let unnamed = Signing::with_scheme(signer.as_ref().clone(), Pkcs1v15Sign::new_unprefixed());
     assert!(unnamed.signature_algorithm_identifier().is_err());
-}
-
-#[test]
-fn each_identifier_gives_its_restriction() {
-    let [sample, _] = a_and_b();
-    let bare = read(&sample.private_pem).unwrap().public_key().to_der(Format::Pkcs1);
-    let with = |last: u8, parameters: &[u8]| {
-        let oid = value(6, &[0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 1, 1, last]);
-        group(&[&group(&[&oid, parameters]), &value(3, &[&[0], &bare[..]].concat())])
-    };
-    let key = |der: Vec<u8>| Public::decode(&der).unwrap();
-    let allows = |key: &Public| {
-        [
-            key.check_restriction(&Pss::<Sha256>::new()),
-            key.check_restriction(&Oaep::<Sha256>::new()),
-        ]
-        .map(|verdict| verdict.is_ok())
-    };
-    let (any_pss, oaep) = (key(with(10, &[])), key(with(7, &[])));
-    assert_eq!(
-        (any_pss.restriction(), allows(&any_pss)),
-        (Some(Restriction::Pss(None)), [true, false])
-    );
-    assert_eq!((oaep.restriction(), allows(&oaep)), (Some(Restriction::Oaep), [false, true]));
-    let field = |number: u8, integer: &[u8]| group(&[&value(0xa0 + number, &value(2, integer))]);
-    for parameters in [value(2, &[1]), field(3, &[2]), field(2, &[0xff]), field(4, &[1])] {
-        let key = key(with(10, &parameters));
-        assert_eq!((key.restriction(), allows(&key)), (Some(Restriction::Unreadable), [false; 2]));
-    }
-    for (parameters, salt) in [(group(&[]), 20), (field(2, &[0]), 0), (field(2, &[1, 94]), 350)] {
-        let key = key(with(10, &parameters));
-        let Some(Restriction::Pss(Some(settings))) = key.restriction() else { panic!() };
-        assert_eq!(
-            (settings.hash.to_string(), settings.min_salt_len),
-            ("1.3.14.3.2.26".into(), salt)
-        );
-        assert_eq!(key.to_public_key_der().unwrap().as_bytes(), with(10, &parameters));
-    }
-    assert!(Public::from_public_key_der(&with(1, &value(2, &[1]))).is_err());
 }

@@ -23,7 +23,7 @@ fn a_web_key_has_each_number_in_the_fewest_bytes_and_its_marks_escaped() {
     let marks =
         JwkMarks { kid: Some(kid), key_use: Some("sig"), key_ops: &["verify"], alg: Some("PS256") };
     assert_eq!(
-        parsed(&key.public_key().to_jwk(marks)),
+        parsed(&key.public_key().to_jwk(marks).unwrap()),
         json!({"kty": "RSA", "n": n, "e": "AQAB", "kid": kid, "use": "sig", "key_ops": ["verify"], "alg": "PS256"})
     );
 }
@@ -32,14 +32,15 @@ fn a_web_key_has_each_number_in_the_fewest_bytes_and_its_marks_escaped() {
 fn a_key_set_reads_back_in_its_order() {
     let keys = [("a", data!("rsa512")), ("b", data!("rsa2048"))];
     let marks = |kid| JwkMarks { kid: Some(kid), ..JwkMarks::default() };
-    let set = jwk_set(&keys.map(|(kid, pem)| read(pem).unwrap().to_jwk(marks(kid)).unwrap()));
+    let set: ffa::zeroize::Zeroizing<String> =
+        jwk_set(&keys.map(|(kid, pem)| read(pem).unwrap().to_jwk(marks(kid)).unwrap()));
     let file = KeyFile::parse(set.as_bytes()).unwrap();
     assert_eq!(file.keys().len(), 2);
     for (entry, (kid, pem)) in file.keys().iter().zip(keys) {
         let written = entry.private_key::<32>().unwrap().to_pem(Format::Pkcs8).unwrap();
         assert_eq!((entry.kid(), &written[..]), (Some(kid), pem));
     }
-    assert_eq!(jwk_set::<String>(&[]), r#"{"keys":[]}"#);
+    assert_eq!(*jwk_set::<String>(&[]), r#"{"keys":[]}"#);
 }
 
 #[test]

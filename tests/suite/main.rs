@@ -20,6 +20,8 @@ mod key_limits;
 mod key_lists;
 #[cfg(feature = "pem")]
 mod key_meant;
+#[cfg(all(feature = "pem", feature = "padding"))]
+mod key_policy;
 #[cfg(feature = "pem")]
 mod key_samples;
 #[cfg(all(feature = "pem", feature = "padding"))]
@@ -39,6 +41,12 @@ mod rsa;
 #[cfg(feature = "padding")]
 mod schemes;
 mod signed;
+#[cfg(any(
+    feature = "serde",
+    feature = "ff",
+    all(feature = "jwk", feature = "ssh", feature = "encrypted")
+))]
+mod stored;
 mod text;
 mod theory;
 

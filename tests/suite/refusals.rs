@@ -82,7 +82,7 @@ fn a_factor_that_is_not_prime_is_named_and_gives_no_value() {
         assert_eq!(key.validate(), Err(not_prime));
         assert_eq!(key.apply(&FZ::from(5)), Err(not_prime));
         #[cfg(feature = "padding")]
-        assert_eq!(key.pkcs1v15_decrypt(&vec![1; key.public_key().byte_len()]), Err(not_prime));
+        assert_eq!(key.pkcs1v15_decrypt(&vec![1; key.public_key().size()]), Err(not_prime));
         assert_eq!(
             PrivateKey::from_crt_components(&key.components().unwrap()).unwrap_err(),
             not_prime

@@ -180,7 +180,8 @@ fn loading_der_and_every_scheme_into_a_buffer_need_no_heap() {
     use ffa::rsa::{Format, Limits, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, PublicKey};
     let key = PrivateKey::<32>::decode(KEY_FILE).unwrap();
     for format in [Format::Pkcs1, Format::Pkcs8] {
-        let (private, public) = (key.to_der(format).unwrap(), key.public_key().to_der(format));
+        let (private, public) =
+            (key.to_der(format).unwrap(), key.public_key().to_der(format).unwrap());
         within(256 << 10, move || {
             let key = PrivateKey::<32>::from_der(&private, format, Limits::default()).unwrap();
             let public = PublicKey::<32>::from_der(&public, format, Limits::default()).unwrap();
@@ -188,7 +189,7 @@ fn loading_der_and_every_scheme_into_a_buffer_need_no_heap() {
             let [a, b] = &mut [[0; 256]; 2];
             let signature = key.sign_into(Pkcs1v15Sign::new::<Sha256>(), &digest, a).unwrap();
             public.pkcs1v15_verify::<Sha256>(b"text", signature).unwrap();
-            let pss = Pss::<Sha256>::new().blinded();
+            let pss = Pss::<Sha256>::new();
             let signature = key.sign_with_rng_into(rng, pss, &digest, a).unwrap();
             public.pss_verify::<Sha256>(b"text", signature).unwrap();
             let oaep = OaepRef::<Sha256>::new(b"label");

@@ -8,15 +8,16 @@ use ffa::rsa::signature::{
 };
 use ffa::rsa::traits::{Decryptor, RandomizedDecryptor, RandomizedEncryptor};
 use ffa::rsa::{
-    Oaep, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, PrivateKey, Pss, oaep, pkcs1v15, pss,
+    Limits, Oaep, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, PrivateKey, Pss, oaep, pkcs1v15, pss,
 };
 use ffa::{Error, FZ};
 
 pub type Key = PrivateKey<16>;
 
+/// Short keys keep the tests quick.
 pub fn key(bits: usize) -> Key {
     let [p, q] = [(bits / 2, 1), (bits - bits / 2, 2)].map(|(bits, seed)| fz(&prime(bits, seed)));
-    Key::from_primes(&p, &q, &FZ::from(65_537)).unwrap()
+    Key::from_primes_within(&p, &q, &FZ::from(65_537), Limits::NONE).unwrap()
 }
 
 /// Passes a block through the raw private or public operation.
@@ -195,7 +196,7 @@ fn a_batch_of_signatures_equals_a_loop() {
     assert_eq!(key.sign_batch(scheme(), &digests), looped);
     let salted = key.sign_batch_with_rng(&mut rng(4), Pss::<Sha256>::new(), &digests).unwrap();
     assert!(digests.iter().zip(&salted).all(|(digest, signature)| {
-        key.public_key().pss_verify_prehash::<Sha256>(digest, signature).is_ok()
+        key.public_key().verify(Pss::<Sha256>::new(), digest, signature).is_ok()
     }));
     assert_eq!(key.sign(scheme(), b"text"), Err(Error::DigestLength { len: 4, expected: 32 }));
     assert_eq!(key.sign(Pss::<Sha256>::new(), &digests[0]), Err(Error::NeedsGenerator));
@@ -219,9 +220,10 @@ fn bound_keys_speak_the_signature_crates_traits() {
     assert_eq!(signer.sign_digest(|state| state.update(b"text")), signature);
     assert!(signer.verifying_key().verify(b"text", &signature).is_ok());
     assert_eq!(signature.as_ref(), signature.to_vec());
-    let error = signer.verifying_key().verify(b"next", &signature).unwrap_err();
-    let source = std::error::Error::source(&error).and_then(|source| source.downcast_ref());
-    assert_eq!(source, Some(&Error::Verification));
+    for bad in [signer.sign(b"next"), signature.as_ref()[1..].try_into().unwrap()] {
+        let error = signer.verifying_key().verify(b"text", &bad).unwrap_err();
+        assert!(std::error::Error::source(&error).is_none());
+    }
 
     let salted =
         pss::SigningKey::<Sha256, _>::new_with_salt_len(key.clone(), 5).sign_with_rng(rng, b"text");

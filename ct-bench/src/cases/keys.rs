@@ -3,7 +3,7 @@
 use crate::prelude::*;
 use crate::secret::{declassify, mark_secret};
 use ffa::FZ;
-use ffa::rsa::{Components, PrivateKey};
+use ffa::rsa::{Components, Limits, PrivateKey};
 
 /// The stored primes of keys that fill `N` words.
 pub(super) fn stored<const N: usize>() -> Vec<[FZ<N>; 2]> {
@@ -38,6 +38,7 @@ pub(super) fn parts<const N: usize>(pick: &FZ<N>) -> Components<N> {
     parts
 }
 
+/// The schemes would refuse a key this short, if it had the default limits.
 pub(super) fn key<const N: usize>(pick: &FZ<N>) -> PrivateKey<N> {
-    PrivateKey::from_crt_components(&parts(pick)).unwrap()
+    PrivateKey::from_crt_components_within(&parts(pick), Limits::NONE).unwrap()
 }

@@ -1,7 +1,8 @@
 //! Signing, encrypting and unpadding. Each way that a block can be wrong is a class, since telling
 //! any from a valid block gives an attacker an oracle: this is the leak known as Marvin.
 //!
-//! Each call that returns a `Vec` runs the one that ends in `_into`, so the cases cover both.
+//! Each call that returns a `Vec` runs the one that ends in `_into`, so the cases cover both. A call that must
+//! succeed is unwrapped, since a refusal would leave nothing to audit.
 
 use super::keys::key;
 use super::secret_rng;
@@ -20,28 +21,25 @@ pub(super) fn cases() -> Vec<Case> {
     let key_and_bytes = |[pick, x]: &[FZ512; 2]| (key(pick), *x);
     let mut cases = vec![
         Case::prepared("PrivateKey::sign, PKCS#1 v1.5", key_and_bytes, |(key, x)| {
-            key.pkcs1v15_sign::<Sha256>(&x.to_be_bytes())
+            key.pkcs1v15_sign::<Sha256>(&x.to_be_bytes()).unwrap()
         }),
         Case::prepared("PrivateKey::sign_with_rng, PSS", key_and_bytes, |(key, x)| {
-            key.pss_sign_with_rng::<Sha224, _>(&mut secret_rng(x), &x.to_be_bytes())
+            key.pss_sign_with_rng::<Sha224, _>(&mut secret_rng(x), &x.to_be_bytes()).unwrap()
         }),
         Case::prepared("PrivateKey::sign_batch, sign_batch_with_rng", key_and_bytes, |(key, x)| {
             let bytes = x.to_be_bytes();
             let digests = [&bytes[..28]; 2];
             (
-                key.sign_batch(Pkcs1v15Sign::new::<Sha224>(), &digests),
-                key.sign_batch_with_rng(&mut secret_rng(x), Pss::<Sha224>::new(), &digests),
+                key.sign_batch(Pkcs1v15Sign::new::<Sha224>(), &digests).unwrap(),
+                key.sign_batch_with_rng(&mut secret_rng(x), Pss::<Sha224>::new(), &digests)
+                    .unwrap(),
             )
-        }),
-        Case::prepared("PrivateKey::sign_with_rng, blinded PSS", key_and_bytes, |(key, x)| {
-            let scheme: Pss<Sha224> = Pss::new().blinded();
-            key.sign_with_rng(&mut secret_rng(x), scheme, &x.to_be_bytes()[..28])
         }),
         Case::prepared("PublicKey::encrypt", key_and_bytes, |(key, x)| {
             let (key, rng, message) = (key.public_key(), &mut secret_rng(x), x.to_be_bytes());
             (
-                key.oaep_encrypt_with_rng::<Sha224, _>(rng, &message[..6]),
-                key.pkcs1v15_encrypt_with_rng(rng, &message[..40]),
+                key.oaep_encrypt_with_rng::<Sha224, _>(rng, &message[..6]).unwrap(),
+                key.pkcs1v15_encrypt_with_rng(rng, &message[..40]).unwrap(),
             )
         })
         .wipes(),

@@ -162,6 +162,12 @@ pub struct KeyOptions {
     /// A file whose first line is the key's password
     #[arg(long, value_name = "FILE")]
     pub password_file: Option<PathBuf>,
+    /// Sign, verify or encrypt even with a key of under 2048 bits, or with e of over 33 bits
+    #[arg(long)]
+    pub allow_weak_key: bool,
+    /// Use or export the key as if its file did not restrict it to one scheme or purpose
+    #[arg(long)]
+    pub lift_restriction: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -196,16 +202,16 @@ pub enum Salt {
 pub struct Signing {
     #[command(flatten)]
     pub key: KeyOptions,
-    /// The padding
-    #[arg(long, default_value = "pkcs1")]
-    pub scheme: SignatureScheme,
-    /// The message's hash
-    #[arg(long, default_value = "sha256")]
-    pub hash: Hash,
-    /// PSS: the hash in MGF1 [default: the same]
+    /// The padding [default: the key's own, or pkcs1]
+    #[arg(long)]
+    pub scheme: Option<SignatureScheme>,
+    /// The message's hash [default: the key's own, or sha256]
+    #[arg(long)]
+    pub hash: Option<Hash>,
+    /// PSS: the hash in MGF1 [default: the key's own, or the same]
     #[arg(long, value_name = "HASH")]
     pub mgf1_hash: Option<Hash>,
-    /// PSS: bytes of salt; `digest`; or `auto` or `max`, which sign with the most and accept any [default: digest]
+    /// PSS: bytes of salt; `digest`; or `auto` or `max`, which sign with the most and accept any [default: the key's own, or digest]
     #[arg(long, value_name = "N", value_parser = salt)]
     pub salt_length: Option<Salt>,
 }
@@ -214,16 +220,16 @@ pub struct Signing {
 pub struct Encryption {
     #[command(flatten)]
     pub key: KeyOptions,
-    /// The padding. With pkcs1, a bad block decrypts to a made-up message, not to an error
-    #[arg(long, default_value = "oaep")]
-    pub scheme: EncryptionScheme,
-    /// OAEP: the label's hash
-    #[arg(long, default_value = "sha256")]
-    pub hash: Hash,
-    /// OAEP: the hash in MGF1 [default: the same]
+    /// The padding. With pkcs1, a bad block decrypts to a made-up message, not to an error [default: the key's own, or oaep]
+    #[arg(long)]
+    pub scheme: Option<EncryptionScheme>,
+    /// OAEP: the label's hash [default: the key's own, or sha256]
+    #[arg(long)]
+    pub hash: Option<Hash>,
+    /// OAEP: the hash in MGF1 [default: the key's own, or the same]
     #[arg(long, value_name = "HASH")]
     pub mgf1_hash: Option<Hash>,
-    /// OAEP: the label
+    /// OAEP: the label [default: the key's own, or none]
     #[arg(long, value_name = "HEX", value_parser = hex_bytes)]
     pub label: Option<Box<[u8]>>,
 }
@@ -245,23 +251,12 @@ impl Arguments {
         if let Some(Err(error)) = name.map(|name| name.parse::<ffa::Backend>()) {
             Self::command().error(ErrorKind::InvalidValue, format!("FFA_BACKEND: {error}")).exit();
         }
-        let arguments = Self::parse();
-        let misplaced = match &arguments.command {
-            Some(Command::Rsa(Rsa::Sign(signing) | Rsa::Verify { signing, .. })) => {
-                (signing.scheme != SignatureScheme::Pss
-                    && (signing.mgf1_hash.is_some() || signing.salt_length.is_some()))
-                .then_some("--mgf1-hash and --salt-length need --scheme pss")
-            }
-            Some(Command::Rsa(Rsa::Encrypt(encryption) | Rsa::Decrypt(encryption))) => {
-                (encryption.scheme != EncryptionScheme::Oaep
-                    && (encryption.mgf1_hash.is_some() || encryption.label.is_some()))
-                .then_some("--mgf1-hash and --label need --scheme oaep")
-            }
-            _ => None,
-        };
-        misplaced
-            .inspect(|message| Self::command().error(ErrorKind::ArgumentConflict, message).exit());
-        arguments
+        Self::parse()
+    }
+
+    /// Exits with 2, for options that do not go together.
+    pub fn conflict(message: &str) -> ! {
+        Self::command().error(ErrorKind::ArgumentConflict, message).exit()
     }
 }
 

@@ -3,15 +3,12 @@
 use crate::arguments::{Export, Form};
 use crate::input::StandardInput;
 use crate::output::{self, Readers};
-use crate::{Stop, about, keys};
+use crate::{Stop, keys, policy};
 use ffa::Error;
-use ffa::rsa::pkcs8::{EncodePrivateKey, EncodePublicKey, LineEnding};
-use ffa::rsa::{Half, JwkMarks, KeyEntry, Restriction, RsaPrivateKey, RsaPublicKey};
+use ffa::rsa::{Format, Half, JwkMarks, KeyEntry, RsaPrivateKey, RsaPublicKey};
 use ffa::zeroize::Zeroizing;
 
 type Bytes = Zeroizing<Vec<u8>>;
-
-const WRITABLE: &str = "a key with two primes can be written in any form";
 
 pub fn run(options: &Export) -> Result<(), Stop> {
     options.out.as_deref().map_or(Ok(()), output::check)?;
@@ -20,16 +17,14 @@ pub fn run(options: &Export) -> Result<(), Stop> {
         false => (Half::Public, Readers::Anyone),
     };
     let bytes: Bytes = keys::load(&options.key, half, None, StandardInput::Free, |entry| {
-        let blame = about(options.key.key.display());
+        let blame = policy::explain(&options.key, options.key.key.display());
         match half {
             Half::Private => {
                 let key: RsaPrivateKey = keys::private_in(&options.key, entry)?;
-                warn_of_lost_restriction(options, key.public_key());
                 private(&key, entry, options.to).map_err(blame)
             }
             Half::Public => {
                 let key: RsaPublicKey = keys::public_in(&options.key, entry)?;
-                warn_of_lost_restriction(options, &key);
                 public(&key, entry, options.to).map_err(blame)
             }
         }
@@ -38,16 +33,14 @@ pub fn run(options: &Export) -> Result<(), Stop> {
 }
 
 fn private(key: &RsaPrivateKey, entry: &KeyEntry, form: Form) -> Result<Bytes, Error> {
-    // Writing fails only for a key with more than two primes. Check that here, because the traits' errors
-    // would not say so.
-    key.components().ok_or(ffa::rsa::KeyError::NotTwoPrimes)?;
     Ok(match form {
-        Form::Pem => key.to_pkcs8_pem(LineEnding::LF).expect(WRITABLE).as_bytes().to_vec(),
-        Form::Der => key.to_pkcs8_der().expect(WRITABLE).as_bytes().to_vec(),
+        Form::Pem => key.to_pem(Format::Pkcs8)?.as_bytes().to_vec(),
+        Form::Der => key.to_der(Format::Pkcs8)?.to_vec(),
         Form::Jwk => {
             let ops: Vec<&str> = entry.key_ops().iter().map(String::as_str).collect();
             let thumbprint: String = key.public_key().jwk_thumbprint();
-            [key.to_jwk(marks(entry, &thumbprint, &ops))?.as_bytes(), b"\n"].concat()
+            [key.to_jwk(marks(key.public_key(), entry, &thumbprint, &ops))?.as_bytes(), b"\n"]
+                .concat()
         }
         Form::Ssh => key.to_openssh(&comment(entry))?.as_bytes().to_vec(),
     }
@@ -56,11 +49,11 @@ fn private(key: &RsaPrivateKey, entry: &KeyEntry, form: Form) -> Result<Bytes, E
 
 fn public(key: &RsaPublicKey, entry: &KeyEntry, form: Form) -> Result<Bytes, Error> {
     Ok(match form {
-        Form::Pem => key.to_public_key_pem(LineEnding::LF).expect(WRITABLE).into_bytes(),
-        Form::Der => key.to_public_key_der().expect(WRITABLE).into_vec(),
+        Form::Pem => key.to_pem(Format::Pkcs8)?.into_bytes(),
+        Form::Der => key.to_der(Format::Pkcs8)?,
         Form::Jwk => {
             let (thumbprint, ops): (String, Vec<&str>) = (key.jwk_thumbprint(), public_ops(entry));
-            (key.to_jwk(marks(entry, &thumbprint, &ops)) + "\n").into_bytes()
+            (key.to_jwk(marks(key, entry, &thumbprint, &ops))? + "\n").into_bytes()
         }
         Form::Ssh => key.to_openssh(&comment(entry))?.into_bytes(),
     }
@@ -68,9 +61,17 @@ fn public(key: &RsaPublicKey, entry: &KeyEntry, form: Form) -> Result<Bytes, Err
 }
 
 /// The marks that the key has in its file. If it has no `kid`, its thumbprint becomes one.
-fn marks<'a>(entry: &'a KeyEntry, thumbprint: &'a str, key_ops: &'a [&'a str]) -> JwkMarks<'a> {
+fn marks<'a>(
+    key: &RsaPublicKey,
+    entry: &'a KeyEntry,
+    thumbprint: &'a str,
+    key_ops: &'a [&'a str],
+) -> JwkMarks<'a> {
     let kid: Option<&str> = entry.kid().or(Some(thumbprint));
-    JwkMarks { kid, key_use: entry.key_use(), key_ops, alg: entry.alg() }
+    match key.restriction() {
+        Some(_) => JwkMarks { kid, key_use: entry.key_use(), key_ops, alg: entry.alg() },
+        None => JwkMarks { kid, ..JwkMarks::default() },
+    }
 }
 
 /// The key's `key_ops`, with each private operation turned into the public one that goes with it.
@@ -92,18 +93,4 @@ fn public_ops(entry: &KeyEntry) -> Vec<&str> {
 fn comment(entry: &KeyEntry) -> String {
     let plain = |c: char| if c.is_control() && c != '\t' { ' ' } else { c };
     entry.comment().unwrap_or("").chars().take(1024).map(plain).collect()
-}
-
-fn warn_of_lost_restriction(options: &Export, key: &RsaPublicKey) {
-    let is_kept: bool = match key.restriction() {
-        None => true,
-        Some(Restriction::Pss(_)) => matches!(options.to, Form::Pem | Form::Der),
-        Some(_) => false,
-    };
-    if !is_kept {
-        keys::warn(
-            &options.key,
-            "the key is restricted to one scheme, and the exported key is not",
-        );
-    }
 }

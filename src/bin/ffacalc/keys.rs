@@ -2,13 +2,10 @@
 
 use crate::arguments::KeyOptions;
 use crate::input::{self, StandardInput};
-use crate::{Stop, about, complain, password, system_rng};
+use crate::{Stop, about, complain, password, policy, system_rng};
 use ffa::rsa::{Half, KeyEntry, KeyError, KeyFile, Purpose, RsaPrivateKey, RsaPublicKey};
 use ffa::zeroize::Zeroizing;
 use ffa::{Error, FZ};
-
-/// A shorter key draws a warning.
-const SAFE_BITS: usize = 2048;
 
 /// A message names at most this many keys, and shows this many characters of each name.
 const MAX_NAMED: usize = 10;
@@ -24,33 +21,22 @@ pub fn public(options: &KeyOptions, purpose: Option<Purpose>) -> Result<RsaPubli
 }
 
 pub fn private_in(options: &KeyOptions, entry: &KeyEntry) -> Result<RsaPrivateKey, Stop> {
-    let key: RsaPrivateKey = entry.private_key().map_err(explain(options))?;
+    let mut key: RsaPrivateKey = entry.private_key().map_err(explain(options))?;
     // A trial on any number finds a p or q that is not prime. `validate` would run one without blinding.
     key.apply_blinded(&mut system_rng()?, &FZ::from(0x9e37_79b9_7f4a_7c15))
         .map_err(explain(options))?;
-    warn_if_short(options, key.public_key());
+    policy::set_private(options, &mut key);
     Ok(key)
 }
 
 pub fn public_in(options: &KeyOptions, entry: &KeyEntry) -> Result<RsaPublicKey, Stop> {
-    let key: RsaPublicKey = entry.public_key().map_err(explain(options))?;
-    warn_if_short(options, &key);
+    let mut key: RsaPublicKey = entry.public_key().map_err(explain(options))?;
+    policy::set_public(options, &mut key);
     Ok(key)
 }
 
 pub fn warn(options: &KeyOptions, message: impl std::fmt::Display) {
     complain(&format!("warning: {}: {message}", options.key.display()));
-}
-
-fn warn_if_short(options: &KeyOptions, key: &RsaPublicKey) {
-    if let bits @ ..SAFE_BITS = key.bits() {
-        warn(
-            options,
-            format!(
-                "the key has only {bits} bits, and is not safe; use one of {SAFE_BITS} bits or more"
-            ),
-        );
-    }
 }
 
 /// For `map_err`: says that an error is about the key's file.
@@ -76,6 +62,7 @@ pub fn load<K>(
     let blame = |message: String| about(options.key.display())(message);
     let bytes: Zeroizing<Vec<u8>> = input::read_file(&options.key, standard_input)?;
     let mut file: KeyFile = KeyFile::parse(&bytes).map_err(explain(options))?;
+    let purpose: Option<Purpose> = purpose.filter(|_| !options.lift_restriction);
     let names = keep_suitable(&mut file, options.kid.as_deref(), half, purpose).map_err(blame)?;
     if let Some(path) = &options.password_file {
         let is_taken: bool = input::is_standard_input(&options.key);
@@ -131,7 +118,7 @@ fn keep_suitable(
         if let Some(marks) = marks.filter(|_| file.candidates(half).next().is_none()) {
             let verb = format!("{purpose:?}").to_lowercase();
             return Err(format!(
-                "the key is marked for another use ({marks}); use a key that may {verb}, or take the mark out of a copy of the file"
+                "the key is marked for another use ({marks}); use a key that may {verb}, or give --lift-restriction"
             ));
         }
     }

@@ -24,8 +24,10 @@ mod machine;
 mod modexp;
 mod output;
 mod password;
+mod policy;
 mod rsa;
 mod schemes;
+mod settings;
 mod tape;
 
 use arguments::{Arguments, Command};

@@ -28,7 +28,7 @@ pub fn run(command: &Rsa) -> Result<(), Stop> {
         }
         Rsa::Public(options) => {
             let key = keys::public(&options.key, None)?;
-            transform(options, key.byte_len(), |x| key.apply(x))
+            transform(options, key.size(), |x| key.apply(x))
         }
         Rsa::Keygen { bits, out, password_file } => {
             keygen(*bits, out.as_deref(), password_file.as_deref())

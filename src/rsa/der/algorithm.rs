@@ -1,19 +1,24 @@
 //! The identifiers that name a key's algorithm, and the restrictions that they stand for.
 
-use crate::rsa::{PssSettings, Restriction};
-use pkcs8::der::asn1::AnyRef;
-use pkcs8::der::{self, Reader, TagMode::Explicit, TagNumber};
+use crate::rsa::{HashName, OaepSettings, PssSettings, Restriction, Scheme};
+use pkcs8::der::asn1::{AnyRef, OctetStringRef};
+use pkcs8::der::{self, Reader, SliceReader, TagMode::Explicit, TagNumber};
 use pkcs8::spki::AlgorithmIdentifier;
 use pkcs8::{AlgorithmIdentifierRef, ObjectIdentifier};
 
-const OAEP: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.7");
-const MGF1: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.8");
-const PSS: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.10");
+pub(in crate::rsa) const OAEP: ObjectIdentifier =
+    ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.7");
+pub(in crate::rsa) const MGF1: ObjectIdentifier =
+    ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.8");
+pub(in crate::rsa) const LABEL: ObjectIdentifier =
+    ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.9");
+pub(in crate::rsa) const PSS: ObjectIdentifier =
+    ObjectIdentifier::new_unwrap("1.2.840.113549.1.1.10");
 const X500_RSA: ObjectIdentifier = ObjectIdentifier::new_unwrap("2.5.8.1.1");
 
-/// The hash and the salt's length that PSS has where its parameters leave them out.
-const SHA1: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.3.14.3.2.26");
-const DEFAULT_SALT_LEN: usize = 20;
+/// The hash and the salt's length where parameters leave them out.
+pub(in crate::rsa) const SHA1: ObjectIdentifier = ObjectIdentifier::new_unwrap("1.3.14.3.2.26");
+pub(in crate::rsa) const DEFAULT_SALT_LEN: u16 = 20;
 
 /// Algorithms that a refusal names.
 const OTHERS: [(ObjectIdentifier, &str); 8] = [
@@ -38,72 +43,54 @@ pub(in crate::rsa) fn other_name(oid: ObjectIdentifier) -> Option<&'static str> 
 
 /// The restriction on an RSA key with this identifier.
 pub(in crate::rsa) fn restriction(identifier: AlgorithmIdentifierRef<'_>) -> Option<Restriction> {
-    match (identifier.oid, identifier.parameters.filter(|parameters| !parameters.is_null())) {
-        (OAEP, _) => Some(Restriction::Oaep),
-        (PSS, None) => Some(Restriction::Pss(None)),
-        (PSS, Some(parameters)) => Some(match pss_settings(parameters) {
-            Some(settings) => Restriction::Pss(Some(settings)),
-            None => Restriction::Unreadable,
-        }),
-        _ => None,
-    }
-}
-
-/// The parameters are four numbered fields, each optional: the hash, the mask function with its hash, the
-/// salt's length, and the trailer. The `pkcs1` crate reads them only with a heap, and only for a short salt.
-fn pss_settings(parameters: AnyRef<'_>) -> Option<PssSettings> {
-    type Hash<'a> = AlgorithmIdentifierRef<'a>;
-    let settings: der::Result<Option<PssSettings>> = parameters.sequence(|fields| {
-        let hash: Option<Hash<'_>> = fields.context_specific(TagNumber(0), Explicit)?;
-        let mask: Option<AlgorithmIdentifier<Hash<'_>>> =
-            fields.context_specific(TagNumber(1), Explicit)?;
-        let salt_len: Option<u16> = fields.context_specific(TagNumber(2), Explicit)?;
-        fields.context_specific::<pkcs1::TrailerField>(TagNumber(3), Explicit)?;
-        let mgf1_hash: ObjectIdentifier = match mask {
-            None => SHA1,
-            Some(AlgorithmIdentifier { oid: MGF1, parameters: Some(hash) }) => hash.oid,
-            Some(_) => return Ok(None),
-        };
-        Ok(Some(PssSettings {
-            hash: hash.map_or(SHA1, |hash: Hash<'_>| hash.oid),
-            mgf1_hash,
-            min_salt_len: salt_len.map_or(DEFAULT_SALT_LEN, usize::from),
-        }))
-    });
-    settings.ok().flatten()
-}
-
-/// The identifier of a key with this restriction. Only a PSS restriction is written, and any other key gets
-/// plain `rsaEncryption`. A signature by PSS has the
-/// same identifier as a key that is restricted to its settings.
-#[cfg(feature = "pem")]
-pub(in crate::rsa) fn identifier(
-    restriction: Option<Restriction>,
-) -> der::Result<AlgorithmIdentifier<der::Any>> {
-    let Some(Restriction::Pss(settings)) = restriction else {
-        return Ok(pkcs1::ALGORITHM_ID.into());
+    let parameters: Option<AnyRef<'_>> = identifier.parameters.filter(|given| !given.is_null());
+    let scheme: der::Result<Option<Scheme>> = match (identifier.oid, parameters) {
+        (PSS, None) => Ok(Some(Scheme::Pss(None))),
+        (OAEP, None) => Ok(Some(Scheme::Oaep(None))),
+        (PSS, Some(parameters)) => parameters.sequence(pss),
+        (OAEP, Some(parameters)) => parameters.sequence(oaep),
+        _ => return None,
     };
-    Ok(AlgorithmIdentifier { oid: PSS, parameters: settings.map(pss_parameters).transpose()? })
+    Some(Restriction::to(scheme.ok().flatten().unwrap_or(Scheme::Unknown)))
 }
 
-/// DER leaves out each field that has its default value.
-#[cfg(feature = "pem")]
-fn pss_parameters(settings: PssSettings) -> der::Result<der::Any> {
-    use der::{Any, Encode, Tag};
-    let hash =
-        |oid: ObjectIdentifier| AlgorithmIdentifierRef { oid, parameters: Some(AnyRef::NULL) };
-    let mask = AlgorithmIdentifier { oid: MGF1, parameters: Some(hash(settings.mgf1_hash)) };
-    let all: [(bool, alloc::vec::Vec<u8>); 3] = [
-        (settings.hash == SHA1, hash(settings.hash).to_der()?),
-        (settings.mgf1_hash == SHA1, mask.to_der()?),
-        (settings.min_salt_len == DEFAULT_SALT_LEN, (settings.min_salt_len as u64).to_der()?),
-    ];
-    let mut fields: alloc::vec::Vec<Any> = alloc::vec::Vec::new();
-    for ((is_default, value), number) in all.into_iter().zip(0..) {
-        if !is_default {
-            let tag: Tag = Tag::ContextSpecific { constructed: true, number: TagNumber(number) };
-            fields.push(Any::new(tag, value)?);
+/// The parameters of both schemes are numbered fields, each optional. The first two are the hash, and the mask
+/// function with its hash. The `pkcs1` crate reads them only with a heap, and only for a short salt.
+fn hashes<'a>(fields: &mut SliceReader<'a>) -> der::Result<Option<[HashName; 2]>> {
+    type Hash<'a> = AlgorithmIdentifierRef<'a>;
+    let hash: Option<Hash<'a>> = fields.context_specific(TagNumber(0), Explicit)?;
+    let mask: Option<AlgorithmIdentifier<Hash<'a>>> =
+        fields.context_specific(TagNumber(1), Explicit)?;
+    let mgf1_hash: ObjectIdentifier = match mask {
+        None => SHA1,
+        Some(AlgorithmIdentifier { oid: MGF1, parameters: Some(hash) }) => hash.oid,
+        Some(_) => return Ok(None),
+    };
+    let oids: [ObjectIdentifier; 2] = [hash.map_or(SHA1, |hash: Hash<'a>| hash.oid), mgf1_hash];
+    let [hash, mgf1_hash] = oids.map(|oid: ObjectIdentifier| HashName::with_oid(oid.as_bytes()));
+    Ok(hash.zip(mgf1_hash).map(Into::into))
+}
+
+/// After the hashes come the salt's length and the trailer.
+fn pss(fields: &mut SliceReader<'_>) -> der::Result<Option<Scheme>> {
+    let Some([hash, mgf1_hash]) = hashes(fields)? else { return Ok(None) };
+    let salt_len: Option<u16> = fields.context_specific(TagNumber(2), Explicit)?;
+    fields.context_specific::<pkcs1::TrailerField>(TagNumber(3), Explicit)?;
+    let min_salt_len: u16 = salt_len.unwrap_or(DEFAULT_SALT_LEN);
+    Ok(Some(Scheme::Pss(Some(PssSettings { hash, mgf1_hash, min_salt_len }))))
+}
+
+/// After the hashes comes the label.
+fn oaep<'a>(fields: &mut SliceReader<'a>) -> der::Result<Option<Scheme>> {
+    let Some(hashes) = hashes(fields)? else { return Ok(None) };
+    let source: Option<AlgorithmIdentifierRef<'a>> =
+        fields.context_specific(TagNumber(2), Explicit)?;
+    let label: &[u8] = match source {
+        None => &[],
+        Some(AlgorithmIdentifier { oid: LABEL, parameters: Some(label) }) => {
+            label.decode_as::<&OctetStringRef>()?.as_bytes()
         }
-    }
-    Any::encode_from(&fields)
+        Some(_) => return Ok(None),
+    };
+    Ok(OaepSettings::new(hashes, label).map(|settings| Scheme::Oaep(Some(settings))))
 }

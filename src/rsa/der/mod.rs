@@ -6,6 +6,7 @@ pub(super) mod read;
 
 use crate::Error;
 use crate::error::KeyError;
+use crate::rsa::key::Policy;
 use crate::rsa::{Limits, PrivateKey, PublicKey};
 use pkcs8::spki;
 
@@ -37,7 +38,7 @@ impl<const N: usize> PrivateKey<N> {
                 .and_then(read::private_key_info)
                 .map_err(|error| refusal(error, "an unencrypted PKCS#8 private key")),
         }?;
-        Self::from_byte_parts(parts, restriction, limits)
+        Self::from_byte_parts(parts, Policy::within(limits).restricted(restriction))
     }
 }
 
@@ -55,7 +56,7 @@ impl<const N: usize> PublicKey<N> {
                 .and_then(read::public_key_info)
                 .map_err(|error| refusal(error, "a SubjectPublicKeyInfo")),
         }?;
-        Self::from_byte_parts(parts, restriction, limits)
+        Self::from_byte_parts(parts, Policy::within(limits).restricted(restriction))
     }
 }
 

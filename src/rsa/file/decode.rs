@@ -24,7 +24,7 @@ impl<const N: usize> PrivateKey<N> {
     /// assert_eq!(error, KeyError::Truncated.into());
     /// ```
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
-        Self::decode_within(file, Limits::NONE)
+        KeyFile::parse(file)?.first(Half::Private)?.private_key()
     }
 
     /// [`decode`](Self::decode), which also refuses a key outside `limits`. It never goes on to a later key.
@@ -40,7 +40,7 @@ impl<const N: usize> PrivateKey<N> {
     /// PBKDF2, or for scrypt with N·r·p up to 2²¹, which is 256 MiB.
     #[cfg(feature = "encrypted")]
     pub fn decode_with_password(file: &[u8], password: impl AsRef<[u8]>) -> Result<Self, Error> {
-        Self::decode_with_password_within(file, password, Limits::NONE)
+        unlocked(file, Half::Private, password.as_ref())?.first(Half::Private)?.private_key()
     }
 
     /// [`decode_with_password`](Self::decode_with_password), which also refuses a key outside `limits`.
@@ -50,9 +50,9 @@ impl<const N: usize> PrivateKey<N> {
         password: impl AsRef<[u8]>,
         limits: Limits,
     ) -> Result<Self, Error> {
-        let mut file = KeyFile::parse(file)?;
-        file.unlock_first(Half::Private, password)?;
-        file.first(Half::Private)?.private_key_within(limits)
+        unlocked(file, Half::Private, password.as_ref())?
+            .first(Half::Private)?
+            .private_key_within(limits)
     }
 }
 
@@ -67,7 +67,7 @@ impl<const N: usize> PublicKey<N> {
     /// # Errors
     /// [`Error::Key`], with the cause.
     pub fn decode(file: &[u8]) -> Result<Self, Error> {
-        Self::decode_within(file, Limits::NONE)
+        KeyFile::parse(file)?.first(Half::Public)?.public_key()
     }
 
     /// [`decode`](Self::decode), which also refuses a key outside `limits`. It never goes on to a later key.
@@ -82,7 +82,7 @@ impl<const N: usize> PublicKey<N> {
     /// [`Error::Key`], with the cause.
     #[cfg(feature = "encrypted")]
     pub fn decode_with_password(file: &[u8], password: impl AsRef<[u8]>) -> Result<Self, Error> {
-        Self::decode_with_password_within(file, password, Limits::NONE)
+        unlocked(file, Half::Public, password.as_ref())?.first(Half::Public)?.public_key()
     }
 
     /// [`decode_with_password`](Self::decode_with_password), which also refuses a key outside `limits`.
@@ -92,8 +92,14 @@ impl<const N: usize> PublicKey<N> {
         password: impl AsRef<[u8]>,
         limits: Limits,
     ) -> Result<Self, Error> {
-        let mut file = KeyFile::parse(file)?;
-        file.unlock_first(Half::Public, password)?;
-        file.first(Half::Public)?.public_key_within(limits)
+        unlocked(file, Half::Public, password.as_ref())?
+            .first(Half::Public)?
+            .public_key_within(limits)
     }
+}
+
+#[cfg(feature = "encrypted")]
+fn unlocked(file: &[u8], half: Half, password: &[u8]) -> Result<KeyFile, Error> {
+    let mut file: KeyFile = KeyFile::parse(file)?;
+    file.unlock_first(half, password).map(|()| file)
 }

@@ -3,25 +3,12 @@
 use super::numbers::Numbers;
 use crate::Error;
 use crate::error::KeyError;
-use crate::rsa::{Limits, PrivateKey, PublicKey};
+use crate::rsa::key::Policy;
+use crate::rsa::restriction::JwkMarks;
+use crate::rsa::{Limits, PrivateKey, PublicKey, Purpose, Restriction};
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
-
-/// What a key is wanted for. [`KeyEntry::allows`] compares it with the key's *marks*: the
-/// `use`, `key_ops` and `alg` of a JSON Web Key.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Purpose {
-    /// Making a signature.
-    Sign,
-    /// Checking a signature.
-    Verify,
-    /// Encrypting a message or a key.
-    Encrypt,
-    /// Decrypting a message or a key.
-    Decrypt,
-}
 
 /// One key of a [`KeyFile`](super::KeyFile). It may be locked, damaged or of another algorithm, which
 /// [`refusal`](Self::refusal) tells. Its secrets are wiped on drop, and `Debug` shows none of them.
@@ -126,22 +113,15 @@ impl KeyEntry {
     /// Whether the key's `use`, `key_ops` and `alg` all allow `purpose`. A key with no such marks
     /// allows everything. A private key that may sign or decrypt may also verify or encrypt.
     pub fn allows(&self, purpose: Purpose) -> bool {
-        let (own, private): (&[&str], &[&str]) = match purpose {
-            Purpose::Sign => (&["sign"], &[]),
-            Purpose::Verify => (&["verify"], &["sign"]),
-            Purpose::Encrypt => (&["encrypt", "wrapKey"], &["decrypt", "unwrapKey"]),
-            Purpose::Decrypt => (&["decrypt", "unwrapKey"], &[]),
-        };
-        let suits = |op: &str| own.contains(&op) || self.is_private() && private.contains(&op);
-        let (key_use, other_algs): (&str, &[&str]) = match purpose {
-            Purpose::Sign | Purpose::Verify => ("sig", &["RSA-OAEP", "RSA1_5"]),
-            Purpose::Encrypt | Purpose::Decrypt => {
-                ("enc", &["RS1", "RS256", "RS384", "RS512", "PS256", "PS384", "PS512"])
-            }
-        };
-        self.key_use().is_none_or(|given| given.eq_ignore_ascii_case(key_use))
-            && (self.key_ops().is_empty() || self.key_ops().iter().any(|op| suits(op)))
-            && self.alg().is_none_or(|alg| !other_algs.iter().any(|other| alg.starts_with(other)))
+        self.marked_for().allows(purpose)
+    }
+
+    /// The restriction that the key's marks stand for.
+    fn marked_for(&self) -> Restriction {
+        let key_ops: Vec<&str> = self.key_ops().iter().map(String::as_str).collect();
+        let marks =
+            JwkMarks { kid: None, key_use: self.key_use(), key_ops: &key_ops, alg: self.alg() };
+        marks.restriction(self.is_private())
     }
 
     /// Why the entry gives no key, if the file's syntax already shows it. That is public. Whether a
@@ -161,17 +141,21 @@ impl KeyEntry {
     /// # Errors
     /// [`Error::Key`], with the cause.
     pub fn private_key<const N: usize>(&self) -> Result<PrivateKey<N>, Error> {
-        self.private_key_within(Limits::NONE)
+        self.load_private(Policy::USUAL)
     }
 
-    /// [`private_key`](Self::private_key), which also refuses a key outside `limits`.
+    /// [`private_key`](Self::private_key), for a key that has these `limits`, and must be within them.
     pub fn private_key_within<const N: usize>(
         &self,
         limits: Limits,
     ) -> Result<PrivateKey<N>, Error> {
-        let numbers: &Numbers = self.private_numbers()?;
-        numbers.check_limits(limits)?;
-        PrivateKey::build(&mut |key| numbers.set_private(key))
+        self.load_private(Policy::within(limits))
+    }
+
+    fn load_private<const N: usize>(&self, policy: Policy) -> Result<PrivateKey<N>, Error> {
+        let (numbers, policy) =
+            (self.private_numbers()?, policy.restricted(Some(self.marked_for())));
+        PrivateKey::build(&mut |key| numbers.set_private(key, policy))
     }
 
     /// Loads the public key. What is checked, and what is public, are as for
@@ -180,14 +164,16 @@ impl KeyEntry {
     /// # Errors
     /// [`Error::Key`], with the cause.
     pub fn public_key<const N: usize>(&self) -> Result<PublicKey<N>, Error> {
-        self.public_key_within(Limits::NONE)
+        self.load_public(Policy::USUAL)
     }
 
-    /// [`public_key`](Self::public_key), which also refuses a key outside `limits`.
+    /// [`public_key`](Self::public_key), for a key that has these `limits`, and must be within them.
     pub fn public_key_within<const N: usize>(&self, limits: Limits) -> Result<PublicKey<N>, Error> {
-        let numbers: &Numbers = self.numbers()?;
-        numbers.check_limits(limits)?;
-        numbers.to_public_key()
+        self.load_public(Policy::within(limits))
+    }
+
+    fn load_public<const N: usize>(&self, policy: Policy) -> Result<PublicKey<N>, Error> {
+        self.numbers()?.to_public_key(policy.restricted(Some(self.marked_for())))
     }
 
     pub(super) fn numbers(&self) -> Result<&Numbers, KeyError> {

@@ -27,11 +27,11 @@ mod numbers;
 mod text;
 pub(super) mod write;
 
-pub use entry::{KeyEntry, Purpose};
+pub use entry::KeyEntry;
 #[cfg(feature = "encrypted")]
 pub(super) use forms::encrypted::decrypted;
 pub use list::{Half, KeyFile, MAX_FILE_BYTES};
 #[cfg(feature = "encrypted")]
 pub use write::encrypted::Password;
 #[cfg(feature = "jwk")]
-pub use write::jwk::{JwkMarks, jwk_set};
+pub use write::jwk::jwk_set;

@@ -3,8 +3,8 @@
 use crate::Error;
 use crate::error::KeyError;
 use crate::modular::Exponent;
-use crate::rsa::key::{Parts, Public, check_further_primes, require};
-use crate::rsa::{Limits, PrivateKey, PublicKey, Restriction};
+use crate::rsa::key::{Parts, Policy, Public, check_further_primes, require};
+use crate::rsa::{PrivateKey, PublicKey, Restriction};
 use crate::slice::{self, scratch};
 use crate::word::{self, WORD_BITS, Word};
 use alloc::vec::Vec;
@@ -47,10 +47,6 @@ impl Numbers {
             .map(|x| &x[..x.iter().rposition(|&word| word != 0).map_or(0, |top| top + 1)])
     }
 
-    pub(super) fn check_limits(&self, limits: Limits) -> Result<(), KeyError> {
-        limits.check_words(&self.all[0], &self.all[1])
-    }
-
     /// The `K` numbers from place `first` on, unless any is missing.
     fn given<const K: usize>(&self, first: usize) -> Option<[&[Word]; K]> {
         let numbers: [&[Word]; K] = core::array::from_fn(|i| &self.all[first + i][..]);
@@ -64,8 +60,12 @@ impl Numbers {
     }
 
     /// Fills `key`. These must be a private key's numbers.
-    pub(super) fn set_private<const N: usize>(&self, key: &mut PrivateKey<N>) -> Result<(), Error> {
-        key.restrict(self.restriction);
+    pub(super) fn set_private<const N: usize>(
+        &self,
+        key: &mut PrivateKey<N>,
+        policy: Policy,
+    ) -> Result<(), Error> {
+        key.set_policy(policy.restricted(self.restriction));
         let (all, primes, crt) = (&self.all, self.given(3), self.given(5));
         let parts = Parts { n: &all[0], e: &all[1], d: &all[2], primes, crt };
         if all.len() == PRIVATE_NUMBERS {
@@ -81,8 +81,13 @@ impl Numbers {
         Ok(check_further_primes(key.view(), &primes)?)
     }
 
-    pub(super) fn to_public_key<const N: usize>(&self) -> Result<PublicKey<N>, Error> {
+    pub(super) fn to_public_key<const N: usize>(
+        &self,
+        policy: Policy,
+    ) -> Result<PublicKey<N>, Error> {
         let (n, e, mut key) = (&self.all[0], &self.all[1], PublicKey::BLANK);
+        key.policy = policy.restricted(self.restriction);
+        key.check_limits(n, e)?;
         // Diffie–Hellman's (p, g) has the same shape, in groups of up to 8192 bits. Telling them
         // apart costs a whole power, so that is not done if e is 65537.
         let may_be_group = self.is_unlabelled_pair && e[..] != [65_537] && n.len() <= 129;
@@ -90,7 +95,6 @@ impl Numbers {
             return Err(KeyError::PrimeModulus.into());
         }
         key.set(n, e)?;
-        key.restriction = self.restriction;
         // With a damaged n, the public half would encrypt what nobody can decrypt.
         if self.is_private() {
             match self.given::<2>(3) {

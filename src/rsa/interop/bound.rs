@@ -1,20 +1,18 @@
 //! The traits for signing and verifying keys, and for signatures. They are what a builder of certificates
 //! asks for. A key that is decoded here is refused if its restriction does not allow the scheme.
 
-use super::restriction::Named;
 use crate::Error;
-use crate::rsa::der::algorithm;
-use crate::rsa::scheme::{Signature, SigningKey, VerifyingKey};
-use crate::rsa::{Pkcs1v15Sign, PrivateKey, Pss, PssSettings, PublicKey, Restriction};
+use crate::rsa::file::write::identifier;
+use crate::rsa::scheme::{Named, Signature, SigningKey, VerifyingKey};
+use crate::rsa::{Pkcs1v15Sign, PrivateKey, Pss, PublicKey, Purpose, Restriction, Scheme};
 use digest::Digest;
 use digest::const_oid::AssociatedOid;
-use pkcs1::{DecodeRsaPrivateKey, DecodeRsaPublicKey, EncodeRsaPrivateKey, EncodeRsaPublicKey};
+use pkcs1::{DecodeRsaPrivateKey, DecodeRsaPublicKey};
 use pkcs8::der::asn1::BitString;
 use pkcs8::der::{self, Any};
 use pkcs8::spki::{self, AlgorithmIdentifierOwned, SignatureBitStringEncoding};
 use pkcs8::spki::{DynAssociatedAlgorithmIdentifier, DynSignatureAlgorithmIdentifier};
-use pkcs8::{DecodePrivateKey, EncodePrivateKey, EncodePublicKey, SubjectPublicKeyInfoRef};
-use pkcs8::{Document, ObjectIdentifier, SecretDocument};
+use pkcs8::{DecodePrivateKey, ObjectIdentifier, SubjectPublicKeyInfoRef};
 
 /// The identifier of each hash, and that of a PKCS#1 v1.5 signature with it.
 const PKCS1V15: [[ObjectIdentifier; 2]; 11] = [
@@ -36,7 +34,7 @@ const fn oids(hash: &str, signature: &str) -> [ObjectIdentifier; 2] {
 }
 
 /// A signature scheme for messages that are hashed with `D`.
-trait Scheme<D>: Named + Sized {
+trait Bindable<D>: Named + Sized {
     /// The usual settings, or those that a key's restriction asks for.
     fn usual(restriction: Option<Restriction>) -> Self;
 
@@ -50,7 +48,7 @@ trait Scheme<D>: Named + Sized {
     }
 }
 
-impl<D: Digest + AssociatedOid> Scheme<D> for Pkcs1v15Sign {
+impl<D: Digest + AssociatedOid> Bindable<D> for Pkcs1v15Sign {
     fn usual(_: Option<Restriction>) -> Self {
         Self::new::<D>()
     }
@@ -63,20 +61,16 @@ impl<D: Digest + AssociatedOid> Scheme<D> for Pkcs1v15Sign {
     }
 }
 
-impl<D: Digest + AssociatedOid, MGD: Digest + AssociatedOid> Scheme<D> for Pss<D, MGD> {
+impl<D: Digest + AssociatedOid, MGD: Digest + AssociatedOid> Bindable<D> for Pss<D, MGD> {
     fn usual(restriction: Option<Restriction>) -> Self {
-        match restriction {
-            Some(Restriction::Pss(Some(settings))) => Self::new_with_salt(settings.min_salt_len),
+        match restriction.and_then(Restriction::scheme) {
+            Some(Scheme::Pss(Some(settings))) => Self::new_with_salt(settings.min_salt_len.into()),
             _ => Self::new(),
         }
     }
 
     fn identifier(&self, bits: usize) -> spki::Result<AlgorithmIdentifierOwned> {
-        let longest: usize =
-            (bits - 1).div_ceil(8).saturating_sub(<D as Digest>::output_size() + 2);
-        let min_salt_len: usize = self.salt_len().unwrap_or(longest);
-        let settings: PssSettings = PssSettings { hash: D::OID, mgf1_hash: MGD::OID, min_salt_len };
-        Ok(algorithm::identifier(Some(Restriction::Pss(Some(settings))))?)
+        Ok(identifier::pss([D::OID, MGD::OID], self.salt_len_to_sign(bits))?)
     }
 }
 
@@ -86,13 +80,13 @@ impl SignatureBitStringEncoding for Signature {
     }
 }
 
-impl<S: Scheme<D>, D, const N: usize> DynSignatureAlgorithmIdentifier for SigningKey<S, D, N> {
+impl<S: Bindable<D>, D, const N: usize> DynSignatureAlgorithmIdentifier for SigningKey<S, D, N> {
     fn signature_algorithm_identifier(&self) -> spki::Result<AlgorithmIdentifierOwned> {
         self.scheme().identifier(self.as_ref().public_key().bits())
     }
 }
 
-impl<S: Scheme<D>, D, const N: usize> DynSignatureAlgorithmIdentifier for VerifyingKey<S, D, N> {
+impl<S: Bindable<D>, D, const N: usize> DynSignatureAlgorithmIdentifier for VerifyingKey<S, D, N> {
     fn signature_algorithm_identifier(&self) -> spki::Result<AlgorithmIdentifierOwned> {
         self.scheme().identifier(self.as_ref().bits())
     }
@@ -100,37 +94,37 @@ impl<S: Scheme<D>, D, const N: usize> DynSignatureAlgorithmIdentifier for Verify
 
 impl<S, D, const N: usize> DynAssociatedAlgorithmIdentifier for SigningKey<S, D, N> {
     fn algorithm_identifier(&self) -> spki::Result<AlgorithmIdentifierOwned> {
-        Ok(algorithm::identifier(self.as_ref().public_key().restriction())?)
+        Ok(identifier::of_key(self.as_ref().view().public, &Purpose::ALL)?)
     }
 }
 
 impl<S, D, const N: usize> DynAssociatedAlgorithmIdentifier for VerifyingKey<S, D, N> {
     fn algorithm_identifier(&self) -> spki::Result<AlgorithmIdentifierOwned> {
-        Ok(algorithm::identifier(self.as_ref().restriction())?)
+        Ok(identifier::of_key(self.as_ref().view(), &Purpose::PUBLIC)?)
     }
 }
 
-fn signing<S: Scheme<D>, D, const N: usize>(
+fn signing<S: Bindable<D>, D, const N: usize>(
     key: PrivateKey<N>,
 ) -> Result<SigningKey<S, D, N>, Error> {
     let scheme: S = S::suiting(key.public_key())?;
     Ok(SigningKey::with_scheme(key, scheme))
 }
 
-fn verifying<S: Scheme<D>, D, const N: usize>(
+fn verifying<S: Bindable<D>, D, const N: usize>(
     key: PublicKey<N>,
 ) -> Result<VerifyingKey<S, D, N>, Error> {
     let scheme: S = S::suiting(&key)?;
     Ok(VerifyingKey::with_scheme(key, scheme))
 }
 
-impl<S: Scheme<D>, D, const N: usize> DecodeRsaPrivateKey for SigningKey<S, D, N> {
+impl<S: Bindable<D>, D, const N: usize> DecodeRsaPrivateKey for SigningKey<S, D, N> {
     fn from_pkcs1_der(der: &[u8]) -> pkcs1::Result<Self> {
         Ok(signing(PrivateKey::from_pkcs1_der(der)?)?)
     }
 }
 
-impl<S: Scheme<D>, D, const N: usize> DecodePrivateKey for SigningKey<S, D, N> {
+impl<S: Bindable<D>, D, const N: usize> DecodePrivateKey for SigningKey<S, D, N> {
     fn from_pkcs8_der(der: &[u8]) -> pkcs8::Result<Self> {
         Ok(signing(PrivateKey::from_pkcs8_der(der)?)?)
     }
@@ -141,42 +135,18 @@ impl<S: Scheme<D>, D, const N: usize> DecodePrivateKey for SigningKey<S, D, N> {
     }
 }
 
-impl<S: Scheme<D>, D, const N: usize> DecodeRsaPublicKey for VerifyingKey<S, D, N> {
+impl<S: Bindable<D>, D, const N: usize> DecodeRsaPublicKey for VerifyingKey<S, D, N> {
     fn from_pkcs1_der(der: &[u8]) -> pkcs1::Result<Self> {
         Ok(verifying(PublicKey::from_pkcs1_der(der)?)?)
     }
 }
 
-impl<S: Scheme<D>, D, const N: usize> TryFrom<SubjectPublicKeyInfoRef<'_>>
+impl<S: Bindable<D>, D, const N: usize> TryFrom<SubjectPublicKeyInfoRef<'_>>
     for VerifyingKey<S, D, N>
 {
     type Error = spki::Error;
 
     fn try_from(info: SubjectPublicKeyInfoRef<'_>) -> spki::Result<Self> {
         Ok(verifying(info.try_into()?)?)
-    }
-}
-
-impl<S, D, const N: usize> EncodeRsaPrivateKey for SigningKey<S, D, N> {
-    fn to_pkcs1_der(&self) -> pkcs1::Result<SecretDocument> {
-        self.as_ref().to_pkcs1_der()
-    }
-}
-
-impl<S, D, const N: usize> EncodePrivateKey for SigningKey<S, D, N> {
-    fn to_pkcs8_der(&self) -> pkcs8::Result<SecretDocument> {
-        self.as_ref().to_pkcs8_der()
-    }
-}
-
-impl<S, D, const N: usize> EncodeRsaPublicKey for VerifyingKey<S, D, N> {
-    fn to_pkcs1_der(&self) -> pkcs1::Result<Document> {
-        self.as_ref().to_pkcs1_der()
-    }
-}
-
-impl<S, D, const N: usize> EncodePublicKey for VerifyingKey<S, D, N> {
-    fn to_public_key_der(&self) -> spki::Result<Document> {
-        self.as_ref().to_public_key_der()
     }
 }

@@ -1,29 +1,30 @@
-//! The `Decode*` and `Encode*` traits for plain keys. Each reads only the form that it names, as `from_der`
-//! does. They cannot be given limits, so they read any key that the type holds.
+//! The `Decode*` traits for plain keys, and their errors. Each reads only the form that it names, as
+//! `from_der` does.
 
 use crate::Error;
 use crate::error::KeyError;
 use crate::rsa::der::read;
-use crate::rsa::{Limits, PrivateKey, PublicKey};
+use crate::rsa::key::Policy;
+use crate::rsa::{PrivateKey, PublicKey};
 use pkcs1::{DecodeRsaPrivateKey, DecodeRsaPublicKey};
 use pkcs8::{DecodePrivateKey, PrivateKeyInfoRef, SubjectPublicKeyInfoRef, spki};
 
 impl<const N: usize> DecodeRsaPrivateKey for PrivateKey<N> {
     fn from_pkcs1_der(der: &[u8]) -> pkcs1::Result<Self> {
-        Self::from_byte_parts(read::private_key(der)?, None, Limits::NONE)
+        Self::from_byte_parts(read::private_key(der)?, Policy::USUAL)
     }
 }
 
 impl<const N: usize> DecodeRsaPublicKey for PublicKey<N> {
     fn from_pkcs1_der(der: &[u8]) -> pkcs1::Result<Self> {
-        Self::from_byte_parts(read::public_key(der)?, None, Limits::NONE)
+        Self::from_byte_parts(read::public_key(der)?, Policy::USUAL)
     }
 }
 
 impl<const N: usize> DecodePrivateKey for PrivateKey<N> {
     fn from_pkcs8_der(der: &[u8]) -> pkcs8::Result<Self> {
         let (parts, restriction) = read::private_key_info(der.try_into()?)?;
-        Self::from_byte_parts(parts, restriction, Limits::NONE)
+        Self::from_byte_parts(parts, Policy::USUAL.restricted(restriction))
     }
 
     /// Unlike the trait's own method, this has the limits on work and memory that `decode_with_password` has.
@@ -44,7 +45,7 @@ impl<const N: usize> TryFrom<PrivateKeyInfoRef<'_>> for PrivateKey<N> {
     fn try_from(info: PrivateKeyInfoRef<'_>) -> Result<Self, Error> {
         let (parts, restriction) = read::private_key_info(info)
             .map_err(|error: spki::Error| crate::rsa::der::refusal(error, "an RSA private key"))?;
-        Self::from_byte_parts(parts, restriction, Limits::NONE)
+        Self::from_byte_parts(parts, Policy::USUAL.restricted(restriction))
     }
 }
 
@@ -54,41 +55,7 @@ impl<const N: usize> TryFrom<SubjectPublicKeyInfoRef<'_>> for PublicKey<N> {
 
     fn try_from(info: SubjectPublicKeyInfoRef<'_>) -> spki::Result<Self> {
         let (parts, restriction) = read::public_key_info(info)?;
-        Self::from_byte_parts(parts, restriction, Limits::NONE)
-    }
-}
-
-#[cfg(feature = "pem")]
-mod encode {
-    use crate::rsa::file::write::der::{restricted_private_key, restricted_public_key};
-    use crate::rsa::{Format, PrivateKey, PublicKey};
-    use pkcs1::{EncodeRsaPrivateKey, EncodeRsaPublicKey};
-    use pkcs8::{Document, EncodePrivateKey, EncodePublicKey, SecretDocument, spki};
-
-    impl<const N: usize> EncodeRsaPrivateKey for PrivateKey<N> {
-        fn to_pkcs1_der(&self) -> pkcs1::Result<SecretDocument> {
-            Ok(self.to_der(Format::Pkcs1)?.as_slice().try_into()?)
-        }
-    }
-
-    impl<const N: usize> EncodeRsaPublicKey for PublicKey<N> {
-        fn to_pkcs1_der(&self) -> pkcs1::Result<Document> {
-            Ok(self.to_der(Format::Pkcs1).try_into()?)
-        }
-    }
-
-    /// It keeps a restriction to PSS.
-    impl<const N: usize> EncodePrivateKey for PrivateKey<N> {
-        fn to_pkcs8_der(&self) -> pkcs8::Result<SecretDocument> {
-            Ok(restricted_private_key(self)?.as_slice().try_into()?)
-        }
-    }
-
-    /// It keeps a restriction to PSS.
-    impl<const N: usize> EncodePublicKey for PublicKey<N> {
-        fn to_public_key_der(&self) -> spki::Result<Document> {
-            Ok(restricted_public_key(self).try_into()?)
-        }
+        Self::from_byte_parts(parts, Policy::USUAL.restricted(restriction))
     }
 }
 
@@ -113,15 +80,19 @@ impl From<Error> for spki::Error {
 impl From<Error> for pkcs8::Error {
     fn from(error: Error) -> Self {
         use KeyError::{AboveLimit, BelowLimit, ExponentAboveLimit, TooShort, TooWide};
-        use KeyError::{OldEncryption, OutOfMemory, Restricted, TooMuchWork};
+        use KeyError::{OldEncryption, OutOfMemory, Restricted, TooMuchWork, WouldLoseRestriction};
         match error {
             Error::Key(TooShort { .. } | BelowLimit { .. }) => pkcs8::KeyError::TooShort.into(),
             Error::Key(TooWide { .. } | AboveLimit { .. } | ExponentAboveLimit { .. }) => {
                 pkcs8::KeyError::TooLong.into()
             }
-            Error::Key(OldEncryption | TooMuchWork | OutOfMemory { .. } | Restricted(_)) => {
-                Self::ParametersMalformed
-            }
+            Error::Key(
+                OldEncryption
+                | TooMuchWork
+                | OutOfMemory { .. }
+                | Restricted(_)
+                | WouldLoseRestriction(_),
+            ) => Self::ParametersMalformed,
             #[cfg(feature = "encrypted")]
             Error::Key(KeyError::WrongPassword) => pkcs8::pkcs5::Error::DecryptFailed.into(),
             _ => pkcs8::KeyError::Invalid.into(),

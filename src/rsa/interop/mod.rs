@@ -1,11 +1,8 @@
-//! The traits of `pkcs1`, `pkcs8` and `spki`, through which other crates reach a key, and the checks of a
-//! key's restriction. All the work is done in the layers below.
+//! The traits of `pkcs1`, `pkcs8` and `spki`, through which other crates reach a key. All the work is done in
+//! the layers below.
 
 #[cfg(all(feature = "padding", feature = "pem"))]
 mod bound;
+#[cfg(feature = "pem")]
+mod encode;
 mod keys;
-#[cfg(feature = "schemes")]
-mod restriction;
-
-#[cfg(feature = "schemes")]
-pub use restriction::NamedScheme;

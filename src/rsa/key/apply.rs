@@ -27,7 +27,7 @@ impl Private<'_> {
         let Public { n, bits, .. } = self.public;
         self.checked(xs, &mut |ys: &mut [Word]| {
             match self.crt {
-                Some(crt) => crt.raise(ys, n.m.len()),
+                Some(crt) => crt.raise(ys, n.m.len(), &|half, _| crt.exponents[half]),
                 None => n.pow_each(ys, Exponent::secret(self.d, bits)),
             }
             Ok(())
@@ -59,12 +59,19 @@ impl Private<'_> {
 }
 
 impl Crt<'_> {
-    /// Raises each number of `n` words in `xs` to the power that the two exponents stand for.
-    pub(super) fn raise(self, xs: &mut [Word], n: usize) {
+    /// Raises each number of `n` words in `xs` to the power that its two exponents stand for. Number i has
+    /// `exponents(0, i)` modulo p, and `exponents(1, i)` modulo q.
+    pub(super) fn raise<'e>(
+        self,
+        xs: &mut [Word],
+        n: usize,
+        exponents: &dyn Fn(usize, usize) -> &'e [Word],
+    ) {
         let ([p, q], count) = (self.primes, xs.len() / n);
         let (p_len, q_len) = (p.m.len(), q.m.len());
-        let exponent = |half: usize| {
-            Exponent::secret(self.exponents[half], self.exponents[half].len() * WORD_BITS)
+        let parameters = |half: usize, i: usize| {
+            let exponent: &[Word] = exponents(half, i);
+            (self.primes[half], Exponent::secret(exponent, exponent.len() * WORD_BITS))
         };
         scratch::with([count * (p_len + q_len), p_len, p_len + q_len], |[halves, t, y]| {
             let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
@@ -73,11 +80,13 @@ impl Crt<'_> {
                 q.shorten(nth(y_qs, i, q_len), nth(xs, i, n));
             }
             if p_len == q_len {
-                let half = |i: usize| usize::from(i >= count);
-                modular::pow_all(halves, p_len, &|i| (self.primes[half(i)], exponent(half(i))));
+                modular::pow_all(halves, p_len, &|i| match i.checked_sub(count) {
+                    None => parameters(0, i),
+                    Some(i) => parameters(1, i),
+                });
             } else {
-                p.pow_each(y_ps, exponent(0));
-                q.pow_each(y_qs, exponent(1));
+                modular::pow_all(y_ps, p_len, &|i| parameters(0, i));
+                modular::pow_all(y_qs, q_len, &|i| parameters(1, i));
             }
             let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
             for i in 0..count {

@@ -2,7 +2,7 @@
 
 use super::load::{Parts, Source, public_bit_len};
 use super::public::{BAD_E, check_length};
-use super::{Limits, PrivateKey, PublicKey, Restriction, require};
+use super::{Limits, Policy, PrivateKey, PublicKey, require};
 use crate::Error;
 use crate::slice;
 use crate::word::Word;
@@ -15,34 +15,28 @@ impl<const N: usize> PublicKey<N> {
     /// [`Error::Key`] if the key is outside `limits` or too wide for `N`, or as for
     /// [`from_components`](Self::from_components).
     pub fn from_be_bytes(n: &[u8], e: &[u8], limits: Limits) -> Result<Self, Error> {
-        Self::from_byte_parts([n, e], None, limits)
+        Self::from_byte_parts([n, e], Policy::within(limits))
     }
 
     /// It is generic over the error, because `map_err` on the result would move the key, and leave a copy
     /// on the stack.
     pub(in crate::rsa) fn from_byte_parts<E: From<Error>>(
         [n, e]: [&[u8]; 2],
-        restriction: Option<Restriction>,
-        limits: Limits,
+        policy: Policy,
     ) -> Result<Self, E> {
         let mut key: Self = Self::BLANK;
-        key.set_from_bytes(n, e, limits)?;
-        key.restriction = restriction;
+        key.policy = policy;
+        key.set_from_bytes(n, e)?;
         Ok(key)
     }
 
-    fn set_from_bytes(&mut self, n: &[u8], e: &[u8], limits: Limits) -> Result<(), Error> {
-        limits.check_lengths(public_bit_len(n), public_bit_len(e))?;
+    fn set_from_bytes(&mut self, n: &[u8], e: &[u8]) -> Result<(), Error> {
+        self.policy.check_load([n, e].map(public_bit_len))?;
         check_length(public_bit_len(n), N)?;
         let [mut n_words, mut e_words]: [[Word; N]; 2] = [[0; N]; 2];
         slice::from_be_bytes(&mut n_words, n);
         require(slice::from_be_bytes(&mut e_words, e), BAD_E)?;
         Ok(self.set(&n_words, &e_words)?)
-    }
-
-    /// [`byte_len`](Self::byte_len), under the `rsa` crate's name.
-    pub fn size(&self) -> usize {
-        self.byte_len()
     }
 
     /// The modulus n, which is public, as big-endian bytes with no leading zero.
@@ -75,24 +69,18 @@ impl<const N: usize> PrivateKey<N> {
         q: &[u8],
         limits: Limits,
     ) -> Result<Self, Error> {
-        Self::from_byte_parts(Parts { n, e, d, primes: Some([p, q]), crt: None }, None, limits)
+        Self::from_byte_parts(
+            Parts { n, e, d, primes: Some([p, q]), crt: None },
+            Policy::within(limits),
+        )
     }
 
     /// Its error has the caller's type, since converting it later would leave a copy of the key.
     pub(in crate::rsa) fn from_byte_parts<E: From<Error>>(
         parts: Parts<'_, u8>,
-        restriction: Option<Restriction>,
-        limits: Limits,
+        policy: Policy,
     ) -> Result<Self, E> {
-        limits
-            .check_lengths(public_bit_len(parts.n), public_bit_len(parts.e))
-            .map_err(Error::Key)?;
-        Self::from_source(Source::Bytes(parts, restriction))
-    }
-
-    /// The length of n, and so of a signature or a ciphertext, in bytes. It is public.
-    pub fn size(&self) -> usize {
-        self.public_key().byte_len()
+        Self::from_source(Source::Bytes(parts), policy)
     }
 }
 

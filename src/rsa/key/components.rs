@@ -1,5 +1,6 @@
 //! The parts of a two-prime private key.
 
+use super::load::Parts;
 use crate::FZ;
 use core::fmt;
 use zeroize::{Zeroize, ZeroizeOnDrop};
@@ -24,6 +25,14 @@ pub struct Components<const N: usize> {
     pub dq: FZ<N>,
     /// q⁻¹ mod p.
     pub q_inv: FZ<N>,
+}
+
+impl<const N: usize> Components<N> {
+    pub(super) fn borrowed(&self) -> Parts<'_> {
+        let Self { n, e, d, p, q, dp, dq, q_inv } = self;
+        let (primes, crt) = (Some([&p.0[..], &q.0]), Some([&dp.0[..], &dq.0, &q_inv.0]));
+        Parts { n: &n.0, e: &e.0, d: &d.0, primes, crt }
+    }
 }
 
 impl<const N: usize> Drop for Components<N> {

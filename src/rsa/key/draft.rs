@@ -5,9 +5,9 @@
 //! beside two `RsaPrivateKey`s. So they run on a *draft*, which is of a narrower type or on
 //! the heap, and the key is copied from it afterwards.
 
-use super::PrivateKey;
 use super::load::{Parts, Source, public_bit_len};
 use super::public::check_length;
+use super::{Policy, PrivateKey};
 use crate::Error;
 use crate::error::KeyError;
 use crate::slice::scratch;
@@ -18,25 +18,29 @@ const DRAFT_WORDS: usize = 64;
 
 impl<const N: usize> PrivateKey<N> {
     /// The key from `source`, checked by a trial operation. It needs no heap.
-    pub(super) fn from_source<E: From<Error>>(source: Source<'_>) -> Result<Self, E> {
+    pub(super) fn from_source<E: From<Error>>(
+        source: Source<'_>,
+        policy: Policy,
+    ) -> Result<Self, E> {
         if const { N <= DRAFT_WORDS } {
-            return Self::in_place(&mut |key| key.set_from(source));
+            return Self::in_place(&mut |key| key.set_from(source, policy));
         }
         let mut draft = PrivateKey::<DRAFT_WORDS>::BLANK;
-        let outcome = draft.set_from(source);
+        let outcome = draft.set_from(source, policy);
         Self::in_place(&mut |key| match outcome {
-            Err(Error::Key(KeyError::TooWide { .. })) => key.set_from(source),
+            Err(Error::Key(KeyError::TooWide { .. })) => key.set_from(source, policy),
             _ => outcome.map(|()| key.copy_from(&draft)),
         })
     }
 
-    fn set_from(&mut self, source: Source<'_>) -> Result<(), Error> {
+    fn set_from(&mut self, source: Source<'_>, policy: Policy) -> Result<(), Error> {
+        self.set_policy(policy);
         match source {
             Source::Primes { p, q, e } => self.set_from_primes(p, q, e),
-            Source::Bytes(parts, restriction) => {
+            Source::Bytes(parts) => {
+                policy.check_load([parts.n, parts.e].map(public_bit_len))?;
                 check_length(public_bit_len(parts.n), N)?;
-                self.restrict(restriction);
-                parts.as_words(&mut |parts: Parts<'_>| self.set_from(Source::Parts(parts)))
+                parts.as_words(&mut |parts: Parts<'_>| self.set_from(Source::Parts(parts), policy))
             }
             // The search for missing primes has its own trial.
             Source::Parts(parts @ Parts { primes: None, .. }) => self.set(parts),

@@ -1,15 +1,14 @@
-//! Limits on a key's size, and the constructors that take them.
+//! Limits on a key's size.
 
-use super::load::trimmed;
-use super::{Components, PrivateKey, PublicKey};
 use crate::error::KeyError;
-use crate::slice::{self, scratch};
-use crate::word::{self, Word};
-use crate::{Error, FZ};
 use core::ops::RangeInclusive;
 
-/// The sizes of key that a caller accepts. A short modulus can be factored, and a long modulus or a long e
-/// lets whoever made the key waste your time. Limits are checked before any costly work on the key.
+/// The sizes of key that may sign, verify and encrypt. A short modulus can be factored, and a long e lets
+/// whoever made the key waste your time.
+///
+/// A key has the [default](Self::DEFAULT) limits, unless the call that loaded it took others, or
+/// [`set_limits`](super::PublicKey::set_limits) has changed them. A call that takes limits refuses a key outside
+/// them at once, before any costly work.
 ///
 /// ```
 /// use ffa::rsa::{KeyError, Limits, RsaPublicKey};
@@ -28,10 +27,10 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// A modulus of 2048 to 8192 bits, and e below 2³³.
-    pub const DEFAULT: Self = Self { min_bits: 2048, max_bits: 8192, max_exponent_bits: 33 };
+    /// A modulus of 2048 to 16,384 bits, and e below 2³³.
+    pub const DEFAULT: Self = Self { min_bits: 2048, max_bits: 16_384, max_exponent_bits: 33 };
 
-    /// Any key that the type holds, from 512 bits up. The calls that take no limits use these.
+    /// Any key that the type holds, from 512 bits up.
     pub const NONE: Self =
         Self { min_bits: 0, max_bits: usize::MAX, max_exponent_bits: usize::MAX };
 
@@ -48,20 +47,8 @@ impl Limits {
         Self { max_exponent_bits: bits, ..self }
     }
 
-    /// Checks a key that is already loaded. All of it is public.
-    ///
-    /// # Errors
-    /// [`KeyError::BelowLimit`], [`KeyError::AboveLimit`] or [`KeyError::ExponentAboveLimit`].
-    pub fn check<const N: usize>(self, key: &PublicKey<N>) -> Result<(), Error> {
-        Ok(self.check_words(&key.modulus().0, &key.exponent().0)?)
-    }
-
-    pub(in crate::rsa) fn check_words(self, n: &[Word], e: &[Word]) -> Result<(), KeyError> {
-        let length = |x: &[Word]| word::reveal_size(slice::bit_len(x));
-        self.check_lengths(length(n), length(e))
-    }
-
-    pub(super) fn check_lengths(self, bits: usize, exponent_bits: usize) -> Result<(), KeyError> {
+    /// Checks the lengths of n and e, in bits.
+    pub(super) fn check_lengths(self, [bits, exponent_bits]: [usize; 2]) -> Result<(), KeyError> {
         if bits < self.min_bits {
             Err(KeyError::BelowLimit { bits, min: self.min_bits })
         } else if bits > self.max_bits {
@@ -78,50 +65,5 @@ impl Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self::DEFAULT
-    }
-}
-
-impl<const N: usize> PublicKey<N> {
-    /// [`from_components`](Self::from_components), which also refuses a key outside `limits`.
-    pub fn from_components_within(n: &FZ<N>, e: &FZ<N>, limits: Limits) -> Result<Self, Error> {
-        limits.check_words(&n.0, &e.0)?;
-        Self::from_components(n, e)
-    }
-}
-
-impl<const N: usize> PrivateKey<N> {
-    /// [`from_crt_components`](Self::from_crt_components), which also refuses a key outside `limits`.
-    pub fn from_crt_components_within(
-        parts: &Components<N>,
-        limits: Limits,
-    ) -> Result<Self, Error> {
-        limits.check_words(&parts.n.0, &parts.e.0)?;
-        Self::from_crt_components(parts)
-    }
-
-    /// [`from_primes`](Self::from_primes), which also refuses a key outside `limits`.
-    pub fn from_primes_within(
-        p: &FZ<N>,
-        q: &FZ<N>,
-        e: &FZ<N>,
-        limits: Limits,
-    ) -> Result<Self, Error> {
-        let primes: [&[Word]; 2] = [trimmed(&p.0), trimmed(&q.0)];
-        scratch::with([primes[0].len() + primes[1].len()], |[n]| {
-            slice::mul_rows(n, primes[0], primes[1]);
-            limits.check_words(n, &e.0)
-        })?;
-        Self::from_primes(p, q, e)
-    }
-
-    /// [`from_components`](Self::from_components), which also refuses a key outside `limits`.
-    pub fn from_components_within(
-        n: &FZ<N>,
-        e: &FZ<N>,
-        d: &FZ<N>,
-        limits: Limits,
-    ) -> Result<Self, Error> {
-        limits.check_words(&n.0, &e.0)?;
-        Self::from_components(n, e, d)
     }
 }

@@ -1,6 +1,6 @@
 //! The relations among a private key's parts: checking those that are given, and deriving the rest.
 
-use super::{Crt, Private, Restriction, require};
+use super::{Crt, Private, require};
 use crate::Error;
 use crate::error::KeyError;
 use crate::modular::{Exponent, Montgomery};
@@ -54,7 +54,7 @@ pub(super) fn public_bit_len(bytes: &[u8]) -> usize {
 #[derive(Clone, Copy)]
 pub(super) enum Source<'a> {
     Parts(Parts<'a>),
-    Bytes(Parts<'a, u8>, Option<Restriction>),
+    Bytes(Parts<'a, u8>),
     Primes { p: &'a [Word], q: &'a [Word], e: &'a [Word] },
 }
 

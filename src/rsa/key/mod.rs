@@ -12,14 +12,15 @@ mod draft;
 mod generate;
 mod limits;
 mod load;
+mod policy;
 mod private;
 mod public;
 #[cfg(feature = "rand")]
 mod random;
 mod recover;
-#[cfg(feature = "der")]
-mod restriction;
 
+#[cfg(feature = "schemes")]
+pub(super) use blind::Blinded;
 #[cfg(feature = "pem")]
 pub(super) use bytes::{Sign, to_bytes};
 pub use components::Components;
@@ -28,33 +29,35 @@ pub use limits::Limits;
 pub(super) use load::Parts;
 #[cfg(feature = "pem")]
 pub(super) use load::check_further_primes;
+pub(super) use policy::Policy;
 pub use private::PrivateKey;
 pub use public::PublicKey;
 #[cfg(any(feature = "schemes", feature = "encrypted"))]
 pub(super) use random::{Generator, Random};
-#[cfg(feature = "der")]
-pub use restriction::{PssSettings, Restriction};
 
 use crate::error::KeyError;
 use crate::modular::Montgomery;
-use crate::word::{self, Bit, Word};
-
-/// Only DER can restrict a key.
-#[cfg(not(feature = "der"))]
-#[derive(Clone, Copy)]
-pub(super) enum Restriction {}
+use crate::word::{self, Bit, WORD_BITS, Word};
 
 #[derive(Clone, Copy)]
 pub(super) struct Public<'a> {
     pub(super) n: Montgomery<'a>,
     pub(super) e: &'a [Word],
     pub(super) bits: usize,
+    #[cfg_attr(not(any(feature = "schemes", feature = "pem")), allow(dead_code))]
+    pub(super) policy: &'a Policy,
 }
 
 impl Public<'_> {
     /// The length of n, and so of a block, in bytes.
     pub(super) fn byte_len(self) -> usize {
         self.bits.div_ceil(8)
+    }
+
+    /// The lengths of n and e, in bits.
+    pub(super) fn lengths(self) -> [usize; 2] {
+        let top: usize = self.e.iter().rposition(|&word| word != 0).unwrap_or(0);
+        [self.bits, (top + 1) * WORD_BITS - self.e[top].leading_zeros() as usize]
     }
 }
 

@@ -1,7 +1,7 @@
 //! The private key, and the ways to build one from its parts.
 
 use super::load::{self, Parts, Source};
-use super::{Components, Crt, Private, PublicKey, Restriction, require};
+use super::{Components, Crt, Limits, Policy, Private, PublicKey, require};
 use crate::modular::GROUP;
 use crate::slice::{self, scratch};
 use crate::word::Word;
@@ -45,9 +45,16 @@ impl<const N: usize> PrivateKey<N> {
     /// [`Error::Key`] if the parts disagree, are not those of a [`PublicKey`], or fail
     /// [`validate`](Self::validate).
     pub fn from_crt_components(parts: &Components<N>) -> Result<Self, Error> {
-        let Components { n, e, d, p, q, dp, dq, q_inv } = parts;
-        let (primes, crt) = (Some([&p.0[..], &q.0]), Some([&dp.0[..], &dq.0, &q_inv.0]));
-        Self::from_source(Source::Parts(Parts { n: &n.0, e: &e.0, d: &d.0, primes, crt }))
+        Self::from_source(Source::Parts(parts.borrowed()), Policy::USUAL)
+    }
+
+    /// [`from_crt_components`](Self::from_crt_components), for a key that has these `limits`, and must be
+    /// within them.
+    pub fn from_crt_components_within(
+        parts: &Components<N>,
+        limits: Limits,
+    ) -> Result<Self, Error> {
+        Self::from_source(Source::Parts(parts.borrowed()), Policy::within(limits))
     }
 
     /// The key with primes `p` and `q`, in either order, and d = e⁻¹ mod lcm(p − 1, q − 1). The
@@ -57,7 +64,17 @@ impl<const N: usize> PrivateKey<N> {
     /// [`Error::Key`] if p·q does not fit, if `e` has no such inverse, or if a trial operation
     /// shows that `p` or `q` is not prime.
     pub fn from_primes(p: &FZ<N>, q: &FZ<N>, e: &FZ<N>) -> Result<Self, Error> {
-        Self::from_source(Source::Primes { p: &p.0, q: &q.0, e: &e.0 })
+        Self::from_source(Source::Primes { p: &p.0, q: &q.0, e: &e.0 }, Policy::USUAL)
+    }
+
+    /// [`from_primes`](Self::from_primes), for a key that has these `limits`, and must be within them.
+    pub fn from_primes_within(
+        p: &FZ<N>,
+        q: &FZ<N>,
+        e: &FZ<N>,
+        limits: Limits,
+    ) -> Result<Self, Error> {
+        Self::from_source(Source::Primes { p: &p.0, q: &q.0, e: &e.0 }, Policy::within(limits))
     }
 
     /// The key with modulus `n` and exponents `e` and `d`. If `n` has two primes they are
@@ -72,7 +89,18 @@ impl<const N: usize> PrivateKey<N> {
     /// in about the time of one private operation.
     pub fn from_components(n: &FZ<N>, e: &FZ<N>, d: &FZ<N>) -> Result<Self, Error> {
         let parts = Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None };
-        Self::from_source(Source::Parts(parts))
+        Self::from_source(Source::Parts(parts), Policy::USUAL)
+    }
+
+    /// [`from_components`](Self::from_components), for a key that has these `limits`, and must be within them.
+    pub fn from_components_within(
+        n: &FZ<N>,
+        e: &FZ<N>,
+        d: &FZ<N>,
+        limits: Limits,
+    ) -> Result<Self, Error> {
+        let parts = Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None };
+        Self::from_source(Source::Parts(parts), Policy::within(limits))
     }
 
     /// Runs one trial operation, which catches nearly any `p` or `q` that is not prime. Only a key
@@ -93,6 +121,23 @@ impl<const N: usize> PrivateKey<N> {
     /// A copy of the public half.
     pub fn to_public_key(&self) -> PublicKey<N> {
         self.public.clone()
+    }
+
+    /// The length of n, and so of a signature or a ciphertext, in bytes. It is public.
+    pub fn size(&self) -> usize {
+        self.public.size()
+    }
+
+    /// Changes the limits within which the key may sign, and its public half verify and encrypt.
+    /// [`Limits::NONE`] lets any key do so.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.public.set_limits(limits);
+    }
+
+    /// Drops the key's [restriction](PublicKey::restriction), so that it serves every scheme and can be written
+    /// in every form.
+    pub fn lift_restriction(&mut self) {
+        self.public.lift_restriction();
     }
 
     /// A copy of the key's parts, or none if it has more than two primes, which is public.
@@ -158,8 +203,9 @@ impl<const N: usize> PrivateKey<N> {
         self.lens = other.lens;
     }
 
-    pub(in crate::rsa) fn restrict(&mut self, restriction: Option<Restriction>) {
-        self.public.restriction = restriction;
+    /// Gives a blank key its policy, which the parts that are set next must meet.
+    pub(in crate::rsa) fn set_policy(&mut self, policy: Policy) {
+        self.public.policy = policy;
     }
 
     /// Checks and stores the parts, and finds those that are missing.

@@ -1,8 +1,9 @@
 //! The public key and its operation.
 
-use super::{Public, Restriction, require};
+use super::{Limits, Policy, Public, require};
 use crate::error::KeyError;
 use crate::modular::GROUP;
+use crate::rsa::Restriction;
 use crate::slice::{self, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, FZ, OddModulus};
@@ -23,13 +24,13 @@ pub(super) fn check_length(bits: usize, words: usize) -> Result<(), KeyError> {
     }
 }
 
-/// An RSA public key of up to 64·N bits. See the [module](crate::rsa). Two keys are equal if their n
-/// and e are.
+/// An RSA public key of up to 64·N bits, with its [`Limits`] and any [`Restriction`]. See the
+/// [module](crate::rsa). Two keys are equal if their n and e are.
 ///
 /// ```
 /// use ffa::{FZ1024, rsa::PublicKey};
 /// let key = PublicKey::from_components(&(FZ1024::MAX >> 100), &FZ1024::from(3))?;
-/// assert_eq!((key.bits(), key.byte_len()), (924, 116));
+/// assert_eq!((key.bits(), key.size()), (924, 116));
 /// assert_eq!(key.apply(&FZ1024::from(5))?, FZ1024::from(125));
 /// assert_eq!(key.apply(key.modulus()), Err(ffa::Error::InputTooLarge));
 /// # Ok::<(), ffa::Error>(())
@@ -39,7 +40,7 @@ pub struct PublicKey<const N: usize = 256> {
     n: OddModulus<N>,
     e: FZ<N>,
     bits: usize,
-    pub(in crate::rsa) restriction: Option<Restriction>,
+    pub(in crate::rsa) policy: Policy,
 }
 
 impl<const N: usize> PublicKey<N> {
@@ -48,17 +49,33 @@ impl<const N: usize> PublicKey<N> {
     /// # Errors
     /// [`Error::Key`] unless `n` is odd with at least 512 bits, and `e` is odd with 3 ≤ e < n.
     pub fn from_components(n: &FZ<N>, e: &FZ<N>) -> Result<Self, Error> {
-        let mut key = Self::BLANK;
+        Self::with_policy(n, e, Policy::USUAL)
+    }
+
+    /// [`from_components`](Self::from_components), for a key that has these `limits`, and must be within them.
+    pub fn from_components_within(n: &FZ<N>, e: &FZ<N>, limits: Limits) -> Result<Self, Error> {
+        Self::with_policy(n, e, Policy::within(limits))
+    }
+
+    fn with_policy(n: &FZ<N>, e: &FZ<N>, policy: Policy) -> Result<Self, Error> {
+        let mut key: Self = Self::BLANK;
+        key.policy = policy;
         key.set(&n.0, &e.0)?;
         Ok(key)
     }
 
     pub(in crate::rsa) const BLANK: Self =
-        Self { n: OddModulus::BLANK, e: FZ::ZERO, bits: 0, restriction: None };
+        Self { n: OddModulus::BLANK, e: FZ::ZERO, bits: 0, policy: Policy::USUAL };
 
-    /// Checks and stores numbers of any length.
+    /// Checks numbers of any length against the limits that the key was given, and returns n's length in bits.
+    pub(in crate::rsa) fn check_limits(&self, n: &[Word], e: &[Word]) -> Result<usize, KeyError> {
+        let lengths: [usize; 2] = [n, e].map(|x: &[Word]| word::reveal_size(slice::bit_len(x)));
+        self.policy.check_load(lengths).map(|()| lengths[0])
+    }
+
+    /// Checks and stores numbers of any length. The key already has its policy.
     pub(in crate::rsa) fn set(&mut self, n: &[Word], e: &[Word]) -> Result<(), KeyError> {
-        let bits: usize = word::reveal_size(slice::bit_len(n));
+        let bits: usize = self.check_limits(n, e)?;
         check_length(bits, N)?;
         require(Bit::low(n[0]), "n is even")?;
         let n = &n[..bits.div_ceil(WORD_BITS)];
@@ -79,11 +96,12 @@ impl<const N: usize> PublicKey<N> {
         slice::assign(self.n.constants.as_flattened_mut(), other.n.constants.as_flattened());
         slice::assign(&mut self.e.0, &other.e.0);
         (self.n.len, self.bits) = (other.n.len, other.bits);
-        self.restriction = other.restriction;
+        self.policy = other.policy;
     }
 
     pub(in crate::rsa) fn view(&self) -> Public<'_> {
-        Public { n: self.n.montgomery(), e: &self.e.0[..self.n.len()], bits: self.bits }
+        let e: &[Word] = &self.e.0[..self.n.len()];
+        Public { n: self.n.montgomery(), e, bits: self.bits, policy: &self.policy }
     }
 
     /// The modulus n, which is public.
@@ -101,16 +119,26 @@ impl<const N: usize> PublicKey<N> {
         self.bits
     }
 
-    /// The length of n, and so of a block, in bytes. It is public.
-    pub fn byte_len(&self) -> usize {
+    /// The length of n, and so of a signature or a ciphertext, in bytes. It is public.
+    pub fn size(&self) -> usize {
         self.view().byte_len()
     }
 
-    /// The one scheme that the key's file says it is for, if it says so. That is public. No operation checks
-    /// it, so enforce it with `check_restriction`.
-    #[cfg(feature = "der")]
+    /// Changes the limits within which the key may verify and encrypt. [`Limits::NONE`] lets any key do so.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.policy.limits = Some(limits);
+    }
+
+    /// What the key's file restricts it to, if anything. That is public. Every scheme refuses any other use,
+    /// and every writer refuses a form that would lose it.
     pub fn restriction(&self) -> Option<Restriction> {
-        self.restriction
+        Some(self.policy.restriction).filter(|&restriction| restriction != Restriction::NONE)
+    }
+
+    /// Drops the key's [restriction](Self::restriction), so that it serves every scheme and can be written in
+    /// every form.
+    pub fn lift_restriction(&mut self) {
+        self.policy.restriction = Restriction::NONE;
     }
 
     /// Raises to the power e a **public** number that is below n.
@@ -177,6 +205,16 @@ impl<const N: usize> PublicKey<N> {
         } else {
             Err(Error::InputTooLarge)
         }
+    }
+}
+
+impl Limits {
+    /// Checks a key that is already loaded. All of it is public.
+    ///
+    /// # Errors
+    /// [`KeyError::BelowLimit`], [`KeyError::AboveLimit`] or [`KeyError::ExponentAboveLimit`].
+    pub fn check<const N: usize>(self, key: &PublicKey<N>) -> Result<(), Error> {
+        Ok(self.check_lengths(key.view().lengths())?)
     }
 }
 

@@ -1,16 +1,16 @@
 //! Each scheme's encoding with the raw operation around it. The work is done in the caller's buffer, on a
 //! key of any width, so it needs no heap and is compiled once.
 
+use super::hash::with_hashes;
+use super::keyed_hash::with_stream;
 use super::{Padding, Signing};
 use crate::Error;
 use crate::modular::GROUP;
-use crate::rsa::key::{Private, Public, Random};
+use crate::rsa::Purpose;
+use crate::rsa::key::{Blinded, Private, Public, Random};
 use crate::slice::{self, scratch};
 use crate::word::{self, Bit, Word};
 use zeroize::Zeroize;
-
-/// The stack that hashes may leave secrets in, in words.
-const HASH_STACK_WORDS: usize = 768;
 
 /// Fills `blocks`, which has a block for each digest and starts as zeros, with their signatures.
 pub(super) fn sign(
@@ -20,18 +20,15 @@ pub(super) fn sign(
     blocks: &mut [u8],
     mut rng: Option<&mut Random<'_>>,
 ) -> Result<(), Error> {
+    key.public.permit(Purpose::Sign, scheme)?;
     let len: usize = key.public.byte_len();
     // Every salt is drawn before any blinding, so that blinding changes no signature.
     for (block, digest) in blocks.chunks_mut(len).zip(digests) {
         scheme.encode(block, key.public.bits, digest, rng.as_deref_mut())?;
     }
-    let mut blinding: Option<&mut Random<'_>> = match scheme.blinds(rng.is_some()) {
-        true => Some(rng.ok_or(Error::NeedsGenerator)?),
-        false => None,
-    };
     blocks
         .chunks_mut(GROUP * len)
-        .try_for_each(|group: &mut [u8]| private_operation(key, group, blinding.as_deref_mut()))
+        .try_for_each(|group: &mut [u8]| private_operation(key, group, rng.as_deref_mut()))
 }
 
 /// Fills `block`, which starts as zeros, with the ciphertext.
@@ -42,7 +39,8 @@ pub(super) fn encrypt(
     block: &mut [u8],
     rng: &mut Random<'_>,
 ) -> Result<(), Error> {
-    scratch::then_wipe_stack(HASH_STACK_WORDS, || scheme.pad(block, message, rng))?;
+    key.permit(Purpose::Encrypt, scheme)?;
+    with_hashes(|| scheme.pad(block, message, rng))?;
     transform(key, block, &mut |x: &mut [Word]| {
         key.raise(x);
         Ok(())
@@ -55,9 +53,9 @@ pub(super) fn decrypt(
     scheme: &dyn Padding,
     ciphertext: &[u8],
     block: &mut [u8],
-    blinding: Option<&mut Random<'_>>,
+    rng: Option<&mut Random<'_>>,
 ) -> Result<usize, Error> {
-    let (len, valid): (Word, Bit) = decrypt_flagged(key, scheme, ciphertext, block, blinding)?;
+    let (len, valid): (Word, Bit) = decrypt_flagged(key, scheme, ciphertext, block, rng)?;
     if !word::reveal(valid) {
         return Err(Error::Decryption);
     }
@@ -74,8 +72,9 @@ pub(super) fn decrypt_flagged(
     scheme: &dyn Padding,
     ciphertext: &[u8],
     block: &mut [u8],
-    blinding: Option<&mut Random<'_>>,
+    rng: Option<&mut Random<'_>>,
 ) -> Result<(Word, Bit), Error> {
+    key.public.permit(Purpose::Decrypt, scheme)?;
     if ciphertext.len() != block.len() {
         return Err(Error::Decryption);
     }
@@ -84,9 +83,8 @@ pub(super) fn decrypt_flagged(
         _ => Error::Decryption,
     };
     block.copy_from_slice(ciphertext);
-    private_operation(key, block, blinding).map_err(vague)?;
-    let unpad = || crate::with_data_independent_timing(|| scheme.unpad(block, key.d, ciphertext));
-    let (len, valid) = scratch::then_wipe_stack(HASH_STACK_WORDS, unpad).map_err(vague)?;
+    private_operation(key, block, rng).map_err(vague)?;
+    let (len, valid) = with_hashes(|| scheme.unpad(block, key.d, ciphertext)).map_err(vague)?;
     let len: Word = len & valid.mask();
     // The barrier keeps the compiler from ending the loop at `len`.
     block
@@ -97,14 +95,16 @@ pub(super) fn decrypt_flagged(
     Ok((len, valid))
 }
 
+/// Raises up to a group of blocks to the power d. The base is always blinded, and with a generator so is the
+/// exponent.
 fn private_operation(
     key: Private<'_>,
     blocks: &mut [u8],
-    mut blinding: Option<&mut Random<'_>>,
+    rng: Option<&mut Random<'_>>,
 ) -> Result<(), Error> {
-    transform(key.public, blocks, &mut |xs: &mut [Word]| match blinding.as_deref_mut() {
-        Some(rng) => key.raise_blinded(xs, rng),
-        None => key.raise(xs),
+    let blinded: Blinded = if rng.is_some() { Blinded::ByGenerator } else { Blinded::ByHash };
+    with_stream(key, blocks, rng, |blocks: &mut [u8], stream: &mut Random<'_>| {
+        transform(key.public, blocks, &mut |xs: &mut [Word]| key.raise_blinded(xs, blinded, stream))
     })
 }
 

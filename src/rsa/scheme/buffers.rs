@@ -8,13 +8,14 @@ use rand_core::TryCryptoRng;
 use zeroize::Zeroize;
 
 impl<const N: usize> PrivateKey<N> {
-    /// Writes the signature on a **digest** at the start of `out`, and returns it. This is for a scheme that
-    /// needs no randomness, and it does not blind. The verdict is public.
+    /// Writes the signature on a **digest** at the start of `out`, and returns it. The base is blinded. The
+    /// verdict is public.
     ///
     /// # Errors
-    /// [`Error::BufferTooShort`] unless `out` is at least [as long as the key](Self::size);
-    /// [`Error::DigestLength`], [`Error::KeyTooShort`], those of [`apply`](Self::apply); or for PSS that is
-    /// salted or blinded, [`Error::NeedsGenerator`].
+    /// [`Error::Key`] if the key's [limits](crate::rsa::Limits) or [restriction](PublicKey::restriction) forbid
+    /// it; [`Error::BufferTooShort`] unless `out` is at least [as long as the key](Self::size);
+    /// [`Error::DigestLength`], [`Error::KeyTooShort`], those of [`apply`](Self::apply); or for PSS with a
+    /// salt, [`Error::NeedsGenerator`].
     pub fn sign_into<'a>(
         &self,
         scheme: impl SignatureScheme,
@@ -26,8 +27,7 @@ impl<const N: usize> PrivateKey<N> {
         })
     }
 
-    /// [`sign_into`](Self::sign_into) with a generator. Under PKCS#1 v1.5 the generator blinds the
-    /// operation. Under PSS it gives the salt, and blinds only for [`Pss::blinded`](super::Pss::blinded).
+    /// [`sign_into`](Self::sign_into) with a generator, which gives PSS its salt, and blinds the exponent too.
     ///
     /// # Errors
     /// [`Error::BadGenerator`], or those of [`sign_into`](Self::sign_into).
@@ -44,13 +44,14 @@ impl<const N: usize> PrivateKey<N> {
         })
     }
 
-    /// Writes the message in `ciphertext` at the start of `out`, and returns it. It does not blind. Only the
+    /// Writes the message in `ciphertext` at the start of `out`, and returns it. The base is blinded. Only the
     /// message's length, and the verdict, are public.
     ///
     /// However short the message is, `out` must be at least [as long as the key](Self::size), since the work
     /// is done there. The rest of that length is left as zeros, and after an error all of it is.
     ///
     /// # Errors
+    /// [`Error::Key`] if the key's [restriction](PublicKey::restriction) forbids it;
     /// [`Error::BufferTooShort`]; or [`Error::Decryption`], whatever else went wrong with a sound key. Under
     /// [`Pkcs1v15Encrypt`](super::Pkcs1v15Encrypt) bad padding is no error, and gives a made-up message.
     pub fn decrypt_into<'a>(
@@ -64,7 +65,7 @@ impl<const N: usize> PrivateKey<N> {
         })
     }
 
-    /// [`decrypt_into`](Self::decrypt_into), with the base and the exponent blinded by numbers from `rng`.
+    /// [`decrypt_into`](Self::decrypt_into) with a generator, which blinds the exponent too.
     ///
     /// # Errors
     /// [`Error::BadGenerator`], or those of [`decrypt_into`](Self::decrypt_into).
@@ -86,6 +87,7 @@ impl<const N: usize> PublicKey<N> {
     /// and the verdict are public.
     ///
     /// # Errors
+    /// [`Error::Key`] if the key's [limits](crate::rsa::Limits) or [restriction](Self::restriction) forbid it;
     /// [`Error::BufferTooShort`] unless `out` is at least [as long as the key](Self::size);
     /// [`Error::MessageTooLong`], [`Error::KeyTooShort`] or [`Error::BadGenerator`].
     pub fn encrypt_into<'a, R: TryCryptoRng + ?Sized>(

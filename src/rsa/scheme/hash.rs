@@ -1,6 +1,15 @@
 //! Hashes without their types, so that each scheme is compiled once, and the mask generator MGF1.
 
+use crate::slice::scratch;
 use digest::Digest;
+
+/// The stack that hashes may leave secrets in, in words.
+const HASH_STACK_WORDS: usize = 768;
+
+/// Runs `work`, which hashes secrets, and wipes what the hashes leave on the stack.
+pub(super) fn with_hashes<R>(work: impl FnOnce() -> R) -> R {
+    scratch::then_wipe_stack(HASH_STACK_WORDS, || crate::with_data_independent_timing(work))
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Hash {

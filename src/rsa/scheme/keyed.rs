@@ -2,7 +2,6 @@
 
 use super::{Oaep, PaddingScheme, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, SignatureScheme};
 use crate::Error;
-use crate::rsa::key::Generator;
 use crate::rsa::{PrivateKey, PublicKey};
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -138,14 +137,6 @@ macro_rules! signature_constructors {
 signature_constructors!(SigningKey, PrivateKey);
 signature_constructors!(VerifyingKey, PublicKey);
 
-impl<D: Digest, MGD: Digest, const N: usize> SigningKey<Pss<D, MGD>, D, N> {
-    /// The same key, with its scheme [blinded](Pss::blinded).
-    #[must_use]
-    pub fn blinded(self) -> Self {
-        Self { scheme: self.scheme.blinded(), ..self }
-    }
-}
-
 macro_rules! encryption_constructors {
     ($name:ident, $key:ident) => {
         impl<const N: usize> $name<Pkcs1v15Encrypt, N> {
@@ -171,9 +162,13 @@ macro_rules! encryption_constructors {
 encryption_constructors!(EncryptingKey, PublicKey);
 encryption_constructors!(DecryptingKey, PrivateKey);
 
+/// As the `signature` crate asks, it does not say why a signature failed. Any other error is its source.
 impl From<Error> for signature::Error {
     fn from(error: Error) -> Self {
-        Self::from_source(error)
+        match error {
+            Error::Verification | Error::SignatureLength { .. } => Self::new(),
+            _ => Self::from_source(error),
+        }
     }
 }
 
@@ -296,28 +291,16 @@ pub trait RandomizedEncryptor {
 pub trait Decryptor {
     /// As [`PrivateKey::decrypt`].
     fn decrypt(&self, ciphertext: &[u8]) -> Result<Vec<u8>, Error>;
-
-    /// What [`RandomizedDecryptor::decrypt_with_rng`] runs. A [`DecryptingKey`] blinds. A type of your own
-    /// ignores the generator, unless it overrides this.
-    fn decrypt_with_dyn_rng(
-        &self,
-        _rng: &mut dyn TryCryptoRng<Error = Error>,
-        ciphertext: &[u8],
-    ) -> Result<Vec<u8>, Error> {
-        self.decrypt(ciphertext)
-    }
 }
 
-/// Decrypts with blinding. Every [`Decryptor`] has this trait.
-pub trait RandomizedDecryptor: Decryptor {
+/// Decrypts under a scheme that the key holds, with a generator.
+pub trait RandomizedDecryptor {
     /// As [`PrivateKey::decrypt_blinded`].
     fn decrypt_with_rng<R: TryCryptoRng + ?Sized>(
         &self,
         rng: &mut R,
         ciphertext: &[u8],
-    ) -> Result<Vec<u8>, Error> {
-        self.decrypt_with_dyn_rng(&mut Generator(rng), ciphertext)
-    }
+    ) -> Result<Vec<u8>, Error>;
 }
 
 impl<S: PaddingScheme + Clone, const N: usize> RandomizedEncryptor for EncryptingKey<S, N> {
@@ -334,14 +317,14 @@ impl<S: PaddingScheme + Clone, const N: usize> Decryptor for DecryptingKey<S, N>
     fn decrypt(&self, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
         self.key.decrypt(self.scheme.clone(), ciphertext)
     }
+}
 
-    fn decrypt_with_dyn_rng(
+impl<S: PaddingScheme + Clone, const N: usize> RandomizedDecryptor for DecryptingKey<S, N> {
+    fn decrypt_with_rng<R: TryCryptoRng + ?Sized>(
         &self,
-        rng: &mut dyn TryCryptoRng<Error = Error>,
+        rng: &mut R,
         ciphertext: &[u8],
     ) -> Result<Vec<u8>, Error> {
         self.key.decrypt_blinded(rng, self.scheme.clone(), ciphertext)
     }
 }
-
-impl<T: Decryptor> RandomizedDecryptor for T {}

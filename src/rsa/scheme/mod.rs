@@ -1,12 +1,15 @@
-//! The schemes of RFC 8017. Each only encodes and decodes a block of the key's length, and `blocks.rs` puts
-//! the raw operation around it. The calls that need no heap are in `verify.rs` and `buffers.rs`. Those in
-//! `operations.rs`, `shorthand.rs` and `keyed.rs` add a `Vec` for the result.
+//! The schemes of RFC 8017. Each only encodes and decodes a block of the key's length. `blocks.rs` signs,
+//! encrypts and decrypts with them, and `verify.rs` verifies. Each of those four first checks the key's policy.
+//!
+//! The other calls are ways in to those: `buffers.rs` has the ones that need no heap, `operations.rs` and
+//! `shorthand.rs` return a `Vec`, and `keyed.rs` has the traits of the `signature` crate.
 
 mod blocks;
 mod buffers;
 mod hash;
 #[cfg(feature = "padding")]
 mod keyed;
+mod keyed_hash;
 mod oaep;
 #[cfg(feature = "padding")]
 mod operations;
@@ -28,7 +31,8 @@ pub use pkcs1v15_sign::Pkcs1v15Sign;
 pub use pss::Pss;
 
 use crate::Error;
-use crate::rsa::key::Random;
+use crate::rsa::key::{Public, Random};
+use crate::rsa::{PublicKey, Purpose, Scheme};
 use crate::word::{Bit, Word};
 
 /// A way to pad a digest for signing: [`Pkcs1v15Sign`] or [`Pss`]. It is sealed.
@@ -39,7 +43,18 @@ pub trait SignatureScheme: Signing {}
 #[allow(private_bounds)]
 pub trait PaddingScheme: Padding {}
 
-trait Signing {
+/// Any scheme, for signatures or for encryption. It is sealed.
+#[allow(private_bounds)]
+pub trait NamedScheme: Named {}
+
+impl<S: Named> NamedScheme for S {}
+
+pub(super) trait Named {
+    /// The narrowest restriction to a scheme that this use of a key of so many `bits` meets.
+    fn named(&self, purpose: Purpose, bits: usize) -> Scheme;
+}
+
+trait Signing: Named {
     /// Fills `block`, which starts as zeros, for a key of `bits` bits.
     fn encode(
         &self,
@@ -49,20 +64,40 @@ trait Signing {
         rng: Option<&mut Random<'_>>,
     ) -> Result<(), Error>;
 
-    /// Whether the private operation is to be blinded, in a call with a generator or in one without.
-    fn blinds(&self, has_generator: bool) -> bool;
-
     /// Whether `block`, which it may spoil, is a signature's on `digest`. All of it is public.
     fn accepts(&self, block: &mut [u8], bits: usize, digest: &[u8]) -> Result<bool, Error>;
 }
 
-trait Padding {
+trait Padding: Named {
     /// Fills `block`, which starts as zeros.
     fn pad(&self, block: &mut [u8], message: &[u8], rng: &mut Random<'_>) -> Result<(), Error>;
 
     /// Leaves the message at the end of `block`, and returns its length and whether there is one,
     /// without a branch. `d` and `ciphertext` are for a scheme that makes a message up.
     fn unpad(&self, block: &mut [u8], d: &[Word], ciphertext: &[u8]) -> Result<(Word, Bit), Error>;
+}
+
+impl Public<'_> {
+    /// The one gate for a key: whether its limits and its restriction allow this use.
+    fn permit(self, purpose: Purpose, scheme: &dyn Named) -> Result<(), Error> {
+        Ok(self.policy.check_use(self.lengths(), purpose, &|| scheme.named(purpose, self.bits))?)
+    }
+}
+
+impl<const N: usize> PublicKey<N> {
+    /// Tells in advance whether the key's [restriction](Self::restriction) lets it verify or encrypt by `scheme`.
+    /// All of it is public.
+    ///
+    /// # Errors
+    /// [`KeyError::Restricted`](crate::rsa::KeyError::Restricted), which those operations would give too.
+    pub fn check_restriction(&self, scheme: &impl NamedScheme) -> Result<(), Error> {
+        let named: Scheme = scheme.named(Purpose::Verify, self.bits());
+        let purpose: Purpose = match Purpose::Verify.is_served_by(named) {
+            true => Purpose::Verify,
+            false => Purpose::Encrypt,
+        };
+        Ok(self.policy.check_restriction(purpose, &|| named)?)
+    }
 }
 
 /// Whether a secret byte is `value`.

@@ -5,8 +5,9 @@
 //! ```
 
 use super::hash::Hash;
-use super::{Padding, PaddingScheme, Random, check_room, first, is};
+use super::{Named, Padding, PaddingScheme, Random, check_room, first, is};
 use crate::Error;
+use crate::rsa::{HashName, OaepSettings, Purpose, Scheme};
 use crate::word::{Bit, Word};
 use core::fmt;
 use core::marker::PhantomData;
@@ -77,6 +78,12 @@ impl<'a, D: Digest, MGD: Digest> OaepRef<'a, D, MGD> {
 
 impl<D: Digest, MGD: Digest> PaddingScheme for Oaep<D, MGD> {}
 
+impl<D: Digest, MGD: Digest> Named for Oaep<D, MGD> {
+    fn named(&self, purpose: Purpose, bits: usize) -> Scheme {
+        self.borrowed().named(purpose, bits)
+    }
+}
+
 impl<D: Digest, MGD: Digest> Padding for Oaep<D, MGD> {
     fn pad(&self, block: &mut [u8], message: &[u8], rng: &mut Random<'_>) -> Result<(), Error> {
         self.borrowed().pad(block, message, rng)
@@ -88,6 +95,14 @@ impl<D: Digest, MGD: Digest> Padding for Oaep<D, MGD> {
 }
 
 impl<D: Digest, MGD: Digest> PaddingScheme for OaepRef<'_, D, MGD> {}
+
+impl<D: Digest, MGD: Digest> Named for OaepRef<'_, D, MGD> {
+    fn named(&self, _: Purpose, _: usize) -> Scheme {
+        let settings =
+            || OaepSettings::new([HashName::of::<D>()?, HashName::of::<MGD>()?], self.label);
+        Scheme::Oaep(settings())
+    }
+}
 
 impl<D: Digest, MGD: Digest> Padding for OaepRef<'_, D, MGD> {
     fn pad(&self, block: &mut [u8], message: &[u8], rng: &mut Random<'_>) -> Result<(), Error> {

@@ -14,7 +14,7 @@ use zeroize::Zeroizing;
 type Flagged = ((Zeroizing<Vec<u8>>, usize), Choice);
 
 impl<const N: usize> PrivateKey<N> {
-    /// The signature on a **digest**, for a scheme that needs no randomness. It does not blind. The
+    /// The signature on a **digest**, for a scheme that needs no randomness. The base is blinded. The
     /// verdict is public.
     ///
     /// **This does not hash its input**, unlike `sign` on a
@@ -22,22 +22,22 @@ impl<const N: usize> PrivateKey<N> {
     /// [`pkcs1v15_sign`](Self::pkcs1v15_sign).
     ///
     /// # Errors
-    /// [`Error::DigestLength`], [`Error::KeyTooShort`], those of [`apply`](Self::apply); or for PSS
-    /// that is salted or blinded, [`Error::NeedsGenerator`].
+    /// [`Error::Key`] if the key's [limits](crate::rsa::Limits) or [restriction](PublicKey::restriction) forbid
+    /// it; [`Error::DigestLength`], [`Error::KeyTooShort`], those of [`apply`](Self::apply); or for PSS with a
+    /// salt, [`Error::NeedsGenerator`].
     pub fn sign(&self, scheme: impl SignatureScheme, digest: &[u8]) -> Result<Vec<u8>, Error> {
         Ok(self.sign_into(scheme, digest, &mut block(self.size()))?.to_vec())
     }
 
-    /// The signature on a **digest**. Under PKCS#1 v1.5 the generator blinds the operation. Under PSS it
-    /// gives the salt, and blinds only for [`Pss::blinded`](super::Pss::blinded). The verdict is public.
+    /// [`sign`](Self::sign) on a **digest** with a generator, which gives PSS its salt, and blinds the exponent
+    /// too.
     ///
     /// **This does not hash its input**, unlike `sign_with_rng` on a
     /// [`SigningKey`](crate::rsa::pss::SigningKey). To sign a message, use
     /// [`pss_sign_with_rng`](Self::pss_sign_with_rng).
     ///
     /// # Errors
-    /// [`Error::DigestLength`], [`Error::KeyTooShort`], [`Error::BadGenerator`], or those of
-    /// [`apply`](Self::apply).
+    /// [`Error::BadGenerator`], or those of [`sign`](Self::sign).
     pub fn sign_with_rng<R: TryCryptoRng + ?Sized, S: SignatureScheme>(
         &self,
         rng: &mut R,
@@ -69,16 +69,17 @@ impl<const N: usize> PrivateKey<N> {
         sign_batch(self.view(), &scheme, &digests, Some(&mut Generator(rng)))
     }
 
-    /// The message in `ciphertext`. It does not blind. Only its length, and the verdict, are public.
+    /// The message in `ciphertext`. The base is blinded. Only its length, and the verdict, are public.
     ///
     /// # Errors
-    /// [`Error::Decryption`], whatever went wrong with a sound key. Under
+    /// [`Error::Key`] if the key's [restriction](PublicKey::restriction) forbids it; or
+    /// [`Error::Decryption`], whatever else went wrong with a sound key. Under
     /// [`Pkcs1v15Encrypt`](super::Pkcs1v15Encrypt) bad padding is no error, and gives a made-up message.
     pub fn decrypt(&self, scheme: impl PaddingScheme, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
         Ok(self.decrypt_into(scheme, ciphertext, &mut secret_block(self.size()))?.to_vec())
     }
 
-    /// [`decrypt`](Self::decrypt), with the base and the exponent blinded by numbers from `rng`.
+    /// [`decrypt`](Self::decrypt) with a generator, which blinds the exponent too.
     ///
     /// # Errors
     /// [`Error::BadGenerator`], or those of [`decrypt`](Self::decrypt).
@@ -99,7 +100,7 @@ impl<const N: usize> PrivateKey<N> {
     /// # Errors
     /// [`Error::Decryption`], only for what anyone can see: a ciphertext of the wrong length or not
     /// below n, or a key too short for the scheme; or for faulty hardware. [`Error::Key`] for a key
-    /// that fails [`validate`](Self::validate).
+    /// that fails [`validate`](Self::validate), or whose restriction forbids it.
     pub fn decrypt_flagged(
         &self,
         scheme: impl PaddingScheme,
@@ -108,8 +109,7 @@ impl<const N: usize> PrivateKey<N> {
         decrypt_flagged(self.view(), &scheme, ciphertext, None)
     }
 
-    /// [`decrypt_flagged`](Self::decrypt_flagged), with the base and the exponent blinded by numbers from
-    /// `rng`.
+    /// [`decrypt_flagged`](Self::decrypt_flagged) with a generator, which blinds the exponent too.
     ///
     /// # Errors
     /// [`Error::BadGenerator`], or those of [`decrypt_flagged`](Self::decrypt_flagged).
@@ -127,6 +127,7 @@ impl<const N: usize> PublicKey<N> {
     /// Encrypts a short message, whose length and the verdict are public.
     ///
     /// # Errors
+    /// [`Error::Key`] if the key's [limits](crate::rsa::Limits) or [restriction](Self::restriction) forbid it;
     /// [`Error::MessageTooLong`], [`Error::KeyTooShort`] or [`Error::BadGenerator`].
     pub fn encrypt<R: TryCryptoRng + ?Sized, P: PaddingScheme>(
         &self,
@@ -163,10 +164,10 @@ fn decrypt_flagged(
     key: Private<'_>,
     scheme: &dyn Padding,
     ciphertext: &[u8],
-    blinding: Option<&mut Random<'_>>,
+    rng: Option<&mut Random<'_>>,
 ) -> Result<Flagged, Error> {
     let mut block: Zeroizing<Vec<u8>> = secret_block(key.public.byte_len());
     let (len, valid): (Word, Bit) =
-        blocks::decrypt_flagged(key, scheme, ciphertext, &mut block, blinding)?;
+        blocks::decrypt_flagged(key, scheme, ciphertext, &mut block, rng)?;
     Ok(((block, len as usize), valid.into()))
 }

@@ -4,17 +4,15 @@
 //! never refused. It gives a message made up from d and the ciphertext, by the *implicit rejection*
 //! of OpenSSL 3.2.
 
-use super::{Padding, PaddingScheme, Random, check_room, first, is};
+use super::keyed_hash::{HASH_LEN, hash_of_d, mac};
+use super::{Named, Padding, PaddingScheme, Random, check_room, first, is};
 use crate::Error;
+use crate::rsa::{Purpose, Scheme};
 use crate::word::{self, Bit, Word};
-use hmac::{Hmac, KeyInit, Mac};
-use sha2::{Digest, Sha256};
+use sha2::Digest;
 use zeroize::Zeroizing;
 
 const OVERHEAD: usize = 11;
-
-/// The bytes that HMAC-SHA-256 gives.
-const MAC_LEN: usize = 32;
 
 /// How many bytes of padding come from one request to the generator. More would take more stack.
 const BYTES_PER_DRAW: usize = 64;
@@ -30,6 +28,12 @@ const LENGTH_TRIES: usize = 128;
 pub struct Pkcs1v15Encrypt;
 
 impl PaddingScheme for Pkcs1v15Encrypt {}
+
+impl Named for Pkcs1v15Encrypt {
+    fn named(&self, _: Purpose, _: usize) -> Scheme {
+        Scheme::Pkcs1v15Encrypt
+    }
+}
 
 impl Padding for Pkcs1v15Encrypt {
     fn pad(&self, block: &mut [u8], message: &[u8], rng: &mut Random<'_>) -> Result<(), Error> {
@@ -50,7 +54,7 @@ impl Padding for Pkcs1v15Encrypt {
     }
 
     fn unpad(&self, block: &mut [u8], d: &[Word], ciphertext: &[u8]) -> Result<(Word, Bit), Error> {
-        let key = Zeroizing::new(mac(&digest_of(d, block.len()), &[ciphertext]));
+        let key = Zeroizing::new(mac(&hash_of_d(d, block.len()).finalize().into(), &[ciphertext]));
         let mut lengths = Zeroizing::new([[0; 2]; LENGTH_TRIES]);
         expand_if(lengths.as_flattened_mut(), &key, b"length", Bit::ONE);
 
@@ -69,27 +73,12 @@ impl Padding for Pkcs1v15Encrypt {
     }
 }
 
-/// SHA-256 of `d` as `len` big-endian bytes, of which its top word gives 1 to 8.
-fn digest_of(d: &[Word], len: usize) -> [u8; MAC_LEN] {
-    let (mut state, mut skipped): (Sha256, usize) = (Sha256::new(), 8 * d.len() - len);
-    for word in d.iter().rev() {
-        state.update(&word.to_be_bytes()[skipped..]);
-        skipped = 0;
-    }
-    state.finalize().into()
-}
-
-fn mac(key: &[u8; MAC_LEN], parts: &[&[u8]]) -> [u8; MAC_LEN] {
-    let state = Hmac::<Sha256>::new_from_slice(key).expect("HMAC takes a key of any length");
-    parts.iter().fold(state, |state, part| state.chain_update(part)).finalize().into_bytes().into()
-}
-
 /// If `choice` is set, fills `out` with the MACs of a counter, the label, and the length of `out` in bits.
 /// The work is the same if it is not.
-fn expand_if(out: &mut [u8], key: &[u8; MAC_LEN], label: &[u8], choice: Bit) {
+fn expand_if(out: &mut [u8], key: &[u8; HASH_LEN], label: &[u8], choice: Bit) {
     let (bits, take): ([u8; 2], u8) = (((8 * out.len()) as u16).to_be_bytes(), choice.mask() as u8);
-    for (out, counter) in out.chunks_mut(MAC_LEN).zip(0..) {
-        let made: [u8; MAC_LEN] = mac(key, &[&u16::to_be_bytes(counter), label, &bits]);
+    for (out, counter) in out.chunks_mut(HASH_LEN).zip(0..) {
+        let made: [u8; HASH_LEN] = mac(key, &[&u16::to_be_bytes(counter), label, &bits]);
         out.iter_mut().zip(made).for_each(|(byte, other)| *byte ^= take & (*byte ^ other));
     }
 }

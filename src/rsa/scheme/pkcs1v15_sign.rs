@@ -1,7 +1,8 @@
 //! PKCS#1 v1.5 signatures: `00 01 ff … ff 00`, the hash's name in DER, and the digest.
 
-use super::{Random, SignatureScheme, Signing, check_digest, is_all_zero};
+use super::{Named, Random, SignatureScheme, Signing, check_digest, is_all_zero};
 use crate::Error;
+use crate::rsa::{HashName, Purpose, Scheme};
 use digest::Digest;
 use digest::const_oid::{AssociatedOid, ObjectIdentifier};
 
@@ -55,6 +56,12 @@ fn xor_padded(block: &mut [u8], parts: &[&[u8]]) -> Result<(), Error> {
 
 impl SignatureScheme for Pkcs1v15Sign {}
 
+impl Named for Pkcs1v15Sign {
+    fn named(&self, _: Purpose, _: usize) -> Scheme {
+        Scheme::Pkcs1v15Sign(self.hash.and_then(|(oid, _)| HashName::with_oid(oid.as_bytes())))
+    }
+}
+
 impl Signing for Pkcs1v15Sign {
     fn encode(
         &self,
@@ -64,11 +71,6 @@ impl Signing for Pkcs1v15Sign {
         _: Option<&mut Random<'_>>,
     ) -> Result<(), Error> {
         self.xor_encoding(block, digest)
-    }
-
-    /// The scheme has no other use for a generator.
-    fn blinds(&self, has_generator: bool) -> bool {
-        has_generator
     }
 
     /// It encodes and compares. Every parser of this block has at some time let a forgery through.

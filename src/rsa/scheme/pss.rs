@@ -5,8 +5,9 @@
 //! ```
 
 use super::hash::Hash;
-use super::{Random, SignatureScheme, Signing, check_digest, is_all_zero};
+use super::{Named, Random, SignatureScheme, Signing, check_digest, is_all_zero};
 use crate::Error;
+use crate::rsa::{HashName, PssSettings, Purpose, Scheme};
 use core::fmt;
 use core::marker::PhantomData;
 use digest::Digest;
@@ -17,7 +18,6 @@ const TRAILER: u8 = 0xbc;
 pub struct Pss<D, MGD = D> {
     /// None to sign with the longest salt, and accept any.
     salt_len: Option<usize>,
-    is_blinded: bool,
     hashes: PhantomData<fn() -> (D, MGD)>,
 }
 
@@ -29,19 +29,19 @@ impl<D: Digest, MGD: Digest> Pss<D, MGD> {
 
     /// With a salt of `len` bytes.
     pub fn new_with_salt(len: usize) -> Self {
-        Self { salt_len: Some(len), is_blinded: false, hashes: PhantomData }
+        Self { salt_len: Some(len), hashes: PhantomData }
     }
 
     /// Signs with the longest salt that fits, and accepts a salt of any length.
     pub fn new_with_any_salt() -> Self {
-        Self { salt_len: None, is_blinded: false, hashes: PhantomData }
+        Self { salt_len: None, hashes: PhantomData }
     }
 
-    /// The same settings, but signing also blinds the base and the exponent. The numbers for that are drawn
-    /// after the salt, so the signature is the same.
-    #[must_use]
-    pub fn blinded(self) -> Self {
-        Self { is_blinded: true, ..self }
+    /// The length of the salt with which a key of so many `bits` signs.
+    pub(in crate::rsa) fn salt_len_to_sign(&self, bits: usize) -> usize {
+        let longest: usize =
+            (bits - 1).div_ceil(8).saturating_sub(<D as Digest>::output_size() + 2);
+        self.salt_len.unwrap_or(longest)
     }
 
     /// The length of the salt in `block`, if that is a signature's on `digest`. All of it is public.
@@ -59,10 +59,16 @@ impl<D: Digest, MGD: Digest> Pss<D, MGD> {
     }
 }
 
-#[cfg(feature = "der")]
-impl<D, MGD> Pss<D, MGD> {
-    pub(in crate::rsa) fn salt_len(&self) -> Option<usize> {
-        self.salt_len
+impl<D: Digest, MGD: Digest> Named for Pss<D, MGD> {
+    fn named(&self, purpose: Purpose, bits: usize) -> Scheme {
+        let shortest: usize = match purpose {
+            Purpose::Sign => self.salt_len_to_sign(bits),
+            // A verifier that accepts any salt also accepts an empty one.
+            _ => self.salt_len.unwrap_or(0),
+        };
+        let min_salt_len: u16 = shortest.try_into().unwrap_or(u16::MAX);
+        let hashes: Option<(HashName, HashName)> = HashName::of::<D>().zip(HashName::of::<MGD>());
+        Scheme::Pss(hashes.map(|(hash, mgf1_hash)| PssSettings { hash, mgf1_hash, min_salt_len }))
     }
 }
 
@@ -77,10 +83,6 @@ impl<D: Digest, MGD: Digest> Signing for Pss<D, MGD> {
         rng: Option<&mut Random<'_>>,
     ) -> Result<(), Error> {
         self.erased().encode(block, bits, digest, rng)
-    }
-
-    fn blinds(&self, _: bool) -> bool {
-        self.is_blinded
     }
 
     fn accepts(&self, block: &mut [u8], bits: usize, digest: &[u8]) -> Result<bool, Error> {
@@ -167,13 +169,12 @@ impl<D: Digest, MGD: Digest> Default for Pss<D, MGD> {
 
 impl<D, MGD> Clone for Pss<D, MGD> {
     fn clone(&self) -> Self {
-        Self { salt_len: self.salt_len, is_blinded: self.is_blinded, hashes: PhantomData }
+        Self { salt_len: self.salt_len, hashes: PhantomData }
     }
 }
 
 impl<D, MGD> fmt::Debug for Pss<D, MGD> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Pss").field("salt_len", &self.salt_len).finish()?;
-        f.write_str(if self.is_blinded { ", blinded" } else { "" })
+        f.debug_struct("Pss").field("salt_len", &self.salt_len).finish()
     }
 }

@@ -14,12 +14,7 @@ type Bytes = Result<Vec<u8>, Error>;
 impl<const N: usize> PrivateKey<N> {
     /// Hashes a message with `D`, and [signs](Self::sign) it by PKCS#1 v1.5.
     pub fn pkcs1v15_sign<D: Digest + AssociatedOid>(&self, message: &[u8]) -> Bytes {
-        self.pkcs1v15_sign_prehash::<D>(&D::digest(message))
-    }
-
-    /// [Signs](Self::sign) a digest by PKCS#1 v1.5.
-    pub fn pkcs1v15_sign_prehash<D: Digest + AssociatedOid>(&self, digest: &[u8]) -> Bytes {
-        self.sign(Pkcs1v15Sign::new::<D>(), digest)
+        self.sign(Pkcs1v15Sign::new::<D>(), &D::digest(message))
     }
 
     /// Hashes a message with `D`, and [signs](Self::sign_with_rng) it by PSS.
@@ -28,16 +23,7 @@ impl<const N: usize> PrivateKey<N> {
         rng: &mut R,
         message: &[u8],
     ) -> Bytes {
-        self.pss_sign_prehash_with_rng::<D, R>(rng, &D::digest(message))
-    }
-
-    /// [Signs](Self::sign_with_rng) a digest by PSS.
-    pub fn pss_sign_prehash_with_rng<D: Digest, R: TryCryptoRng + ?Sized>(
-        &self,
-        rng: &mut R,
-        digest: &[u8],
-    ) -> Bytes {
-        self.sign_with_rng(rng, Pss::<D>::new(), digest)
+        self.sign_with_rng(rng, Pss::<D>::new(), &D::digest(message))
     }
 
     /// [Decrypts](Self::decrypt) by OAEP, with no label.

@@ -1,8 +1,8 @@
 //! Verifying signatures. Everything here is public, so nothing is wiped, and nothing needs a heap.
 
-use super::{Pkcs1v15Sign, Pss, SignatureScheme};
-use crate::rsa::PublicKey;
+use super::{Named, Pkcs1v15Sign, Pss, SignatureScheme};
 use crate::rsa::key::Public;
+use crate::rsa::{PublicKey, Purpose};
 use crate::word::Word;
 use crate::{Bytes, Error, slice};
 use digest::Digest;
@@ -16,7 +16,8 @@ impl<const N: usize> PublicKey<N> {
     ///
     /// # Errors
     /// [`Error::Verification`], or [`Error::SignatureLength`] unless it is exactly as long as the
-    /// key; [`Error::DigestLength`] or [`Error::KeyTooShort`] if no signature could be right.
+    /// key; [`Error::DigestLength`] or [`Error::KeyTooShort`] if no signature could be right; or
+    /// [`Error::Key`] if the key's [limits](crate::rsa::Limits) or [restriction](Self::restriction) forbid it.
     ///
     /// A PSS signature also fails if its salt has another length than the scheme's. OpenSSL
     /// 3.0, for one, signs with the longest salt. [`pss_salt_len`](Self::pss_salt_len) finds the length.
@@ -27,7 +28,7 @@ impl<const N: usize> PublicKey<N> {
         signature: &[u8],
     ) -> Result<(), Error> {
         let mut room: Bytes<N> = Bytes::default();
-        let block: &mut [u8] = self.signed_block(signature, &mut room)?;
+        let block: &mut [u8] = self.signed_block(&scheme, signature, &mut room)?;
         if scheme.accepts(block, self.bits(), digest)? { Ok(()) } else { Err(Error::Verification) }
     }
 
@@ -43,9 +44,13 @@ impl<const N: usize> PublicKey<N> {
         signature: &[u8],
     ) -> Result<usize, Error> {
         let mut room: Bytes<N> = Bytes::default();
-        let block: &mut [u8] = self.signed_block(signature, &mut room)?;
-        let scheme: Pss<D, MGD> = Pss::new_with_any_salt();
-        scheme.salt_in(block, self.bits(), digest)?.ok_or(Error::Verification)
+        // Whether the key allows the salt can be asked only once its length is known.
+        let longest: Pss<D, MGD> = Pss::new_with_salt(usize::MAX);
+        let block: &mut [u8] = self.signed_block(&longest, signature, &mut room)?;
+        let found: Option<usize> =
+            Pss::<D, MGD>::new_with_any_salt().salt_in(block, self.bits(), digest)?;
+        let len: usize = found.ok_or(Error::Verification)?;
+        self.view().permit(Purpose::Verify, &Pss::<D, MGD>::new_with_salt(len)).map(|()| len)
     }
 
     /// Hashes a message with `D`, and [verifies](Self::verify) its PKCS#1 v1.5 signature.
@@ -54,40 +59,24 @@ impl<const N: usize> PublicKey<N> {
         message: &[u8],
         signature: &[u8],
     ) -> Result<(), Error> {
-        self.pkcs1v15_verify_prehash::<D>(&D::digest(message), signature)
-    }
-
-    /// [Verifies](Self::verify) a PKCS#1 v1.5 signature on a digest.
-    pub fn pkcs1v15_verify_prehash<D: Digest + AssociatedOid>(
-        &self,
-        digest: &[u8],
-        signature: &[u8],
-    ) -> Result<(), Error> {
-        self.verify(Pkcs1v15Sign::new::<D>(), digest, signature)
+        self.verify(Pkcs1v15Sign::new::<D>(), &D::digest(message), signature)
     }
 
     /// Hashes a message with `D`, and [verifies](Self::verify) its PSS signature. The salt must
     /// be as long as the digest; [`pss_salt_len`](Self::pss_salt_len) finds any other length.
     pub fn pss_verify<D: Digest>(&self, message: &[u8], signature: &[u8]) -> Result<(), Error> {
-        self.pss_verify_prehash::<D>(&D::digest(message), signature)
+        self.verify(Pss::<D>::new(), &D::digest(message), signature)
     }
 
-    /// [Verifies](Self::verify) a PSS signature on a digest.
-    pub fn pss_verify_prehash<D: Digest>(
-        &self,
-        digest: &[u8],
-        signature: &[u8],
-    ) -> Result<(), Error> {
-        self.verify(Pss::<D>::new(), digest, signature)
-    }
-
-    /// The block that `signature` was made from, at the start of `room`.
+    /// The block that `signature` was made from, at the start of `room`, if the key may verify by `scheme`.
     fn signed_block<'a>(
         &self,
+        scheme: &dyn Named,
         signature: &[u8],
         room: &'a mut [u8],
     ) -> Result<&'a mut [u8], Error> {
         let key: Public<'_> = self.view();
+        key.permit(Purpose::Verify, scheme)?;
         let (len, expected): (usize, usize) = (signature.len(), key.byte_len());
         if len != expected {
             return Err(Error::SignatureLength { len, expected });

@@ -6,7 +6,7 @@ use crate::race::{Entrant, Method, Track};
 use crate::{bytes, intel, verified};
 use crypto_bigint::{BoxedUint, U1024};
 use ffa::rsa::sha2::{Digest, Sha256};
-use ffa::rsa::{Format, PrivateKey};
+use ffa::rsa::{Format, Pkcs1v15Sign, PrivateKey};
 use ffa::{FZ, FZ1024};
 use graviola::signing::rsa::{KeySize, SigningKey};
 use rand::{SeedableRng, rngs::StdRng};
@@ -70,6 +70,10 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
     let blinded = Entrant::unchecked("ffa", || key.apply_blinded(&mut rand::rng(), &x).unwrap());
     let entrants = vec![blinded, Entrant::unchecked("our raw", || key.apply(&x))];
     track.race(format!("RSA private {bits}, blinded, against raw"), Method::Median, entrants);
+    let digest = Sha256::digest(MESSAGE);
+    let signed = Entrant::unchecked("ffa", || key.sign(Pkcs1v15Sign::new::<Sha256>(), &digest).unwrap());
+    let entrants = vec![signed, Entrant::unchecked("our raw", || key.apply(&x))];
+    track.race(format!("RSA sign {bits}, base blinded, against raw"), Method::Median, entrants);
     for (private, name, input) in [(true, "private", x), (false, "public", y)] {
         let one = ours(|| if private { key.apply(&input) } else { public.apply(&input) }.unwrap());
         let batch = ours(|| {

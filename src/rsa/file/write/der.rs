@@ -1,18 +1,15 @@
 //! PKCS#1, PKCS#8 and SubjectPublicKeyInfo, byte for byte as OpenSSL writes them.
 
-use super::numbers;
+use super::{identifier, numbers};
 use crate::Error;
-use crate::error::KeyError;
-use crate::rsa::der::algorithm;
 use crate::rsa::file::text::Bytes;
 use crate::rsa::key::{Private, Public, Sign, to_bytes};
-use crate::rsa::{Format, PrivateKey, PublicKey, Restriction};
+use crate::rsa::{Format, PrivateKey, PublicKey, Purpose, Restriction};
 use alloc::string::String;
 use alloc::vec::Vec;
 use pkcs8::der::asn1::{AnyRef, BitStringRef, OctetStringRef};
 use pkcs8::der::referenced::OwnedToRef;
 use pkcs8::der::{Encode, Tag, pem};
-use pkcs8::spki::AlgorithmIdentifierOwned;
 use pkcs8::{LineEnding, PrivateKeyInfoRef, SubjectPublicKeyInfoRef};
 use zeroize::Zeroizing;
 
@@ -24,7 +21,7 @@ fn sequence<'a>(numbers: impl IntoIterator<Item = &'a [u8]>) -> Vec<u8> {
     numbers.into_iter().map(integer).collect::<Vec<AnyRef<'a>>>().to_der().expect(FITS)
 }
 
-fn bare_private_key(key: Private<'_>) -> Result<Bytes, KeyError> {
+fn bare_private_key(key: Private<'_>) -> Result<Bytes, Error> {
     let numbers: [Bytes; 8] = numbers::of_private_key(key, Sign::Signed)?;
     let version: &[u8] = &[0];
     Ok(sequence([version].into_iter().chain(numbers.iter().map(|x: &Bytes| &x[..]))).into())
@@ -34,34 +31,18 @@ fn bare_public_key(key: Public<'_>) -> Vec<u8> {
     sequence([&to_bytes(key.n.m, Sign::Signed)[..], &to_bytes(key.e, Sign::Signed)])
 }
 
-fn identifier(restriction: Option<Restriction>) -> AlgorithmIdentifierOwned {
-    algorithm::identifier(restriction).expect("a restriction that was read can be written")
-}
-
-fn private_key_info(key: Private<'_>, restriction: Option<Restriction>) -> Result<Bytes, KeyError> {
-    let (bare, algorithm) = (bare_private_key(key)?, identifier(restriction));
+fn private_key_info(key: Private<'_>) -> Result<Bytes, Error> {
+    let (algorithm, bare) =
+        (identifier::of_key(key.public, &Purpose::ALL)?, bare_private_key(key)?);
     let key: &OctetStringRef = OctetStringRef::new(&bare).expect(FITS);
     Ok(PrivateKeyInfoRef::new(algorithm.owned_to_ref(), key).to_der().expect(FITS).into())
 }
 
-fn public_key_info(key: Public<'_>, restriction: Option<Restriction>) -> Vec<u8> {
-    let (bare, algorithm) = (bare_public_key(key), identifier(restriction));
+fn public_key_info(key: Public<'_>) -> Result<Vec<u8>, Error> {
+    let (algorithm, bare) = (identifier::of_key(key, &Purpose::PUBLIC)?, bare_public_key(key));
     let subject_public_key: BitStringRef<'_> = BitStringRef::from_bytes(&bare).expect(FITS);
-    SubjectPublicKeyInfoRef { algorithm: algorithm.owned_to_ref(), subject_public_key }
-        .to_der()
-        .expect(FITS)
-}
-
-/// PKCS#8 that keeps a restriction to PSS.
-pub(in crate::rsa) fn restricted_private_key<const N: usize>(
-    key: &PrivateKey<N>,
-) -> Result<Bytes, Error> {
-    Ok(private_key_info(key.view(), key.public_key().restriction())?)
-}
-
-/// SubjectPublicKeyInfo that keeps a restriction to PSS.
-pub(in crate::rsa) fn restricted_public_key<const N: usize>(key: &PublicKey<N>) -> Vec<u8> {
-    public_key_info(key.view(), key.restriction())
+    let info = SubjectPublicKeyInfoRef { algorithm: algorithm.owned_to_ref(), subject_public_key };
+    Ok(info.to_der().expect(FITS))
 }
 
 fn to_pem(der: &[u8], format: Format, [pkcs1, pkcs8]: [&str; 2]) -> String {
@@ -72,18 +53,18 @@ fn to_pem(der: &[u8], format: Format, [pkcs1, pkcs8]: [&str; 2]) -> String {
 impl<const N: usize> PrivateKey<N> {
     /// The key as unencrypted DER. The length in bytes of each part of the key is public.
     ///
-    /// A restriction is left out. [`to_pkcs8_der`](pkcs8::EncodePrivateKey::to_pkcs8_der) keeps a PSS restriction.
-    ///
     /// # Errors
-    /// [`KeyError::NotTwoPrimes`] for a key with more than two primes.
+    /// [`KeyError::NotTwoPrimes`](crate::rsa::KeyError::NotTwoPrimes) for a key with more than two primes, or
+    /// as for [`PublicKey::to_der`].
     pub fn to_der(&self, format: Format) -> Result<Zeroizing<Vec<u8>>, Error> {
-        Ok(match format {
-            Format::Pkcs1 => bare_private_key(self.view()),
-            Format::Pkcs8 => private_key_info(self.view(), None),
-        }?)
+        if format == Format::Pkcs8 {
+            return private_key_info(self.view());
+        }
+        self.public_key().policy.check_kept(Restriction::NONE, &Purpose::ALL)?;
+        bare_private_key(self.view())
     }
 
-    /// The key as unencrypted PEM. What is public, and the error, are as for
+    /// The key as unencrypted PEM. What is public, and the errors, are as for
     /// [`to_der`](Self::to_der).
     ///
     /// ```
@@ -93,7 +74,7 @@ impl<const N: usize> PrivateKey<N> {
     /// let file = key.to_pem(Format::Pkcs8)?;
     /// assert_eq!(PrivateKey::decode(file.as_bytes())?.public_key(), key.public_key());
     ///
-    /// let file = key.public_key().to_pem(Format::Pkcs8);
+    /// let file = key.public_key().to_pem(Format::Pkcs8)?;
     /// assert_eq!(&PublicKey::decode(file.as_bytes())?, key.public_key());
     /// # Ok::<(), ffa::Error>(())
     /// ```
@@ -109,17 +90,19 @@ impl<const N: usize> PrivateKey<N> {
 impl<const N: usize> PublicKey<N> {
     /// The key as DER. All of it is public.
     ///
-    /// A restriction is left out. [`to_public_key_der`](pkcs8::EncodePublicKey::to_public_key_der) keeps
-    /// a PSS restriction.
-    pub fn to_der(&self, format: Format) -> Vec<u8> {
-        match format {
-            Format::Pkcs1 => bare_public_key(self.view()),
-            Format::Pkcs8 => public_key_info(self.view(), None),
+    /// # Errors
+    /// [`KeyError::WouldLoseRestriction`](crate::rsa::KeyError::WouldLoseRestriction) if the form cannot hold
+    /// the key's restriction. [`Format::Pkcs8`] holds one to PSS or to OAEP, and [`Format::Pkcs1`] holds none.
+    pub fn to_der(&self, format: Format) -> Result<Vec<u8>, Error> {
+        if format == Format::Pkcs8 {
+            return public_key_info(self.view());
         }
+        self.policy.check_kept(Restriction::NONE, &Purpose::PUBLIC)?;
+        Ok(bare_public_key(self.view()))
     }
 
-    /// The key as PEM. All of it is public.
-    pub fn to_pem(&self, format: Format) -> String {
-        to_pem(&self.to_der(format), format, ["RSA PUBLIC KEY", "PUBLIC KEY"])
+    /// The key as PEM. All of it is public, and the error is as for [`to_der`](Self::to_der).
+    pub fn to_pem(&self, format: Format) -> Result<String, Error> {
+        Ok(to_pem(&self.to_der(format)?, format, ["RSA PUBLIC KEY", "PUBLIC KEY"]))
     }
 }

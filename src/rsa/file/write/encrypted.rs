@@ -1,12 +1,12 @@
 //! Encrypted PKCS#8, by PBES2 with PBKDF2, HMAC-SHA-256 and AES-256-CBC, which other tools read most widely.
 
-use super::der::{FITS, restricted_private_key};
+use super::der::FITS;
 use crate::Error;
 use crate::error::KeyError;
-use crate::rsa::PrivateKey;
 use crate::rsa::file::forms::encrypted::{CIPHER_STACK_WORDS, MAX_PBKDF2_ROUNDS};
 use crate::rsa::file::text::Bytes;
 use crate::rsa::key::{Generator, Random};
+use crate::rsa::{Format, PrivateKey};
 use crate::slice::scratch;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -48,18 +48,18 @@ impl fmt::Debug for Password<'_> {
 }
 
 impl<const N: usize> PrivateKey<N> {
-    /// The key as encrypted PKCS#8, in DER. It keeps a restriction to PSS. The password's length, and the
+    /// The key as encrypted PKCS#8, in DER. The password's length, and the
     /// length in bytes of each part of the key, are public.
     ///
     /// # Errors
-    /// [`KeyError::NotTwoPrimes`], [`KeyError::EmptyPassword`] or [`Error::BadGenerator`]; or
+    /// Those of [`to_der`](Self::to_der), [`KeyError::EmptyPassword`] or [`Error::BadGenerator`]; or
     /// [`KeyError::TooMuchWork`] for over 5,000,000 rounds, since that file would not be read back.
     pub fn to_encrypted_der<R: TryCryptoRng + ?Sized>(
         &self,
         rng: &mut R,
         password: Password<'_>,
     ) -> Result<Vec<u8>, Error> {
-        let der: Bytes = restricted_private_key(self)?;
+        let der: Bytes = self.to_der(Format::Pkcs8)?;
         encrypt(&der, password, &mut Generator(rng))
     }
 

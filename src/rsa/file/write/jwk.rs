@@ -3,8 +3,9 @@
 use super::numbers;
 use crate::Error;
 use crate::rsa::file::text::Bytes;
-use crate::rsa::key::Sign;
-use crate::rsa::{PrivateKey, PublicKey};
+use crate::rsa::key::{Policy, Sign};
+use crate::rsa::restriction::{JWK_ALGS, JwkMarks};
+use crate::rsa::{PrivateKey, PublicKey, Purpose, Restriction};
 use alloc::string::String;
 use alloc::vec::Vec;
 use base64ct::{Base64UrlUnpadded, Encoding};
@@ -15,32 +16,26 @@ use zeroize::Zeroizing;
 /// The members that hold a key's numbers, in PKCS#1's order.
 const NAMES: [&str; 8] = ["n", "e", "d", "p", "q", "dp", "dq", "qi"];
 
-/// A JSON Web Key's name and purpose, which are public. The default has none.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct JwkMarks<'a> {
-    /// `kid`, the key's name. Its [thumbprint](PublicKey::jwk_thumbprint) makes a good one.
-    pub kid: Option<&'a str>,
-    /// `use`, such as `sig` or `enc`.
-    pub key_use: Option<&'a str>,
-    /// `key_ops`, such as `verify`.
-    pub key_ops: &'a [&'a str],
-    /// `alg`, such as `RS256`.
-    pub alg: Option<&'a str>,
-}
-
 impl<const N: usize> PublicKey<N> {
     /// The key as a JSON Web Key, on one line. All of it is public.
+    ///
+    /// A restricted key gets the `alg`, `use` or `key_ops` that says so, where `marks` leaves them out.
+    ///
+    /// # Errors
+    /// [`KeyError::WouldLoseRestriction`](crate::rsa::KeyError::WouldLoseRestriction) if the marks allow more
+    /// than the key's restriction does.
     ///
     /// ```
     /// use ffa::rsa::{JwkMarks, Limits, RsaPublicKey, jwk_set};
     /// # let key = RsaPublicKey::from_be_bytes(&[0xff; 256], &[1, 0, 1], Limits::default())?;
     /// let kid = key.jwk_thumbprint();
-    /// let jwk = key.to_jwk(JwkMarks { kid: Some(&kid), alg: Some("RS256"), ..JwkMarks::default() });
+    /// let jwk = key.to_jwk(JwkMarks { kid: Some(&kid), alg: Some("RS256"), ..JwkMarks::default() })?;
     /// assert_eq!(RsaPublicKey::decode(jwk_set(&[jwk]).as_bytes())?, key);
     /// # Ok::<(), ffa::Error>(())
     /// ```
-    pub fn to_jwk(&self, marks: JwkMarks<'_>) -> String {
-        object(marks, &[self.n_bytes().into(), self.e_bytes().into()])
+    pub fn to_jwk(&self, marks: JwkMarks<'_>) -> Result<String, Error> {
+        let marks: String = members(marks, &self.policy, false)?;
+        Ok(object(&marks, &[self.n_bytes().into(), self.e_bytes().into()]))
     }
 
     /// The key's thumbprint by RFC 7638, with SHA-256 and in base64url. All of it is public.
@@ -57,41 +52,71 @@ impl<const N: usize> PrivateKey<N> {
     /// public.
     ///
     /// # Errors
-    /// [`KeyError::NotTwoPrimes`](crate::rsa::KeyError::NotTwoPrimes) for a key with more than two primes.
+    /// [`KeyError::NotTwoPrimes`](crate::rsa::KeyError::NotTwoPrimes) for a key with more than two primes,
+    /// or as for [`PublicKey::to_jwk`].
     pub fn to_jwk(&self, marks: JwkMarks<'_>) -> Result<Zeroizing<String>, Error> {
-        Ok(object(marks, &numbers::of_private_key(self.view(), Sign::Unsigned)?).into())
+        let marks: String = members(marks, &self.public_key().policy, true)?;
+        Ok(object(&marks, &numbers::of_private_key(self.view(), Sign::Unsigned)?).into())
     }
 }
 
 /// The key set that holds these JSON Web Keys, as `to_jwk` writes them. They are copied and not checked.
-/// Their lengths are public. If any of them is private, put the result in `Zeroizing`.
-pub fn jwk_set<T: core::ops::Deref<Target: AsRef<str>>>(keys: &[T]) -> String {
+/// Their lengths are public. They may be private, so the set is wiped on drop.
+pub fn jwk_set<T: core::ops::Deref<Target: AsRef<str>>>(keys: &[T]) -> Zeroizing<String> {
     let mut pieces: Vec<&str> = alloc::vec![r#"{"keys":["#];
     for (i, key) in keys.iter().enumerate() {
         pieces.extend([if i == 0 { "" } else { "," }, (**key).as_ref()]);
     }
     pieces.push("]}");
-    pieces.concat()
+    pieces.concat().into()
 }
 
-/// The JSON of a key with the first few of the [`NAMES`].
-fn object(marks: JwkMarks<'_>, numbers: &[Bytes]) -> String {
+/// The marks as members of a JSON object, each after a comma. Marks that are left out are filled in, for as long
+/// as the others allow more than the key does.
+fn members(given: JwkMarks<'_>, policy: &Policy, is_private: bool) -> Result<String, Error> {
+    let own: Restriction = policy.restriction;
+    let purposes: &[Purpose] = if is_private { &Purpose::ALL } else { &Purpose::PUBLIC };
+    let check = |marks: JwkMarks<'_>| policy.check_kept(marks.restriction(is_private), purposes);
+    let allowed: Vec<Purpose> = purposes.iter().copied().filter(|&one| own.allows(one)).collect();
+    let key_ops: Vec<&str> = allowed.iter().map(|purpose| purpose.key_ops()[0]).collect();
+
+    let mut marks: JwkMarks<'_> = given;
+    let mut algs =
+        JWK_ALGS.iter().filter(|(_, alg)| own.scheme().is_some_and(|own| own.covers(*alg)));
+    // Of several that would do, only the caller can say which is meant.
+    if let (Some(&(alg, _)), None) = (algs.next(), algs.next()) {
+        marks.alg = marks.alg.or(Some(alg));
+    }
+    if let (Err(_), [first, rest @ ..]) = (check(marks), &allowed[..])
+        && rest.iter().all(|other| other.key_use() == first.key_use())
+    {
+        marks.key_use = marks.key_use.or(Some(first.key_use()));
+    }
+    if check(marks).is_err() && marks.key_ops.is_empty() {
+        marks.key_ops = &key_ops;
+    }
+    check(marks)?;
+
     let marks: [(&str, Value); 4] = [
         ("kid", marks.kid.into()),
         ("use", marks.key_use.into()),
         ("key_ops", Some(marks.key_ops).filter(|ops: &&[&str]| !ops.is_empty()).into()),
         ("alg", marks.alg.into()),
     ];
-    let marks: String = marks
+    Ok(marks
         .iter()
         .filter(|(_, value)| !value.is_null())
         .map(|(name, value)| alloc::format!(r#","{name}":{value}"#))
-        .collect();
+        .collect())
+}
+
+/// The JSON of a key with these `marks`, and the first few of the [`NAMES`].
+fn object(marks: &str, numbers: &[Bytes]) -> String {
     let digits: Vec<Zeroizing<String>> =
         numbers.iter().map(|x: &Bytes| Base64UrlUnpadded::encode_string(x).into()).collect();
 
     // `concat` allocates once, whereas a string that grew would leave copies of the secrets behind.
-    let mut pieces: Vec<&str> = alloc::vec![r#"{"kty":"RSA""#, &marks];
+    let mut pieces: Vec<&str> = alloc::vec![r#"{"kty":"RSA""#, marks];
     for (name, digits) in NAMES.iter().zip(&digits) {
         pieces.extend([",\"", name, "\":\"", digits, "\""]);
     }

@@ -7,7 +7,7 @@ use crate::error::KeyError;
 use crate::rsa::file::forms::ssh::PRIVATE_MAGIC;
 use crate::rsa::file::text::{self, Bytes};
 use crate::rsa::key::{Public, Sign, to_bytes};
-use crate::rsa::{PrivateKey, PublicKey};
+use crate::rsa::{PrivateKey, PublicKey, Purpose, Restriction};
 use alloc::string::String;
 use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
@@ -28,9 +28,11 @@ impl<const N: usize> PublicKey<N> {
     /// All of it is public.
     ///
     /// # Errors
-    /// [`KeyError::BadComment`] if the comment has a control character, or over 4096 bytes.
+    /// [`KeyError::BadComment`] if the comment has a control character, or over 4096 bytes; or
+    /// [`KeyError::WouldLoseRestriction`] for a restricted key.
     pub fn to_openssh(&self, comment: &str) -> Result<String, Error> {
         check_comment(comment)?;
+        self.policy.check_kept(Restriction::NONE, &Purpose::PUBLIC)?;
         let digits: String = Base64::encode_string(&public_key(self.view()));
         let space: &str = if comment.is_empty() { "" } else { " " };
         Ok(alloc::format!("{ALGORITHM} {digits}{space}{comment}\n"))
@@ -45,6 +47,7 @@ impl<const N: usize> PrivateKey<N> {
     /// [`KeyError::NotTwoPrimes`], or as for [`PublicKey::to_openssh`].
     pub fn to_openssh(&self, comment: &str) -> Result<Zeroizing<String>, Error> {
         check_comment(comment)?;
+        self.public_key().policy.check_kept(Restriction::NONE, &Purpose::ALL)?;
         let numbers: [Bytes; 8] = numbers::of_private_key(self.view(), Sign::Signed)?;
         Ok(armoured(&private_key(self.view().public, &numbers, comment)))
     }
