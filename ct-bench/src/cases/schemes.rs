@@ -22,7 +22,8 @@ pub(super) fn cases() -> Vec<Case> {
     let mut cases = vec![
         Case::prepared("PrivateKey::sign, PKCS#1 v1.5", key_and_bytes, |(key, x)| {
             key.pkcs1v15_sign::<Sha256>(&x.to_be_bytes()).unwrap()
-        }),
+        })
+        .wipes(),
         Case::prepared("PrivateKey::sign_with_rng, PSS", key_and_bytes, |(key, x)| {
             key.pss_sign_with_rng::<Sha224, _>(&mut secret_rng(x), &x.to_be_bytes()).unwrap()
         }),

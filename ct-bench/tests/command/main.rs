@@ -29,12 +29,33 @@ fn scratch(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
 }
 
+/// A file that a release wrote.
+fn stored(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/data/stored").join(name)
+}
+
+/// A program that reads the stored report finds each of its fields, with the same type, in the `new` one.
+fn assert_reads_like(new: &Value, name: &str) {
+    let old: Value = serde_json::from_slice(&fs::read(stored(name)).unwrap()).unwrap();
+    let has_all = |new: &Value, old: &Value| {
+        let kind = std::mem::discriminant::<Value>;
+        old.as_object()
+            .unwrap()
+            .iter()
+            .all(|(field, old)| new.get(field).map(kind) == Some(kind(old)))
+    };
+    assert!(has_all(new, &old) && new["format"] == old["format"], "{new}");
+    for old in old["rows"].as_array().unwrap() {
+        assert!(new["rows"].as_array().unwrap().iter().any(|new| has_all(new, old)), "{old}");
+    }
+}
+
 #[test]
 #[cfg_attr(debug_assertions, ignore = "needs --release")]
 fn a_clean_run_exits_zero_and_writes_its_reports() {
     let folder = scratch("report");
-    let (status, output) =
-        run(ct_bench("--filter overflowing_sub --seed 77 --report").arg(&folder));
+    let mut command = ct_bench("--filter overflowing_sub --seed 77 --report");
+    let (status, output) = run(command.arg(&folder).arg("--accepted").arg(stored("accepted.toml")));
     assert_eq!(status, 0, "{output}");
     let json: Value =
         serde_json::from_slice(&fs::read(folder.join("report.json")).unwrap()).unwrap();
@@ -53,10 +74,8 @@ fn a_clean_run_exits_zero_and_writes_its_reports() {
                 || controls.iter().all(|row| row["detail"].as_str().unwrap().contains(".rs:"))
         );
     }
-    // These are the fields of format 1.
-    for field in ["compiler", "cpu", "long", "threshold", "not_run"] {
-        assert!(!json[field].is_null(), "{field}");
-    }
+    assert_reads_like(&json, "report.json");
+    // Every row has these fields.
     for field in [
         "audit", "backend", "build", "case", "bits", "control", "leak", "classes", "samples",
         "detail",

@@ -1,6 +1,6 @@
 //! `ct-bench prove`, and programs that prove their own code.
 
-use crate::{ct_bench, run, scratch};
+use crate::{assert_reads_like, ct_bench, run, scratch};
 use serde_json::Value;
 use std::path::Path;
 use std::process::Command;
@@ -25,6 +25,7 @@ fn a_proof_exits_zero_and_reports_its_controls_and_mutants() {
     let json: Value =
         serde_json::from_slice(&std::fs::read(folder.join("proofs.json")).unwrap()).unwrap();
     assert_eq!((&json["format"], &json["verdict"]), (&1.into(), &"proved".into()));
+    assert_reads_like(&json, "proofs.json");
     let (claims, controls): (Vec<_>, Vec<_>) =
         json["rows"].as_array().unwrap().iter().partition(|row| row["control"].is_null());
     let bits: Vec<_> = claims.iter().map(|row| row["bits"].as_u64().unwrap()).collect();

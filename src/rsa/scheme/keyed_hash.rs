@@ -1,8 +1,9 @@
 //! Hashes that are keyed by the private exponent d, and the random numbers for blinding that come of them.
 
-use super::hash::{Hash, with_hashes};
+use super::hash::Hash;
 use crate::Error;
 use crate::rsa::key::{Private, Random};
+use crate::slice::scratch;
 use crate::word::Word;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use hmac::{Hmac, KeyInit, Mac};
@@ -56,8 +57,13 @@ pub(super) fn with_stream<R>(
     let count: usize = STREAMS.load(Relaxed);
     STREAMS.store(count.wrapping_add(1), Relaxed);
     let mut seed: Zeroizing<[u8; HASH_LEN]> = Zeroizing::default();
-    with_hashes(|| *seed = seed_for(key, count, input));
+    with_sha256(|| *seed = seed_for(key, count, input));
     work(input, &mut Stream { seed: &seed, position: 0, generator })
+}
+
+/// Runs `work`, which hashes secrets. The 4 KiB that every wipe of the stack clears cover SHA-256's frames.
+fn with_sha256(work: impl FnOnce()) {
+    scratch::then_wipe_stack(0, || crate::with_data_independent_timing(work));
 }
 
 fn seed_for(key: Private<'_>, count: usize, input: &[u8]) -> [u8; HASH_LEN] {
@@ -82,7 +88,7 @@ impl TryRng for Stream<'_, '_> {
             None => bytes.fill(0),
         }
         let Self { seed, position, .. } = self;
-        with_hashes(|| {
+        with_sha256(|| {
             for bytes in bytes.chunks_mut(HASH_LEN) {
                 Hash::of::<Sha256>().xor(bytes, &[&seed[..], &position.to_le_bytes()]);
                 *position += 1;
