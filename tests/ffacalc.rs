@@ -2,6 +2,8 @@
 
 #[path = "ffacalc/export.rs"]
 mod export;
+#[path = "ffacalc/policy.rs"]
+mod policy;
 #[path = "ffacalc/rsa.rs"]
 mod rsa;
 
@@ -92,6 +94,12 @@ fn each_op_leaves_the_stack_it_should() {
         assert_eq!(output(&["64", "-e", &format!("{tape} Q never run")], ""), expected, "{tape}");
     }
     assert_eq!(output(&["64"], "[a [b] (é) ] .1 .2#"), "a [b] (é) 0000000000000002\n");
+}
+
+#[test]
+fn a_stored_tape_prints_what_it_printed_when_it_was_released() {
+    let printed = output(&["64"], include_bytes!("data/stored/every-op.tape"));
+    assert_eq!(printed, include_str!("data/stored/every-op.out"));
 }
 
 #[test]
@@ -308,9 +316,10 @@ fn a_password_file_reads_the_same_however_it_was_saved() {
         utf16("\u{feff}sesame\r\n", u16::to_le_bytes),
     ] {
         std::fs::write(&path, saved).unwrap();
-        let opened = run(&open, "");
-        assert_eq!(opened.code, 0, "{}", opened.err);
-        assert_eq!(opened.out, run(&["rsa", "export", "--key", "tests/data/rsa512.pem"], "").out);
+        assert_eq!(
+            output(&open, ""),
+            output(&["rsa", "export", "--key", "tests/data/rsa512.pem"], "")
+        );
     }
     for (saved, cause) in [
         (b"Sesame\n".to_vec(), "password is wrong, or the encrypted key is damaged\n"),

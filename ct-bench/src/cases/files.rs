@@ -58,16 +58,14 @@ pub(super) fn cases() -> Vec<Case> {
         text("PrivateKey::decode, PEM", |pick| {
             (*super::keys::key(pick).to_pem(Format::Pkcs8).unwrap()).clone()
         }),
-        text("PrivateKey::decode, base64", |pick| {
-            format!("KEY={}", Base64::encode_string(&marked_der(pick)))
-        }),
+        text("PrivateKey::decode, base64", |pick| Base64::encode_string(&marked_der(pick))),
         text("PrivateKey::decode, JSON value", |pick| {
             let pem = super::keys::key(pick).to_pem(Format::Pkcs8).unwrap();
             format!("{{\"comment\": \"a\", \"key\": {:?}}}", *pem)
         }),
-        text("PrivateKey::decode, YAML with base64 of PEM", |pick| {
+        text("PrivateKey::decode, base64 of PEM", |pick| {
             let pem = super::keys::key(pick).to_pem(Format::Pkcs8).unwrap();
-            format!("key: |\n  {}\n", Base64::encode_string(pem.as_bytes()))
+            Base64::encode_string(pem.as_bytes())
         }),
         text("PrivateKey::decode, XML", xml),
         Case::prepared("PrivateKey::decode, BER", |[pick]: &[FZ512; 1]| marked_ber(pick), decode),
