@@ -140,6 +140,8 @@ fn a_key_file_of_the_largest_size_is_refused_in_one_pass_and_30_mb() {
     let mut files: Vec<Vec<u8>> = texts
         .map(|(start, unit, end)| [start, &unit.repeat(ROOM / unit.len()), end].concat().into())
         .into();
+    let marked = format!(r#"{{"kty":"RSA","key_ops":[{}0]}},"#, "0,".repeat(15));
+    files.push(format!("[{}0]", marked.repeat(ROOM / marked.len())).into());
     files.push(b"\x30\x80".repeat(ROOM / 2));
     files.push([&b"\x30\x80"[..], &[2, 0].repeat(ROOM / 2), &[0, 0]].concat());
     let read_all = move || {

@@ -89,14 +89,16 @@ fn structure(value: &[u8]) -> Result<KeyEntry, KeyError> {
         }
         [Sequence, BitString] => (Kind::Public, public_key_info(value)),
         #[cfg(feature = "encrypted")]
-        [Sequence, OctetString] if Locked::parse(value).is_ok() => {
-            let locked: KeyEntry = KeyEntry::new(Kind::Private, Err(KeyError::Encrypted));
-            return Ok(KeyEntry { content: Content::Encrypted(value.to_vec().into()), ..locked });
-        }
-        #[cfg(feature = "encrypted")]
-        [Sequence, OctetString] => {
-            (Kind::Private, Locked::parse(value).and(Err(KeyError::Damaged)))
-        }
+        [Sequence, OctetString] => match Locked::parse(value) {
+            Ok(_) => {
+                let content = Content::Encrypted(value.to_vec().into());
+                return Ok(KeyEntry {
+                    content,
+                    ..KeyEntry::new(Kind::Private, Err(KeyError::Encrypted))
+                });
+            }
+            Err(cause) => (Kind::Private, Err(cause)),
+        },
         #[cfg(not(feature = "encrypted"))]
         [Sequence, OctetString] => (Kind::Private, Err(KeyError::Encrypted)),
         [Sequence, Sequence, BitString] => {

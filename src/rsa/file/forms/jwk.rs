@@ -21,8 +21,8 @@ const NAMES: [&str; 16] = [
     "keys",
 ];
 
-/// RFC 7517 names eight operations. A far longer list would only waste memory.
-const MAX_KEY_OPS: usize = 64;
+/// RFC 7517 names eight operations. A longer list than this is kept as one unknown name, to bound memory.
+const MAX_KEY_OPS: usize = 16;
 
 /// The keys in `json`, if it is one key, a set or an array of keys. The error is for JSON that is not valid.
 pub(super) fn keys(json: &str) -> Result<Option<Keys>, KeyError> {
