@@ -8,7 +8,8 @@
 //! A key type of width `N` holds any key from 512 bits up to 64·N, and runs at the key's own size.
 //! [`RsaPrivateKey`] and [`RsaPublicKey`] hold up to 16,384 bits.
 //!
-//! Every scheme checks the key's [`Limits`] and its [`Restriction`], and blinds the private operation.
+//! Every scheme checks the key's [`Restriction`], and blinds the private operation. Signing, verifying and
+//! encrypting also check its [`Limits`].
 //!
 //! The lengths of n in bits and of the primes in words are public, and so is e. Inputs, results
 //! and every other part of a private key are secret.

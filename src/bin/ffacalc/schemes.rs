@@ -115,9 +115,11 @@ pub fn verify(options: &Signing, path: &Path) -> Result<(), Stop> {
         }
         _ => None,
     };
+    let or_any: &str =
+        if key.restriction().is_none() { ", or --salt-length auto for any" } else { "" };
     Err(about(path.display())(match (salt_len, verdict) {
         (Some(len), _) => format!(
-            "the signature is not valid for this salt length, but would pass with a salt of {len} bytes; if the signer means that, use --salt-length {len}, or --salt-length auto for any"
+            "the signature is not valid for this salt length, but would pass with a salt of {len} bytes; if the signer means that, use --salt-length {len}{or_any}"
         ),
         // The library's message also suspects the salt, which has been ruled out.
         (_, Err(Error::Verification)) => {

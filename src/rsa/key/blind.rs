@@ -169,7 +169,7 @@ impl Private<'_> {
     fn raise_to_d_less_one(self, xs: &mut [Word], ks: &[[Word; 2]]) {
         let (len, count): (usize, usize) = (self.d.len(), xs.len() / self.d.len());
         let k = |half: usize, i: usize| ks.get(i).map(|pair: &[Word; 2]| pair[half]);
-        // The room for each exponent, given what its multiple of k is taken from.
+        // The words in an exponent: those of d, or if a multiple of a number of m words is added, m + 1.
         let room = |d: &[Word], m: usize| if ks.is_empty() { d.len() } else { m + 1 };
         let Some(crt @ Crt { primes: [p, q], exponents: [dp, dq], .. }) = self.crt else {
             let e: &[Word] = trimmed(self.public.e);

@@ -17,7 +17,7 @@ pub(in crate::rsa) struct Policy {
 }
 
 impl Policy {
-    /// For a call that takes no limits.
+    /// For a call that takes no limits. Unlike `within(Limits::DEFAULT)`, it lets a weak key load.
     pub(in crate::rsa) const USUAL: Self = Self { limits: None, restriction: Restriction::NONE };
 
     pub(in crate::rsa) const fn within(limits: Limits) -> Self {

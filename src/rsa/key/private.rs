@@ -140,7 +140,8 @@ impl<const N: usize> PrivateKey<N> {
         self.public.lift_restriction();
     }
 
-    /// A copy of the key's parts, or none if it has more than two primes, which is public.
+    /// A copy of the key's parts, or none if it has more than two primes, which is public. They are plain
+    /// numbers, so a key that is built from them has the default limits, and no restriction.
     pub fn components(&self) -> Option<Components<N>> {
         let Crt { primes: [p, q], exponents: [dp, dq], q_inv } = self.view().crt?;
         let (n, e, zero) = (*self.public.modulus(), *self.public.exponent(), FZ::ZERO);

@@ -18,7 +18,7 @@ pub struct JwkMarks<'a> {
 
 impl JwkMarks<'_> {
     /// What `use`, `key_ops` and `alg` all allow. A private key that may sign or decrypt may also verify or
-    /// encrypt.
+    /// encrypt. An empty `key_ops` or `alg` counts as none.
     pub(in crate::rsa) fn restriction(self, is_private: bool) -> Restriction {
         let scheme: Option<Scheme> = self.alg.filter(|alg| !alg.is_empty()).map(|alg: &str| {
             let known: Option<&(&str, Scheme)> = JWK_ALGS.iter().find(|(name, _)| *name == alg);

@@ -33,7 +33,7 @@ impl Purpose {
         match scheme {
             Scheme::Pkcs1v15Sign(_) | Scheme::Pss(_) => self.is_for_signatures(),
             Scheme::Pkcs1v15Encrypt | Scheme::Oaep(_) => !self.is_for_signatures(),
-            Scheme::Unknown => true,
+            Scheme::Unknown => false,
         }
     }
 }
@@ -98,8 +98,8 @@ impl fmt::Display for Restriction {
         const NAMES: [&str; 4] = ["signing", "verifying", "encrypting", "decrypting"];
         let mut names = NAMES.iter().zip(self.purposes).filter(|&(_, is_allowed)| is_allowed);
         match (self.scheme, names.next()) {
-            (_, None) => f.write_str("no use that ffa knows"),
             (Some(scheme), _) if *self == Self::to(scheme) => scheme.fmt(f),
+            (_, None) => f.write_str("uses that ffa does not know, or that exclude each other"),
             (scheme, Some((first, _))) => {
                 f.write_str(first)?;
                 names.try_for_each(|(name, _)| write!(f, " and {name}"))?;

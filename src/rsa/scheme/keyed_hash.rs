@@ -31,7 +31,7 @@ pub(super) fn hash_of_d(d: &[Word], len: usize) -> Sha256 {
 }
 
 /// How many [`Stream`]s the process has made. Some small CPUs cannot add atomically, so two threads may see
-/// one count, as may a process and its fork. They then get the same stream only for the same input.
+/// one count, as do a process and its fork, or its next run. They then get the same stream only for the same input.
 static STREAMS: AtomicUsize = AtomicUsize::new(0);
 
 /// The random bytes that blind one private operation. They need no generator:

@@ -1,5 +1,5 @@
 //! The schemes of RFC 8017. Each only encodes and decodes a block of the key's length. `blocks.rs` signs,
-//! encrypts and decrypts with them, and `verify.rs` verifies. Each of those four first checks the key's policy.
+//! encrypts and decrypts with them, and `verify.rs` verifies. Both files first check the key's policy.
 //!
 //! The other calls are ways in to those: `buffers.rs` has the ones that need no heap, `operations.rs` and
 //! `shorthand.rs` return a `Vec`, and `keyed.rs` has the traits of the `signature` crate.
@@ -50,7 +50,8 @@ pub trait NamedScheme: Named {}
 impl<S: Named> NamedScheme for S {}
 
 pub(super) trait Named {
-    /// The narrowest restriction to a scheme that this use of a key of so many `bits` meets.
+    /// The scheme and its settings, to compare with the restriction of a key of so many `bits`. Settings that a
+    /// restriction cannot name, such as a rare hash, are left out. Only a key that allows any settings then passes.
     fn named(&self, purpose: Purpose, bits: usize) -> Scheme;
 }
 

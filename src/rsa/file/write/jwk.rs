@@ -71,8 +71,8 @@ pub fn jwk_set<T: core::ops::Deref<Target: AsRef<str>>>(keys: &[T]) -> Zeroizing
     pieces.concat().into()
 }
 
-/// The marks as members of a JSON object, each after a comma. Marks that are left out are filled in, for as long
-/// as the others allow more than the key does.
+/// The marks as members of a JSON object, each after a comma. Those that the caller has left out are filled in from
+/// the key's restriction.
 fn members(given: JwkMarks<'_>, policy: &Policy, is_private: bool) -> Result<String, Error> {
     let own: Restriction = policy.restriction;
     let purposes: &[Purpose] = if is_private { &Purpose::ALL } else { &Purpose::PUBLIC };
@@ -83,10 +83,11 @@ fn members(given: JwkMarks<'_>, policy: &Policy, is_private: bool) -> Result<Str
     let mut marks: JwkMarks<'_> = given;
     let mut algs =
         JWK_ALGS.iter().filter(|(_, alg)| own.scheme().is_some_and(|own| own.covers(*alg)));
-    // Of several that would do, only the caller can say which is meant.
+    // First `alg`, if just one would do. Of several, only the caller can say which is meant.
     if let (Some(&(alg, _)), None) = (algs.next(), algs.next()) {
         marks.alg = marks.alg.or(Some(alg));
     }
+    // If that allows too much, `use`; and if that still does, `key_ops`.
     if let (Err(_), [first, rest @ ..]) = (check(marks), &allowed[..])
         && rest.iter().all(|other| other.key_use() == first.key_use())
     {
