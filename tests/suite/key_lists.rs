@@ -1,12 +1,13 @@
 //! Listing a file's keys and picking one; the rarer forms; and the checks on a whole file.
 
 use crate::key_files::{base64, data, read, value};
-use crate::key_samples::{A, a_and_b, group, pem, private, public, two_keys};
-use ffa::rsa::{Format, Half, KeyError, KeyFile, PrivateKey, PublicKey};
+use crate::key_samples::{A, a_and_b, group, pem, private, public};
+use ffa::rsa::{Format, KeyError, KeyFile, PrivateKey, PublicKey};
 
 #[test]
 #[cfg(feature = "jwk")]
 fn a_set_lists_its_keys_with_their_marks_and_gives_the_one_picked() {
+    use ffa::rsa::Half;
     use ffa::rsa::Purpose::{Decrypt, Encrypt, Sign, Verify};
     let [a, b] = a_and_b();
     let keys = [
@@ -111,6 +112,8 @@ fn ber_xml_and_the_oaep_key_type_are_read() {
 #[test]
 #[cfg(feature = "encrypted")]
 fn only_its_password_shows_whether_a_locked_key_is_the_one_beside_it() {
+    use crate::key_samples::two_keys;
+    use ffa::rsa::Half;
     let ([a, b], locked) = (a_and_b(), data!("password"));
     let opened = |file: &str| {
         PublicKey::<32>::decode_with_password(file.as_bytes(), "sesame").map(|key| key.bits())
@@ -166,6 +169,7 @@ fn a_copy_of_a_key_never_loses_its_restriction() {
 #[test]
 #[cfg(feature = "jwk")]
 fn a_copy_of_a_key_never_loses_its_marks() {
+    use ffa::rsa::Half;
     let [a, _] = a_and_b();
     let disagree = Err(KeyError::CopiesDisagree.into());
     for (half, [kept, other], expected) in [

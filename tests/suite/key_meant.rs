@@ -29,7 +29,7 @@ fn whatever_is_in_a_comment_or_an_unknown_member_the_key_is_the_same() {
     for_all(300, prop::collection::vec(fragment(&b), 0..8), |fragments| {
         let text = fragments.concat();
         let (line, quoted) = (text.replace(['\n', '\r'], " "), json(&text));
-        let data = text.replace("]]>", "").replace(|c| c < ' ' || c > '\u{fffd}', "");
+        let data = text.replace("]]>", "").replace(|c| !(' '..='\u{fffd}').contains(&c), "");
         let mut files = vec![
             format!("# {line}\n{}", a.public_pem),
             format!("# {line}\nKEY={:?}\n", a.public_pem),

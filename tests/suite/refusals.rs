@@ -1,6 +1,6 @@
 //! Key files that are refused, and the cause that each is given.
 
-use crate::key_files::{base64, data, read, sequence, value};
+use crate::key_files::{data, read, sequence, value};
 use crate::rsa::prime;
 use ffa::rsa::{Format, KeyError, MAX_FILE_BYTES, PrivateKey};
 use ffa::{Error, FZ};
@@ -95,7 +95,10 @@ fn other_kinds_of_key_are_named() {
     #[cfg(feature = "ssh")]
     {
         let blob = [&b"\0\0\0\x07ssh-dss"[..], &[0, 0, 0, 1, 5].repeat(4)].concat();
-        assert_eq!(cause(format!("ssh-dss {}", base64(&blob))), KeyError::NotRsa("DSA"));
+        assert_eq!(
+            cause(format!("ssh-dss {}", crate::key_files::base64(&blob))),
+            KeyError::NotRsa("DSA")
+        );
     }
 }
 
@@ -151,10 +154,9 @@ fn an_encrypted_key_is_held_to_sane_settings() {
     }
 
     // About one wrong password in 256 gives padding that looks right.
-    let file = base64(&file([2, 1, 1]));
+    let file = file([2, 1, 1]);
     for password in 0..600u32 {
-        let outcome =
-            PrivateKey::<8>::decode_with_password(file.as_bytes(), password.to_le_bytes());
+        let outcome = PrivateKey::<8>::decode_with_password(&file, password.to_le_bytes());
         assert_eq!(outcome.unwrap_err(), KeyError::WrongPassword.into());
     }
 }

@@ -329,7 +329,13 @@ fn the_heap_is_wiped_before_it_is_freed() {
         let d =
             PrivateKey::<32>::decode(pem.as_bytes()).unwrap().components().unwrap().d.to_be_bytes();
         let utf16 = format!("\u{feff}{pem}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-        for file in [pem.into(), lines.concat().into(), pem.replace('\n', "\\n").into(), utf16] {
+        for file in [
+            pem.into(),
+            pem.repeat(9).into(),
+            lines.concat().into(),
+            pem.replace('\n', "\\n").into(),
+            utf16,
+        ] {
             let file: Vec<u8> = file;
             let work = || {
                 _ = PrivateKey::<32>::decode(&file)
@@ -337,7 +343,8 @@ fn the_heap_is_wiped_before_it_is_freed() {
                     .to_pem(ffa::rsa::Format::Pkcs8)
                     .unwrap()
             };
-            assert!(!frees(lines[8].as_bytes(), &work) && !frees(&d[8..], &work));
+            assert!(lines.iter().skip(6).take(19).all(|line| !frees(line.as_bytes(), &work)));
+            assert!(!frees(&d[8..], &work));
         }
         let [_, key] = crate::key_samples::a_and_b();
         let mut files = vec![key.xml(8, "")];
@@ -359,7 +366,7 @@ fn writing_a_private_key_frees_no_copy_of_it() {
     let d = key.components().unwrap().d.to_be_bytes();
     let password = Password::new("sesame").with_rounds(1.try_into().unwrap());
     let writers: [&dyn Fn() -> ffa::zeroize::Zeroizing<String>; 3] = [
-        &|| jwk_set(&[key.to_jwk(JwkMarks::default()).unwrap()]).into(),
+        &|| jwk_set(&[key.to_jwk(JwkMarks::default()).unwrap()]),
         &|| key.to_openssh("").unwrap(),
         &|| key.to_pkcs8_pem(LineEnding::LF).unwrap(),
     ];

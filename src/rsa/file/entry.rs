@@ -10,6 +10,10 @@ use crate::rsa::{Limits, PrivateKey, PublicKey, Purpose, Restriction};
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
+use zeroize::Zeroize;
+
+/// The most keys in one file. It bounds the memory that their list takes.
+const MAX_KEYS: usize = 10_000;
 
 /// One key of a [`KeyFile`](super::KeyFile). It may be locked, damaged or of another algorithm, which
 /// [`refusal`](Self::refusal) tells. Its secrets are wiped on drop, and `Debug` shows none of them.
@@ -216,6 +220,38 @@ impl KeyEntry {
     pub(super) fn is_locked(&self) -> bool {
         use KeyError::{Encrypted, OldEncryption, TooMuchWork};
         matches!(self.refusal(), Some(Encrypted | OldEncryption | TooMuchWork))
+    }
+}
+
+/// A list of entries that wipes its memory. An entry's unused bytes hold whatever was on the stack
+/// where it was built, and that may be a piece of the key.
+#[derive(Default)]
+pub(super) struct Entries(pub(super) Vec<KeyEntry>);
+
+impl Entries {
+    pub(super) fn one(key: KeyEntry) -> Self {
+        Self(alloc::vec![key])
+    }
+
+    pub(super) fn add(&mut self, key: KeyEntry) -> Result<(), KeyError> {
+        if self.0.len() == MAX_KEYS {
+            return Err(KeyError::TooManyKeys);
+        }
+        // If the vector grew by itself, it would leave a copy behind.
+        if self.0.len() == self.0.capacity() {
+            let mut larger = Self(Vec::with_capacity(MAX_KEYS.min(2 * self.0.len() + 1)));
+            larger.0.append(&mut self.0);
+            *self = larger;
+        }
+        self.0.push(key);
+        Ok(())
+    }
+}
+
+impl Drop for Entries {
+    fn drop(&mut self) {
+        self.0.clear();
+        self.0.spare_capacity_mut().zeroize();
     }
 }
 

@@ -1,6 +1,6 @@
 //! A file's keys as a list, and the rule that says which key the file means.
 
-use super::entry::{Content, KeyEntry, Kind};
+use super::entry::{Content, Entries, KeyEntry, Kind};
 use super::forms;
 #[cfg(feature = "encrypted")]
 use super::forms::encrypted::Allowance;
@@ -41,7 +41,7 @@ pub enum Half {
 /// }
 /// ```
 pub struct KeyFile {
-    keys: Vec<KeyEntry>,
+    keys: Entries,
     /// The restriction on each modulus that has one anywhere in the file.
     restrictions: BTreeMap<Vec<Word>, Restriction>,
     #[cfg(feature = "encrypted")]
@@ -61,8 +61,8 @@ impl KeyFile {
             return Err(KeyError::FileTooLarge.into());
         }
         let mut keys = scratch::then_wipe_stack(PARSER_STACK_WORDS, || forms::keys(file, true))?;
-        keys.first().ok_or(KeyError::NoKey)?;
-        keys.iter_mut().zip(1..).for_each(|(key, number)| key.number = number);
+        keys.0.first().ok_or(KeyError::NoKey)?;
+        keys.0.iter_mut().zip(1..).for_each(|(key, number)| key.number = number);
         let mut file = Self {
             keys,
             restrictions: BTreeMap::new(),
@@ -75,12 +75,12 @@ impl KeyFile {
 
     /// Every key, even those that are locked, damaged, revoked or of another algorithm.
     pub fn keys(&self) -> &[KeyEntry] {
-        &self.keys
+        &self.keys.0
     }
 
     /// Drops each key for which `keep` is false.
     pub fn retain(&mut self, keep: impl FnMut(&KeyEntry) -> bool) {
-        self.keys.retain(keep);
+        self.keys.0.retain(keep);
     }
 
     /// The keys that could serve as `half`, locked and damaged ones included. Left out are revoked
@@ -112,7 +112,7 @@ impl KeyFile {
         let strictest = all.into_iter().reduce(|x, y| if x.keeps_marks_of(y) { x } else { y });
         let key: &KeyEntry = strictest.ok_or_else(|| self.why_no_candidate(half))?;
         key.numbers()?;
-        let mut copies = self.keys.iter().filter(|other| other.is_same_key(key));
+        let mut copies = self.keys.0.iter().filter(|other| other.is_same_key(key));
         match copies.all(|copy| key.keeps_marks_of(copy)) {
             true => Ok(key),
             false => Err(KeyError::CopiesDisagree.into()),
@@ -122,7 +122,7 @@ impl KeyFile {
     /// The keys, without those certificates that come after the first of their chain.
     fn heads(&self) -> impl Iterator<Item = &KeyEntry> {
         let mut last: Option<usize> = None;
-        self.keys.iter().filter(move |key| key.chain.is_none_or(|x| last.replace(x) != Some(x)))
+        self.keys.0.iter().filter(move |key| key.chain.is_none_or(|x| last.replace(x) != Some(x)))
     }
 
     /// Explains the entry that comes nearest to serving: a private key first, and then an RSA key.
@@ -137,12 +137,12 @@ impl KeyFile {
 
     /// Gives a key with no restriction that of another copy, such as the one in its certificate.
     fn share_restrictions(&mut self) {
-        for numbers in self.keys.iter().filter_map(|key| key.numbers().ok()) {
+        for numbers in self.keys.0.iter().filter_map(|key| key.numbers().ok()) {
             if let Some(restriction) = numbers.restriction {
                 self.restrictions.entry(numbers.public_half()[0].to_vec()).or_insert(restriction);
             }
         }
-        for key in &mut self.keys {
+        for key in &mut self.keys.0 {
             if let Content::Numbers(numbers) = &mut key.content {
                 let shared = self.restrictions.get(numbers.public_half()[0]).copied();
                 numbers.restriction = numbers.restriction.or(shared);
@@ -163,7 +163,7 @@ impl KeyFile {
     /// [`KeyError::WrongPassword`], [`KeyError::TooMuchWork`] or [`KeyError::OutOfMemory`], which
     /// leave the key locked; or [`KeyError::NoMatch`] if the list has no such place.
     pub fn unlock(&mut self, place: usize, password: impl AsRef<[u8]>) -> Result<(), Error> {
-        self.keys.get(place).ok_or(KeyError::NoMatch)?;
+        self.keys.0.get(place).ok_or(KeyError::NoMatch)?;
         self.unlock_any(place..place + 1, password.as_ref())
     }
 
@@ -173,7 +173,7 @@ impl KeyFile {
     /// # Errors
     /// Those of [`unlock`](Self::unlock), if there are encrypted keys and the password opens none.
     pub fn unlock_first(&mut self, _: Half, password: impl AsRef<[u8]>) -> Result<(), Error> {
-        self.unlock_any(0..self.keys.len(), password.as_ref())
+        self.unlock_any(0..self.keys.0.len(), password.as_ref())
     }
 
     fn unlock_any(
@@ -181,7 +181,7 @@ impl KeyFile {
         places: core::ops::Range<usize>,
         password: &[u8],
     ) -> Result<(), Error> {
-        let tries = self.keys[places].iter_mut().filter_map(|key| {
+        let tries = self.keys.0[places].iter_mut().filter_map(|key| {
             let Content::Encrypted(locked) = &key.content else { return None };
             let open = || forms::unlocked(locked, password, &mut self.allowance);
             Some(scratch::then_wipe_stack(PARSER_STACK_WORDS, open).map(|x| key.content = x))
@@ -194,6 +194,6 @@ impl KeyFile {
 
 impl fmt::Debug for KeyFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("KeyFile").field("keys", &self.keys).finish_non_exhaustive()
+        f.debug_struct("KeyFile").field("keys", &self.keys.0).finish_non_exhaustive()
     }
 }

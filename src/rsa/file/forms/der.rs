@@ -1,13 +1,13 @@
 //! The DER structures that hold a key. They are told apart by the tags of their fields.
 
+use super::Keys;
 #[cfg(feature = "encrypted")]
 use super::encrypted::{Allowance, Locked};
-use super::{Keys, add};
 use crate::error::KeyError;
 use crate::rsa::der::algorithm;
 #[cfg(feature = "encrypted")]
 use crate::rsa::file::entry::Content;
-use crate::rsa::file::entry::{KeyEntry, Kind};
+use crate::rsa::file::entry::{Entries, KeyEntry, Kind};
 use crate::rsa::file::numbers::Numbers;
 use crate::rsa::file::text;
 use alloc::vec::Vec;
@@ -31,10 +31,10 @@ pub(super) fn starts(bytes: &[u8]) -> bool {
 
 /// The keys in a file of DER values. Only zeros and white space may follow the last.
 pub(super) fn keys(mut file: &[u8]) -> Keys {
-    let mut keys: Vec<KeyEntry> = Vec::new();
+    let mut keys = Entries::default();
     while !file.iter().all(|&byte| byte == 0 || byte.is_ascii_whitespace()) {
         let value: &[u8] = first_value(file)?;
-        add(&mut keys, key(value)?)?;
+        keys.add(key(value)?)?;
         file = &file[value.len()..];
     }
     Ok(keys)

@@ -1,10 +1,10 @@
 //! JSON Web Keys and sets of them, from RFC 7517 and RFC 7518. Values are borrowed from the text,
 //! so `serde_json` makes no copy of a secret. It steps over any other member without reading it.
 
-use super::{Keys, add, der};
+use super::{Keys, der};
 use crate::error::KeyError::{self, BadJwk};
 use crate::rsa::file::base64::{self, within};
-use crate::rsa::file::entry::{Content, KeyEntry, Kind, Marks};
+use crate::rsa::file::entry::{Content, Entries, KeyEntry, Kind, Marks};
 use crate::rsa::file::numbers::PRIVATE_NUMBERS;
 use crate::rsa::file::text::{self, Bytes};
 use crate::word::{self, Bit};
@@ -32,12 +32,12 @@ pub(super) fn keys(json: &str) -> Result<Option<Keys>, KeyError> {
     let list: Option<Vec<&RawValue>> = array(object.get("keys").unwrap_or(json));
     let is_key: bool = object.has("n") && object.has("e") || object.has("kty") && list.is_none();
     if is_key || object.has("keys") && object.has_duplicate {
-        return Ok(Some(Ok(alloc::vec![object.entry()])));
+        return Ok(Some(Ok(Entries::one(object.entry()))));
     }
     let list = list.filter(|list| list.iter().any(|key| Object::of(key).has("kty")));
     Ok(list.map(|list| {
-        let mut keys: Vec<KeyEntry> = Vec::new();
-        list.iter().try_for_each(|key| add(&mut keys, Object::of(key).entry()))?;
+        let mut keys = Entries::default();
+        list.iter().try_for_each(|key| keys.add(Object::of(key).entry()))?;
         Ok(keys)
     }))
 }
@@ -91,8 +91,11 @@ impl<'a> Object<'a> {
     }
 
     fn entry(&self) -> KeyEntry {
-        let is_public: bool = self.has("n") && !self.has("d") && !self.has("p");
-        let kind: Kind = if is_public { Kind::Public } else { Kind::Unknown };
+        let kind: Kind = match ["d", "p", "n"].map(|name| self.has(name)) {
+            [true, ..] => Kind::Private,
+            [false, false, true] => Kind::Public,
+            _ => Kind::Unknown,
+        };
         let key: KeyEntry = self.key().unwrap_or_else(|cause| KeyEntry::new(kind, Err(cause)));
         let key_ops = self.get("key_ops").map_or(Vec::new(), |json| match array(json) {
             Some(ops) if ops.len() <= MAX_KEY_OPS => {

@@ -13,16 +13,12 @@ mod xml;
 pub(super) use der::unlocked;
 
 use super::base64;
-use super::entry::KeyEntry;
+use super::entry::Entries;
 use super::text::{self, Bytes};
 use crate::error::KeyError;
-use alloc::vec::Vec;
-
-/// The most keys in one file. It bounds the memory that their list takes.
-const MAX_KEYS: usize = 10_000;
 
 /// A file's keys in its own order, or a fault of the whole file.
-type Keys = Result<Vec<KeyEntry>, KeyError>;
+type Keys = Result<Entries, KeyError>;
 
 /// Reads `file` in the first format that it fits. Base64 of a file is opened if it `may_be_base64`.
 pub(super) fn keys(file: &[u8], may_be_base64: bool) -> Keys {
@@ -30,7 +26,7 @@ pub(super) fn keys(file: &[u8], may_be_base64: bool) -> Keys {
         return der::keys(file);
     }
     if ssh::starts(file) {
-        return Ok(alloc::vec![ssh::key(file)]);
+        return Ok(Entries::one(ssh::key(file)));
     }
     let decoded = text::decoded(file);
     let whole: &str = decoded.trim_matches(|c: char| !c.is_ascii_graphic());
@@ -47,11 +43,11 @@ pub(super) fn keys(file: &[u8], may_be_base64: bool) -> Keys {
     let mut plain: Bytes = text::buffer(text.len());
     text::lines(&text).for_each(|line| plain.extend_from_slice(line));
     let plain: Bytes = text::unescaped(&plain);
-    let found: Vec<KeyEntry> = match bare(&plain).filter(|_| may_be_base64) {
+    let found: Entries = match bare(&plain).filter(|_| may_be_base64) {
         Some(inner) => keys(&inner?, false)?,
         None => pem::keys(&plain)?,
     };
-    if found.is_empty() && !base64::has_long_run(&plain) && base64::has_long_run(&text) {
+    if found.0.is_empty() && !base64::has_long_run(&plain) && base64::has_long_run(&text) {
         return Err(KeyError::CommentedOut);
     }
     Ok(found)
@@ -69,19 +65,10 @@ fn bare(text: &[u8]) -> Option<Result<Bytes, KeyError>> {
 /// The keys in `text`, if it is a JSON Web Key or a set of them.
 fn web_keys(text: &str) -> Option<Keys> {
     text.as_bytes().first().filter(|&&byte| byte == b'{' || byte == b'[')?;
-    #[cfg(feature = "jwk")]
-    let outcome = jwk::keys(text);
-    #[cfg(not(feature = "jwk"))]
-    let outcome = Err(KeyError::NeedsFeature("jwk"));
     // Other JSON, even if it is not valid, may hold a PEM block.
-    outcome.unwrap_or_else(|cause| text::contains(text.as_bytes(), "\"kty\"").then_some(Err(cause)))
-}
-
-/// Adds `key` to a file's list.
-fn add(keys: &mut Vec<KeyEntry>, key: KeyEntry) -> Result<(), KeyError> {
-    if keys.len() == MAX_KEYS {
-        return Err(KeyError::TooManyKeys);
-    }
-    keys.push(key);
-    Ok(())
+    let refuse = |cause: KeyError| text::contains(text.as_bytes(), "\"kty\"").then_some(Err(cause));
+    #[cfg(feature = "jwk")]
+    return jwk::keys(text).unwrap_or_else(refuse);
+    #[cfg(not(feature = "jwk"))]
+    refuse(KeyError::NeedsFeature("jwk"))
 }

@@ -10,10 +10,10 @@
 //! The crates for PEM refuse most files that have been through an editor, a shell or a web page.
 //! Here a text is cut at its dashes, so lines may have any length, indentation and ends, or none.
 
-use super::{Keys, add, der, ssh};
+use super::{Keys, der, ssh};
 use crate::error::KeyError;
 use crate::rsa::file::base64;
-use crate::rsa::file::entry::{KeyEntry, Kind};
+use crate::rsa::file::entry::{Entries, KeyEntry, Kind};
 use crate::rsa::file::text::{self, Bytes};
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -36,7 +36,7 @@ const LABELS: [(&str, Kind, Option<KeyError>); 10] = [
 ];
 
 pub(super) fn keys(text: &[u8]) -> Keys {
-    let (pieces, mut keys): (Vec<&[u8]>, Vec<KeyEntry>) = (pieces(text), Vec::new());
+    let (pieces, mut keys): (Vec<&[u8]>, Entries) = (pieces(text), Entries::default());
     let (mut rest, mut chain, mut is_in_value, mut is_ambiguous) = (&pieces[..], 0, false, false);
     while let Some(piece) = rest.split_off_first() {
         let begin: Option<Bytes> = label(piece, "BEGIN");
@@ -62,11 +62,11 @@ pub(super) fn keys(text: &[u8]) -> Keys {
             }
         };
         if let Some(key) = key {
-            add(&mut keys, KeyEntry { chain: key.chain.map(|_| chain), ..key })?;
+            keys.add(KeyEntry { chain: key.chain.map(|_| chain), ..key })?;
         }
     }
     if is_ambiguous {
-        add(&mut keys, KeyEntry::new(Kind::Unknown, Err(KeyError::Ambiguous)))?;
+        keys.add(KeyEntry::new(Kind::Unknown, Err(KeyError::Ambiguous)))?;
     }
     Ok(keys)
 }

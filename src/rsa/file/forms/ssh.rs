@@ -7,9 +7,9 @@
 //! The `ssh-key` crate reads the keys. Its readers of lines refuse tabs, certificates and options
 //! with a space in them, so the fields are cut apart here.
 
-use super::{Keys, add};
+use super::Keys;
 use crate::error::KeyError;
-use crate::rsa::file::entry::{Content, KeyEntry, Kind};
+use crate::rsa::file::entry::{Content, Entries, KeyEntry, Kind};
 use crate::rsa::file::numbers::Numbers;
 use crate::rsa::file::{base64, text};
 use crate::word::Word;
@@ -36,17 +36,17 @@ pub(super) fn key(bytes: &[u8]) -> KeyEntry {
 pub(super) fn lines(text: &[u8]) -> Option<Keys> {
     let mut lines = text::lines(text).filter(|x| !text::trim_start(x).is_empty()).peekable();
     line(lines.peek()?)?;
-    let (mut keys, mut revoked): (Vec<KeyEntry>, BTreeSet<Vec<Word>>) = Default::default();
+    let (mut keys, mut revoked): (Entries, BTreeSet<Vec<Word>>) = Default::default();
     let modulus = |key: &KeyEntry| Some(key.numbers().ok()?.public_half()[0].to_vec());
     for text in lines {
         let key = line(text).unwrap_or(KeyEntry::new(Kind::Unknown, Err(KeyError::Ambiguous)));
         revoked.extend(text::after(text::trim_start(text), "@revoked").and_then(|_| modulus(&key)));
-        if let Err(cause) = add(&mut keys, key) {
+        if let Err(cause) = keys.add(key) {
             return Some(Err(cause));
         }
     }
     // As in OpenSSH, the mark holds for every copy of the key.
-    for key in keys.iter_mut().filter(|key| modulus(key).is_some_and(|n| revoked.contains(&n))) {
+    for key in keys.0.iter_mut().filter(|key| modulus(key).is_some_and(|n| revoked.contains(&n))) {
         key.content = Content::Refused(KeyError::Revoked);
     }
     Some(Ok(keys))

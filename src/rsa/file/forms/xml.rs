@@ -8,7 +8,7 @@
 use super::Keys;
 use crate::error::KeyError::{self, Damaged, Truncated};
 use crate::rsa::file::base64;
-use crate::rsa::file::entry::KeyEntry;
+use crate::rsa::file::entry::{Entries, KeyEntry};
 use crate::rsa::file::numbers::PRIVATE_NUMBERS;
 use crate::rsa::file::text::{self, Bytes};
 use alloc::vec::Vec;
@@ -30,7 +30,7 @@ pub(super) fn keys(text: &str) -> Option<Keys> {
         Token::ElementStart { local, .. } => Some(local.as_str()),
         _ => None,
     })?;
-    KEY_NAMES.contains(&root).then(|| Ok(alloc::vec![key(text)?]))
+    KEY_NAMES.contains(&root).then(|| key(text).map(Entries::one))
 }
 
 fn key(text: &str) -> Result<KeyEntry, KeyError> {
