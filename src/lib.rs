@@ -25,7 +25,7 @@
 //! public about it, and so names any exception.
 //!
 //! An operation that can fail on a secret returns a [`CtOption`], which keeps even the failure
-//! secret until you unwrap it. A `Result` is a public verdict.
+//! secret until you unwrap it. A `Result` or a panic is a public verdict.
 //!
 //! The compiled code is audited, but an audit is evidence, not proof, and the crate has had no
 //! outside review. Power, radiation and transient-execution attacks, JIT compilers, and CPUs whose

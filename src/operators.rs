@@ -1,5 +1,5 @@
-//! Macros that give an operator all its by-value, by-reference and assigning forms. They are
-//! exported for `prime_field!` alone.
+//! Macros that give an operator all its by-value, by-reference and assigning forms, and a type
+//! all its formats. They are exported for `prime_field!` alone.
 
 /// The body sees both operands by reference.
 #[doc(hidden)]
@@ -54,6 +54,26 @@ macro_rules! __unary_operator {
             #[inline]
             fn $method(self) -> $type {
                 $trait::$method(&self)
+            }
+        }
+    };
+}
+
+/// Gives a type the `Display` and the hex formats of its `value()`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __print_value {
+    ($generics:tt $type:ty) => {
+        $crate::__print_value!($generics $type, Display, "decimal, in **variable time**: the value is public");
+        $crate::__print_value!($generics $type, LowerHex, "hex, with every digit of the width, which alone is public");
+        $crate::__print_value!($generics $type, UpperHex, "hex, with every digit of the width, which alone is public");
+    };
+    ([$($generics:tt)*] $type:ty, $trait:ident, $form:literal) => {
+        #[doc = ::core::concat!("Prints the value in ", $form, ".")]
+        impl<$($generics)*> ::core::fmt::$trait for $type {
+            #[inline]
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                ::core::fmt::$trait::fmt(&self.value(), f)
             }
         }
     };

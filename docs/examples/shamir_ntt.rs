@@ -3,7 +3,6 @@
 //! cargo run --release --features ff --example shamir_ntt
 
 use ffa::ff::PrimeField;
-use rand::RngExt;
 
 ffa::prime_field! {
     /// The scalars of BLS12-381. They have roots of unity of order 2³², which an NTT needs.
@@ -12,9 +11,8 @@ ffa::prime_field! {
     generator = 7;
 }
 
-/// With 16 bytes to spare, the reduced number is as good as uniform.
 fn random() -> Fr {
-    Fr::from_le_bytes_mod_order(&rand::rng().random::<[u8; Fr::BYTES + 16]>())
+    Fr::random(&mut rand::rng())
 }
 
 /// A polynomial is its coefficients, lowest first.

@@ -24,6 +24,15 @@ pub enum Error {
         /// Its offset in bytes, from 0.
         position: usize,
     },
+    /// The text is a negative number, and the type is unsigned.
+    Negative,
+    /// Stored text has no `0x` and is not the full-width hex that this crate writes, so it may be decimal.
+    NotFullWidth {
+        /// The number of hex digits in the type's width.
+        digits: usize,
+    },
+    /// An exponent has more bits than were announced for it.
+    ExponentTooLong,
     /// A value does not fit its destination.
     TooWide {
         /// The value's length. For decimal text far too long, a close lower bound.
@@ -103,6 +112,10 @@ pub enum Error {
     NotReduced,
 }
 
+/// The text of [`Error::ExponentTooLong`], which is also that of a panic.
+pub(crate) const EXPONENT_TOO_LONG: &str =
+    "the exponent is longer than announced; announce more bits, or its whole width";
+
 impl Error {
     pub(crate) fn check_lengths(inputs: usize, outputs: usize) -> Result<(), Self> {
         if inputs == outputs { Ok(()) } else { Err(Self::LengthMismatch { inputs, outputs }) }
@@ -117,6 +130,12 @@ impl fmt::Display for Error {
             Self::BadCharacter { position } => {
                 write!(f, "the character at position {position} (counting from 0) is not a digit")
             }
+            Self::Negative => f.write_str("the number is negative, but must be 0 or more"),
+            Self::NotFullWidth { digits } => write!(
+                f,
+                "the text could be hex or decimal; write it in hex, with `0x` first or as exactly {digits} digits"
+            ),
+            Self::ExponentTooLong => f.write_str(EXPONENT_TOO_LONG),
             Self::TooWide { bits, max } => {
                 write!(f, "the value needs {bits} bits, but only {max} are available")
             }
@@ -124,9 +143,7 @@ impl fmt::Display for Error {
                 f,
                 "the batch has {inputs} inputs but {outputs} outputs; the lengths must be equal"
             ),
-            Self::MixedModuli => {
-                f.write_str("the residues have different moduli or announced lengths")
-            }
+            Self::MixedModuli => f.write_str("the residues have different moduli"),
             Self::NotReduced => f.write_str("the value is not below the field's modulus"),
             Self::UnknownBackend => {
                 f.write_str("unknown back end; use portable, mulx, adx, ifma, aarch64, neon or model")

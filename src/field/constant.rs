@@ -1,5 +1,8 @@
 //! The constants of a field, computed at compile time. Traits and assembly cannot run there, so
 //! this is arithmetic of its own, as plain as can be. It is for **public** values only.
+//!
+//! The compiler interprets this code, and stops a constant after two million calls and turns of a loop. So the
+//! inner loops call nothing.
 
 use super::Residue;
 use crate::word::{WORD_BITS, Word};
@@ -66,31 +69,11 @@ pub(super) const fn add_mul(x: &mut [Word], y: &[Word], factor: Word, n: usize) 
     carry as Word
 }
 
-/// x + βⁿ·carry, less `m` unless that would go below 0.
-const fn reduced<const N: usize>(x: FZ<N>, carry: Word, m: &FZ<N>, n: usize) -> FZ<N> {
-    let (mut less, mut borrow, mut i) = (x, false, 0);
-    while i < n {
-        let difference = (x.0[i] as u128).wrapping_sub(m.0[i] as u128 + borrow as u128);
-        (less.0[i], borrow, i) = (difference as Word, difference >> WORD_BITS != 0, i + 1);
-    }
-    if borrow && carry == 0 { x } else { less }
-}
-
-/// x·2^count mod m.
-const fn doubled<const N: usize>(mut x: FZ<N>, mut count: usize, m: &FZ<N>, n: usize) -> FZ<N> {
-    while count > 0 {
-        let copy = x;
-        let carry = add_mul(&mut x.0, &copy.0, 1, n);
-        (x, count) = (reduced(x, carry, m, n), count - 1);
-    }
-    x
-}
-
-const fn bit<const N: usize>(x: &FZ<N>, at: usize) -> bool {
+pub(super) const fn bit<const N: usize>(x: &FZ<N>, at: usize) -> bool {
     x.0[at / WORD_BITS] >> (at % WORD_BITS) & 1 == 1
 }
 
-const fn equal<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> bool {
+pub(super) const fn equal<const N: usize>(x: &FZ<N>, y: &FZ<N>) -> bool {
     let mut i = 0;
     while i < N && x.0[i] == y.0[i] {
         i += 1;
@@ -135,13 +118,18 @@ impl<const N: usize> OddModulus<N> {
 
     /// 2^count·R mod m, by squaring and doubling.
     const fn const_power_of_two(&self, count: usize) -> FZ<N> {
-        let (n, mut at, mut power) = (self.len, count.ilog2() + 1, FZ::ZERO);
-        // Below m, since that is odd and more than 1.
-        power.0[n - 1] = 1;
-        power = doubled(power, WORD_BITS, &self.m, n);
+        let (mut at, mut power, mut doublings) = (count.ilog2() + 1, FZ::ZERO, 0);
+        // R/β is below m, since that is odd and more than 1.
+        power.0[self.len - 1] = 1;
+        while doublings < WORD_BITS {
+            (power, doublings) = (self.const_add(&power, &power), doublings + 1);
+        }
         while at > 0 {
             at -= 1;
-            power = doubled(self.const_mul(&power, &power), count >> at & 1, &self.m, n);
+            power = self.const_mul(&power, &power);
+            if count >> at & 1 == 1 {
+                power = self.const_add(&power, &power);
+            }
         }
         power
     }
@@ -163,7 +151,7 @@ impl<const N: usize> OddModulus<N> {
     }
 
     /// x·R mod m, for an `x` of no more words than m.
-    const fn const_enter(&self, x: &FZ<N>) -> FZ<N> {
+    pub(super) const fn const_enter(&self, x: &FZ<N>) -> FZ<N> {
         let (n, mut rr) = (self.len, FZ::ZERO);
         rr.0.split_at_mut(n).0.copy_from_slice(self.constants[0].split_at(n).0);
         self.const_mul(x, &rr)
@@ -182,29 +170,53 @@ impl<const N: usize> OddModulus<N> {
         power
     }
 
-    /// Whether 3^m ≡ 3 (mod m), as it is for a prime. Base 2 would pass every 2^p − 1.
-    pub(super) const fn const_passes_fermat(&self) -> bool {
-        let three = self.const_enter(&FZ::from_u64(3));
-        equal(&self.const_pow(&three, 0), &three)
+    /// −1, in Montgomery form.
+    pub(super) const fn const_minus_one(&self) -> FZ<N> {
+        let mut x = self.m;
+        x.0[0] -= 1;
+        self.const_enter(&x)
     }
 
-    /// x·y/R mod m, for y < m.
-    const fn const_mul(&self, x: &FZ<N>, y: &FZ<N>) -> FZ<N> {
-        let (n, mut t, mut top, mut i) = (self.len, [[0; N]; 2], 0, 0);
-        while i < n {
-            let row = t.as_flattened_mut().split_at_mut(i).1;
-            let first = add_mul(row, &y.0, x.0[i], n);
-            let q = row[0].wrapping_mul(self.constants.as_flattened()[2 * n]);
-            let above = first as u128 + add_mul(row, &self.m.0, q, n) as u128 + top as u128;
-            (row[n], top, i) = (above as Word, (above >> WORD_BITS) as Word, i + 1);
+    /// x + y mod m, for x, y < m.
+    pub(super) const fn const_add(&self, x: &FZ<N>, y: &FZ<N>) -> FZ<N> {
+        let (mut sum, mut column, mut i): (FZ<N>, u128, usize) = (FZ::ZERO, 0, 0);
+        while i < self.len {
+            column = (column >> WORD_BITS) + x.0[i] as u128 + y.0[i] as u128;
+            (sum.0[i], i) = (column as Word, i + 1);
         }
-        let mut product = FZ::ZERO;
-        product
-            .0
-            .split_at_mut(n)
-            .0
-            .copy_from_slice(t.as_flattened().split_at(2 * n).0.split_at(n).1);
-        reduced(product, top, &self.m, n)
+        self.const_reduce(sum, (column >> WORD_BITS) as Word)
+    }
+
+    /// x·y/R mod m, for y < m. Each row adds a word of x times y, and the multiple q·m that clears the lowest
+    /// word, which it then drops. The sum, t + βⁿ·top, stays below 2m.
+    pub(super) const fn const_mul(&self, x: &FZ<N>, y: &FZ<N>) -> FZ<N> {
+        let (n, y, m, k) = (self.len, y.0, self.m.0, self.constants.as_flattened()[2 * self.len]);
+        let (mut t, mut top, mut i): ([Word; N], u128, usize) = ([0; N], 0, 0);
+        while i < n {
+            let factor = x.0[i] as u128;
+            let mut row = t[0] as u128 + factor * y[0] as u128;
+            let q = (row as Word as u128 * k as u128) as Word as u128;
+            let (mut sum, mut j) = (row as Word as u128 + q * m[0] as u128, 1);
+            while j < n {
+                row = (row >> WORD_BITS) + t[j] as u128 + factor * y[j] as u128;
+                sum = (sum >> WORD_BITS) + row as Word as u128 + q * m[j] as u128;
+                t[j - 1] = sum as Word;
+                j += 1;
+            }
+            top += (row >> WORD_BITS) + (sum >> WORD_BITS);
+            (t[n - 1], top, i) = (top as Word, top >> WORD_BITS, i + 1);
+        }
+        self.const_reduce(FZ(t), top as Word)
+    }
+
+    /// x + βⁿ·carry, less m unless that would go below 0.
+    const fn const_reduce(&self, x: FZ<N>, carry: Word) -> FZ<N> {
+        let (mut less, mut column, mut i): (FZ<N>, i128, usize) = (x, 0, 0);
+        while i < self.len {
+            column = (column >> WORD_BITS) + x.0[i] as i128 - self.m.0[i] as i128;
+            (less.0[i], i) = (column as Word, i + 1);
+        }
+        if column < 0 && carry == 0 { x } else { less }
     }
 }
 
@@ -229,9 +241,8 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
     /// # Panics
     /// If that power has a lower order, as it has if self is a square.
     pub const fn const_root_of_unity(&self) -> Self {
-        let (mut minus_one, s) = (F::ODD.m, F::ODD.two_adicity_vartime());
-        minus_one.0[0] -= 1;
-        let minus_one = Self::const_vartime(&minus_one);
+        let (minus_one, s) =
+            (Self::from_form(F::ODD.const_minus_one()), F::ODD.two_adicity_vartime());
         if s == 1 {
             // The only such root. It spares a long modulus a power that the compiler would warn of.
             return minus_one;

@@ -6,8 +6,6 @@
 ///
 /// The modulus is public, and runs at its own length. Elements are secret. The generator is one
 /// of the whole multiplicative group, and the `ff` traits derive their roots of unity from it.
-/// That the modulus is prime and the generator generates is for you to know: only the two mistakes
-/// below are caught.
 ///
 /// ```
 /// use ffa::FZ256;
@@ -29,9 +27,7 @@
 ///
 /// The type has the operators and methods of [`Residue`](crate::Residue), and with the features
 /// of those names it implements the traits of `serde` and of `ff`, whose `Repr` is little-endian.
-///
-/// **Its `Debug` prints the value, even if it is a secret.** Keep a secret in a type of your own, and
-/// write its `Debug` to leave that field out.
+/// It [prints](crate::FZ#printing) its value as an `FZ` does.
 ///
 /// # Hex or decimal
 /// `modulus` is hex. For decimal, write `decimal_modulus`:
@@ -41,16 +37,23 @@
 /// assert_eq!(Fp::from(998_244_354), Fp::ONE);
 /// ```
 ///
-/// A `modulus` whose digits are composite as hex and prime as decimal does not compile, unless `0x`
-/// stands before them. Above 640 bits the test is only a division by the numbers below 1024, so
-/// that compiling stays quick, and it misses about one such mistake in six.
+/// Digits that could be a prime in decimal do not compile after `modulus`, unless `0x` stands before them.
 ///
 /// ```compile_fail,E0080
 /// ffa::prime_field! { struct Fp(ffa::FZ64); modulus = "998244353"; generator = 3; }
 /// ```
 ///
+/// # A modulus that is not prime
+/// A composite does not compile. Up to 1024 bits the test is Baillie–PSW, which no known composite passes.
+/// That would take the compiler too long for a longer modulus, which is only divided by the numbers below 1024.
+///
+/// ```compile_fail,E0080
+/// ffa::prime_field! { struct Fp(ffa::FZ64); decimal_modulus = "2284453"; generator = 3; }
+/// ```
+///
 /// # A generator that is a square
-/// If 4 divides p − 1, such a generator would make `ff`'s `ROOT_OF_UNITY` and `sqrt_ratio` wrong. A
+/// Whether a number generates the group cannot be told without the factors of p − 1. But a square never does,
+/// and if 4 divides p − 1, it would make `ff`'s `ROOT_OF_UNITY` and `sqrt_ratio` wrong. A
 /// program that uses those, `ROOT_OF_UNITY_INV` or `DELTA` then does not build. `cargo check` may
 /// not show that error.
 #[macro_export]
@@ -224,17 +227,18 @@ macro_rules! prime_field {
                     Self(self.0.pow(e))
                 }
 
-                /// self^(e mod 2^bits). `bits` is public.
+                /// self^e for e < 2^bits, at the cost of an exponent that long. `bits` is public.
                 ///
-                /// **Higher bits of `e` are dropped, with no error.** Unless you know that
-                /// e < 2^bits, use [`pow`](Self::pow).
+                /// # Panics
+                /// If `e` is longer, which makes that one verdict public.
+                #[track_caller]
                 pub fn pow_bits<const E: usize>(&self, e: &$crate::FZ<E>, bits: usize) -> Self {
                     Self(self.0.pow_bits(e, bits))
                 }
 
                 /// self^e for a **public** exponent.
                 pub fn pow_vartime<const E: usize>(&self, e: &$crate::FZ<E>) -> Self {
-                    Self(self.0.raised::<FFA_LEN, E>(e))
+                    Self(self.0.raised_vartime::<FFA_LEN>(e.as_words()))
                 }
 
                 /// The inverse, or none for 0.
@@ -243,9 +247,10 @@ macro_rules! prime_field {
                     CtOption::new(Self(inverse), exists)
                 }
 
-                /// Inverts each of `elements` but the zeros, at about three products each. Returns
-                /// whether none was 0. Their number is public.
+                /// Inverts all of `elements`, at three or four products each, and returns true. If any is 0,
+                /// it leaves them all as they were, and returns false. Their number is public.
                 #[inline]
+                #[must_use = "nothing is inverted if an element is 0"]
                 pub fn invert_many(elements: &mut [Self]) -> Choice {
                     $crate::__private::invert_many(elements, |element| &mut element.0, |x, y| x.times::<FFA_LEN>(::core::option::Option::Some(y)))
                 }
@@ -306,19 +311,15 @@ macro_rules! prime_field {
                 }
             }
 
-            /// Prints the value in decimal, in **variable time**: the value is public.
-            impl ::core::fmt::Display for $name {
-                fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                    ::core::fmt::Display::fmt(&self.value(), f)
-                }
-            }
+            $crate::__print_value!([] $name);
 
-            /// Reads hex after `0x`, and decimal otherwise. It refuses a number that is not below the modulus.
+            /// Reads hex after `0x`, and decimal otherwise, with either sign. It refuses a number whose
+            /// magnitude is not below the modulus.
             impl ::core::str::FromStr for $name {
                 type Err = $crate::Error;
 
                 fn from_str(text: &str) -> ::core::result::Result<Self, $crate::Error> {
-                    FfaInner::if_reduced(&text.parse::<$fz>()?).map(Self)
+                    FfaInner::parse(text).map(Self)
                 }
             }
 
@@ -344,15 +345,9 @@ macro_rules! prime_field {
 macro_rules! __field_random {
     ($name:ident) => {
         impl $name {
-            /// An element within 2⁻¹²⁸ of uniform, if the generator's output is uniform.
-            ///
-            /// **This accepts a generator that is not cryptographic**, as `ff::Field::random` does,
-            /// and then the element can be predicted. For a secret, call
-            /// `Self::new(&Residue::random(Self::modulus(), rng).value())`: `Residue::random`
-            /// compiles only with a `CryptoRng`.
-            pub fn random<R: $crate::rand_core::Rng + ?Sized>(rng: &mut R) -> Self {
-                let Ok(element) = FfaInner::try_random($crate::__private::Fixed::NEW, rng);
-                Self(element)
+            /// An element within 2⁻¹²⁸ of uniform.
+            pub fn random<R: $crate::rand_core::CryptoRng + ?Sized>(rng: &mut R) -> Self {
+                Self(FfaInner::random($crate::__private::Fixed::NEW, rng))
             }
         }
     };

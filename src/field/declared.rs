@@ -3,14 +3,13 @@
 //!
 //! In each, `LEN` is the length of the modulus in words.
 
-use super::digits::is_composite;
 use super::{Constant, Fixed, Residue};
 use crate::engine::Ring;
 use crate::modular::{Exponent, ladder};
 use crate::word::{self, WORD_BITS, Word};
-use crate::{Error, FZ, engine, slice};
+use crate::{Error, FZ, Signed, engine, slice};
 use core::marker::PhantomData;
-use subtle::{Choice, ConstantTimeEq, ConstantTimeLess};
+use subtle::{Choice, ConditionallySelectable, ConstantTimeLess};
 
 #[doc(hidden)]
 impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
@@ -43,25 +42,30 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
         self.times::<LEN>(Some(&self.with_form(FZ::ONE))).form
     }
 
+    /// [`Self::pow`], for an exponent of any number of words.
+    pub fn raised(&self, e: &[Word]) -> Self {
+        self.raise(Exponent::secret(e, e.len() * WORD_BITS))
+    }
+
     /// [`Self::pow_vartime`], on the field's own product.
-    pub fn raised<const LEN: usize, const E: usize>(&self, e: &FZ<E>) -> Self {
+    pub fn raised_vartime<const LEN: usize>(&self, e: &[Word]) -> Self {
         if const { LEN > engine::MOST_IN_FIELD } {
-            return self.pow_vartime(e);
+            return self.raise(Exponent::public_on_reduced(e));
         }
         let (mut power, ring, e) =
-            (*self, &mut FieldRing::<F, N, LEN>(PhantomData), Exponent::public(&e.0));
+            (*self, &mut FieldRing::<F, N, LEN>(PhantomData), Exponent::public(e));
         engine::with_data_independent_timing(|| ladder::pow(ring, &mut power.form.0[..LEN], &[e]));
         power
     }
 
-    /// [`Self::sqrt_flagged`], on the field's own product.
+    /// [`Self::sqrt_vartime`], on the field's own product.
     pub fn root<const LEN: usize>(&self) -> (Self, Choice) {
-        self.sqrt_by(Self::raised::<LEN, N>)
+        self.tonelli_shanks(|x, e| x.raised_vartime::<LEN>(&e.0))
     }
 
     /// [`Self::invert_flagged`]. For a prime of one word, x^(p − 2) is quicker than divsteps.
     pub fn reciprocal<const LEN: usize>(&self) -> (Self, Choice) {
-        if const { LEN > 1 || is_composite(&F::ODD.m) } {
+        if const { LEN > 1 } {
             return self.invert_flagged();
         }
         // From the lowest bit up, the squares need not wait for the products.
@@ -73,7 +77,7 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
             }
             square = square.times::<LEN>(None);
         }
-        (power, power.times::<LEN>(Some(self)).form.ct_eq(&one.form))
+        (power, !self.is_zero())
     }
 
     /// The value in so many `BYTES`, most significant first.
@@ -103,10 +107,22 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
         (x, is_reduced)
     }
 
-    /// `x`, if it is below the modulus. That verdict is public.
-    pub fn if_reduced(x: &FZ<N>) -> Result<Self, Error> {
-        let is_reduced = word::reveal(slice::less(&x.0, &F::ODD.m.0));
-        if is_reduced { Ok(Self::new(x, Fixed::NEW)) } else { Err(Error::NotReduced) }
+    /// The number in `text`, which may be negative, if its magnitude is below the modulus. That verdict is public.
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        let number: Signed<N> = text.parse()?;
+        if !word::reveal(slice::less(&number.magnitude().0, &F::ODD.m.0)) {
+            return Err(Error::NotReduced);
+        }
+        let x = Self::new(number.magnitude(), Fixed::NEW);
+        Ok(Self::conditional_select(&x, &-x, number.is_negative()))
+    }
+
+    /// [`Self::random`] from any generator, as `ff` demands.
+    #[cfg(feature = "ff")]
+    pub fn from_any_generator<R: rand_core::TryRng + ?Sized>(
+        rng: &mut R,
+    ) -> Result<Self, R::Error> {
+        Self::drawn(Fixed::NEW, rng)
     }
 }
 

@@ -1,45 +1,49 @@
-//! Reading a field's modulus at compile time, and catching one that was written in decimal
+//! Reading a field's modulus at compile time, and refusing one that is not prime, or that may be decimal
 //! where hex is expected. Like [`constant`](super::constant), this is for **public** values only.
 
-use super::constant::add_mul;
+use super::constant::{add_mul, equal};
+use super::primality::{self, Verdict};
 use crate::word::{WORD_BITS, Word};
-use crate::{Error, FZ, OddModulus};
-
-/// Trial division tries the divisors below this. Five in six odd composites have one.
-const DIVISORS_BELOW: Word = 1024;
-
-/// The longest number, in words, that also gets Fermat's test. The compiler's time for it grows with
-/// the cube of the length. This is enough for the decimal digits of a 521-bit prime, read as hex.
-const FERMAT_WORDS: usize = 10;
+use crate::{Error, FZ};
 
 /// The modulus that `text` gives in hex.
 ///
 /// # Panics
-/// If it is not hex, or if its digits make a prime only when they are read as decimal.
+/// If it is not hex, does not fit or is not prime, or if its digits may have been meant as decimal.
 pub const fn hex_modulus<const N: usize>(text: &str) -> FZ<N> {
-    if let Ok(decimal) = read_decimal::<N>(text) {
-        let is_misread = match FZ::<N>::from_hex(text) {
-            // In this order, most sound declarations cost only a few trial divisions.
-            Ok(hex) => !is_composite(&decimal) && is_composite(&hex),
-            Err(_) => panic!(
-                "the modulus is read as hex, and is too wide for its type; if it is decimal, write `decimal_modulus =`"
-            ),
-        };
-        assert!(
-            !is_misread,
-            "the modulus is read as hex, and is not prime, but its digits pass for a prime in decimal; write `decimal_modulus =`, or put `0x` before them if they are hex"
-        );
+    let Ok(decimal) = read_decimal::<N>(text) else { return unless_composite(FZ::hex(text)) };
+    let Ok(hex) = FZ::from_hex(text) else {
+        panic!(
+            "the modulus is read as hex, and is too wide for its type; if it is decimal, write `decimal_modulus =`"
+        )
+    };
+    // One digit means the same in both.
+    let may_be_decimal =
+        !equal(&decimal, &hex) && !matches!(primality::test(&decimal), Verdict::NotPrime);
+    assert!(!may_be_decimal, "{}", HEX_OR_DECIMAL);
+    match primality::test(&hex) {
+        Verdict::Prime => hex,
+        Verdict::NotPrime => panic!("{}", NOT_PRIME),
+        Verdict::Unknown => panic!("{}", HEX_OR_DECIMAL),
     }
-    FZ::hex(text)
+}
+
+const HEX_OR_DECIMAL: &str = "the modulus is read as hex, but its digits could be decimal; write `decimal_modulus =`, or put `0x` before them if they are hex";
+const NOT_PRIME: &str =
+    "the modulus is not prime; check its digits, or use a `Residue` to work modulo a composite";
+
+const fn unless_composite<const N: usize>(modulus: FZ<N>) -> FZ<N> {
+    assert!(!matches!(primality::test(&modulus), Verdict::NotPrime), "{}", NOT_PRIME);
+    modulus
 }
 
 /// The modulus that `text` gives in decimal.
 ///
 /// # Panics
-/// If it is not decimal, or does not fit.
+/// If it is not decimal, does not fit or is not prime.
 pub const fn decimal_modulus<const N: usize>(text: &str) -> FZ<N> {
     match read_decimal(text) {
-        Ok(modulus) => modulus,
+        Ok(modulus) => unless_composite(modulus),
         Err(Error::Empty) => panic!("the decimal modulus has no digits"),
         Err(Error::TooWide { .. }) => panic!("the decimal modulus is too wide for its type"),
         Err(_) => panic!("the decimal modulus has a character that is not a decimal digit"),
@@ -73,38 +77,6 @@ const fn read_decimal<const N: usize>(text: &str) -> Result<FZ<N>, Error> {
     if is_empty { Err(Error::Empty) } else { Ok(x) }
 }
 
-/// Whether `x` is certainly not prime. A composite of over [`FERMAT_WORDS`] words with no small
-/// divisor is missed.
-pub(super) const fn is_composite<const N: usize>(x: &FZ<N>) -> bool {
-    let (mut len, mut divisor) = (N, 2);
-    while len > 1 && x.0[len - 1] == 0 {
-        len -= 1;
-    }
-    while divisor < DIVISORS_BELOW {
-        if len == 1 && divisor * divisor > x.0[0] {
-            return x.0[0] < 2;
-        }
-        let (mut remainder, mut i) = (0, len);
-        while i > 0 {
-            i -= 1;
-            remainder = (remainder << WORD_BITS | x.0[i] as u128) % divisor as u128;
-        }
-        if remainder == 0 {
-            return true;
-        }
-        // After 2, only the odd numbers.
-        divisor += 1 + divisor % 2;
-    }
-    if len > FERMAT_WORDS {
-        return false;
-    }
-    let modulus = OddModulus::const_vartime(x);
-    let passes = modulus.const_passes_fermat();
-    // Its destructor, which only wipes it, cannot run at compile time.
-    core::mem::forget(modulus);
-    !passes
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -122,16 +94,5 @@ mod tests {
         for text in ["", " +1_000\n3", "0x11", "1a", "1+1", "_", "1:1"] {
             assert_eq!(read_decimal::<1>(text).ok(), FZ::from_decimal(text).ok(), "{text}");
         }
-    }
-
-    #[test]
-    fn composites_are_told_from_primes() {
-        // The second range has products of two primes that trial division does not reach.
-        for x in (0..2000).chain(1_062_000..1_090_000u64) {
-            let is_prime = x > 1 && (2..=x.isqrt()).all(|d| x % d != 0);
-            assert_eq!(is_composite(&FZ::<2>::from(x)), !is_prime, "{x}");
-        }
-        let mersenne = |bits: u32| FZ::<16>::MAX >> (1024 - bits);
-        assert_eq!([521, 523, 607].map(|bits| is_composite(&mersenne(bits))), [false, true, false]);
     }
 }

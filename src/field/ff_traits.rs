@@ -11,7 +11,7 @@ macro_rules! __field_ff {
             fn try_random<R: $crate::rand_core::TryRng + ?Sized>(
                 rng: &mut R,
             ) -> ::core::result::Result<Self, R::Error> {
-                FfaInner::try_random($crate::__private::Fixed::NEW, rng).map(Self)
+                FfaInner::from_any_generator(rng).map(Self)
             }
 
             #[inline]
@@ -31,6 +31,14 @@ macro_rules! __field_ff {
             #[inline]
             fn sqrt(&self) -> CtOption<Self> {
                 <$name>::sqrt(self)
+            }
+
+            fn pow<FfaExponent: ::core::convert::AsRef<[u64]>>(&self, e: FfaExponent) -> Self {
+                $crate::with_data_independent_timing(|| Self(self.0.raised(e.as_ref())))
+            }
+
+            fn pow_vartime<FfaExponent: ::core::convert::AsRef<[u64]>>(&self, e: FfaExponent) -> Self {
+                $crate::with_data_independent_timing(|| Self(self.0.raised_vartime::<FFA_LEN>(e.as_ref())))
             }
 
             // Without `inline`, this would be compiled, and the generator checked, even if unused.
@@ -77,9 +85,15 @@ macro_rules! __field_ff {
             }
         }
 
-        /// It takes any length. The result is near to uniform only for at least 16 bytes more than `BYTES`.
+        /// It compiles only for at least 16 bytes more than `BYTES`, so the result is within 2⁻¹²⁸ of uniform.
         impl<const FFA_LENGTH: usize> $crate::ff::FromUniformBytes<FFA_LENGTH> for $name {
             fn from_uniform_bytes(bytes: &[u8; FFA_LENGTH]) -> Self {
+                const {
+                    ::core::assert!(
+                        FFA_LENGTH >= FFA_BYTES + 16,
+                        "too few bytes for a uniform element of this field; give at least 16 more than its `BYTES`"
+                    )
+                };
                 <$name>::from_le_bytes_mod_order(bytes)
             }
         }
@@ -190,3 +204,26 @@ pub const fn hex_text<const N: usize>(digits: &[[u8; 18]; N]) -> &str {
 /// ```
 #[cfg(doctest)]
 struct SquareGenerator;
+
+/// An element of four bytes is made from twenty, and its own `random` takes a cryptographic generator. That of
+/// `ff` takes any.
+/// ```
+/// use ffa::ff::{Field, FromUniformBytes};
+/// use rand::{SeedableRng, rngs::{StdRng, Xoshiro256PlusPlus}};
+/// ffa::prime_field! { struct F(ffa::FZ64); modulus = "0x78000001"; generator = 31; }
+/// assert_eq!(F::from_uniform_bytes(&[0; 20]), F::ZERO);
+/// assert_ne!(F::random(&mut StdRng::seed_from_u64(1)), F::ZERO);
+/// assert_ne!(<F as Field>::random(&mut Xoshiro256PlusPlus::seed_from_u64(1)), F::ZERO);
+/// ```
+/// ```compile_fail,E0080
+/// use ffa::ff::FromUniformBytes;
+/// ffa::prime_field! { struct F(ffa::FZ64); modulus = "0x78000001"; generator = 31; }
+/// assert_eq!(F::from_uniform_bytes(&[0; 19]), F::ZERO);
+/// ```
+/// ```compile_fail,E0277
+/// use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
+/// ffa::prime_field! { struct F(ffa::FZ64); modulus = "0x78000001"; generator = 31; }
+/// assert_ne!(F::random(&mut Xoshiro256PlusPlus::seed_from_u64(1)), F::ZERO);
+/// ```
+#[cfg(doctest)]
+struct Randomness;

@@ -1,6 +1,6 @@
 //! Inverses of residues: of one, and of many at once.
 
-use super::{Fraction, Residue};
+use super::Residue;
 use crate::slice::scratch;
 use crate::{Error, FZ, OddModulus, theory};
 use core::borrow::Borrow;
@@ -23,10 +23,6 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// [`invert`](Self::invert) as a value and whether it is valid, since `subtle` cannot select
     /// between residues that are not `Copy`. Only sizes are public.
     pub fn invert_flagged(&self) -> (Self, Choice) {
-        if self.is_fraction() {
-            let (inverse, exists) = Fraction::from_form(&self.form).inverse();
-            return (self.with_form(inverse.to_form()), exists);
-        }
         let (modulus, mut inverse) = (self.odd().montgomery(), self.clone());
         let x = &mut inverse.form.0[..modulus.m.len()];
         modulus.leave(x);
@@ -35,9 +31,8 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
         (inverse, exists.into())
     }
 
-    /// Inverts each of `residues`, at about three products each, and returns whether all had an
-    /// inverse. Zeros stay 0, and do not disturb the others. Under a composite modulus, any other
-    /// residue without an inverse turns its whole run of up to 64 to 0.
+    /// Inverts all of `residues`, at three or four products each, and returns true. If any has no
+    /// inverse, it leaves them all as they were, and returns false.
     ///
     /// Only sizes and the number of residues are public.
     ///
@@ -47,16 +42,17 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// ```
     /// use ffa::{FZ256, OddModulus, Residue};
     /// let field = OddModulus::new(&FZ256::from(101)).unwrap();
-    /// let mut residues = [2, 0, 3].map(|x| field.residue(&FZ256::from(x)));
-    /// assert!(!bool::from(Residue::invert_many(&mut residues)?));
-    /// assert_eq!(residues.map(|x| x.value()), [51, 0, 34].map(FZ256::from));
+    /// let mut residues = [2, 3].map(|x| field.residue(&FZ256::from(x)));
+    /// assert!(bool::from(Residue::invert_many(&mut residues)?));
+    /// assert_eq!(residues.map(|x| x.value()), [51, 34].map(FZ256::from));
     /// # Ok::<(), ffa::Error>(())
     /// ```
     pub fn invert_many(residues: &mut [Self]) -> Result<Choice, Error> {
-        let bound = residues.iter().find(|x| !x.odd().is_placeholder());
+        let bound = residues.iter().find(|x| x.has_modulus());
         if let Some(zero) = bound.map(|x| x.with_form(FZ::ZERO)) {
             residues.iter().try_for_each(|x| zero.try_add(x).map(drop))?;
-            residues.iter_mut().for_each(|x| *x += &zero);
+            // This gives them all one announced length.
+            residues.iter_mut().for_each(|x| *x = &zero + &*x);
         }
         Ok(invert_many(residues, |residue| residue, |x, y| x * y))
     }
@@ -71,26 +67,28 @@ pub fn invert_many<'m, T, const N: usize, M: Borrow<OddModulus<N>> + Clone>(
     residue: impl Fn(&mut T) -> &mut Residue<'m, N, M>,
     times: impl Fn(&Residue<'m, N, M>, &Residue<'m, N, M>) -> Residue<'m, N, M>,
 ) -> Choice {
-    let mut all_exist = Choice::from(1);
-    for run in items.chunks_mut(RUN.min(16_384 / N)) {
-        let one = Residue::<'m, N, M>::new(&FZ::ONE, residue(&mut run[0]).modulus());
-        let unless_zero = |x: &Residue<'m, N, M>| {
-            x.with_form(FZ::conditional_select(&x.form, &one.form, x.is_zero()))
-        };
+    let Some(first) = items.first_mut() else { return Choice::from(1) };
+    let one = Residue::<'m, N, M>::new(&FZ::ONE, residue(first).modulus.clone());
+    let (run_len, mut all_exist) = (RUN.min(16_384 / N), Choice::from(1));
+    // The first run may be changed only if the later ones can be too.
+    if let Some(later @ [_, ..]) = items.get_mut(run_len..) {
+        let product = later.iter_mut().fold(one.clone(), |all, item| times(&all, residue(item)));
+        all_exist = product.invert_flagged().1;
+    }
+    for run in items.chunks_mut(run_len) {
         scratch::with([run.len() * N], |[before]| {
             let (before, mut product) = (before.as_chunks_mut::<N>().0, one.clone());
             for (item, before) in run.iter_mut().zip(&mut *before) {
                 *before = product.form.0;
-                product = times(&product, &unless_zero(residue(item)));
+                product = times(&product, residue(item));
             }
             let (mut inverse, exists) = product.invert_flagged();
+            all_exist &= exists;
             for (item, before) in run.iter_mut().zip(before).rev() {
                 let x = residue(item);
-                let (own, has_one) =
-                    (times(&inverse, &x.with_form(FZ(*before))), exists & !x.is_zero());
-                inverse = times(&inverse, &unless_zero(x));
-                x.form = FZ::conditional_select(&FZ::ZERO, &own.form, has_one);
-                all_exist &= has_one;
+                let own = times(&inverse, &x.with_form(FZ(*before)));
+                inverse = times(&inverse, x);
+                x.form.conditional_assign(&own.form, all_exist);
             }
         });
     }

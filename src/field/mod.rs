@@ -7,8 +7,8 @@ mod declared;
 mod digits;
 #[cfg(feature = "ff")]
 mod ff_traits;
-mod fraction;
 mod inverse;
+mod primality;
 mod residue;
 #[cfg(feature = "serde")]
 mod serde;
@@ -21,7 +21,6 @@ pub use constant::{Constant, DeclaredField, Fixed};
 pub use digits::{decimal_modulus, hex_modulus};
 #[cfg(feature = "ff")]
 pub use ff_traits::{hex_digits, hex_text, sqrt_ratio};
-use fraction::Fraction;
 pub use inverse::invert_many;
 pub use residue::Residue;
 #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]

@@ -1,6 +1,6 @@
 //! `serde` for moduli and their elements. `docs/fields.md` gives the format.
 
-use super::Residue;
+use super::residue::{NO_MODULUS, Residue};
 use crate::{FZ, OddModulus, slice, word};
 use core::borrow::Borrow;
 use serde::de::{Deserialize, Deserializer, Error};
@@ -29,10 +29,8 @@ impl<'de, const N: usize> Deserialize<'de> for OddModulus<N> {
 /// The pair (modulus, value).
 impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Serialize for Residue<'_, N, M> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.odd().is_placeholder() {
-            return Err(serde::ser::Error::custom(
-                "the residue has no modulus yet; add it to one that has",
-            ));
+        if !self.has_modulus() {
+            return Err(serde::ser::Error::custom(NO_MODULUS));
         }
         (self.odd(), self.value()).serialize(serializer)
     }

@@ -1,4 +1,5 @@
-//! Square roots modulo a public prime, by Tonelli and Shanks's method.
+//! Square roots of residues. The method for a secret prime is in `theory`. For a public prime, Tonelli and
+//! Shanks's method is much faster.
 //!
 //! Write p − 1 = 2^s·q with q odd. For a square x, r = x^((q + 1)/2) has r² = x·t, where t = x^q
 //! lies in the cyclic group of order 2^s that g = z^q generates for any non-square z. If
@@ -8,6 +9,7 @@
 //! v = (2x)^((q − 1)/2), the number i = 2x·v² is a square root of −1. Then x·v·(i − 1) is a root of x.
 
 use super::Residue;
+use crate::modular::Exponent;
 use crate::slice::{div, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
 use crate::{FZ, OddModulus, theory};
@@ -25,7 +27,8 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// The smaller of the two square roots modulo an odd prime, or none if there is none.
     /// Under a composite modulus the result is a true root or none.
     ///
-    /// The **modulus is public** here. The value, and whether it has a root, stay secret.
+    /// Only sizes are public. Hiding the modulus takes 128 Jacobi symbols, so for a public one
+    /// [`sqrt_vartime`](Self::sqrt_vartime) is much faster.
     ///
     /// ```
     /// use ffa::{FZ256, OddModulus};
@@ -40,20 +43,30 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     }
 
     /// [`sqrt`](Self::sqrt) as a value and whether it is valid, since `subtle` cannot select
-    /// between residues that are not `Copy`. The **modulus is public**.
+    /// between residues that are not `Copy`. Only sizes are public.
     pub fn sqrt_flagged(&self) -> (Self, Choice) {
-        self.sqrt_by(Self::pow_vartime)
+        self.smaller_root(|x| {
+            let (p, mut root) = (x.odd().montgomery(), x);
+            theory::square_root(&mut root.form.0[..p.m.len()], &x.form.0[..p.m.len()], p);
+            root
+        })
     }
 
-    /// [`Self::sqrt_flagged`], where `pow` raises to a public exponent.
-    pub(super) fn sqrt_by(&self, pow: impl Fn(&Self, &FZ<N>) -> Self) -> (Self, Choice) {
-        if self.is_fraction() {
-            // Only 0 and 1 have the same smaller root under every modulus.
-            return (self.clone(), self.form.fits(1).into());
+    /// [`sqrt`](Self::sqrt) for a **public** modulus. The value, and whether it has a root, stay secret.
+    pub fn sqrt_vartime(&self) -> CtOption<Self> {
+        let (root, exists) = self.tonelli_shanks(Self::pow_vartime);
+        CtOption::new(root, exists)
+    }
+
+    /// [`Self::sqrt_flagged`] for a public modulus, where `pow` raises to a public exponent.
+    pub(super) fn tonelli_shanks(&self, pow: impl Fn(&Self, &FZ<N>) -> Self) -> (Self, Choice) {
+        if !self.has_modulus() {
+            return (self.clone(), Choice::from(1));
         }
-        scratch::then_wipe_stack(32 * N, || {
-            let (x, p) = (self.borrowed(), self.odd());
-            let s = (p.get() ^ FZ::ONE).trailing_zeros();
+        self.smaller_root(|x| {
+            let p = x.modulus;
+            // The bound is for a modulus of 1.
+            let s = (p.get() ^ FZ::ONE).trailing_zeros().min(FZ::<N>::BITS - 1);
             let q = p.get() >> s;
             let pow = |x: Residue<'_, N>, e: &FZ<N>| pow(&self.with_form(x.form), e).form;
             let almost = x.with_form(pow(if s == 2 { x + x } else { x }, &(q >> 1)));
@@ -65,8 +78,20 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             {
                 let (g, mut e) = (x.with_form(pow(p.residue(&z.into()), &q)), FZ::<N>::ZERO);
                 cancel(&(root * almost), &g, s, &mut e, 0);
-                root *= g.pow_bits(&(e >> 1), s as usize - 1);
+                root *= g.raise(Exponent::secret(&(e >> 1).0, s as usize - 1));
             }
+            root
+        })
+    }
+
+    /// The smaller of what `find` gives and its negative, and whether that is a root.
+    fn smaller_root<'a>(
+        &'a self,
+        find: impl FnOnce(Residue<'a, N>) -> Residue<'a, N>,
+    ) -> (Self, Choice) {
+        scratch::then_wipe_stack(32 * N, || {
+            let x = self.borrowed();
+            let mut root = find(x);
             root.conditional_assign(&-root, (-root).value().ct_lt(&root.value()));
             (self.with_form(root.form), root.square().ct_eq(&x))
         })

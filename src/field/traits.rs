@@ -1,6 +1,6 @@
 //! [`Residue`]'s operators and standard traits.
 
-use super::{Fraction, Residue};
+use super::Residue;
 use crate::{Error, FZ, OddModulus, slice};
 use core::borrow::Borrow;
 use core::fmt;
@@ -24,9 +24,6 @@ __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residu
 __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Sub::sub, SubAssign::sub_assign, |x, y| refuse_mixing(x.try_sub(y)));
 __binary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Mul::mul, MulAssign::mul_assign, |x, y| refuse_mixing(x.try_mul(y)));
 __unary_operator!(['m, const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'m, N, M>, Neg::neg, |x| {
-    if x.is_fraction() {
-        return x.as_fractions(x, |x, _| x.negated());
-    }
     let mut form = FZ::ZERO;
     slice::sub_mod(&mut form.0, &x.form.0, &x.odd().get().0);
     x.with_form(form)
@@ -47,36 +44,38 @@ impl<const N: usize> Default for super::SharedResidue<N> {
     }
 }
 
-macro_rules! fold {
-    ($trait:ident::$method:ident, $operator:tt, $empty:expr) => {
-        fold!(@over $trait::$method, $operator, $empty, [] Self);
-        fold!(@over $trait::$method, $operator, $empty, ['a,] &'a Self);
-    };
-    (@over $trait:ident::$method:ident, $operator:tt, $empty:expr, [$($lifetime:tt)*] $item:ty) => {
-        impl<$($lifetime)* const N: usize, M: Borrow<OddModulus<N>> + Clone> $trait<$item> for Residue<'_, N, M>
+/// Implements `Sum` and `Product` over items of one type.
+macro_rules! folds {
+    ([$($lifetime:tt)*] $item:ty) => {
+        impl<$($lifetime)* const N: usize, M: Borrow<OddModulus<N>> + Clone> Sum<$item> for Residue<'_, N, M>
         where
             Self: Default,
         {
-            fn $method<I: Iterator<Item = $item>>(mut items: I) -> Self {
-                match items.next() {
-                    Some(first) => items.fold(Self::clone(first.borrow()), |all, x| all $operator x),
-                    None => Self::new(&$empty, Self::default().modulus),
-                }
+            fn sum<I: Iterator<Item = $item>>(mut items: I) -> Self {
+                let Some(first) = items.next() else { return Self::default() };
+                items.fold(Self::clone(first.borrow()), |sum, x| sum + x)
+            }
+        }
+
+        /// Panics if there are no residues, since 1 needs a modulus.
+        impl<$($lifetime)* const N: usize, M: Borrow<OddModulus<N>> + Clone> Product<$item> for Residue<'_, N, M> {
+            fn product<I: Iterator<Item = $item>>(mut items: I) -> Self {
+                let first = items.next().expect(
+                    "a product of no residues has no modulus; start a `fold` from `modulus.residue(&FZ::ONE)`",
+                );
+                items.fold(Self::clone(first.borrow()), |product, x| product * x)
             }
         }
     };
 }
-fold!(Sum::sum, +, FZ::ZERO);
-fold!(Product::product, *, FZ::ONE);
+folds!([] Self);
+folds!(['a,] &'a Self);
 
 impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> ConstantTimeEq for Residue<'_, N, M> {
     fn ct_eq(&self, other: &Self) -> Choice {
-        if self.is_fraction() && other.is_fraction() {
-            // Values that outgrew the width all have one form.
-            let is_known = !Fraction::from_form(&self.form).is_lost();
-            return self.form.ct_eq(&other.form) & is_known.into();
-        }
-        self.under_one_modulus(other, |x, y| x.form.ct_eq(&y.form)).unwrap_or(Choice::from(0))
+        // The 0 without a modulus equals every other 0, so those must equal each other.
+        self.under_one_modulus(other, |x, y| x.form.ct_eq(&y.form))
+            .unwrap_or_else(|_| self.is_zero() & other.is_zero())
     }
 }
 
@@ -117,3 +116,5 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> fmt::Debug for Residue<'_
         f.debug_tuple("Residue").field(&self.value()).finish()
     }
 }
+
+__print_value!([const N: usize, M: Borrow<OddModulus<N>> + Clone] Residue<'_, N, M>);

@@ -43,17 +43,19 @@ impl<const N: usize> FZ<N> {
         slice::fits(&self.0, bits)
     }
 
-    /// `self << count`, and whether any 1 was dropped. The count is public.
+    /// self·2^count mod 2^BITS, and whether any 1 was dropped. The count is public, and may have any size.
     ///
     /// ```
     /// let (shifted, lost) = ffa::FZ64::from(3).overflowing_shl(63);
     /// assert_eq!((shifted.as_words(), lost.unwrap_u8()), (&[1 << 63], 1));
     /// ```
     pub fn overflowing_shl(&self, count: u32) -> (Self, Choice) {
-        (self << count, (!self.fits(Self::BITS.saturating_sub(count) as usize)).into())
+        let mut shifted = Self::ZERO;
+        slice::shl(&mut shifted.0, &self.0, count as usize);
+        (shifted, (!self.fits(Self::BITS.saturating_sub(count) as usize)).into())
     }
 
-    /// `self << count` for a secret count. Only the width is public.
+    /// self·2^count mod 2^BITS, for a secret count of any size. Only the width is public.
     ///
     /// ```
     /// let x = ffa::FZ256::from(40);
@@ -66,7 +68,7 @@ impl<const N: usize> FZ<N> {
         shifted
     }
 
-    /// `self >> count` for a secret count. Only the width is public.
+    /// ⌊self/2^count⌋, for a secret count of any size. Only the width is public.
     pub fn shr_secret(&self, count: u32) -> Self {
         let mut shifted = *self;
         slice::shift_secret(&mut shifted.0, count, slice::shr);
@@ -91,7 +93,12 @@ macro_rules! shift_operator {
     ($trait:ident::$method:ident, $assign_trait:ident::$assign:ident) => {
         impl<const N: usize> $trait<u32> for &FZ<N> {
             type Output = FZ<N>;
+            #[track_caller]
             fn $method(self, count: u32) -> FZ<N> {
+                assert!(
+                    count < FZ::<N>::BITS,
+                    "attempt to shift with overflow: the count is not below the width; `resize` to a wider type first, or use `shl_secret` or `shr_secret`, which give 0"
+                );
                 let mut shifted = FZ::ZERO;
                 slice::$method(&mut shifted.0, &self.0, count as usize);
                 shifted
@@ -100,12 +107,14 @@ macro_rules! shift_operator {
 
         impl<const N: usize> $trait<u32> for FZ<N> {
             type Output = Self;
+            #[track_caller]
             fn $method(self, count: u32) -> Self {
                 $trait::$method(&self, count)
             }
         }
 
         impl<const N: usize> $assign_trait<u32> for FZ<N> {
+            #[track_caller]
             fn $assign(&mut self, count: u32) {
                 *self = $trait::$method(&*self, count);
             }

@@ -1,8 +1,9 @@
 //! Bytes, in and out, in both orders.
 
-use super::FZ;
+use super::{FZ, debug_secret};
 use crate::word::{self, Bit, Word};
 use crate::{Error, slice};
+use core::fmt;
 use core::ops::{Deref, DerefMut};
 use zeroize::Zeroize;
 
@@ -14,7 +15,7 @@ use zeroize::Zeroize;
 /// assert_eq!((bytes.len(), &bytes[14..]), (16, &[1, 2][..]));
 /// assert_eq!(ffa::FZ::from_be_bytes(&bytes), ffa::FZ128::from(0x0102));
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub struct Bytes<const N: usize>([[u8; 8]; N]);
 
 impl<const N: usize> FZ<N> {
@@ -154,5 +155,12 @@ impl<const N: usize> Eq for Bytes<N> {}
 impl<const N: usize> Zeroize for Bytes<N> {
     fn zeroize(&mut self) {
         self.0.zeroize();
+    }
+}
+
+/// Prints the bytes only with debug assertions.
+impl<const N: usize> fmt::Debug for Bytes<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        debug_secret(f, format_args!("{:?}", &**self))
     }
 }

@@ -21,7 +21,7 @@ impl<const N: usize> FZ<N> {
     /// The text's length, the places of everything but digits, and the verdict are public.
     ///
     /// # Errors
-    /// [`Error::Empty`], [`Error::BadCharacter`] or [`Error::TooWide`].
+    /// [`Error::Empty`], [`Error::Negative`], [`Error::BadCharacter`] or [`Error::TooWide`].
     ///
     /// ```
     /// use ffa::FZ256;

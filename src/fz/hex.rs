@@ -1,6 +1,6 @@
 //! Hexadecimal, in and out. Digits are converted by arithmetic, never by a table or a branch.
 
-use super::FZ;
+use super::{FZ, debug_secret};
 use crate::Error;
 use crate::word::{self, Bit, Word};
 use core::fmt;
@@ -65,11 +65,23 @@ pub(super) const fn count_digits(text: &[u8], start: usize, hex: bool) -> Result
         if digit(text[position], hex).is_some() {
             count += 1;
         } else if !is_separator(text[position], hex) {
-            return Err(Error::BadCharacter { position });
+            return Err(refusal(text, position, hex));
         }
         position += 1;
     }
     if count == 0 { Err(Error::Empty) } else { Ok(count) }
+}
+
+/// Why the character at `position`, which is neither a digit nor a separator, is refused.
+const fn refusal(text: &[u8], position: usize, hex: bool) -> Error {
+    match text.split_at(position) {
+        (before, [b'-', next, ..])
+            if before.trim_ascii_start().is_empty() && digit(*next, hex).is_some() =>
+        {
+            Error::Negative
+        }
+        _ => Error::BadCharacter { position },
+    }
 }
 
 impl<const N: usize> FZ<N> {
@@ -78,7 +90,7 @@ impl<const N: usize> FZ<N> {
     /// The text's length, the places of everything but digits, and the verdict are public.
     ///
     /// # Errors
-    /// [`Error::Empty`], [`Error::BadCharacter`] or [`Error::TooWide`].
+    /// [`Error::Empty`], [`Error::Negative`], [`Error::BadCharacter`] or [`Error::TooWide`].
     ///
     /// ```
     /// use ffa::{Error, FZ64};
@@ -131,6 +143,9 @@ impl<const N: usize> FZ<N> {
         match Self::from_hex(text) {
             Ok(x) => x,
             Err(Error::Empty) => panic!("the hex constant has no digits"),
+            Err(Error::Negative) => {
+                panic!("the hex constant is negative, but its type is unsigned")
+            }
             Err(Error::TooWide { .. }) => panic!("the hex constant is too wide for its type"),
             Err(_) => panic!("the hex constant has a character that is not a hex digit"),
         }
@@ -143,7 +158,7 @@ impl<const N: usize> FZ<N> {
     /// assert_eq!(format!("{:x}", ffa::FZ256::from(255).trimmed_vartime()), "ff");
     /// ```
     pub fn trimmed_vartime(&self) -> impl fmt::LowerHex + fmt::UpperHex {
-        Hex { value: self, digits: self.bit_len().div_ceil(4).max(1) as usize }
+        Hex { value: self, digits: self.bit_len().div_ceil(4).max(1) as usize, negative: false }
     }
 }
 
@@ -159,22 +174,30 @@ pub(super) fn write_digits(text: &mut [u8], x: &[Word], ten: u8) {
     text.iter_mut().for_each(|byte| *byte &= ascii);
 }
 
-/// The low digits of a number.
-struct Hex<'a, const N: usize> {
-    value: &'a FZ<N>,
-    digits: usize,
+/// The low digits of a number, and its sign.
+pub(super) struct Hex<'a, const N: usize> {
+    pub(super) value: &'a FZ<N>,
+    pub(super) digits: usize,
+    pub(super) negative: bool,
 }
 
 impl<const N: usize> Hex<'_, N> {
     fn write(&self, f: &mut fmt::Formatter<'_>, ten: u8) -> fmt::Result {
-        print(f, &mut [[0; 16]; N].as_flattened_mut()[..self.digits], &self.value.0, ten)
+        let mut text = [[0; 16]; N];
+        print(f, &mut text.as_flattened_mut()[..self.digits], &self.value.0, ten, self.negative)
     }
 }
 
 /// Prints as many digits of `x` as `text` has room for, and wipes it.
-fn print(f: &mut fmt::Formatter<'_>, text: &mut [u8], x: &[Word], ten: u8) -> fmt::Result {
+fn print(
+    f: &mut fmt::Formatter<'_>,
+    text: &mut [u8],
+    x: &[Word],
+    ten: u8,
+    negative: bool,
+) -> fmt::Result {
     write_digits(text, x, ten);
-    let result = f.pad_integral(true, "0x", str::from_utf8(text).map_err(|_| fmt::Error)?);
+    let result = f.pad_integral(!negative, "0x", str::from_utf8(text).map_err(|_| fmt::Error)?);
     text.zeroize();
     result
 }
@@ -190,7 +213,7 @@ macro_rules! hex_format {
         /// Prints every digit of the width, which alone is public.
         impl<const N: usize> fmt::$trait for FZ<N> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                Hex { value: self, digits: 16 * N }.write(f, $ten)
+                Hex { value: self, digits: 16 * N, negative: false }.write(f, $ten)
             }
         }
     };
@@ -198,26 +221,9 @@ macro_rules! hex_format {
 hex_format!(LowerHex, b'a');
 hex_format!(UpperHex, b'A');
 
-/// Prints the value, in full-width hex after `0x`.
+/// Prints the value as `{:#x}` does, but only with debug assertions.
 impl<const N: usize> fmt::Debug for FZ<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        print_with_prefix(f, self, 2 + 16 * N)
+        debug_secret(f, format_args!("{self:#x}"))
     }
-}
-
-/// Prints `x`, which takes `len` characters with its `0x`, padded as `f` asks.
-fn print_with_prefix(f: &mut fmt::Formatter<'_>, x: &dyn fmt::LowerHex, len: usize) -> fmt::Result {
-    let padding = f.width().unwrap_or(0).saturating_sub(len);
-    if f.sign_aware_zero_pad() {
-        return write!(f, "{x:#0width$x}", width = len + padding);
-    }
-    let before = match f.align() {
-        Some(fmt::Alignment::Left) => 0,
-        Some(fmt::Alignment::Center) => padding / 2,
-        Some(fmt::Alignment::Right) | None => padding,
-    };
-    let fill = f.fill();
-    (0..before).try_for_each(|_| write!(f, "{fill}"))?;
-    write!(f, "{x:#x}")?;
-    (before..padding).try_for_each(|_| write!(f, "{fill}"))
 }

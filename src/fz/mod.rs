@@ -19,6 +19,7 @@ pub use signed::Signed;
 
 use crate::slice::{self, scratch};
 use crate::word::{WORD_BITS, Word};
+use core::fmt;
 use core::hash::{Hash, Hasher};
 use subtle::CtOption;
 use zeroize::Zeroize;
@@ -43,15 +44,14 @@ use zeroize::Zeroize;
 /// # Operators
 /// `+ - * / %` **panic** on overflow or division by zero, in every build, which makes that one
 /// verdict public. The `checked_*`, `overflowing_*` and `wrapping_*` methods reveal nothing and
-/// never panic. `<<` and `>>` take a public count and drop the bits that leave, as on Rust's
-/// integers; a count of the width or more gives 0. `==` and `<` take constant time, but their
+/// never panic. `<<` and `>>` take a public count. As on Rust's integers, they drop the bits that
+/// leave, and panic on a count of the width or more. `==` and `<` take constant time, but their
 /// `bool` invites a branch: for a secret verdict, use the traits of [`subtle`].
 ///
 /// # Printing
-/// **`Debug`, `Display` and the hex formats print the value, even if it is a secret.** So do a
-/// failed `assert_eq!` and a derived `Debug`. Keep a secret in a type of your own, and write its
-/// `Debug` to leave that field out. To export a secret on purpose, use bytes or hex, because
-/// `Display` takes variable time.
+/// `{:x}` and `{:X}` print the value in constant time, and `{}` prints it in decimal, in variable time.
+/// `Debug` prints `<hidden>` unless this crate is built with debug assertions, so that a derived `Debug`
+/// puts no secret in a production log.
 #[derive(Clone, Copy)]
 pub struct FZ<const N: usize>(pub(crate) [Word; N]);
 
@@ -88,35 +88,18 @@ impl<const N: usize> FZ<N> {
     }
 
     /// A one-word number; the `const` form of `From<u64>`. Only the width is public.
+    ///
+    /// `From` is for `u64` alone: with a second integer type, Rust would take the literal in
+    /// `FZ256::from(3)` for an `i32`, and refuse it.
     pub const fn from_u64(word: u64) -> Self {
         let mut x = Self::ZERO;
         x.0[0] = word;
         x
     }
 
-    /// A number from any of `u8` to `u128`, or none if it does not fit, as only a `u128` in an
-    /// [`FZ64`] can fail to. Only the width is public.
-    ///
-    /// `From` is for `u64` alone: with a second integer type, Rust would take the literal in
-    /// `FZ256::from(3)` for an `i32`, and refuse it.
-    ///
-    /// ```
-    /// use ffa::FZ256;
-    /// assert_eq!(FZ256::from_unsigned(7u8).unwrap(), FZ256::from_u32(7));
-    /// assert_eq!(FZ256::from_unsigned(u128::MAX).unwrap(), FZ256::from_u128(u128::MAX));
-    /// ```
-    pub fn from_unsigned(x: impl Into<u128>) -> CtOption<Self> {
-        FZ128::from_u128(x.into()).resize()
-    }
-
-    /// A number from a `u32`. Only the width is public.
-    pub const fn from_u32(x: u32) -> Self {
-        Self::from_u64(x as u64)
-    }
-
     /// A number from a `u128`. It does not compile for [`FZ64`]. Only the width is public.
     pub const fn from_u128(x: u128) -> Self {
-        const { assert!(N > 1, "a u128 does not fit an FZ64; use from_unsigned") };
+        const { assert!(N > 1, "a u128 does not fit an FZ64; make an FZ128, and `resize` it") };
         let mut wide = Self::ZERO;
         (wide.0[0], wide.0[1]) = crate::word::split(x);
         wide
@@ -204,6 +187,11 @@ const MUL_OVERFLOW: &str = "attempt to multiply with overflow; `resize` to a wid
 fn or_panic<T>((value, failed): (T, subtle::Choice), message: &str) -> T {
     assert!(!crate::word::reveal(failed.into()), "{message}");
     value
+}
+
+/// The `Debug` of a secret: `shown` with debug assertions, and otherwise nothing of it.
+fn debug_secret(f: &mut fmt::Formatter<'_>, shown: fmt::Arguments<'_>) -> fmt::Result {
+    if cfg!(debug_assertions) { f.write_fmt(shown) } else { f.write_str("<hidden>") }
 }
 
 macro_rules! aliases {

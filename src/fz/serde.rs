@@ -2,6 +2,7 @@
 //! `docs/fields.md` gives the format.
 
 use super::{FZ, Signed, hex};
+use crate::Error;
 use crate::word::{self, Bit, Word};
 use core::fmt;
 use core::marker::PhantomData;
@@ -33,6 +34,17 @@ fn write<S: Serializer, const N: usize>(
     }
 }
 
+/// Reads the hex from `start` on. Unless it is as [`write`] leaves it, or has `0x`, its writer may have meant decimal.
+fn read_hex<const N: usize>(text: &[u8], start: usize) -> Result<FZ<N>, Error> {
+    let digits = 16 * N;
+    if hex::after_prefix(text, start).is_none()
+        && [hex::count_digits(text, start, true)?, text.len() - start] != [digits; 2]
+    {
+        return Err(Error::NotFullWidth { digits });
+    }
+    FZ::hex_from(text, start)
+}
+
 /// Reads a magnitude, after a sign if `SIGNED`.
 struct Reader<const N: usize, const SIGNED: bool>(PhantomData<FZ<N>>);
 
@@ -54,14 +66,14 @@ impl<'de, const N: usize, const SIGNED: bool> Visitor<'de> for Reader<N, SIGNED>
     type Value = Signed<N>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "a string of hex, or {} bytes", Self::LEN)
+        write!(f, "a string of hex after `0x` or of {} digits, or {} bytes", 16 * N, Self::LEN)
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Signed<N>, E> {
         let read = if SIGNED {
-            Signed::parse_with(text, FZ::hex_from)
+            Signed::parse_with(text, read_hex)
         } else {
-            FZ::from_hex(text).map(Signed::from)
+            read_hex(text.as_bytes(), hex::after_sign(text.as_bytes())).map(Signed::from)
         };
         read.map_err(E::custom)
     }

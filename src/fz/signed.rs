@@ -1,6 +1,7 @@
 //! [`Signed`]: a magnitude and a secret sign.
 
-use super::{FZ, or_panic};
+use super::hex::Hex;
+use super::{FZ, debug_secret, or_panic};
 use crate::word::{self, Bit, Word};
 use crate::{Error, slice};
 use core::fmt;
@@ -18,8 +19,7 @@ use zeroize::Zeroize;
 /// Only the width is public: the sign is as secret as the magnitude. As on [`FZ`], `+`, `-` and `*`
 /// **panic** on overflow, and the methods report it instead.
 ///
-/// **`Debug` and `Display` print the value, in variable time, even if it is a secret.** Keep a
-/// secret in a type of your own, and write its `Debug` to leave that field out.
+/// It [prints](FZ#printing) as an `FZ` does, but printing makes its sign public.
 ///
 /// ```
 /// use ffa::{FZ256, Signed};
@@ -251,9 +251,23 @@ impl<const N: usize> fmt::Display for Signed<N> {
     }
 }
 
-/// Prints as `Display` does.
+macro_rules! hex_format {
+    ($trait:ident) => {
+        /// Prints any `-`, and then every digit of the width. The sign is public.
+        impl<const N: usize> fmt::$trait for Signed<N> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let negative = word::reveal(self.negative);
+                fmt::$trait::fmt(&Hex { value: &self.magnitude, digits: 16 * N, negative }, f)
+            }
+        }
+    };
+}
+hex_format!(LowerHex);
+hex_format!(UpperHex);
+
+/// Prints as `Display` does, but only with debug assertions.
 impl<const N: usize> fmt::Debug for Signed<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
+        debug_secret(f, format_args!("{self}"))
     }
 }

@@ -33,7 +33,7 @@ impl<const N: usize> FZ<N> {
 }
 
 /// z = x^e mod m. For m = 0 the result has no meaning.
-pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
+fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>, m: &[Word]) {
     crate::engine::with_data_independent_timing(|| pow_in_parts(z, x, e, m));
 }
 

@@ -4,7 +4,6 @@
 //! q = ⌊t·μ/B⌋ falls short of ⌊t/m⌋ by at most 1. Taking B − 1 for B makes μ fit its words
 //! even for m = 1, and no modulus is a special case.
 
-use super::{Exponent, any_modulus};
 use crate::FZ;
 use crate::engine;
 use crate::slice::{self, div, scratch};
@@ -15,7 +14,8 @@ use zeroize::ZeroizeOnDrop;
 
 /// Any modulus but 0, prepared for repeated use. Operands need not be reduced; results are.
 ///
-/// Only the width is public, in every method. The modulus is wiped on drop.
+/// Only the width is public, in every method. The modulus is wiped on drop. For a power, call
+/// [`FZ::mod_exp`].
 ///
 /// ```
 /// use ffa::{FZ256, Modulus};
@@ -26,7 +26,6 @@ use zeroize::ZeroizeOnDrop;
 /// assert_eq!(clock.neg(&five), FZ256::from(7));
 /// assert_eq!(clock.mul(&five, &nine), nine);
 /// assert_eq!(clock.square(&five), FZ256::ONE);
-/// assert_eq!(clock.pow(&five, &nine), five);
 /// assert_eq!(clock.reduce(&FZ256::from(100)), FZ256::from(4));
 /// assert_eq!(clock.reduce_wide(&FZ256::ONE, &FZ256::ONE), five);
 /// ```
@@ -93,22 +92,6 @@ impl<const N: usize> Modulus<N> {
     /// x² mod m. Only the width is public.
     pub fn square(&self, x: &FZ<N>) -> FZ<N> {
         self.reduced(Value::Product(&x.0, None))
-    }
-
-    /// base^e mod m, by the method of [`FZ::mod_exp`], which is faster than a ladder of
-    /// Barrett products. Only the two widths are public.
-    ///
-    /// **This prepares the modulus again on every call**, so it is no faster than `mod_exp`. For
-    /// repeated powers modulo an odd number, use [`OddModulus::pow`](crate::OddModulus::pow).
-    pub fn pow<const E: usize>(&self, base: &FZ<N>, e: &FZ<E>) -> FZ<N> {
-        let mut power = FZ::ZERO;
-        any_modulus::pow(
-            &mut power.0,
-            &base.0,
-            Exponent::secret(&e.0, FZ::<E>::BITS as usize),
-            &self.m.0,
-        );
-        power
     }
 
     fn reduced(&self, value: Value<'_>) -> FZ<N> {

@@ -1,7 +1,8 @@
 //! Exponents, and the ways to cut one into windows.
 
+use crate::error::EXPONENT_TOO_LONG;
 use crate::slice;
-use crate::word::{WORD_BITS, Word};
+use crate::word::{self, WORD_BITS, Word};
 
 /// The low `bits` bits of some words.
 #[derive(Clone, Copy)]
@@ -24,6 +25,14 @@ impl<'a> Exponent<'a> {
         }
     }
 
+    /// [`Self::secret`], for a length that a user has announced. It panics if the exponent is longer,
+    /// which makes that verdict public.
+    #[track_caller]
+    pub(crate) fn announced(words: &'a [Word], bits: usize) -> Self {
+        assert!(word::reveal(slice::fits(words, bits)), "{EXPONENT_TOO_LONG}");
+        Self::secret(words, bits)
+    }
+
     /// An exponent on whose value the time may depend.
     pub(crate) fn public(words: &'a [Word]) -> Self {
         let top = words.iter().rposition(|&word| word != 0);
@@ -39,7 +48,7 @@ impl<'a> Exponent<'a> {
     /// [`Self::public`] for bases that are below their modulus. If the exponent is odd, the last product can
     /// be by the plain base, which also leaves Montgomery form.
     pub(crate) fn public_on_reduced(words: &'a [Word]) -> Self {
-        Self { omits_lowest_bit: words[0] & 1 == 1, ..Self::public(words) }
+        Self { omits_lowest_bit: slice::word_at(words, 0) & 1 == 1, ..Self::public(words) }
     }
 
     /// A stand-in for [`Windows::Listed`], which reads none of its bits.

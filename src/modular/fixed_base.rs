@@ -91,10 +91,7 @@ fn layout(bits: usize) -> (usize, usize) {
 }
 
 impl<const N: usize> FixedBase<N> {
-    /// Tables for `base` modulo `modulus`, for the low `bits` bits of exponents. `bits` is public.
-    ///
-    /// **[`pow`](Self::pow) drops an exponent's higher bits, with no error.** Unless you know that
-    /// every exponent is below 2^bits, give their whole width as `bits`.
+    /// Tables for `base` modulo `modulus`, for exponents below 2^bits. `bits` is public.
     pub fn new(modulus: &OddModulus<N>, base: &FZ<N>, bits: usize) -> Self {
         // No exponent is longer than the widest `FZ`.
         let bits = bits.min(FZ::<1024>::BITS as usize);
@@ -122,13 +119,14 @@ impl<const N: usize> FixedBase<N> {
         this
     }
 
-    /// base^(e mod 2^bits) mod m. Only the sizes are public.
+    /// base^e mod m. Only the sizes are public.
     ///
-    /// **Bits of `e` beyond the `bits` given to [`new`](Self::new) are dropped, with no error.** For a
-    /// longer exponent, use [`OddModulus::pow`].
+    /// # Panics
+    /// If `e` has more than the `bits` given to [`new`](Self::new), which makes that one verdict public.
+    #[track_caller]
     pub fn pow<const E: usize>(&self, e: &FZ<E>) -> FZ<N> {
         let (m, spacing, mut power) = (self.modulus.montgomery(), layout(self.bits).1, FZ::ZERO);
-        let e = Exponent::secret(&e.0, self.bits);
+        let e = Exponent::announced(&e.0, self.bits);
         m.with_ring(SQUARES, 2, &mut |ring, elements| {
             let (x, entry) = elements.split_at_mut(ring.element_len());
             let mut products = Lines::new(spacing * x.len());

@@ -84,7 +84,7 @@ impl<const N: usize> OddModulus<N> {
     pub(crate) const BLANK: Self =
         Self { m: FZ::ZERO, constants: [[0; N]; 3], len: 1, placeholder: false };
 
-    /// Stands in for the modulus of a residue that has none yet. It is β − 1, so R and k are 1.
+    /// Stands in for the modulus of a 0 that has none yet. It is β − 1, so R and k are 1.
     pub(crate) const PLACEHOLDER: &'static Self = &{
         let mut constants = [[0; N]; 3];
         (constants.as_flattened_mut()[0], constants.as_flattened_mut()[2]) = (1, 1);
@@ -128,22 +128,22 @@ impl<const N: usize> OddModulus<N> {
     /// base^e mod m, with 0⁰ = 1. Every bit of the exponent's width is processed; that width is
     /// public.
     pub fn pow<const E: usize>(&self, base: &FZ<N>, e: &FZ<E>) -> FZ<N> {
-        self.pow_bits(base, e, E * WORD_BITS)
+        self.raise(&base.0, Exponent::secret(&e.0, E * WORD_BITS))
     }
 
-    /// base^(e mod 2^bits) mod m, at the cost of an exponent that long. `bits` is public.
+    /// base^e mod m for e < 2^bits, at the cost of an exponent that long. `bits` is public.
     ///
-    /// **Higher bits of `e` are dropped, with no error.** Unless you know that e < 2^bits, use
-    /// [`pow`](Self::pow).
+    /// # Panics
+    /// If `e` is longer, which makes that one verdict public.
     ///
     /// ```
     /// use ffa::{FZ256, OddModulus};
     /// let m = OddModulus::new(&FZ256::from(1001)).unwrap();
-    /// let power = m.pow_bits(&FZ256::from(2), &FZ256::from(0xf5), 4);
-    /// assert_eq!(power, FZ256::from(32));
+    /// assert_eq!(m.pow_bits(&FZ256::from(2), &FZ256::from(5), 4), FZ256::from(32));
     /// ```
+    #[track_caller]
     pub fn pow_bits<const E: usize>(&self, base: &FZ<N>, e: &FZ<E>, bits: usize) -> FZ<N> {
-        self.raise(&base.0, Exponent::secret(&e.0, bits))
+        self.raise(&base.0, Exponent::announced(&e.0, bits))
     }
 
     /// base^e mod m for a **public** exponent. The base and the modulus stay secret.

@@ -6,22 +6,20 @@ use super::pow::{self, Bases};
 use super::{Exponent, GROUP, OddModulus, pow_all};
 use crate::engine::Ring;
 use crate::slice::{self, scratch};
-use crate::word::{WORD_BITS, Word};
+use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, FZ};
 
 /// The most terms of a product that share their squarings, and the most words in their tables.
 const SHARING: usize = 8;
 const TABLE_WORDS: usize = 12_000;
 
-/// Sets each of `powers` to base^(e mod 2^bits) mod m for its own (m, base, e), several at once
-/// where the CPU has vectors. The widths, the announced lengths, `bits`, the number of jobs and
-/// which of them borrow the same modulus are public.
-///
-/// **Higher bits of each `e` are dropped, with no error.** Unless you know that every e < 2^bits,
-/// give the exponents' whole width, 64·E, as `bits`.
+/// Sets each of `powers` to base^e mod m for its own (m, base, e), where every e < 2^bits. It raises
+/// several at once where the CPU has vectors. The widths, the announced lengths, `bits`, the number
+/// of jobs and which of them borrow the same modulus are public.
 ///
 /// # Errors
-/// [`Error::LengthMismatch`] if the slices differ in length.
+/// [`Error::LengthMismatch`] if the slices differ in length, and [`Error::ExponentTooLong`] if any
+/// exponent has more than `bits` bits. `powers` is then unchanged.
 ///
 /// ```
 /// use ffa::{FZ64, FZ256, OddModulus};
@@ -38,6 +36,9 @@ pub fn pow_many<const N: usize, const E: usize>(
     powers: &mut [FZ<N>],
 ) -> Result<(), Error> {
     Error::check_lengths(jobs.len(), powers.len())?;
+    if !word::reveal(jobs.iter().fold(Bit::ONE, |all_fit, job| all_fit & job.2.fits(bits))) {
+        return Err(Error::ExponentTooLong);
+    }
     // Only moduli of one length can share a kernel, so each length takes its turn.
     let mut n = 0;
     while let Some(next) = jobs.iter().map(|job| job.0.len()).filter(|&len| len > n).min() {
@@ -109,13 +110,13 @@ impl<const N: usize> OddModulus<N> {
         Ok(())
     }
 
-    /// The product of base^(e mod 2^bits) over the terms (base, e, bits), modulo m. The terms share
-    /// their squarings, so two cost little more than one. No terms, or no bits, give 1 mod m.
+    /// The product of base^e over the terms (base, e, bits), modulo m, where each e < 2^bits. The terms
+    /// share their squarings, so two cost little more than one. No terms give 1 mod m.
     ///
     /// The number of terms and each `bits` are public.
     ///
-    /// **Higher bits of each `e` are dropped, with no error.** Unless you know that e < 2^bits,
-    /// give the exponent's whole width, 64·E, as `bits`.
+    /// # Panics
+    /// If an exponent is longer than its `bits`, which makes that verdict public.
     ///
     /// ```
     /// use ffa::{FZ64, FZ256, OddModulus};
@@ -123,7 +124,11 @@ impl<const N: usize> OddModulus<N> {
     /// let ([g, h], [a, b]) = ([2, 3].map(FZ256::from), [5, 2].map(FZ64::from));
     /// assert_eq!(m.pow_product(&[(&g, &a, 64), (&h, &b, 8)]), FZ256::from(32 * 9));
     /// ```
+    #[track_caller]
     pub fn pow_product<const E: usize>(&self, terms: &[(&FZ<N>, &FZ<E>, usize)]) -> FZ<N> {
+        for (_, e, bits) in terms {
+            Exponent::announced(&e.0, *bits);
+        }
         let (modulus, mut result) = (self.montgomery(), FZ::ZERO);
         let number = &mut result.0[..self.len()];
         let squares = terms.iter().map(|term| term.2).max().unwrap_or(0);

@@ -1,4 +1,4 @@
-//! Number theory: greatest common divisors, inverses, the Jacobi symbol and primes.
+//! Number theory: greatest common divisors, inverses, the Jacobi symbol, square roots and primes.
 
 mod divsteps;
 mod gcd;
@@ -9,6 +9,7 @@ mod prime;
 mod roots_of_one;
 #[cfg(feature = "rand")]
 mod sieve;
+mod square_root;
 
 pub(crate) use gcd::{gcd, mod_inverse};
 pub(crate) use inverse::invert;
@@ -16,3 +17,4 @@ pub(crate) use jacobi::symbol as jacobi_symbol;
 #[cfg(feature = "rand")]
 pub(crate) use prime::search;
 pub(crate) use roots_of_one::last_before_one;
+pub(crate) use square_root::square_root;

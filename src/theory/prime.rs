@@ -37,10 +37,18 @@ impl<const N: usize> FZ<N> {
         self.is_prime_bits(N * WORD_BITS, rng)
     }
 
-    /// Whether this is a prime below 2^bits, at the cost of that length. `bits` is public.
+    /// [`is_prime`](Self::is_prime) for a number below 2^bits, at the cost of that length. `bits` is public.
+    ///
+    /// # Panics
+    /// If the number is longer, which makes that one verdict public.
+    #[track_caller]
     pub fn is_prime_bits<R: CryptoRng + ?Sized>(&self, bits: usize, mut rng: &mut R) -> Choice {
+        assert!(
+            word::reveal(self.fits(bits)),
+            "the number is longer than announced; announce more bits, or use `is_prime`"
+        );
         let n = bits.div_ceil(WORD_BITS).clamp(1, N);
-        (is_prime(&self.0[..n], ROUNDS, usize::MAX, &mut rng) & self.fits(bits)).into()
+        is_prime(&self.0[..n], ROUNDS, usize::MAX, &mut rng).into()
     }
 
     /// A uniformly random prime of exactly `bits` bits.

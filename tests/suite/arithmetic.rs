@@ -1,5 +1,5 @@
 use crate::common::big;
-use crate::operands::{assert_matches, for_operands, ones};
+use crate::operands::{assert_matches, for_operands, ones, panic_of};
 use ffa::mul::{comba_mul, comba_square, karatsuba_mul, karatsuba_square};
 use ffa::subtle::{ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess};
 use ffa::zeroize::Zeroize;
@@ -136,13 +136,13 @@ fn bits_and_shifts_match_the_oracle() {
             for count in
                 [0, 1, 63, 64, 65, some, other, bits - 1, bits, bits + 1, 2 * bits, u32::MAX]
             {
-                let ((left, lost), right) = (x.overflowing_shl(count), x >> count);
+                let ((left, lost), right) = (x.overflowing_shl(count), x.shr_secret(count));
                 let found = [left, right, number(lost), number(x.bit(count))];
                 assert_matches(&found, shifts, [&x, &size(count)]);
-                assert_eq!(
-                    [x << count, x.shl_secret(count), x.shr_secret(count)],
-                    [left, left, right]
-                );
+                assert_eq!(x.shl_secret(count), left);
+                if count < bits {
+                    assert_eq!([x << count, x >> count], [left, right]);
+                }
             }
             let low = x.wrapping_resize::<2>();
             assert_eq!(big(&low), big(&x) & ones(128));
@@ -174,4 +174,15 @@ fn operators_never_overflow_silently() {
     assert!(catch_unwind(|| two.clamp(max, two)).is_err());
     assert!(catch_unwind(|| max / FZ::ZERO).is_err());
     assert!(catch_unwind(|| max % FZ::ZERO).is_err());
+}
+
+#[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
+fn a_shift_by_the_width_or_more_panics() {
+    assert_eq!(FZ256::ONE << 255 >> 255, FZ::ONE);
+    for count in [256, 257, u32::MAX] {
+        let mut x = FZ256::ONE;
+        let messages = [panic_of(|| x << count), panic_of(|| x >> count), panic_of(|| x <<= count)];
+        assert!(messages.iter().all(|message| message.contains("shift with overflow")));
+    }
 }

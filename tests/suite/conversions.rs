@@ -2,7 +2,7 @@
 
 use crate::common::big;
 use crate::operands::for_operands;
-use ffa::{Error, FZ, FZ64, FZ128, FZ256, Signed};
+use ffa::{Error, FZ, FZ128, FZ256, Signed};
 use num_bigint::{BigInt, BigUint};
 use std::collections::HashSet;
 
@@ -22,8 +22,6 @@ fn bytes_and_halves_match_the_oracle_and_read_back() {
         assert_eq!((big(&whole), whole.to_halves()), (big(&x) + (big(&y) << 128), (x, y)));
         assert_eq!([be == y.to_be_bytes(), HashSet::from([x, y, x]).len() == 1], [x == y; 2]);
     });
-    assert!(bool::from(FZ64::from_unsigned(1u128 << 64).is_none()));
-    assert_eq!([FZ64::from_unsigned(9u16).unwrap(), FZ::from_u32(9)], [FZ::from(9); 2]);
 }
 
 #[test]
@@ -59,7 +57,7 @@ fn an_overflow_names_the_way_out() {
 mod serde {
     use super::*;
     use crate::elements::P256;
-    use ffa::{OddModulus, SharedResidue};
+    use ffa::{FZ64, OddModulus, SharedResidue};
     use serde_json::{from_str, to_string};
 
     /// These texts and bytes are the stored format, and must never change.
@@ -90,7 +88,29 @@ mod serde {
             SharedResidue::new(&FZ64::from(12), OddModulus::new(&FZ::from(7)).unwrap().into());
         let bytes = [64, 8, 0, 0, 0, 0, 0, 0, 0, 7, 8, 0, 0, 0, 0, 0, 0, 0, 5];
         check!(residue, r#"[[64,"0000000000000007"],"0000000000000005"]"#, bytes);
-        assert_eq!(from_str::<FZ64>("\"0x1AB\"").unwrap(), FZ::from(0x1ab));
+    }
+
+    #[test]
+    fn text_is_read_only_at_the_full_width_or_after_0x() {
+        for text in ["0x1AB", "+0x1ab", "00000000000001AB", "+00000000000001ab"] {
+            let json = format!("{text:?}");
+            assert_eq!(from_str::<FZ64>(&json).unwrap(), FZ::from(0x1ab));
+            assert_eq!(from_str::<Signed<1>>(&json).unwrap(), Signed::from(0x1ab));
+        }
+        assert_eq!(from_str::<Signed<1>>(r#""-0x10""#).unwrap(), Signed::from(-16));
+        let [short, long] = [15, 17].map(|digits| "1".repeat(digits));
+        for text in ["65537", "ff", &short, &long, "1_000_000_000_00", "1_000_000_000_000_000"] {
+            let json = format!("{text:?}");
+            let errors = [
+                from_str::<FZ64>(&json).unwrap_err(),
+                from_str::<Signed<1>>(&format!("\"-{text}\"")).unwrap_err(),
+                from_str::<OddModulus<1>>(&format!("[64,{json}]")).unwrap_err(),
+            ];
+            for error in errors.map(|error| error.to_string()) {
+                assert!(error.contains("with `0x` first or as exactly 16 digits"), "{error}");
+            }
+        }
+        assert!(from_str::<P256>(r#""65537""#).unwrap_err().to_string().contains("64 digits"));
     }
 
     #[test]
@@ -160,11 +180,11 @@ mod serde {
     fn a_value_too_wide_or_not_reduced_is_an_error() {
         let p = to_string(P256::modulus().get()).unwrap();
         let refusals = [
-            (from_str::<FZ64>("\"10000000000000000\"").unwrap_err(), "65 bits"),
-            (from_str::<FZ64>("\"-1\"").unwrap_err(), "not a digit"),
+            (from_str::<FZ64>("\"0x10000000000000000\"").unwrap_err(), "65 bits"),
+            (from_str::<FZ64>("\"-1\"").unwrap_err(), "negative"),
             (from_str::<P256>(&p).unwrap_err(), "not reduced"),
-            (from_str::<SharedResidue<1>>(r#"[[64,"7"],"7"]"#).unwrap_err(), "not reduced"),
-            (from_str::<OddModulus<1>>(r#"[64,"8"]"#).unwrap_err(), "even"),
+            (from_str::<SharedResidue<1>>(r#"[[64,"0x7"],"0x7"]"#).unwrap_err(), "not reduced"),
+            (from_str::<OddModulus<1>>(r#"[64,"0x8"]"#).unwrap_err(), "even"),
             (to_string(&SharedResidue::<1>::default()).unwrap_err(), "no modulus"),
         ];
         for (error, cause) in refusals {

@@ -82,14 +82,7 @@ fn inverses_and_roots_match_the_oracle() {
 }
 
 #[test]
-fn a_composite_of_one_word_still_has_its_inverses() {
-    fields! { Fifteen(FZ64) = 2, "0xf"; }
-    assert_eq!(Fifteen::from(2).invert().unwrap(), Fifteen::from(8));
-    assert!(bool::from(Fifteen::from(3).invert().is_none()));
-}
-
-#[test]
-fn a_modulus_of_all_ones_is_reduced_like_any_other() {
+fn a_modulus_of_nearly_all_ones_is_reduced_like_any_other() {
     // A caller's own names must not reach into the macro.
     #[allow(dead_code)]
     enum Mode {
@@ -98,7 +91,7 @@ fn a_modulus_of_all_ones_is_reduced_like_any_other() {
     }
     #[allow(unused_imports)]
     use Mode::*;
-    fields! { Ones(FZ128) = 2, "ffffffffffffffffffffffffffffffff"; }
+    fields! { Ones(FZ128) = 2, "ffffffffffffffffffffffffffffff61"; }
     check_forms::<Ones>();
 }
 
@@ -141,7 +134,8 @@ fn text_is_decimal_and_must_be_below_the_modulus() {
     assert_eq!("0xff".parse(), Ok(Bls::from(255)));
     assert_eq!(p.to_string().parse::<Bls>(), Err(Error::NotReduced));
     assert_eq!("".parse::<Bls>(), Err(Error::Empty));
-    assert_eq!("-1".parse::<Bls>(), Err(Error::BadCharacter { position: 0 }));
+    assert_eq!(["-5", "-0"].map(str::parse), [Ok(-Bls::from(5)), Ok(Bls::ZERO)]);
+    assert_eq!(format!("-{p}").parse::<Bls>(), Err(Error::NotReduced));
 }
 
 #[test]
@@ -175,5 +169,45 @@ fn the_ff_traits_give_bits_and_take_uniform_bytes() {
         big(&Bn254::from_uniform_bytes(&bytes).value()),
         BigUint::from_bytes_le(&bytes) % big(Bn254::modulus().get())
     );
+    assert_eq!(big(&P521::from_uniform_bytes(&[0xff; 82]).value()), ones(8 * 82) % ones(521));
     assert_eq!(Bls::ONE.to_repr().len(), 64);
+}
+
+#[test]
+#[cfg(feature = "ff")]
+fn the_ff_powers_take_any_number_of_words() {
+    use ffa::ff::Field;
+    macro_rules! check {
+        ($($field:ident)*) => {$(
+            let (x, p) = (-$field::from(3), big($field::modulus().get()));
+            for e in [&[][..], &[0], &[1], &[6, 0, 0], &[!0, 0, 5], &[!0; 11]] {
+                let found = [Field::pow(&x, e), Field::pow_vartime(&x, e)].map(|y| big(&y.value()));
+                assert_eq!(found, [(); 2].map(|()| (&p - 3u8).modpow(&from_words(e), &p)));
+            }
+        )*};
+    }
+    check!(BabyBear Bn254 P521);
+}
+
+#[test]
+#[cfg(all(feature = "ff", feature = "std", target_arch = "x86_64"))]
+fn the_ff_powers_run_inside_the_guard() {
+    use ffa::ff::Field;
+    fn is_guarded() -> bool {
+        let mut mxcsr = 0u32;
+        // SAFETY: every x86-64 has the instruction, and it writes those four bytes.
+        unsafe { std::arch::asm!("stmxcsr [{}]", in(reg) &mut mxcsr) };
+        mxcsr & 0x3f == 0x3f
+    }
+    /// An exponent that is 1 if it is read inside the guard, and 0 outside.
+    struct Probe;
+    impl AsRef<[u64]> for Probe {
+        fn as_ref(&self) -> &[u64] {
+            if is_guarded() { &[1] } else { &[0] }
+        }
+    }
+    ffa::__private::always_set_mxcsr();
+    let x = Bn254::from(7);
+    assert_eq!([Field::pow(&x, Probe), Field::pow_vartime(&x, Probe)], [x; 2]);
+    assert!(!is_guarded());
 }

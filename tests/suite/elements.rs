@@ -1,7 +1,7 @@
 //! Fields as types, residues that own their modulus, and what all elements share.
 
 use crate::common::{big, fz};
-use crate::operands::{for_operands, hash, ones};
+use crate::operands::{for_operands, hash, ones, panic_of};
 use ffa::subtle::ConditionallySelectable;
 use ffa::{Error, FZ, FZ64, FZ256, FZ512, FZ2048, Modulus, OddModulus, Residue, Signed};
 use num_bigint::BigUint;
@@ -49,31 +49,61 @@ fn a_modulus_may_be_decimal() {
 
 #[test]
 #[cfg_attr(panic = "abort", ignore = "it catches panics")]
-fn decimal_digits_are_refused_as_hex_only_if_that_spoils_a_prime() {
+fn digits_that_could_be_a_decimal_prime_need_0x() {
     // The macro calls this at compile time, where a panic is an error.
-    let read = |text: &str| {
-        let modulus = std::panic::catch_unwind(|| ffa::__private::hex_modulus::<32>(text));
-        modulus.map(|m| big(&m)).map_err(|panic| *panic.downcast::<&str>().unwrap())
+    let read = |text: &str| big(&ffa::__private::hex_modulus::<32>(text));
+    // The prime of 665 bits is 10²⁰⁰ + 357. The last two are prime as hex too.
+    let long = BigUint::from(10u8).pow(200) + 357u32;
+    for p in [ones(61), ones(255) - 18u8, ones(521), long, ones(1279), 17u8.into(), 101u8.into()] {
+        assert!(panic_of(|| read(&p.to_string())).contains("`decimal_modulus =`"), "{p}");
+    }
+    assert!(panic_of(|| read(&"7".repeat(600))).contains("too wide"));
+    for (digits, m) in [("0x101", 0x101u32), ("10001", 0x10001), ("7", 7)] {
+        assert_eq!(read(digits), m.into());
+    }
+    // As decimal this is a multiple of 7. As hex it has no small factor, and is too long to test.
+    let has_no_small_factor = |x: &BigUint| (2..1024u32).all(|d| x % d != BigUint::ZERO);
+    let (digits, hex) = (0..1000)
+        .map(|i| format!("7{:0300}", 7 * i))
+        .map(|digits| (digits.clone(), BigUint::parse_bytes(digits.as_bytes(), 16).unwrap()))
+        .find(|(_, hex)| has_no_small_factor(hex))
+        .unwrap();
+    assert!(panic_of(|| read(&digits)).contains("put `0x` before them"));
+    assert_eq!(read(&format!("0x{digits}")), hex);
+}
+
+#[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
+fn a_composite_is_no_modulus_of_a_field() {
+    use ffa::__private::{decimal_modulus, hex_modulus};
+    // The last two pass Miller–Rabin to every prime base up to 23 and 37.
+    let short =
+        [1u128, 998_244_355, 2_284_453, 3_825_123_056_546_413_051, 318_665_857_834_031_151_167_461];
+    for n in short.map(BigUint::from).into_iter().chain([ones(521) * ones(499), ones(2048)]) {
+        assert!(panic_of(|| decimal_modulus::<32>(&n.to_string())).contains("not prime"), "{n}");
+        assert!(panic_of(|| hex_modulus::<32>(&format!("{n:#x}"))).contains("not prime"), "{n}");
+    }
+    assert!(panic_of(|| hex_modulus::<1>("15")).contains("not prime"));
+}
+
+#[test]
+fn a_constant_modulus_may_have_8192_bits() {
+    const M: FZ<128> = {
+        let mut words = [0x9e37_79b9_7f4a_7c15; 128];
+        words[1] = 0;
+        FZ::from_words(words)
     };
-    for p in [ones(61), ones(127), ones(255) - 18u8, ones(521), ones(1279)] {
-        let digits = p.to_string();
-        assert!(read(&digits).unwrap_err().contains("`decimal_modulus =`"));
-        assert_eq!(read(&format!("0x{digits}")).ok(), BigUint::parse_bytes(digits.as_bytes(), 16));
-    }
-    assert!(read(&"7".repeat(600)).unwrap_err().contains("too wide"));
-    // Prime both ways, only as hex, and neither way.
-    for (digits, m) in [("101", 0x101u32), ("10001", 0x10001), ("15", 0x15)] {
-        assert_eq!(read(digits), Ok(m.into()));
-    }
+    static MODULUS: OddModulus<128> = OddModulus::const_vartime(&M);
+    let (x, e) = (M >> 1, FZ64::from(17));
+    let expected = fz(&big(&x).modpow(&big(&e), &big(&M)));
+    assert_eq!([MODULUS.pow(&x, &e), MODULUS.residue(&x).pow(&e).value()], [expected; 2]);
 }
 
 #[test]
 #[cfg_attr(panic = "abort", ignore = "it catches panics")]
 fn a_bad_constant_names_its_fault() {
-    let message =
-        |work: fn()| *std::panic::catch_unwind(work).unwrap_err().downcast::<&str>().unwrap();
-    assert!(message(|| _ = Goldilocks::hex("10000000000000000")).contains("longer than"));
-    assert!(message(|| _ = OddModulus::const_vartime(&FZ256::ZERO)).contains("must be odd"));
+    assert!(panic_of(|| Goldilocks::hex("10000000000000000")).contains("longer than"));
+    assert!(panic_of(|| OddModulus::const_vartime(&FZ256::ZERO)).contains("must be odd"));
 }
 
 #[test]
@@ -88,7 +118,7 @@ fn declared_fields_match_the_oracle() {
             let p = big($field::modulus().get());
             for_operands::<$n, 2>(400, |[x, y]| {
                 let ((a, b), (x_big, y_big)) = (($field::new(&x), $field::new(&y)), (big(&x), big(&y)));
-                let found = [a + b, a - b, a * b, -a, a.square(), a.pow_bits(&y, 20), a.pow_vartime(&FZ64::from(5))];
+                let found = [a + b, a - b, a * b, -a, a.square(), a.pow_bits(&(y & FZ::from(0xf_ffff)), 20), a.pow_vartime(&FZ64::from(5))];
                 for (found, expected) in found.iter().zip(&oracle(&x_big, &y_big, &p)) {
                     assert_eq!(big(&found.value()), *expected);
                 }
@@ -106,7 +136,6 @@ fn declared_fields_match_the_oracle() {
         [P256::GENERATOR.jacobi(), P384::GENERATOR.jacobi(), Goldilocks::GENERATOR.jacobi()],
         [-1; 3]
     );
-    assert_eq!(format!("{:?}", P256::ONE), format!("P256({:?})", FZ256::ONE));
 }
 
 #[test]
@@ -167,17 +196,30 @@ fn the_jacobi_symbol_is_the_product_of_legendre_symbols() {
 }
 
 #[test]
-fn many_inverses_equal_single_ones_and_zeros_stay() {
+fn many_inverses_equal_single_ones() {
     for count in [0, 1, 2, 64, 65, 150] {
-        let elements: Vec<P256> = (0..count).map(|i| P256::from(7 * (i + 1) % 700)).collect();
+        let elements: Vec<P256> = (1..=count).map(|i| P256::from(7 * i)).collect();
         let mut inverses = elements.clone();
-        assert_eq!(bool::from(P256::invert_many(&mut inverses)), count < 100);
-        assert!(elements.iter().map(|x| x.invert().unwrap_or(P256::ZERO)).eq(inverses));
+        assert!(bool::from(P256::invert_many(&mut inverses)));
+        assert!(elements.iter().map(|x| x.invert().unwrap()).eq(inverses));
     }
+}
+
+#[test]
+fn a_failed_invert_many_leaves_its_inputs_as_they_were() {
     let [m, other] = [15, 7].map(|m| OddModulus::new(&FZ64::from(m)).unwrap());
-    let mut residues = [2, 3].map(|x| m.residue(&FZ::from(x)));
-    assert!(!bool::from(Residue::invert_many(&mut residues).unwrap()));
-    assert_eq!(residues.map(|x| x.value()), [FZ::ZERO; 2]);
+    // The place of the one without an inverse is in the first run of 64, or in a later one.
+    for (count, place) in [(1, 0), (3, 1), (65, 64), (150, 0), (150, 70), (150, 149)] {
+        let numbers = |bad: u64| (0..count).map(move |i| if i == place { bad } else { 2 });
+        for bad in [0, 3] {
+            let mut residues = Vec::from_iter(numbers(bad).map(|x| m.residue(&x.into())));
+            assert!(!bool::from(Residue::invert_many(&mut residues).unwrap()));
+            assert!(residues.iter().map(Residue::value).eq(numbers(bad).map(FZ::from)));
+        }
+        let mut elements = Vec::from_iter(numbers(0).map(P256::from));
+        assert!(!bool::from(P256::invert_many(&mut elements)));
+        assert!(numbers(0).map(P256::from).eq(elements));
+    }
     let mut mixed = [m.residue(&FZ::from(2)), other.residue(&FZ::from(2))];
     assert_eq!(Residue::invert_many(&mut mixed).unwrap_err(), Error::MixedModuli);
     assert_eq!(mixed.map(|x| x.value()), [FZ::from(2); 2]);
@@ -218,94 +260,51 @@ fn every_ct_option_has_a_way_on_without_a_branch() {
 }
 
 #[test]
-fn empty_sums_and_products_take_the_modulus_that_they_meet() {
-    let field = OddModulus::new(&FZ256::from(101)).unwrap();
+fn an_empty_sum_is_a_zero_that_takes_the_modulus_that_it_meets() {
+    let [field, other] = [101, 103].map(|m| OddModulus::new(&FZ256::from(m)).unwrap());
     let all = [20, 90].map(|x| field.residue(&FZ::from(x)));
-    let (zero, one): (Residue<'_, 4>, Residue<'_, 4>) =
-        (all[..0].iter().sum(), all[..0].iter().product());
-    assert_eq!(
-        [zero + all[0], all[0] * one, Residue::conditional_select(&zero, &all[0], 1.into())],
-        [all[0]; 3]
-    );
-    assert_eq!([zero.value(), one.value(), (all[0] + one).value()], [0, 1, 21].map(FZ::from));
+    let (zero, x): (Residue<'_, 4>, _) = (all[..0].iter().sum(), all[0]);
+    assert_eq!([zero + x, x - zero, Residue::conditional_select(&zero, &x, 1.into())], [x; 3]);
+    assert_eq!((zero - x).value(), FZ::from(81));
+    assert_eq!((zero * x).modulus().get(), field.get());
+    assert!(zero != x && bool::from(zero.invert().is_none()) && zero.jacobi() == 0);
+    let zeros = [
+        -zero,
+        zero * zero - zero,
+        zero.pow(&FZ64::MAX),
+        zero.sqrt().unwrap(),
+        zero.sqrt_vartime().unwrap(),
+        x - x,
+        other.residue(&FZ::ZERO),
+    ];
+    for (a, b) in zeros.iter().flat_map(|a| zeros.iter().map(move |b| (a, b))) {
+        assert_eq!((a, hash(a), a.value()), (b, hash(b), FZ::ZERO));
+    }
     assert_eq!(
         [all.iter().sum::<Residue<'_, 4>>(), all.into_iter().product()].map(|x| x.value()),
         [9, 83].map(FZ::from)
     );
-    assert_eq!((one + one).try_add(&all[0]).map(|x| x.value()), Ok(FZ::from(22)));
-}
-
-fn empty_product<'m, const N: usize>() -> Residue<'m, N> {
-    std::iter::empty::<Residue<'m, N>>().product()
-}
-
-#[test]
-fn any_expression_over_empty_products_is_right_or_refused() {
-    use rand::RngExt;
-    /// Builds expressions at random, each beside its value modulo the prime `p`.
-    fn check<const N: usize>(p: BigUint) {
-        let (field, rng) = (OddModulus::<N>::new(&fz(&p)).unwrap(), &mut crate::common::rng(1));
-        let x = field.residue(&FZ::from(5));
-        let mut refused = 0;
-        for _ in 0..60 {
-            let one = empty_product::<N>();
-            let mut made = vec![(one, ones(1)), (one + one, 2u8.into()), (-one, &p - 1u8)];
-            for step in 0..16 {
-                let [(a, u), (b, v)] = [(); 2].map(|()| &made[rng.random_range(0..made.len())]);
-                let (c, w) = match rng.random_range(0..8) {
-                    0 | 1 => (a + b, u + v),
-                    2 => (a - b, u + &p - v),
-                    3 => (a * b, u * v),
-                    4 => (a.square(), u * u),
-                    5 => (a.pow(&FZ64::from(step)), u.pow(step as u32)),
-                    6 => (a.invert().unwrap_or(*b), u.modinv(&p).unwrap_or(v.clone())),
-                    _ => (Residue::conditional_select(a, &-b, 1.into()), &p - v),
-                };
-                match c.try_mul(&x) {
-                    Ok(product) => {
-                        assert_eq!(big(&product.value()), &w * 5u8 % &p);
-                        made.push((c, w % &p));
-                    }
-                    Err(_) => refused += 1,
-                }
-            }
-        }
-        assert!(refused < 60, "{refused} of 960 were refused");
-    }
-    check::<1>(ones(61));
-    check::<4>(ones(127));
-}
-
-#[test]
-fn a_residue_without_a_modulus_is_exact_or_refused_and_never_wraps() {
-    let field = OddModulus::new(&FZ256::from(101)).unwrap();
-    let (one, x) = (empty_product::<4>(), field.residue(&FZ::ONE));
-    let (two, power) = (one + one, |e: u64| (one + one).pow_vartime(&FZ64::from(e)));
-    for e in [0, 63, 64, 126] {
-        assert_eq!(big(&(power(e) * x).value()), (ones(1) << e) % 101u8);
-        assert_eq!(power(e).value(), FZ::ONE << e as u32);
-    }
-    for lost in [power(127), power(256), power(126) + power(126), power(300) - power(299)] {
-        assert_eq!(lost.try_mul(&x), Err(Error::MixedModuli));
-        assert_eq!(lost.invert().unwrap().try_mul(&x), Err(Error::MixedModuli));
-        assert_ne!(lost, power(400));
-    }
-    let half = two.invert().unwrap();
-    assert_eq!([half + half, -one * -one, one.sqrt().unwrap()], [one; 3]);
-    assert!(bool::from((two - one - one).is_zero() & (two * two).sqrt().is_none()));
-    let hundred_and_one = Residue::new(&FZ::from(101), one.modulus());
-    assert_eq!(hundred_and_one.invert().unwrap().try_mul(&x), Err(Error::MixedModuli));
-
-    let mut many = [two, -one, two + one];
-    assert!(bool::from(Residue::invert_many(&mut many).unwrap()));
-    assert_eq!(many.map(|y| (y * x).value()), [51, 100, 34].map(FZ::from));
     #[cfg(feature = "alloc")]
     {
         // Each of these has a stand-in modulus of its own.
-        let one = || std::iter::empty::<ffa::SharedResidue<4>>().product::<ffa::SharedResidue<4>>();
+        let zero = ffa::SharedResidue::<4>::default;
         let x = ffa::SharedResidue::new(&FZ::from(20), field.clone().into());
-        assert_eq!(((-one() - one()) * x).value(), FZ::from(61));
+        assert_eq!((zero() - zero() - x).value(), FZ::from(81));
     }
+}
+
+#[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
+fn nothing_but_zero_can_do_without_a_modulus() {
+    let zero = Residue::<4>::default();
+    let message = panic_of(|| [zero; 0].iter().product::<Residue<'_, 4>>());
+    assert!(message.contains("start a `fold` from `modulus.residue(&FZ::ONE)`"));
+    let messages = [
+        panic_of(|| zero.pow(&FZ64::ZERO)),
+        panic_of(|| zero.pow_vartime(&FZ64::ZERO)),
+        panic_of(|| Residue::new(&FZ::ONE, zero.modulus())),
+    ];
+    assert!(messages.iter().all(|message| message.contains("no modulus yet")));
 }
 
 #[test]

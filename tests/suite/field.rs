@@ -1,5 +1,5 @@
 use crate::common::{big, fz};
-use crate::operands::{assert_matches, for_operands, ones, runs, uniform};
+use crate::operands::{assert_matches, for_operands, hash, ones, runs, uniform};
 use ffa::subtle::ConditionallySelectable;
 use ffa::zeroize::Zeroize;
 use ffa::{Error, FZ, FZ64, OddModulus, Residue};
@@ -39,7 +39,7 @@ fn check_field<const N: usize>(p: BigUint, budget: usize) {
         for z in &[a, sum, sub(a, b), product, minus, square, a.pow(&e), a.pow_vartime(&e)] {
             found.push(z.value());
         }
-        for verdict in [a.is_zero().into(), a == b, a.sqrt().is_none().into()] {
+        for verdict in [a.is_zero().into(), a == b, a.sqrt_vartime().is_none().into()] {
             found.push(FZ::from(u64::from(verdict)));
         }
         assert_matches(&found, oracle, [&x, &y, &e, field.get()]);
@@ -61,8 +61,16 @@ fn check_field<const N: usize>(p: BigUint, budget: usize) {
             a.invert().into_option().map(|inverse| mul(inverse, a)),
             (a != zero).then_some(one)
         );
-        assert_eq!(square.sqrt().unwrap().value(), a.value().min(minus.value()));
+        assert_eq!(square.sqrt_vartime().unwrap().value(), a.value().min(minus.value()));
     });
+    // A root under a secret modulus is slow, so it gets fewer operands.
+    let check_root = |a: Residue<'_, N>| {
+        let [x, minus] = [a, -a].map(|x| big(&x.value()));
+        assert_eq!(bool::from(a.sqrt().is_none()), x.modpow(&(&p >> 1), &p) == &p - 1u8);
+        assert_eq!(big(&a.square().sqrt().unwrap().value()), x.min(minus));
+    };
+    [zero, one, -add(one, one)].into_iter().for_each(check_root);
+    for_operands::<N, 1>(24, |[x]| check_root(field.residue(&x)));
 }
 
 #[test]
@@ -130,10 +138,11 @@ fn small_moduli_give_a_true_root_or_none_and_primes_miss_none() {
         let (modulus, is_prime) =
             (OddModulus::new(&FZ64::from(m)).unwrap(), (2..m).all(|d| m % d != 0));
         for x in 0..m.min(60) {
-            match modulus.residue(&FZ::from(x)).sqrt().into_option() {
-                Some(root) => assert_eq!(root.value().as_words()[0].pow(2) % m, x),
-                None => {
-                    assert!(!is_prime || (0..m).all(|root| root * root % m != x), "{x} mod {m}")
+            let a = modulus.residue(&FZ::from(x));
+            for root in [a.sqrt_vartime()].into_iter().chain((m < 140).then(|| a.sqrt())) {
+                match root.into_option() {
+                    Some(root) => assert_eq!(root.value().as_words()[0].pow(2) % m, x),
+                    None => assert!(!is_prime || (0..m).all(|y| y * y % m != x), "{x} mod {m}"),
                 }
             }
         }
@@ -144,7 +153,9 @@ fn small_moduli_give_a_true_root_or_none_and_primes_miss_none() {
 fn a_square_modulus_does_not_hang_the_root() {
     let modulus = OddModulus::<4>::new(&fz(&ones(127).pow(2))).unwrap();
     let four = modulus.residue(&FZ::from(4));
-    assert!(four.sqrt().into_option().is_none_or(|root| root.square() == four));
+    for root in [four.sqrt(), four.sqrt_vartime()] {
+        assert!(root.into_option().is_none_or(|root| root.square() == four));
+    }
 }
 
 #[test]
@@ -152,14 +163,27 @@ fn a_square_modulus_does_not_hang_the_root() {
 fn mixing_two_moduli_is_refused() {
     let [seven, eleven, seven_again] =
         [7, 11, 7].map(|m| OddModulus::<2>::new(&FZ::from(m)).unwrap());
-    let short_seven = OddModulus::with_bits(&FZ::from(7), 3).unwrap();
-    let a = seven.residue(&FZ::from(3));
+    let [a, b] = [&seven, &eleven].map(|m| m.residue(&FZ::from(3)));
     assert_eq!((a + seven_again.residue(&FZ::ONE)).value(), FZ::from(4));
-    for b in [eleven.residue(&FZ::from(3)), short_seven.residue(&FZ::from(3))] {
-        assert_eq!([a.try_add(&b), a.try_sub(&b), a.try_mul(&b)], [Err(Error::MixedModuli); 3]);
-        assert!(catch_unwind(|| a * b).is_err());
-        assert!(catch_unwind(|| Residue::conditional_select(&a, &b, 0.into())).is_err());
-        assert_ne!(seven.residue(&FZ::ZERO), b.modulus().residue(&FZ::ZERO));
+    assert_eq!([a.try_add(&b), a.try_sub(&b), a.try_mul(&b)], [Err(Error::MixedModuli); 3]);
+    assert!(catch_unwind(|| a * b).is_err());
+    assert!(catch_unwind(|| Residue::conditional_select(&a, &b, 0.into())).is_err());
+    assert_ne!(a, b);
+}
+
+#[test]
+fn equality_hashes_and_arithmetic_do_not_depend_on_the_announced_length() {
+    let p = FZ::<4>::from(1_000_003);
+    let [long, short] = [OddModulus::new, OddModulus::new_vartime].map(|new| new(&p).unwrap());
+    for [m, n] in [[&long, &short], [&short, &long]] {
+        let (a, b, c) = (m.residue(&2.into()), n.residue(&2.into()), n.residue(&5.into()));
+        assert_eq!((a, hash(a)), (b, hash(b)));
+        assert_ne!(a, c);
+        let found = [a + c, c - a, a * c, Residue::conditional_select(&a, &c, 1.into())];
+        assert_eq!(found.map(|x| x.value()), [7, 3, 10, 5].map(FZ::from));
+        let mut inverses = [a, c];
+        assert!(bool::from(Residue::invert_many(&mut inverses).unwrap()));
+        assert_eq!([inverses[0] * a, inverses[1] * c].map(|x| x.value()), [FZ::ONE; 2]);
     }
 }
 
@@ -168,7 +192,6 @@ fn zeroize_clears_a_residue_and_debug_hides_a_modulus() {
     let m = FZ64::from(0xabcdef);
     let field = OddModulus::new(&m).unwrap();
     let mut x = field.residue(&FZ::from(5));
-    assert_eq!(format!("{x:?}"), "Residue(0x0000000000000005)");
     x.zeroize();
     assert_eq!(x.value(), FZ::ZERO);
     assert_eq!(

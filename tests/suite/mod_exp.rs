@@ -13,7 +13,6 @@ fn modpow(x: &[u64], e: &[u64], m: &[u64]) -> BigUint {
 fn power<const N: usize, const E: usize>(x: FZ<N>, e: FZ<E>, m: FZ<N>) -> FZ<N> {
     let expected = fz(&modpow(x.as_words(), e.as_words(), m.as_words()));
     assert_eq!(x.mod_exp(&e, &m).unwrap(), expected);
-    assert_eq!(Modulus::new(&m).unwrap().pow(&x, &e), expected);
     for bits in [None, Some(m.bit_len() as usize)] {
         if let Some(odd) = &prepared(&m, bits) {
             assert_eq!(odd.pow(&x, &e), expected);
@@ -243,7 +242,7 @@ fn an_exponent_one_bit_past_a_word_or_a_window_counts() {
     let odd = OddModulus::new(&m).unwrap();
     for bits in (0..=12).chain(30..=35).chain(63..=66).chain(127..=134).chain(767..=776) {
         assert_eq!(
-            big(&odd.pow_bits(&x, &FZ::<16>::MAX, bits)),
+            big(&odd.pow_bits(&x, &fz::<16>(&ones(bits)), bits)),
             big(&x).modpow(&ones(bits), &big(&m))
         );
         let e = FZ::<16>::ONE << bits as u32;

@@ -23,6 +23,18 @@ pub fn hash(value: impl Hash) -> u64 {
     BuildHasherDefault::<DefaultHasher>::new().hash_one(value)
 }
 
+/// The message with which `work` panics.
+pub fn panic_of<T>(work: impl FnOnce() -> T) -> String {
+    let payload = catch_unwind(AssertUnwindSafe(work)).err().expect("it did not panic");
+    let text = payload.downcast_ref::<&str>().map(|text| text.to_string());
+    text.unwrap_or_else(|| *payload.downcast().unwrap())
+}
+
+/// What `Debug` should make of a secret that prints as `shown` with debug assertions.
+pub fn debugged(shown: impl ToString) -> String {
+    if cfg!(debug_assertions) { shown.to_string() } else { "<hidden>".into() }
+}
+
 /// Unlike ChaCha, it is quick without optimisation.
 fn rng(seed: u64) -> impl Rng {
     Xoshiro256PlusPlus::seed_from_u64(seed)

@@ -1,7 +1,7 @@
 //! Many powers, products of powers, fixed bases, signed and public exponents.
 
 use crate::common::{big, fz};
-use crate::operands::{for_operands, ones, runs, uniform};
+use crate::operands::{for_operands, ones, panic_of, runs, uniform};
 use ffa::{Error, FZ, OddModulus, Signed, pow_many};
 use num_bigint::BigUint;
 
@@ -21,17 +21,15 @@ fn base(seed: u64) -> BigUint {
 fn each_of_many_powers_has_its_own_modulus_and_exponent() {
     let check = |lengths: &[usize], bits: usize| {
         let jobs: Vec<_> = (lengths.iter().zip(0..))
-            .map(|(&length, i)| (modulus(length, i), fz(&base(i)), fz::<2>(&uniform(128, i))))
+            .map(|(&length, i)| {
+                (modulus(length, i), fz(&base(i)), fz::<2>(&uniform(bits.min(128), i)))
+            })
             .collect();
         let mut powers = vec![FZ::MAX; jobs.len()];
         pow_many(&jobs.iter().map(|(m, x, e)| (m, x, e)).collect::<Vec<_>>(), bits, &mut powers)
             .unwrap();
         for ((m, x, e), power) in jobs.iter().zip(&powers) {
-            assert_eq!(
-                big(power),
-                big(x).modpow(&(big(e) & ones(bits)), &big(m.get())),
-                "{lengths:?}"
-            );
+            assert_eq!(big(power), big(x).modpow(&big(e), &big(m.get())), "{lengths:?}");
         }
     };
     for length in LENGTHS {
@@ -53,16 +51,13 @@ fn a_product_of_powers_takes_any_number_of_terms_of_any_length() {
         let m = modulus(length, 5);
         let terms: Vec<_> = (0..count)
             .map(|i| {
-                (
-                    fz(&uniform(2048, i)),
-                    fz::<4>(&uniform(256, i)),
-                    [70, 0, 3, 1000, 33][i as usize % 5],
-                )
+                let bits = [70, 0, 3, 1000, 33][i as usize % 5];
+                (fz(&uniform(2048, i)), fz::<4>(&uniform(bits.min(256), i)), bits)
             })
             .collect();
-        let expected = terms.iter().fold(ones(1), |all, (x, e, bits)| {
-            all * big(x).modpow(&(big(e) & ones(*bits)), &big(m.get()))
-        });
+        let expected = terms
+            .iter()
+            .fold(ones(1), |all, (x, e, _)| all * big(x).modpow(&big(e), &big(m.get())));
         let terms: Vec<_> = terms.iter().map(|(x, e, bits)| (x, e, *bits)).collect();
         assert_eq!(big(&m.pow_product(&terms)), expected % big(m.get()));
     }
@@ -77,11 +72,8 @@ fn a_fixed_base_gives_what_pow_bits_gives() {
         let (m, base) = (modulus(length, 7), fz(&uniform(2048, 8)));
         let table = ffa::FixedBase::new(&m, &base, bits).clone();
         shareable(&table);
-        for e in [FZ::<32>::ZERO, FZ::MAX >> 1500, fz(&uniform(2048, 9))] {
-            assert_eq!(
-                big(&table.pow(&e)),
-                big(&base).modpow(&(big(&e) & ones(bits)), &big(m.get()))
-            );
+        for e in [FZ::<32>::ZERO, fz(&ones(bits.min(548))), fz(&uniform(bits, 9))] {
+            assert_eq!(big(&table.pow(&e)), big(&base).modpow(&big(&e), &big(m.get())));
         }
         assert!((1..=320 << 10).contains(&table.table_bytes()) && table.modulus().get() == m.get());
     }
@@ -95,6 +87,33 @@ fn a_table_has_its_documented_size_and_prints_no_secret() {
     let kib = tables.each_ref().map(|table| table.table_bytes() >> 10);
     assert!(kib == [40, 256] || kib == [50, 320], "{kib:?}");
     assert_eq!(format!("{:?}", tables[0]), "FixedBase { bits: 100, .. }");
+}
+
+#[test]
+#[cfg_attr(panic = "abort", ignore = "it catches panics")]
+fn an_exponent_longer_than_announced_fails() {
+    ffa::prime_field! { struct Fp(ffa::FZ64); decimal_modulus = "1000003"; generator = 2; }
+    let (m, three) = (Fp::modulus(), FZ::from(3));
+    type Power<'a> = &'a dyn Fn(&FZ<2>, usize) -> FZ<1>;
+    let powers: &[Power] = &[
+        &|e, bits| m.pow_bits(&three, e, bits),
+        &|e, bits| m.residue(&three).pow_bits(e, bits).value(),
+        &|e, bits| Fp::from(3).pow_bits(e, bits).value(),
+        &|e, bits| m.pow_product(&[(&three, &FZ::ZERO, 0), (&three, e, bits)]),
+        #[cfg(feature = "alloc")]
+        &|e, bits| ffa::FixedBase::new(m, &three, bits).pow(e),
+    ];
+    let (e, mut many) = (FZ::from(0x105), [FZ::MAX; 2]);
+    for (e, bits) in [(e, 8), (e, 0), (FZ::ONE << 64, 64), (FZ::ONE << 127, 9)] {
+        for power in powers {
+            assert!(panic_of(|| power(&e, bits)).contains("exponent is longer than announced"));
+        }
+        let outcome = pow_many(&[(m, &three, &FZ::ZERO), (m, &three, &e)], bits, &mut many);
+        assert_eq!((outcome, many), (Err(Error::ExponentTooLong), [FZ::MAX; 2]));
+    }
+    assert!(powers.iter().all(|power| power(&e, 9) == FZ::from(946_384)));
+    pow_many(&[(m, &three, &e); 2], 9, &mut many).unwrap();
+    assert_eq!(many, [FZ::from(946_384); 2]);
 }
 
 #[test]

@@ -34,13 +34,16 @@ fn small_numbers_carmichael_numbers_and_strong_pseudoprimes_are_judged_right() {
 fn large_numbers_are_judged_right() {
     let verdict = |n: BigUint, bits| bool::from(fz::<4>(&n).is_prime_bits(bits, &mut rng(1)));
     assert!(verdict(ones(127), 127) && verdict(ones(224) - ones(96) + 1u8, 256));
-    assert!(
-        !verdict(ones(127), 126)
-            && !verdict(ones(127) - 1u8, 127)
-            && !verdict(ones(127) * ones(89), 256)
-    );
+    assert!(!verdict(ones(127) - 1u8, 127) && !verdict(ones(127) * ones(89), 256));
     assert!(bool::from(fz::<2>(&ones(127)).is_prime(&mut rng(1))));
-    assert!(!verdict(ones(64) + 3u8, 256) && !verdict(ones(64) + 4u8, 64));
+    assert!(!verdict(ones(64) + 3u8, 256) && !verdict(ones(64) + 4u8, 65));
+}
+
+#[test]
+#[cfg_attr(panic = "abort", ignore = "it panics")]
+#[should_panic = "longer than announced"]
+fn a_prime_longer_than_announced_is_not_called_composite() {
+    fz::<4>(&ones(127)).is_prime_bits(126, &mut rng(1));
 }
 
 #[test]

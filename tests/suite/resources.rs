@@ -86,7 +86,9 @@ fn a_key_in_the_widest_type_fits_a_default_thread_with_no_heap() {
         let field =
             OddModulus::with_bits(&((FZ::<1024>::ONE << 224) - (FZ::ONE << 96) + FZ::ONE), 224)
                 .unwrap();
-        assert_eq!(field.residue(&FZ::from(9)).sqrt().unwrap().value(), FZ::from(3));
+        for root in [ffa::Residue::sqrt, ffa::Residue::sqrt_vartime] {
+            assert_eq!(root(&field.residue(&FZ::from(9))).unwrap().value(), FZ::from(3));
+        }
     });
 }
 
@@ -223,7 +225,7 @@ fn a_shorter_power_fits_64_kib_too() {
     for bits in [3136, 3200] {
         within(64 << 10, move || {
             let m = OddModulus::with_bits(&(FZ4096::MAX >> (4096 - bits)), bits as usize).unwrap();
-            assert_eq!(m.pow_bits(&FZ::ONE, &FZ::<16>::MAX, 769), FZ::ONE);
+            assert_eq!(m.pow_bits(&FZ::ONE, &(FZ::<16>::MAX >> 255), 769), FZ::ONE);
         });
     }
 }

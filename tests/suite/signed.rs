@@ -46,7 +46,9 @@ fn check_pair<const N: usize>(x: Signed<N>, y: Signed<N>) {
         assert_eq!(&found.as_ref().map(int), expected, "{a}, {b}");
     }
     assert_eq!((x.cmp(&y), x < y, x == y), (a.cmp(&b), a < b, a == b));
-    assert_eq!(format!("{x} {y:?}"), format!("{a} {b}"));
+    assert_eq!(format!("{x} {y:?}"), format!("{a} {}", crate::operands::debugged(b)));
+    let width = 16 * N + 1;
+    assert_eq!(format!("{x:+x} {x:+X}"), format!("{a:+0width$x} {a:+0width$X}"));
 }
 
 #[test]

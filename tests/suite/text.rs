@@ -1,5 +1,5 @@
 use crate::common::big;
-use crate::operands::{for_operands, ones};
+use crate::operands::{debugged, for_operands, ones};
 use ffa::{Backend, Error, FZ, FZ64, FZ128};
 
 #[test]
@@ -9,7 +9,7 @@ fn text_and_bytes_match_the_oracle_and_read_back() {
             let (a, width) = (big(&x), 16 * N);
             assert_eq!(
                 format!("{x:x} {x:#X} {x} {x:?}"),
-                format!("{a:0width$x} 0x{a:0width$X} {a} 0x{a:0width$x}")
+                format!("{a:0width$x} 0x{a:0width$X} {a} {}", debugged(format!("0x{a:0width$x}")))
             );
             assert_eq!(format!("{0:x} {0:#X}", x.trimmed_vartime()), format!("{a:x} {a:#X}"));
             for parsed in
@@ -74,9 +74,16 @@ fn empty_bad_and_wide_text_are_distinct_errors() {
     for text in ["", " \n", "0x", "_", " 0x:"] {
         assert_eq!([FZ64::from_hex(text), text.parse()], [Err(Error::Empty); 2]);
     }
-    for (text, position) in
-        [("-1", 0), ("x1", 0), ("0x0x1", 3), ("12é", 2), ("00x1", 2), (" 0x 1z", 5)]
-    {
+    for (text, position) in [
+        ("-", 0),
+        ("--1", 0),
+        ("1-1", 1),
+        ("x1", 0),
+        ("0x0x1", 3),
+        ("12é", 2),
+        ("00x1", 2),
+        (" 0x 1z", 5),
+    ] {
         assert_eq!(FZ64::from_hex(text), Err(Error::BadCharacter { position }), "{text}");
     }
     assert_eq!("ff".parse::<FZ64>(), Err(Error::BadCharacter { position: 0 }));
@@ -123,8 +130,27 @@ fn a_plus_sign_reads_as_it_does_for_u64() {
 }
 
 #[test]
-fn debug_keeps_to_its_width() {
-    let (x, bare) = (FZ::<1>::from(10), "0x000000000000000a");
-    assert_eq!(format!("{x:24?}|{x:<20?}|{x:*^21?}"), format!("{bare:>24}|{bare:<20}|{bare:*^21}"));
-    assert_eq!(format!("{x:020?}|{x:3?}|{x:#?}"), format!("{:#020x}|{bare}|{bare}", 10));
+fn a_negative_number_is_refused_as_negative() {
+    for text in ["-5", " -5\n", "-0x5"] {
+        assert_eq!([text.parse(), FZ64::from_hex(text)], [Err(Error::Negative); 2], "{text}");
+    }
+    assert!(FZ64::from_decimal("-5").unwrap_err().to_string().contains("negative"));
+}
+
+#[test]
+fn debug_shows_a_secret_only_with_debug_assertions_and_the_other_formats_always_do() {
+    ffa::prime_field! { struct Fp(FZ64); decimal_modulus = "101"; generator = 2; }
+    let (x, hex) = (FZ64::from(42), "000000000000002a");
+    let m = ffa::OddModulus::new(&FZ::from(101)).unwrap();
+    let all = (x, ffa::Signed::from(x), m.residue(&x), Fp::new(&x), x.to_le_bytes());
+    let [number, decimal, bytes] =
+        [&format!("0x{hex}"), "42", "[42, 0, 0, 0, 0, 0, 0, 0]"].map(debugged);
+    assert_eq!(
+        format!("{all:?}"),
+        format!("({number}, {decimal}, Residue({number}), Fp({number}), {bytes})")
+    );
+    let (_, signed, residue, element, _) = all;
+    assert_eq!(format!("{x} {signed} {residue} {element}"), "42 42 42 42");
+    assert_eq!(format!("{x:x}{signed:x}{residue:x}{element:x}"), hex.repeat(4));
+    assert_eq!(format!("{residue:X}{element:X}"), hex.to_uppercase().repeat(2));
 }

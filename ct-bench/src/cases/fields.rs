@@ -1,8 +1,11 @@
 //! `Residue`, and a field declared as a type.
 
+use super::integers::Sink;
+use super::modular::below;
 use super::{keep, odd_modulus, secret_rng, short};
 use crate::Case;
 use crate::prelude::*;
+use core::fmt::Write;
 use ffa::subtle::{ConditionallySelectable, ConstantTimeEq};
 use ffa::{FZ, FZ64, FZ256, FZ512, FZ1024, OddModulus, Residue};
 
@@ -51,9 +54,11 @@ macro_rules! arithmetic {
 #[inline]
 pub(super) fn cases() -> Vec<Case> {
     let mut cases: Vec<Case> =
-        [residues::<4>(256), roots(), declared()].into_iter().flatten().collect();
+        [residues::<4>(256), public_roots(), declared()].into_iter().flatten().collect();
+    cases.extend([two_lengths(), secret_root::<1>()]);
     if super::WIDE {
         cases.extend(residues::<16>(521));
+        cases.push(secret_root::<2>());
         // The first is written out, and with IFMA the second goes through the vectors.
         cases.extend([product::<8>(), product::<32>(), arithmetic!(P521, FZ1024)]);
     }
@@ -86,7 +91,7 @@ fn residues<const N: usize>(bits: usize) -> Vec<Case> {
             keep((a.ct_eq(&b), Residue::conditional_select(&a, &b, y.is_odd())))
         }),
         case("Residue::pow, pow_bits, pow_vartime", |a, _, e| {
-            keep((a.pow(&short(e)), a.pow_bits(e, 9), a.pow_vartime(&FZ64::from(17))))
+            keep((a.pow(&short(e)), a.pow_bits(&below(e, 9), 9), a.pow_vartime(&FZ64::from(17))))
         }),
         case("Residue::invert, invert_flagged, CtOption::map", |a, b, _| {
             keep((a.invert().map(|x| x * b).unwrap_or(b), a.invert_flagged()))
@@ -97,11 +102,10 @@ fn residues<const N: usize>(bits: usize) -> Vec<Case> {
             keep((both.iter().sum::<Residue<'_, N>>(), both.iter().product::<Residue<'_, N>>()));
         }),
         case("Residue without a modulus", |a, _, y| {
-            let one: Residue<'_, N> = [a; 0].iter().product();
-            let x = Residue::conditional_select(&(one + one), &-one, y.is_odd());
-            let z = (x - one).square().pow_bits(y, 2);
-            keep((z * a, z.ct_eq(&x), x.invert(), x.sqrt(), x.value()));
+            let zero: Residue<'_, N> = [a; 0].iter().sum();
+            keep((Residue::conditional_select(&zero, &a, y.is_odd()), zero - a, zero.ct_eq(&a)));
         }),
+        case("Residue: LowerHex, UpperHex", |a, _, _| keep(write!(Sink, "{a:x}{a:X}"))),
         case("Residue::new, with a modulus of its own", |a, _, y| {
             let x = Residue::<N, OddModulus<N>>::new(y, a.modulus().clone());
             keep((&x * x.clone()).borrowed() + a);
@@ -112,18 +116,39 @@ fn residues<const N: usize>(bits: usize) -> Vec<Case> {
     ]
 }
 
+/// The announced lengths differ, but the moduli are equal.
+#[inline]
+fn two_lengths() -> Case {
+    let both = |operands: &[FZ256; 3]| {
+        let (short, x, y) = odd_modulus(100)(operands);
+        (OddModulus::new(short.get()).unwrap(), short, x, y)
+    };
+    Case::prepared("Residue::mul, ct_eq, at two announced lengths", both, |(long, short, x, y)| {
+        let (a, b) = (long.residue(x), short.residue(y));
+        keep((a * b, b.ct_eq(&a)));
+    })
+}
+
+/// The root under a secret modulus. Its path does not depend on whether that is prime, so any odd number will do.
+fn secret_root<const N: usize>() -> Case {
+    Case::prepared("Residue::sqrt", odd_modulus::<N>(64 * N), |(m, x, _)| keep(m.residue(x).sqrt()))
+        .wipes()
+}
+
 /// P-224's prime has 96 factors of two in p − 1, and P-256's has one.
 #[inline]
-fn roots() -> Vec<Case> {
+fn public_roots() -> Vec<Case> {
     let primes = [
         "ffffffffffffffffffffffffffffffff000000000000000000000001",
         "ffffffff00000001000000000000000000000000ffffffffffffffffffffffff",
     ];
     let case = |hex: &str| {
         let p = OddModulus::new(&FZ256::hex(hex)).unwrap();
-        Case::new("Residue::sqrt", move |[x]: &[FZ256; 1]| keep(p.residue(x).sqrt()))
-            .bits(4 * hex.len())
-            .wipes()
+        Case::new("Residue::sqrt_vartime", move |[x]: &[FZ256; 1]| {
+            keep(p.residue(x).sqrt_vartime())
+        })
+        .bits(4 * hex.len())
+        .wipes()
     };
     primes.map(case).into()
 }
@@ -152,7 +177,7 @@ fn declared() -> Vec<Case> {
         arithmetic!(P384, FZ512),
         Case::prepared(
             "prime_field!: from_str",
-            |[x]: &[FZ256; 1]| format!("{:#x}", x >> 1),
+            |[x]: &[FZ256; 1]| format!("-{:#x}", x >> 1),
             |text| text.parse::<P256>(),
         ),
         Case::new("prime_field!: invert", |[x]: &[FZ64; 1]| Goldilocks::new(x).invert()),
@@ -167,6 +192,12 @@ fn declared() -> Vec<Case> {
             let long: [u8; 48] = core::array::from_fn(|i| little[i % 32]);
             let reduced = (P256::from_uniform_bytes(&long), P256::from_be_bytes_mod_order(&long));
             (P256::from_le_bytes(&little), P256::from_be_bytes(&big), reduced)
+        }),
+        // More than one run.
+        Case::new("prime_field!: invert_many", |operands: &[FZ64; 2]| {
+            let mut all: [Goldilocks; 66] = [Goldilocks::new(&operands[0]); 66];
+            all[65] = Goldilocks::new(&operands[1]);
+            (Goldilocks::invert_many(&mut all), all)
         }),
         Case::prepared("prime_field!: invert, invert_many, jacobi", both, |&[a, b]| {
             (a.invert(), P256::invert_many(&mut [a, b]), a.jacobi())
@@ -183,6 +214,10 @@ fn declared() -> Vec<Case> {
                 )
             },
         ),
+        Case::prepared("prime_field!: ff's pow, pow_vartime", both, |[a, b]| {
+            (Field::pow(a, short(&b.value()).as_words()), Field::pow_vartime(a, [17]))
+        }),
+        Case::prepared("prime_field!: LowerHex", both, |[a, _]| write!(Sink, "{a:x}").is_ok()),
         Case::prepared("prime_field!: serialize, deserialize", both, |[a, _]| {
             postcard::to_slice(a, &mut [0; 40])
                 .and_then(|bytes| postcard::from_bytes::<P256>(bytes))

@@ -1,5 +1,6 @@
 //! `FZ` and `Signed`.
 
+use super::modular::below;
 use super::{random_search, secret_rng};
 use crate::Case;
 use crate::prelude::*;
@@ -9,6 +10,7 @@ use ffa::mul::{comba_mul, comba_square, karatsuba_mul, karatsuba_square};
 use ffa::subtle::{ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess};
 use ffa::zeroize::Zeroize;
 use ffa::{FZ, FZ64, FZ256, Signed};
+use serde::Deserialize;
 
 #[inline]
 pub(super) fn cases() -> Vec<Case> {
@@ -71,7 +73,7 @@ fn linear<const N: usize>() -> Vec<Case> {
             (x.bit(37), x.is_odd(), x.bit_len(), x.trailing_zeros())
         }),
         Case::new("shl, shr, overflowing_shl", |[x]: &[FZ<N>; 1]| {
-            (x << 37, x >> 70, x.overflowing_shl(37))
+            (x << 37, x >> (32 * N + 6) as u32, x.overflowing_shl(37))
         }),
         Case::new("shl_secret, shr_secret", move |[x, y]: &[FZ<N>; 2]| {
             (x.shl_secret(count(y)), x.shr_secret(count(y) % FZ::<N>::BITS))
@@ -96,7 +98,7 @@ fn products<const N: usize>() -> Vec<Case> {
 }
 
 /// Takes text or a hash's bytes, and looks at neither.
-struct Sink;
+pub(super) struct Sink;
 
 impl Write for Sink {
     fn write_str(&mut self, text: &str) -> fmt::Result {
@@ -129,17 +131,17 @@ fn conversions() -> Vec<Case> {
             let (be, le) = (x.to_be_bytes(), x.to_le_bytes());
             (FZ::from_be_bytes(&le), FZ::from_le_bytes(&be), be == le)
         }),
-        Case::of(
-            "from_unsigned, from_u128, from_halves, to_halves, Signed::from",
-            |&(x, y): &(u128, i64)| {
-                (
-                    FZ64::from_unsigned(x),
-                    FZ256::from_halves(&FZ::<2>::from_u128(x), &FZ::from_u32(y as u32))
-                        .to_halves::<2>(),
-                    Signed::<2>::from(y),
-                )
-            },
-        ),
+        Case::of("from_u128, from_halves, to_halves, Signed::from", |&(x, y): &(u128, i64)| {
+            (
+                FZ256::from_halves(&FZ::<2>::from_u128(x), &FZ::from(y as u64)).to_halves::<2>(),
+                Signed::<2>::from(y),
+            )
+        }),
+        // The sign is public here, so it is fixed.
+        Case::new("Signed: LowerHex, UpperHex", |[x]: &[FZ256; 1]| {
+            let x = -Signed::from(x | FZ::ONE);
+            write!(Sink, "{x:x}{x:X}").is_ok()
+        }),
         Case::new("hash, Signed::hash", move |[x]: &[FZ256; 1]| (x, signed(x)).hash(&mut Sink)),
         Case::new(
             "checked_div, checked_rem, div_rem_flagged, and Signed's",
@@ -172,11 +174,14 @@ fn conversions() -> Vec<Case> {
             });
             write!(Sink, "{both}").is_ok()
         }),
-        Case::prepared("deserialize, from text", hex, |text| {
-            <Signed<4> as serde::Deserialize>::deserialize(serde::de::value::StrDeserializer::<
-                serde::de::value::Error,
-            >::new(text))
-        }),
+        Case::prepared(
+            "deserialize, from text",
+            move |operands| (hex(operands), format!("{:x}", operands[0])),
+            |(prefixed, bare)| {
+                let text = serde::de::value::StrDeserializer::<serde::de::value::Error>::new;
+                (Signed::<4>::deserialize(text(prefixed)), FZ256::deserialize(text(bare)))
+            },
+        ),
     ]
 }
 
@@ -200,7 +205,7 @@ fn text<const N: usize>() -> Vec<Case> {
             |texts| texts.each_ref().map(|text| text.parse::<FZ<N>>()),
         ),
         Case::new("LowerHex, UpperHex, Debug", |[x]: &[FZ<N>; 1]| {
-            write!(Sink, "{x:x}{x:X}{x:80?}").is_ok()
+            write!(Sink, "{x:x}{x:X}{x:?}").is_ok()
         }),
         Case::prepared(
             "from_be_slice, from_le_slice",
@@ -277,7 +282,7 @@ fn random() -> Vec<Case> {
         }),
         Case::new("is_prime", |[n, seed]: &[FZ64; 2]| n.is_prime(&mut secret_rng(seed))),
         Case::new("is_prime_bits", |[n, seed]: &[FZ256; 2]| {
-            n.is_prime_bits(100, &mut secret_rng(seed))
+            below(n, 100).is_prime_bits(100, &mut secret_rng(seed))
         })
         .bits(100),
         random_search(

@@ -21,6 +21,11 @@ pub(super) fn cases() -> Vec<Case> {
     groups.into_iter().flatten().collect()
 }
 
+/// The low bits of `x`, so that it keeps to an announced length.
+pub(super) fn below<const N: usize>(x: &FZ<N>, bits: usize) -> FZ<N> {
+    x & FZ::MAX >> (64 * N - bits) as u32
+}
+
 fn powers<const N: usize>() -> Vec<Case> {
     let odd = odd_modulus::<N>(64 * N);
     vec![
@@ -49,11 +54,11 @@ fn powers<const N: usize>() -> Vec<Case> {
 fn more_powers<const N: usize>() -> Vec<Case> {
     let odd = odd_modulus::<N>(64 * N);
     let two_moduli = move |&[m, x, y]: &[FZ<N>; 3]| {
-        [odd(&[m, x, y]), odd(&[y, m, x])].map(|(m, x, e)| (m, x, short(&e)))
+        [odd(&[m, x, y]), odd(&[y, m, x])].map(|(m, x, e)| (m, x, below(&short(&e), 20)))
     };
     let table = move |operands: &[FZ<N>; 3]| {
         let (m, x, e) = odd(operands);
-        (FixedBase::new(&m, &x, 60), e)
+        (FixedBase::new(&m, &x, 60), below(&e, 60))
     };
     vec![
         Case::prepared("pow_many", two_moduli, |both| {
@@ -63,7 +68,7 @@ fn more_powers<const N: usize>() -> Vec<Case> {
         })
         .wipes(),
         Case::prepared("OddModulus::pow_product", odd, |(m, x, y)| {
-            m.pow_product(&[(x, y, 64), (y, x, 20)])
+            m.pow_product(&[(x, &short(y), 64), (y, &below(&short(x), 20), 20)])
         })
         .wipes(),
         Case::prepared("OddModulus::pow_signed", odd, |(m, x, e)| {
@@ -83,9 +88,8 @@ fn more_powers<const N: usize>() -> Vec<Case> {
 fn windows() -> Vec<Case> {
     let case = |bits: usize| {
         let name = format!("OddModulus::pow_bits, {bits}-bit exponent");
-        Case::prepared(&name, odd_modulus::<16>(256), move |(m, x, e)| m.pow_bits(x, e, bits))
-            .bits(256)
-            .wipes()
+        let fitting = move |&[m, x, e]: &[FZ<16>; 3]| odd_modulus(256)(&[m, x, below(&e, bits)]);
+        Case::prepared(&name, fitting, move |(m, x, e)| m.pow_bits(x, e, bits)).bits(256).wipes()
     };
     [200, 1024].map(case).into()
 }
@@ -96,9 +100,11 @@ fn windows() -> Vec<Case> {
 fn kernels() -> Vec<Case> {
     let single = |bits: usize, e_bits: usize| {
         let name = format!("OddModulus::pow_bits, {e_bits}-bit exponent");
-        Case::prepared(&name, odd_modulus::<128>(bits), move |(m, x, e)| m.pow_bits(x, e, e_bits))
-            .bits(bits)
-            .wipes()
+        Case::prepared(&name, odd_modulus::<128>(bits), move |(m, x, e)| {
+            m.pow_bits(x, &below(&short(e), e_bits), e_bits)
+        })
+        .bits(bits)
+        .wipes()
     };
     let serial = [320, 384, 512, 1088, 1536, 2048, 3072, 4096, 8192].map(|bits| single(bits, 6));
     let folded = [1536, 1792, 2048, 2560, 3072, 4096, 4608].map(|bits| single(bits, 48));
@@ -106,7 +112,8 @@ fn kernels() -> Vec<Case> {
         |(bits, e_bits)| {
             let name = format!("pow_many, two {e_bits}-bit exponents");
             let two = move |(m, x, y): &(OddModulus<32>, FZ<32>, FZ<32>)| {
-                ffa::pow_many(&[(m, x, y), (m, y, x)], e_bits, &mut [FZ::ZERO; 2])
+                let [e, f] = [y, x].map(|e| below(&short(e), e_bits));
+                ffa::pow_many(&[(m, x, &e), (m, y, &f)], e_bits, &mut [FZ::ZERO; 2])
             };
             Case::prepared(&name, odd_modulus(bits), two).bits(bits).wipes()
         },
@@ -130,6 +137,5 @@ fn barrett<const N: usize>() -> Vec<Case> {
         Case::prepared("Modulus::add, sub, neg", modulus, |(m, x, y)| {
             (m.add(x, y), m.sub(x, y), m.neg(x))
         }),
-        Case::prepared("Modulus::pow", modulus, |(m, x, e)| m.pow(x, &short(e))).wipes(),
     ]
 }

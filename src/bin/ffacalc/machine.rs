@@ -152,7 +152,7 @@ impl<const N: usize> Machine for Stack<N> {
             '/' => self.try_map(|[x, y]| Ok([or_fault(x.div_rem(y), BY_ZERO)?.0])),
             '%' => self.try_map(|[x, y]| Ok([or_fault(x.div_rem(y), BY_ZERO)?.1])),
             'M' => self.try_map(|[x, y, m]| Ok([or_fault(Modulus::new(m), BY_ZERO)?.mul(x, y)])),
-            'X' => self.try_map(|[x, y, m]| Ok([or_fault(Modulus::new(m), BY_ZERO)?.pow(x, y)])),
+            'X' => self.try_map(|[x, y, m]| Ok([or_fault(x.mod_exp(y, m), BY_ZERO)?])),
             'G' => self.map(|[x, y]| [x.gcd(y)]),
             'I' => self.try_map(|[x, m]| {
                 Ok([or_fault(
