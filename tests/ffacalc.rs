@@ -207,6 +207,7 @@ fn modexp_takes_decimal_hex_and_files() {
     let arguments = ["modexp", &x.to_string(), &format!("@{path}"), &format!("{m:#x}"), "--hex"];
     assert_eq!(output(&arguments, ""), format!("{:x}\n", x.modpow(&e, &m)));
     assert_fails(&["modexp", "1", "1", "0"], "", 1, "the modulus: division by zero");
+    assert_fails(&["modexp", "-5", "1", "3"], "", 1, "negative");
     assert_fails(&["modexp", "1", "ff", "3"], "", 1, "hex with 0x");
     assert_fails(&["modexp", &format!("0x1{}", "0".repeat(16_384)), "1", "3"], "", 1, "65537 bits");
 }

@@ -79,6 +79,8 @@ pub enum Command {
 }
 
 #[derive(Args)]
+// So that the message says what is wrong with such a number, and does not take it for a flag.
+#[command(allow_negative_numbers = true)]
 pub struct Modexp {
     pub base: String,
     pub exponent: String,
