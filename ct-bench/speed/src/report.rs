@@ -2,6 +2,7 @@
 
 use crate::Results;
 use crate::race::Row;
+use comfy_table::{CellAlignment::Right, Table, presets::ASCII_MARKDOWN};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 use std::error::Error;
@@ -16,8 +17,10 @@ pub fn duration(seconds: f64) -> String {
 }
 
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    let head = format!("| {} |\n|---|{}\n", header.join(" | "), "--:|".repeat(header.len() - 1));
-    rows.into_iter().fold(head, |table, cells| format!("{table}| {} |\n", cells.join(" | ")))
+    let mut table = Table::new();
+    table.load_style(ASCII_MARKDOWN).set_header(header).add_rows(rows);
+    table.column_iter_mut().skip(1).for_each(|column| column.set_cell_alignment(Right));
+    format!("{table}\n")
 }
 
 /// In bold below 1: a peer wins there.

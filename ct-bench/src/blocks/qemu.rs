@@ -5,15 +5,15 @@ use crate::watch::Watched;
 use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Write};
-use std::path::PathBuf;
 use std::process::{Child, Command, Output, Stdio};
-use std::time::{Duration, SystemTime};
+use std::time::Duration;
+use tempfile::TempDir;
 
 /// A command that runs a guest under QEMU, and a folder with the plugin, which goes when this is dropped.
 pub(crate) struct Qemu {
     emulator: OsString,
     arguments: Vec<OsString>,
-    folder: PathBuf,
+    folder: TempDir,
 }
 
 impl Qemu {
@@ -30,11 +30,8 @@ impl Qemu {
             .nth(2)
             .and_then(|major: &str| major.parse().ok());
 
-        let now: u128 = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
-        let folder: PathBuf =
-            std::env::temp_dir().join(format!("ct-bench-{}-{now:x}", std::process::id()));
-        fs::create_dir(&folder)
-            .map_err(|error: io::Error| format!("cannot create {}: {error}", folder.display()))?;
+        let folder: TempDir = TempDir::with_prefix("ct-bench-")
+            .map_err(|error: io::Error| format!("cannot create a temporary folder: {error}"))?;
         let qemu: Self = Self { emulator: emulator.clone(), arguments: arguments.to_vec(), folder };
         qemu.compile_plugin(major >= Some(9))
             .map_err(|error: io::Error| format!("cannot compile the plugin for QEMU: {error}"))?;
@@ -42,8 +39,8 @@ impl Qemu {
     }
 
     fn compile_plugin(&self, is_from_version_9: bool) -> io::Result<()> {
-        fs::write(self.folder.join("plugin.rs"), include_str!("plugin.rs"))?;
-        fs::write(self.folder.join("marks.rs"), include_str!("marks.rs"))?;
+        fs::write(self.folder.path().join("plugin.rs"), include_str!("plugin.rs"))?;
+        fs::write(self.folder.path().join("marks.rs"), include_str!("marks.rs"))?;
         let output: Output = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()))
             .args([
                 "--edition=2024",
@@ -52,7 +49,7 @@ impl Qemu {
                 "-Cstrip=debuginfo",
                 "--out-dir",
             ])
-            .args([&self.folder, &self.folder.join("plugin.rs")])
+            .args([self.folder.path(), &self.folder.path().join("plugin.rs")])
             .envs(is_from_version_9.then_some(("CT_BENCH_QEMU_9", "1")))
             .output()?;
         let errors = || io::Error::other(String::from_utf8_lossy(&output.stderr));
@@ -68,7 +65,7 @@ impl Qemu {
     ) -> io::Result<Watched> {
         let mut child: Child = Command::new(&self.emulator)
             .arg("-plugin")
-            .arg(self.folder.join("libplugin.so"))
+            .arg(self.folder.path().join("libplugin.so"))
             .args(&self.arguments)
             .arg(GUEST)
             .envs(backend.map(|name: &str| ("FFA_BACKEND", name)))
@@ -79,11 +76,5 @@ impl Qemu {
         _ = child.stdin.take().expect("it is piped").write_all(&orders.encode());
         let output = child.stderr.take().expect("it is piped");
         Ok(Watched::new(child, output, limit))
-    }
-}
-
-impl Drop for Qemu {
-    fn drop(&mut self) {
-        _ = fs::remove_dir_all(&self.folder);
     }
 }

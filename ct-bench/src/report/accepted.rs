@@ -1,10 +1,13 @@
 //! The file of accepted findings. It is TOML, and a stored format: see `docs/auditing-your-code.md`.
 
-use crate::shared::{Key, Kind, Row, TemporaryFile};
-use serde::Serialize;
+use crate::shared::{Key, Kind, Row};
+use serde::de::IntoDeserializer;
+use serde::{Deserialize, Deserializer, Serialize};
 use std::collections::BTreeSet;
-use std::io::ErrorKind;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
+use tempfile::NamedTempFile;
 use toml_edit::{ArrayOfTables, DocumentMut, Item, Table, value};
 
 const FORMAT: i64 = 1;
@@ -24,6 +27,36 @@ pub(crate) struct Entry {
     pub(super) reason: String,
 }
 
+/// The file, as it is stored.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stored {
+    #[serde(rename = "format")]
+    _format: i64,
+    #[serde(default)]
+    finding: Vec<StoredEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredEntry {
+    #[serde(rename = "crate", deserialize_with = "trimmed")]
+    package: String,
+    #[serde(deserialize_with = "trimmed")]
+    function: String,
+    #[serde(deserialize_with = "trimmed")]
+    caller: String,
+    #[serde(deserialize_with = "trimmed")]
+    kind: Kind,
+    #[serde(default, deserialize_with = "trimmed")]
+    reason: String,
+}
+
+/// Reads a value from a string, whatever spaces stand around it.
+fn trimmed<'de, D: Deserializer<'de>, T: Deserialize<'de>>(from: D) -> Result<T, D::Error> {
+    T::deserialize(String::deserialize(from)?.trim().into_deserializer())
+}
+
 #[derive(Default)]
 pub(crate) struct Accepted {
     pub(super) entries: Vec<Entry>,
@@ -33,7 +66,7 @@ pub(crate) struct Accepted {
 
 impl Accepted {
     pub(crate) fn read(path: &Path) -> Result<Self, String> {
-        let text: String = std::fs::read_to_string(path)
+        let text: String = fs::read_to_string(path)
             .map_err(|error| format!("cannot read {}: {error}", path.display()))?;
         Self::parse(&text).map_err(|why: String| format!("{}: {why}", path.display()))
     }
@@ -44,8 +77,7 @@ impl Accepted {
             .metadata()
             .map_or_else(|error| error.kind() == ErrorKind::NotFound, |file| file.len() == 0);
         let accepted: Self = if is_new { Self::parse(NEW_FILE)? } else { Self::read(path)? };
-        TemporaryFile::beside(path, "")
-            .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        beside(path).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
         Ok(accepted)
     }
 
@@ -65,27 +97,16 @@ impl Accepted {
                 ));
             }
         }
-        if let Some((name, _)) =
-            document.iter().find(|(name, _)| !["format", "finding"].contains(name))
-        {
-            return Err(format!(
-                "`{name}` has no meaning here; each entry starts with [[finding]]"
-            ));
+        // Only a table of its own keeps an entry's comments when the file is written again.
+        if document.get("finding").is_some_and(|item: &Item| !item.is_array_of_tables()) {
+            return Err("each entry must start with [[finding]]".into());
         }
-        let tables: Vec<&Table> = match document.get("finding") {
-            Some(item) => item
-                .as_array_of_tables()
-                .ok_or("each entry must start with [[finding]]")?
-                .iter()
-                .collect(),
-            None => Vec::new(),
+        let stored: Stored = toml_edit::de::from_str(text).map_err(|error| error.to_string())?;
+        let entry = |StoredEntry { package, function, caller, kind, reason }| Entry {
+            key: Key { package, function, caller, kind },
+            reason,
         };
-        let numbered = |(table, number): (&Table, usize)| {
-            entry(table).map_err(|why: String| format!("finding {number} {why}"))
-        };
-        let entries: Vec<Entry> =
-            tables.into_iter().zip(1..).map(numbered).collect::<Result<_, _>>()?;
-        Ok(Self { entries, document })
+        Ok(Self { entries: stored.finding.into_iter().map(entry).collect(), document })
     }
 
     /// Adds an entry for each finding in `rows` that can be accepted. If the run `saw_all` that there is to
@@ -122,10 +143,20 @@ impl Accepted {
     /// Replaces the file whole, or not at all.
     pub(crate) fn write(&self, path: &Path) -> Result<(), String> {
         let real = path.canonicalize().unwrap_or(path.into());
-        TemporaryFile::beside(&real, &self.document.to_string())
-            .and_then(|file: TemporaryFile| std::fs::rename(file.path(), &real))
+        let replace = |mut file: NamedTempFile| -> io::Result<File> {
+            file.write_all(self.document.to_string().as_bytes())?;
+            Ok(file.persist(&real)?)
+        };
+        beside(&real)
+            .and_then(replace)
+            .map(drop)
             .map_err(|error| format!("cannot write {}: {error}", path.display()))
     }
+}
+
+/// A temporary file in the folder of `path`. Others may read it, as they may any new file.
+fn beside(path: &Path) -> io::Result<NamedTempFile> {
+    tempfile::Builder::new().make_in(path.with_file_name("."), |name: &Path| File::create_new(name))
 }
 
 fn has_comment(table: &Table) -> bool {
@@ -136,30 +167,6 @@ fn has_comment(table: &Table) -> bool {
     let texts =
         around_fields.chain([table.decor()]).flat_map(|decor| [decor.prefix(), decor.suffix()]);
     texts.flatten().any(|text| text.as_str().is_some_and(|text: &str| text.contains('#')))
-}
-
-fn entry(table: &Table) -> Result<Entry, String> {
-    if let Some((name, _)) = table.iter().find(|(name, _)| !FIELDS.contains(name)) {
-        return Err(format!("has `{name}`, which is none of {}", FIELDS.join(", ")));
-    }
-    let [package, function, caller, kind, reason] =
-        FIELDS.map(|name: &str| match table.get(name) {
-            None if name == "reason" => Ok(String::new()),
-            item => Ok::<String, String>(
-                item.and_then(Item::as_str)
-                    .ok_or(format!("needs a `{name}` in quotes"))?
-                    .trim()
-                    .into(),
-            ),
-        });
-    let kind: String = kind?;
-    let known = Kind::ALL.into_iter().find(|known: &Kind| known.name() == kind);
-    let kind: Kind =
-        known.ok_or(format!("has the kind `{kind}`, which is none of branch, address, time"))?;
-    Ok(Entry {
-        key: Key { package: package?, function: function?, caller: caller?, kind },
-        reason: reason?,
-    })
 }
 
 #[cfg(test)]
@@ -181,6 +188,7 @@ mod tests {
             STORED.replace('\n', " \t\n\n  "),
             STORED.replace('\n', " # seen\n"),
             STORED.trim_end().into(),
+            STORED.replace("= \"", "= \" "),
         ] {
             assert_eq!(read(&text), read(STORED), "{text}");
         }
@@ -191,11 +199,17 @@ mod tests {
         for (old, new, expected) in [
             ("format = 1", "format = 2", "in format 2"),
             ("format = 1", "", "no line `format = 1`"),
-            ("[[finding]]", "[[findings]]", "`findings` has no meaning"),
+            (
+                "[[finding]]",
+                "[[findings]]",
+                "unknown field `findings`, expected `format` or `finding`",
+            ),
             ("[[finding]]", "[finding]", "must start with [[finding]]"),
-            ("caller =", "callers =", "finding 1 has `callers`"),
-            ("function = \"open\"", "", "finding 1 needs a `function`"),
-            ("\"branch\"", "\"jump\"", "the kind `jump`"),
+            ("caller =", "callers =", "unknown field `callers`"),
+            ("function = \"open\"", "", "missing field `function`"),
+            ("\"branch\"", "\"jump\"", "`jump`, expected one of `branch`, `address`, `time`"),
+            ("\"branch\"", "\"jump\"", "line 7"),
+            ("\"open\"", "5", "expected a string"),
             ("\"open\"", "open", "line 5"),
         ] {
             let error = Accepted::parse(&STORED.replace(old, new)).err().unwrap();

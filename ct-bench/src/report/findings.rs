@@ -1,6 +1,7 @@
 //! Gathers rows into findings, so that one leak is told once, however many passes saw it.
 
 use super::listed;
+use super::table::code;
 use crate::Audit;
 use crate::shared::{Row, Site};
 use serde::Serialize;
@@ -96,7 +97,10 @@ impl Leak {
         const SHOWN: usize = 3;
         let [audits, backends, builds] = [&self.audits, &self.backends, &self.builds].map(listed);
         let mut cases: String = listed(
-            self.cases.iter().take(SHOWN).map(|(case, bits)| format!("`{case}` at {bits} bits")),
+            self.cases
+                .iter()
+                .take(SHOWN)
+                .map(|(case, bits)| format!("{} at {bits} bits", code(case))),
         );
         if self.cases.len() > SHOWN {
             cases += &format!(" and {} more", self.cases.len() - SHOWN);

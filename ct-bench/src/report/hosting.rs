@@ -2,6 +2,7 @@
 
 use super::{Report, Verdict};
 use crate::shared::{Key, Kind, Site};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode_byte, utf8_percent_encode};
 use serde_json::{Value, json};
 
 /// Each of SARIF's rules, for the kind of finding, or for one with no place.
@@ -19,11 +20,15 @@ fn rule(site: Option<&Site>) -> (&'static str, &'static str) {
     (id, title)
 }
 
-/// Writes `%XX` for each byte that `is_kept` refuses.
-fn escaped(text: &str, is_kept: impl Fn(char) -> bool) -> String {
-    let escape = |letter: char| match is_kept(letter) {
-        true => letter.to_string(),
-        false => letter.to_string().bytes().map(|byte: u8| format!("%{byte:02X}")).collect(),
+/// What is escaped in the path of a URI.
+const IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'_').remove(b'-');
+
+/// Escapes each of the `reserved` characters, and no others: GitHub decodes only those. The crate would also
+/// escape all that is not ASCII.
+fn for_github(text: &str, reserved: &[char]) -> String {
+    let escape = |letter: char| match reserved.contains(&letter) {
+        true => percent_encode_byte(letter as u8).into(),
+        false => letter.to_string(),
     };
     text.chars().map(escape).collect()
 }
@@ -33,7 +38,7 @@ impl Report {
         let results = self.findings.iter().map(|leak| {
             // A host shows a result only at a file of the repository.
             let (path, line) = leak.site().and_then(|site| site.source.clone()).unwrap_or(("Cargo.toml".into(), 1));
-            let uri: String = escaped(&path, |letter: char| letter.is_ascii_alphanumeric() || "/._-".contains(letter));
+            let uri: String = utf8_percent_encode(&path, IN_URI).to_string();
             let mut result: Value = json!({
                 "ruleId": rule(leak.site()).0,
                 "level": "error",
@@ -67,13 +72,10 @@ impl Report {
 
     /// A line for each finding and each notice, which GitHub Actions shows beside the source.
     pub(crate) fn annotations(&self) -> String {
-        let message = |text: &str| escaped(text, |letter: char| !"%\r\n".contains(letter));
+        let message = |text: &str| for_github(text, &['%', '\r', '\n']);
         let leaks = self.findings.iter().map(|leak| {
             let place = leak.site().and_then(|site| site.source.as_ref()).map(|(path, line)| {
-                format!(
-                    "file={},line={line},",
-                    escaped(path, |letter: char| !"%\r\n:,".contains(letter))
-                )
+                format!("file={},line={line},", for_github(path, &['%', '\r', '\n', ':', ',']))
             });
             let (place, title) = (place.unwrap_or_default(), rule(leak.site()).1);
             format!("::error {place}title={title}::Leak {}\n", message(&leak.sentence()))

@@ -2,6 +2,7 @@
 
 use super::accepted::Entry;
 use super::findings::Leak;
+use super::table::{code, table};
 use super::{Report, Verdict, listed};
 use crate::shared::{Key, Row, Site};
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,19 +21,12 @@ impl Report {
         };
         let heading: String =
             format!("\n## ct-bench: {verdict}{missing}\n\n{}\n\n", self.setting());
-        heading + &self.table() + &self.leaks() + &self.notes() + &self.flow_notes()
+        heading + &self.passes() + &self.leaks() + &self.notes() + &self.flow_notes()
     }
 
     /// A line for each pass.
-    fn table(&self) -> String {
-        let line = |cells: [&str; 9]| {
-            let padded = cells
-                .iter()
-                .zip([7, 8, 7, 5, 7, 16, 11, 8, 5])
-                .map(|(cell, width)| format!("| {cell:width$} "));
-            padded.collect::<String>() + "|\n"
-        };
-        let mut text: String = line([
+    fn passes(&self) -> String {
+        let header: [&str; 9] = [
             "audit",
             "back end",
             "build",
@@ -42,12 +36,8 @@ impl Report {
             "largest t",
             "controls",
             "leaks",
-        ]);
-        text += &line(["---"; 9]);
-        for pass in self
-            .rows
-            .chunk_by(|a, b| (a.audit, &a.backend, &a.build) == (b.audit, &b.backend, &b.build))
-        {
+        ];
+        let line = |pass: &[Row]| {
             let (controls, cases): (Vec<&Row>, Vec<&Row>) =
                 pass.iter().partition(|row| row.control);
             let sum = |field: fn(&Row) -> usize| {
@@ -65,20 +55,22 @@ impl Report {
             );
             let (Row { audit, backend, build, .. }, samples) =
                 (&pass[0], sum(|row| row.finding.samples));
-            let samples = if samples == "0" { "" } else { &samples };
-            text += &line([
-                &audit.to_string(),
-                backend,
-                build,
-                &sum(|_| 1),
-                &sum(|row| row.finding.classes),
-                samples,
-                &t,
-                &caught,
-                &sum(|row| row.finding.leak.into()),
-            ]);
-        }
-        text
+            [
+                audit.to_string(),
+                backend.clone(),
+                build.clone(),
+                sum(|_| 1),
+                sum(|row| row.finding.classes),
+                if samples == "0" { String::new() } else { samples },
+                t,
+                caught,
+                sum(|row| row.finding.leak.into()),
+            ]
+        };
+        let passes = self
+            .rows
+            .chunk_by(|a, b| (a.audit, &a.backend, &a.build) == (b.audit, &b.backend, &b.build));
+        table(header, passes.map(line))
     }
 
     /// The findings, under a heading for each function.
@@ -109,7 +101,10 @@ impl Report {
                 .map(|entry: &Entry| format!("**Unused** accepted entry: {entry}")),
         );
         notes.extend(self.times_set_aside.iter().map(|case: &String| {
-            format!("The time of `{case}` varies, as its accepted findings allow, so dudect cannot judge it")
+            format!(
+                "The time of {} varies, as its accepted findings allow, so dudect cannot judge it",
+                code(case)
+            )
         }));
         let planted = self
             .rows
@@ -122,14 +117,15 @@ impl Report {
             row.audit == crate::Audit::Trace && !row.finding.accepted.is_empty()
         });
         notes.extend(cut_short.map(|row: &Row| {
-            format!("**Not judged** past an accepted finding: `{}`, by {}", row.case, row.pass())
+            format!(
+                "**Not judged** past an accepted finding: {}, by {}",
+                code(&row.case),
+                row.pass()
+            )
         }));
         notes.extend(self.not_run.iter().map(|what: &String| format!("Not run: {what}")));
         if !self.skipped.is_empty() {
-            notes.push(format!(
-                "Skipped: {}",
-                listed(self.skipped.iter().map(|case| format!("`{case}`")))
-            ));
+            notes.push(format!("Skipped: {}", listed(self.skipped.iter().map(|case| code(case)))));
         }
         let lines: String = notes.iter().map(|note: &String| format!("- {note}\n")).collect();
         if lines.is_empty() { lines } else { format!("\n### Notes\n\n{lines}") }
@@ -163,17 +159,18 @@ impl Report {
         }
         if !dropped.is_empty() {
             text += "\nFlow's verdict holds given what was revealed. Marks dropped, at most, in one pass:\n\n";
-            text += "| case | bits | verdicts revealed | invariants checked | declassified |\n|---|--:|--:|--:|--:|\n";
-        }
-        for ((case, bits), counts) in dropped {
-            let [revealed, checked, own] = ["reveal", "zero_or_die", "declassify"].map(|name| {
-                counts
-                    .iter()
-                    .filter(|(by, _)| by.ends_with(name))
-                    .map(|(_, count)| count)
-                    .sum::<usize>()
+            let lines = dropped.into_iter().map(|((case, bits), counts)| {
+                let [revealed, checked, own] =
+                    ["reveal", "zero_or_die", "declassify"].map(|name| {
+                        let by_name = counts.iter().filter(|(by, _)| by.ends_with(name));
+                        by_name.map(|(_, count)| count).sum::<usize>().to_string()
+                    });
+                [code(case), bits.to_string(), revealed, checked, own]
             });
-            text += &format!("| {case} | {bits} | {revealed} | {checked} | {own} |\n");
+            text += &table(
+                ["case", "bits", "verdicts revealed", "invariants checked", "declassified"],
+                lines,
+            );
         }
         text
     }
@@ -187,7 +184,7 @@ impl Report {
         };
         let lacking =
             rows().filter(|row: &&Row| row.finding.mxcsr.values().any(|is_met: &bool| !is_met));
-        let cases: BTreeSet<String> = lacking.map(|row: &Row| format!("`{}`", row.case)).collect();
+        let cases: BTreeSet<String> = lacking.map(|row: &Row| code(&row.case)).collect();
         if !cases.is_empty() {
             format!(
                 "\n**Condition:** on some Intel CPUs, these take constant time only while MXCSR is 0x1FBF: {}. \

@@ -7,6 +7,7 @@ mod findings;
 mod hosting;
 mod markdown;
 pub(crate) mod proofs;
+mod table;
 
 pub(crate) use accepted::Accepted;
 
@@ -18,6 +19,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
 use std::path::Path;
 use std::process::Command;
+use table::code;
 
 /// The version of `report.json`. New fields may appear without a change to it.
 const FORMAT: u32 = 1;
@@ -108,11 +110,11 @@ impl Report {
             if let Some(why) = &row.finding.void {
                 voids.entry((&row.case, row.bits, why)).or_default().push(row.pass());
             } else if row.control && !row.finding.leak {
-                missed.push(("Missed control", format!("`{}`, by {}", row.case, row.pass())));
+                missed.push(("Missed control", format!("{}, by {}", code(&row.case), row.pass())));
             }
         }
         let voids = voids.into_iter().map(|((case, bits, why), passes)| {
-            ("Void", format!("for `{case}` at {bits} bits, by {}: {why}", listed(passes)))
+            ("Void", format!("for {} at {bits} bits, by {}: {why}", code(case), listed(passes)))
         });
         voids.chain(missed).collect()
     }

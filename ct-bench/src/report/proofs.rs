@@ -1,5 +1,6 @@
 //! The prover's report.
 
+use super::table::{code, table};
 use super::{compiler, cpu, listed};
 use crate::prove::Outcome;
 use serde::Serialize;
@@ -50,11 +51,24 @@ impl ProofReport {
             Verdict::NotProved => "NOT PROVED",
             Verdict::Void => "VOID",
         };
-        let mut text =
-            format!("## ct-bench prove: {verdict}\n\n{}; {}\n\n", self.compiler, self.cpu);
-        text += "| back end | build | proved | instructions | seconds | controls refused | mutants refused | mutants harmless |\n";
-        text += "|---|---|--:|--:|--:|--:|--:|--:|\n";
-        for pass in self.rows.chunk_by(|a, b| (&a.backend, &a.build) == (&b.backend, &b.build)) {
+        let heading: String =
+            format!("## ct-bench prove: {verdict}\n\n{}; {}", self.compiler, self.cpu);
+        format!("{heading}\n\n{}\n{}{}", self.passes(), self.claims(), self.failures())
+    }
+
+    /// A line for each pass.
+    fn passes(&self) -> String {
+        let header: [&str; 8] = [
+            "back end",
+            "build",
+            "proved",
+            "instructions",
+            "seconds",
+            "controls refused",
+            "mutants refused",
+            "mutants harmless",
+        ];
+        let line = |pass: &[Outcome]| {
             let share = |controls: bool| {
                 let rows = pass.iter().filter(|row| row.control.is_some() == controls);
                 format!(
@@ -63,34 +77,32 @@ impl ProofReport {
                     rows.count()
                 )
             };
-            let sum = |count: fn(&Outcome) -> usize| pass.iter().map(count).sum::<usize>();
-            text += &format!(
-                "| {} | {} | {} | {} | {:.1} | {} | {} | {} |\n",
-                pass[0].backend,
-                pass[0].build,
+            let sum =
+                |count: fn(&Outcome) -> usize| pass.iter().map(count).sum::<usize>().to_string();
+            [
+                pass[0].backend.clone(),
+                pass[0].build.clone(),
                 share(false),
                 sum(|row| row.instructions),
-                pass.iter().map(|row| row.seconds).sum::<f64>(),
+                format!("{:.1}", pass.iter().map(|row| row.seconds).sum::<f64>()),
                 share(true),
                 sum(|row| row.mutants_refused),
                 sum(|row| row.mutants_harmless),
-            );
-        }
-        text + &self.claims() + &self.failures()
+            ]
+        };
+        let passes = self.rows.chunk_by(|a, b| (&a.backend, &a.build) == (&b.backend, &b.build));
+        table(header, passes.map(line))
     }
 
     /// Each claim, with the lengths at which every pass proved it.
     fn claims(&self) -> String {
-        let (mut text, mut names) = (
-            "\n| claim | proved in every pass, at these bits |\n|---|---|\n".to_owned(),
-            Vec::new(),
-        );
+        let mut names: Vec<&String> = Vec::new();
         for row in self.rows.iter().filter(|row| row.control.is_none()) {
             if !names.contains(&&row.claim) {
                 names.push(&row.claim);
             }
         }
-        for name in names {
+        let line = |name: &String| {
             let rows =
                 || self.rows.iter().filter(|row| row.control.is_none() && row.claim == *name);
             let mut lengths: Vec<usize> = rows().map(|row| row.bits).collect();
@@ -102,9 +114,9 @@ impl ProofReport {
             } else {
                 listed(lengths.iter().map(usize::to_string))
             };
-            text += &format!("| {name} | {lengths} |\n");
-        }
-        text
+            [code(name), lengths]
+        };
+        table(["claim", "proved in every pass, at these bits"], names.into_iter().map(line))
     }
 
     fn failures(&self) -> String {
@@ -116,7 +128,8 @@ impl ProofReport {
                 "Not proved"
             };
             format!(
-                "\n{what}: {claim}, {bits} bits, on {backend} ({build}): {}\n",
+                "\n{what}: {}, {bits} bits, on {backend} ({build}): {}\n",
+                code(claim),
                 row.refusal.as_deref().unwrap_or("it was proved")
             )
         };

@@ -2,13 +2,14 @@
 
 use super::settings::Settings;
 use super::targets::Target;
-use crate::shared::TemporaryFile;
 use clap::{ValueEnum, builder::PossibleValue};
+use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::path::PathBuf;
 use std::process::Command;
 use std::sync::Mutex;
+use tempfile::{NamedTempFile, TempPath};
 
 const HARNESS_OPT_LEVELS: [(&str, u8); 7] = [
     ("iced-x86", 1),
@@ -64,6 +65,7 @@ impl Build {
         cargo.args([
             "build",
             "--quiet",
+            "--message-format=json-render-diagnostics",
             "--profile",
             &profile,
             if is_example { "--example" } else { "--bin" },
@@ -100,13 +102,23 @@ impl Build {
                 String::from_utf8_lossy(&output.stderr)
             ));
         }
-        let built = target
-            .join(other.map_or("", |other| other.triple))
-            .join(&*profile)
-            .join(if is_example { "examples" } else { "" })
-            .join(&name);
-        TemporaryFile::copy_of(&built).map_err(unwritable)
+        let built: PathBuf =
+            executable(&output.stdout).ok_or("Cargo named no program that it built")?;
+        let copy: TempPath = NamedTempFile::new_in(&target).map_err(unwritable)?.into_temp_path();
+        fs::copy(built, &copy).map_err(unwritable)?;
+        Ok(copy)
     }
+}
+
+/// The program that Cargo's `messages` say it built.
+fn executable(messages: &[u8]) -> Option<PathBuf> {
+    #[derive(Deserialize)]
+    struct Message {
+        executable: Option<PathBuf>,
+    }
+    // A procedural macro may print lines of its own among them.
+    let mut lines = messages.split(|&byte: &u8| byte == b'\n');
+    lines.find_map(|line: &[u8]| serde_json::from_slice::<Message>(line).ok()?.executable)
 }
 
 /// The flags, but for those that name this machine's CPU, its features or its linker.
@@ -135,7 +147,7 @@ impl ValueEnum for Build {
 #[derive(Default)]
 pub(super) struct Programs(Mutex<BTreeMap<&'static str, Rebuilt>>);
 
-type Rebuilt = Result<TemporaryFile, String>;
+type Rebuilt = Result<TempPath, String>;
 
 impl Programs {
     /// The program as `build` makes it.
@@ -145,6 +157,6 @@ impl Programs {
         }
         let mut all = self.0.lock().expect("no thread panics");
         let rebuilt = all.entry(build.name).or_insert_with(|| build.compile(None));
-        rebuilt.as_ref().map(|file| file.path().to_owned()).map_err(String::clone)
+        rebuilt.as_ref().map(|file| file.to_path_buf()).map_err(String::clone)
     }
 }

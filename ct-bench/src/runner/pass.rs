@@ -6,7 +6,7 @@ use super::worker::Task;
 use crate::Audit;
 use crate::audits::taint;
 use crate::shared::message::{CaseId, Job, Outcome};
-use crate::shared::{Finding, Row, TemporaryFile};
+use crate::shared::{Finding, Row};
 use crate::symbols::{Loaded, Symbols};
 use ffa::Backend;
 use std::fmt;
@@ -14,6 +14,7 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
+use tempfile::NamedTempFile;
 
 pub(super) struct Pass {
     pub(super) audit: Audit,
@@ -42,7 +43,7 @@ impl Pass {
     ) -> Result<Results, Failure> {
         let program: PathBuf = programs.get(self.build).map_err(Failure::Unavailable)?;
         let suppressions = (self.audit == Audit::Taint).then(taint::suppressions).transpose();
-        let suppressions: Option<TemporaryFile> =
+        let suppressions: Option<NamedTempFile> =
             suppressions.map_err(|error| Failure::Broken(error.to_string()))?;
         let command = || match &suppressions {
             Some(suppressions) => taint::command(&program, suppressions, self.has_users_cases),

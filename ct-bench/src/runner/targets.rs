@@ -6,11 +6,12 @@ use crate::Audit;
 use crate::blocks::Orders;
 use crate::blocks::host::{Check, Checked, Qemu};
 use crate::report::Report;
-use crate::shared::{Finding, Kind, Row, Site, TemporaryFile};
+use crate::shared::{Finding, Kind, Row, Site};
 use ffa::Backend;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
+use tempfile::TempPath;
 
 /// A target that QEMU can run.
 pub(super) struct Target<'a> {
@@ -106,8 +107,8 @@ fn check_build(
     options: &Options,
     report: &mut Report,
 ) -> Result<(), String> {
-    let program: TemporaryFile = build.compile(Some(target))?;
-    let qemu: Qemu = Qemu::new(&target.command(program.path()))?;
+    let program: TempPath = build.compile(Some(target))?;
+    let qemu: Qemu = Qemu::new(&target.command(&program))?;
     let orders: Orders = Orders { seed: report.seed, from: 0, selection: options.selection() };
     // First comes the back end that the guest chooses. QEMU's own CPU is not one on which that is `neon`.
     for backend in [None, Some("neon")] {
@@ -120,10 +121,7 @@ fn check_build(
             return Err("no case was checked".into());
         }
         report.rows.extend(
-            check
-                .cases
-                .into_iter()
-                .map(|case: Checked| row(case, &check.backend, name, program.path())),
+            check.cases.into_iter().map(|case: Checked| row(case, &check.backend, name, &program)),
         );
         if has_one_backend || !check.uses_backend || check.backend != Backend::Aarch64.to_string() {
             break;

@@ -8,8 +8,6 @@ pub(crate) mod place;
 mod site;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 pub(crate) mod stepper;
-mod temporary;
 
 pub(crate) use finding::{Finding, Row};
 pub(crate) use site::{Key, Kind, Site};
-pub(crate) use temporary::TemporaryFile;

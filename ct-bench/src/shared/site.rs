@@ -15,8 +15,6 @@ pub(crate) enum Kind {
 }
 
 impl Kind {
-    pub(crate) const ALL: [Self; 3] = [Self::Branch, Self::Address, Self::Time];
-
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Branch => "branch",

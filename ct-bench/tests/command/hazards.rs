@@ -1,6 +1,6 @@
 //! False alarms, false passes, cases that could spoil a run, and accepted findings.
 
-use crate::{run, scratch};
+use crate::{has_row, run, scratch};
 use serde_json::Value;
 use std::fs;
 use std::path::Path;
@@ -185,7 +185,10 @@ fn accepted_findings_pass_and_any_other_fails() {
             status == 0 && output.contains("called by the case `rejection`: on purpose"),
             "{output}"
         );
-        assert!(name != "flow" || output.contains("| callers | 64 | 0 | 0 | 1 |"), "{output}");
+        assert!(
+            name != "flow" || has_row(&output, &["`callers`", "64", "0", "0", "1"]),
+            "{output}"
+        );
     }
     assert_eq!(audit("dudect --filter rejection --accepted", false).0, 1);
 

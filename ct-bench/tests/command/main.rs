@@ -25,6 +25,12 @@ fn ct_bench(arguments: &str) -> Command {
     command
 }
 
+/// Whether a table in `output` has a line with just these cells.
+fn has_row(output: &str, cells: &[&str]) -> bool {
+    let mut rows = output.lines().filter_map(|line| line.strip_prefix("| ")?.strip_suffix(" |"));
+    rows.any(|row| row.split(" | ").map(str::trim).eq(cells.iter().copied()))
+}
+
 fn scratch(name: &str) -> PathBuf {
     Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
 }

@@ -1,6 +1,6 @@
 //! A user's own crate, with leaks of its own and one planted in a dependency.
 
-use crate::{run, scratch};
+use crate::{has_row, run, scratch};
 use serde_json::Value;
 use std::fs;
 use std::path::Path;
@@ -116,7 +116,7 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
     assert_eq!(audit("trace --filter rare").0, 0);
     assert_eq!(audit("flow --filter rare").0, 1);
     let (status, output) = audit("flow --filter declassified");
-    assert!(status == 0 && output.contains("| declassified | 128 | 0 | 0 | 2 |"), "{output}");
+    assert!(status == 0 && has_row(&output, &["`declassified`", "128", "0", "0", "2"]), "{output}");
     let (status, output) = audit("trace --filter declassified");
     assert!(status == 1 && output.contains("invalid"), "{output}");
     let (status, output) = audit("flow --filter x87");

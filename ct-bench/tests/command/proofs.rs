@@ -1,6 +1,6 @@
 //! `ct-bench prove`, and programs that prove their own code.
 
-use crate::{ct_bench, run, scratch};
+use crate::{ct_bench, has_row, run, scratch};
 use serde_json::Value;
 use std::path::Path;
 use std::process::Command;
@@ -50,9 +50,9 @@ fn the_tutorials_fault_is_refused_at_its_line() {
     let chapter = include_str!("../../../docs/tutorial/11-proving.md");
     assert!(chapter.contains(program.split_once("\n\n").unwrap().1));
     let (status, output) = run(&mut example("tail_carry"));
-    assert!(status == 1 && output.contains("| whole tail | 256 |"), "{output}");
+    assert!(status == 1 && has_row(&output, &["`whole tail`", "256"]), "{output}");
     let place = format!("tail_carry.rs:{})", line_of(program, "word.overflowing_add(tail)"));
-    let refusal = output.lines().find(|line| line.starts_with("Not proved: short tail")).unwrap();
+    let refusal = output.lines().find(|line| line.starts_with("Not proved: `short tail")).unwrap();
     assert!(refusal.contains("a carry") && refusal.contains(&place), "{output}");
 }
 
@@ -64,5 +64,5 @@ fn a_users_own_products_and_fields_are_proved() {
         assert!(status == 0 && output.contains("every claim proved"), "{output}");
     }
     let (status, output) = run(example("products").args(["--filter", "planted"]));
-    assert!(status == 1 && output.contains("Not proved: planted"), "{output}");
+    assert!(status == 1 && output.contains("Not proved: `planted"), "{output}");
 }

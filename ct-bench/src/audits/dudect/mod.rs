@@ -10,7 +10,7 @@ mod statistics;
 
 use crate::Case;
 use crate::classes::{Class, Generator, Pattern};
-use crate::shared::{Finding, TemporaryFile, message};
+use crate::shared::{Finding, message};
 use dudect_bencher::ctbench::{BenchMetadata, BenchName, BenchOpts, run_benches_console};
 use dudect_bencher::rand::{RngExt, seq::SliceRandom};
 use dudect_bencher::{BenchRng, Class as Label, CtRunner};
@@ -94,7 +94,7 @@ fn measure(class: Class, samples: usize, rng: &mut Generator) -> f64 {
                 .prepare(&Class { pattern: Pattern::Random, ..class }.apply(&base, rng));
         }
     });
-    let file = TemporaryFile::new("").expect("the temporary folder is writable");
+    let file = tempfile::NamedTempFile::new().expect("the temporary folder is writable");
     let options = BenchOpts { file_out: Some(file.path().into()), ..BenchOpts::default() };
     let bench = BenchMetadata { name: BenchName(""), seed: Some(rng.word()), benchfn: bench };
     let csv = run_benches_console(options, vec![bench])

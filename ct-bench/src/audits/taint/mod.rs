@@ -4,10 +4,11 @@
 use crate::Case;
 use crate::classes::Generator;
 use crate::secret::request;
-use crate::shared::{Finding, Kind, Site, TemporaryFile, message};
+use crate::shared::{Finding, Kind, Site, message};
 use crate::symbols::{Frame, Symbols};
 use std::path::Path;
 use std::process::Command;
+use tempfile::NamedTempFile;
 
 const COUNT_ERRORS: usize = 0x1201;
 const CHANGE_ERROR_DISABLEMENT: usize = 0x1801;
@@ -44,12 +45,13 @@ pub(crate) fn native_is_too_new() -> bool {
     false
 }
 
-pub(crate) fn suppressions() -> std::io::Result<TemporaryFile> {
-    TemporaryFile::new(SUPPRESSIONS)
+pub(crate) fn suppressions() -> std::io::Result<NamedTempFile> {
+    let file = NamedTempFile::new()?;
+    std::fs::write(&file, SUPPRESSIONS).map(|()| file)
 }
 
 /// Unless it `is_exact`, Valgrind is faster, but reports more comparisons that public bits decide.
-pub(crate) fn command(program: &Path, suppressions: &TemporaryFile, is_exact: bool) -> Command {
+pub(crate) fn command(program: &Path, suppressions: &NamedTempFile, is_exact: bool) -> Command {
     let mut command = Command::new("valgrind");
     command.args([
         "--quiet",
