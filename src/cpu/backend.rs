@@ -17,6 +17,7 @@ pub enum Backend {
     /// Safe Rust on Comba and Karatsuba, for any CPU.
     Portable,
     /// x86-64 with BMI2, ADX and AVX2. It runs [`Mulx`](Self::Mulx)'s products, and long powers on AVX2.
+    /// It is chosen only on AMD's CPUs from Zen 3 on, where that was measured to win.
     Adx,
     /// x86-64 with AVX-512 IFMA as well.
     Ifma,
@@ -28,8 +29,8 @@ pub enum Backend {
     Aarch64,
     /// The same, with powers on NEON. It needs `std`, and is chosen only on cores where it is faster.
     Neon,
-    /// The same CPUs as [`Adx`](Self::Adx), with every product on whole words. It is chosen where the
-    /// vector units are 128 bits wide, as on AMD's Zen 1.
+    /// The same CPUs as [`Adx`](Self::Adx), with every product on whole words. It is chosen on all of
+    /// them that lack IFMA, but for AMD's from Zen 3 on.
     Mulx,
 }
 

@@ -1,7 +1,7 @@
 //! Which back ends an x86-64 CPU has, and which it prefers.
 
 use crate::cpu::backend::Backend;
-use core::arch::x86_64::__cpuid;
+use core::arch::x86_64::{__cpuid, CpuidResult};
 
 cpufeatures::new!(cpu_adx, "adx");
 cpufeatures::new!(cpu_avx2, "avx2", "bmi2");
@@ -33,30 +33,55 @@ fn is_valgrind() -> bool {
 
 pub(in crate::cpu) fn best_first() -> &'static [Backend] {
     // In an SGX enclave, CPUID is forbidden.
-    let may_ask = has(Backend::Adx) && !cfg!(target_env = "sgx");
-    if may_ask && has_narrow_vectors(|leaf| __cpuid(leaf).eax) {
-        &[Backend::Mulx]
-    } else {
-        &[Backend::Ifma, Backend::Adx]
-    }
+    let may_ask: bool = has(Backend::Adx) && !cfg!(target_env = "sgx");
+    if may_ask { best_first_on(__cpuid) } else { WITH_WHOLE_WORDS }
 }
 
-/// Whether the CPU reports AMD's FP128: it runs an AVX2 product in two halves, and whole words win.
-fn has_narrow_vectors(cpuid_eax: impl Fn(u32) -> u32) -> bool {
-    const LEAF: u32 = 0x8000_001a;
-    // Past its last leaf, an Intel CPU answers with another leaf's bits.
-    cpuid_eax(0x8000_0000) >= LEAF && cpuid_eax(LEAF) & 1 == 1
+const WITH_AVX2: &[Backend] = &[Backend::Ifma, Backend::Adx];
+const WITH_WHOLE_WORDS: &[Backend] = &[Backend::Ifma, Backend::Mulx];
+
+/// The order for a CPU that answers as `cpuid` does. The AVX2 kernels run only where they were measured to
+/// win, which is on AMD's CPUs from Zen 3 on. They lose to whole words on a Zen 1 and on Intel's Skylake.
+fn best_first_on(cpuid: impl Fn(u32) -> CpuidResult) -> &'static [Backend] {
+    const ZEN_3_FAMILY: u32 = 0x19;
+    let (vendor, signature): (CpuidResult, u32) = (cpuid(0), cpuid(1).eax);
+    let name: [[u8; 4]; 3] = [vendor.ebx, vendor.edx, vendor.ecx].map(u32::to_le_bytes);
+    // The family is the sum of two fields, of which AMD leaves the second 0 until the first is full.
+    let family: u32 = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
+    let avx2_wins: bool = name.as_flattened() == b"AuthenticAMD" && family >= ZEN_3_FAMILY;
+    if avx2_wins { WITH_AVX2 } else { WITH_WHOLE_WORDS }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    /// The answers of a CPU with this vendor's name and this signature.
+    fn answers(vendor: &[u8; 12], signature: u32) -> impl Fn(u32) -> CpuidResult {
+        let [ebx, edx, ecx] = [0, 1, 2].map(|i| u32::from_le_bytes(vendor.as_chunks().0[i]));
+        move |leaf| match leaf {
+            0 => CpuidResult { eax: 0x10, ebx, ecx, edx },
+            1 => CpuidResult { eax: signature, ebx: 0, ecx: 0, edx: 0 },
+            _ => panic!("a CPU need not have leaf {leaf:x}"),
+        }
+    }
+
     #[test]
-    fn only_a_cpu_that_reports_narrow_vectors_leaves_them_alone() {
-        let answers = |last, bits| move |leaf| if leaf == 0x8000_0000 { last } else { bits };
-        assert!(has_narrow_vectors(answers(0x8000_001f, 0b011)));
-        assert!(!has_narrow_vectors(answers(0x8000_0023, 0b110)));
-        assert!(!has_narrow_vectors(answers(0x8000_0008, u32::MAX)));
+    fn only_amd_from_zen_3_on_prefers_avx2_to_whole_words() {
+        use Backend::{Adx, Ifma, Mulx};
+        for (cpu, vendor, signature, without_ifma) in [
+            ("Zen 1", b"AuthenticAMD", 0x0080_0f12, Mulx),
+            ("Zen 2", b"AuthenticAMD", 0x0083_0f10, Mulx),
+            ("Zen 3", b"AuthenticAMD", 0x00a0_0f11, Adx),
+            ("Zen 4", b"AuthenticAMD", 0x00a1_0f11, Adx),
+            ("Zen 5", b"AuthenticAMD", 0x00b0_0f21, Adx),
+            ("Dhyana", b"HygonGenuine", 0x0090_0f01, Mulx),
+            ("Skylake", b"GenuineIntel", 0x0005_0654, Mulx),
+            ("Ice Lake", b"GenuineIntel", 0x0006_06a6, Mulx),
+            ("Alder Lake", b"GenuineIntel", 0x0009_0672, Mulx),
+            ("another vendor's family 0x19", b"GenuineIntel", 0x00a0_0f11, Mulx),
+        ] {
+            assert_eq!(best_first_on(answers(vendor, signature)), [Ifma, without_ifma], "{cpu}");
+        }
     }
 }

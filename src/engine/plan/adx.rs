@@ -1,4 +1,5 @@
-//! The plan of `adx`: rings on AVX2's four lanes of 29 bits. It was measured on a Zen 3.
+//! The plan of `adx`: rings on AVX2's four lanes of 29 bits. It was measured on a Zen 3, and is the default only
+//! on that CPU and its successors.
 
 use super::terms::{BATCH_MAX_WORDS, Job, RingChoice, TableSize};
 use crate::cpu::Lanes;
