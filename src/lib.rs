@@ -129,6 +129,7 @@ pub mod __private {
     pub use crate::cpu::always_set_mxcsr;
     #[cfg(feature = "model")]
     pub use crate::cpu::forget_backend;
+    pub use crate::engine::mul_on_lanes;
     pub use crate::field::{
         Constant, DeclaredField, Fixed, decimal_modulus, hex_modulus, invert_many,
     };

@@ -181,6 +181,13 @@ pub trait CrossLanes: Lanes<8> {
     /// Lane i is lane `from[i]` mod 8 of `x`.
     fn permute(self, x: Self::Vector, from: Self::Vector) -> Self::Vector;
 
+    /// The even lanes of `x` and then those of `y`; or the odd lanes, if `parity` is 1.
+    #[inline(always)]
+    fn every_other(self, x: Self::Vector, y: Self::Vector, parity: usize) -> Self::Vector {
+        let both: [Line; 2] = [self.store(x), self.store(y)];
+        self.load(&per_lane!(|i| both.as_flattened()[2 * i + parity]))
+    }
+
     /// x − y.
     fn sub(self, x: Self::Vector, y: Self::Vector) -> Self::Vector;
 

@@ -8,7 +8,8 @@
 //!    and looked up in whatever form suits the kernel, and come out again. That is [`MontgomeryRing`].
 //!
 //! The first two also have a form for a constant width, which is inlined where that pays, and [`field`] has
-//! them for a constant modulus. In all of these, only lengths are public.
+//! them for a constant modulus. [`mul_on_lanes`] does several of those at once. In all of these, only lengths
+//! are public.
 //!
 //! Which kernel runs at which length is in [`plan`], and nowhere else. A kernel decides only how it lays
 //! out its own work in registers and cache.
@@ -23,6 +24,7 @@ mod montgomery_ring;
 mod plan;
 mod product;
 mod ring;
+mod slices;
 #[cfg(test)]
 mod tests;
 mod without_scratch;
@@ -36,4 +38,5 @@ pub(crate) use plan::ifma_ring_kernel;
 pub(crate) use plan::{Job, MOST_IN_FIELD, usual_r_bits};
 pub(crate) use product::{Method, product, product_by, product_of_width};
 pub(crate) use ring::Ring;
+pub use slices::mul_on_lanes;
 pub(crate) use without_scratch::montgomery_product_in;

@@ -203,7 +203,10 @@ macro_rules! prime_field {
                 #[track_caller]
                 pub fn mul_slices(x: &mut [Self], y: &[Self]) {
                     ::core::assert!(x.len() == y.len(), "`mul_slices` needs slices of one length, but they have {} and {} elements", x.len(), y.len());
-                    for (x, y) in ::core::iter::Iterator::zip(x.iter_mut(), y) {
+                    let done = $crate::__private::mul_on_lanes::<Self, FFA_LEN, FFA_WORDS>(
+                        x, y, Self::modulus().get().as_words(), |x| x.0.form_words(), |words| Self(FfaInner::from_form_words(words)),
+                    );
+                    for (x, y) in ::core::iter::Iterator::zip(x[done..].iter_mut(), &y[done..]) {
                         x.0 = x.0.times::<FFA_LEN>(::core::option::Option::Some(&y.0));
                     }
                 }

@@ -1,5 +1,5 @@
-//! Comba's method on vectors of digits, a *block* of `D` columns at a time. [`batch`](super::batch)
-//! and [`parts`](super::parts) are built from it.
+//! Comba's method on vectors of digits, a *block* of `D` columns at a time. [`batch`](super::batch),
+//! [`parts`](super::parts) and [`slices`](super::slices) are built from it.
 //!
 //! Stores are dear, so a block's columns stay in registers until they have all their terms, those of
 //! the reduction too. Each lane has a sum of its own, and nothing here carries between lanes.
@@ -99,6 +99,12 @@ impl<'a, L: Lanes<W>, const W: usize, const D: usize> Modulus<'a, L, W, D> {
             |lane| if lane < K { k[lane] } else { 0 },
         ));
         Self { m: &blocks(moduli.m)[..n], inverse: &blocks(moduli.inverse)[..n], k }
+    }
+
+    /// The constants of a number of one block in each lane. Its reduction has no use for M.
+    #[inline(always)]
+    pub(super) fn of_one_block(l: L, m: &'a Block<W, D>, k: &[Word; W]) -> Self {
+        Self { m: core::slice::from_ref(m), inverse: &[], k: l.digit(l.load(k)) }
     }
 }
 

@@ -15,6 +15,7 @@
 //! | IFMA's lanes | [`serial`] | the same, with a number across the lanes, a digit at a time | [`carries`] |
 //! | IFMA's lanes | [`folded`] | the same, with a true square and a matrix | [`columns`], [`matrix`], [`carries`] |
 //! | IFMA's lanes | [`wide`] | one product of numbers that arrive in words | [`digits`], [`columns`], [`serial`] |
+//! | IFMA's lanes | [`slices`] | eight products modulo a constant, of numbers that arrive in words | [`blocks`] |
 //! | words or lanes | [`look_up`] | an entry of a table, for a secret index | |
 //!
 //! In every file, β = 2⁶⁴ is the base of words and δ is the base of digits. A number has w words, or d
@@ -45,6 +46,7 @@ pub(crate) mod rows;
 mod schoolbook;
 pub(crate) mod serial;
 pub(crate) mod short;
+pub(crate) mod slices;
 pub(crate) mod unrolled;
 pub(crate) mod wide;
 

@@ -12,6 +12,9 @@ use core::hint::black_box;
 pub use crate::cpu::{CrossLanes, Lanes, Model};
 pub use crate::engine::digits::{load as to_digits, store as from_digits, subtract_multiple};
 pub use crate::kernels::Layout;
+pub use crate::kernels::slices::{
+    Slices, montgomery as slices_product, reduce_once as slices_reduce,
+};
 pub use logging_ring::{LOOK_UP, log_ladder};
 
 /// One fully reduced Montgomery product, or a square if there is no `y`.

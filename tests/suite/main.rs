@@ -39,6 +39,7 @@ mod rsa;
 #[cfg(feature = "padding")]
 mod schemes;
 mod signed;
+mod slices;
 mod text;
 mod theory;
 

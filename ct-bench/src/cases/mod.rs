@@ -11,6 +11,7 @@ mod keys;
 mod modular;
 mod rsa;
 mod schemes;
+mod slices;
 
 use crate::classes::Generator;
 use crate::prelude::*;
@@ -28,6 +29,7 @@ pub fn ffa_cases() -> Vec<Case> {
     [integers::cases, modular::cases, fields::cases, rsa::cases, files::cases, schemes::cases]
         .into_iter()
         .flat_map(|cases| cases())
+        .chain(slices::cases())
         .map(adopted)
         .collect()
 }

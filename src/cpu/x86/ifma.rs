@@ -1,6 +1,6 @@
 //! AVX-512 IFMA: eight lanes that multiply 52-bit digits and add either half of the product.
 
-use crate::cpu::lanes::{CrossLanes, IFMA_BITS, Lanes, intrinsics};
+use crate::cpu::lanes::{CrossLanes, IFMA_BITS, Lanes, Line, intrinsics, per_lane};
 use crate::cpu::tokens::Ifma;
 use crate::word::Word;
 use core::arch::{asm, x86_64::*};
@@ -97,6 +97,9 @@ fn present(words: &[Word]) -> u8 {
     !(u32::MAX << words.len().min(8)) as u8
 }
 
+/// The even and the odd places in two lines.
+const EVERY_OTHER: [Line; 2] = [per_lane!(|i| 2 * i as Word), per_lane!(|i| 2 * i as Word + 1)];
+
 impl CrossLanes for Ifma<'_> {
     #[inline(always)]
     fn load_some(self, words: &[Word]) -> V {
@@ -121,6 +124,8 @@ impl CrossLanes for Ifma<'_> {
             _ => _mm512_shuffle_i64x2::<0>(x, x),
         };
         fn permute(x: V, from: V) -> V = _mm512_permutexvar_epi64(from, x);
+        fn every_other(x: V, y: V, parity: usize) -> V =
+            _mm512_permutex2var_epi64(x, transmute::<Line, V>(EVERY_OTHER[parity]), y);
         fn sub(x: V, y: V) -> V = _mm512_sub_epi64(x, y);
         fn shl(x: V, counts: V) -> V = _mm512_sllv_epi64(x, counts);
         fn shr(x: V, counts: V) -> V = _mm512_srlv_epi64(x, counts);

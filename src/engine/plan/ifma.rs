@@ -1,11 +1,12 @@
 //! The plan of `ifma`: rings and single products on eight lanes of 52 bits. It was measured on a Zen 5.
 
 use super::terms::TableSize::{Large, Small};
-use super::terms::{BATCH_MAX_WORDS, Job, Karatsuba, Need, RingChoice, TableSize};
+use super::terms::{BATCH_MAX_WORDS, Job, Karatsuba, Need, RingChoice, SliceTask, TableSize};
 use crate::cpu::CrossLanes;
 use crate::kernels::batch::Batch;
 use crate::kernels::folded::{Folded, pieces};
 use crate::kernels::serial::{self, Serial};
+use crate::kernels::slices::Slices;
 use crate::kernels::wide::{Wide, WideKernel};
 
 /// The digits in a block of `batch`. Their columns fit the registers, and they divide the lengths of the
@@ -82,6 +83,27 @@ pub(super) fn goes_wide(need: Need, words: usize) -> bool {
 /// The kernel for those products.
 pub(super) fn wide(lanes: impl CrossLanes) -> impl WideKernel {
     Wide::<_, SERIAL_LINES>(lanes)
+}
+
+/// The fewest products of a declared field that repay entering the lanes, and wiping the stack after them.
+pub(super) const MIN_SLICE: usize = 16;
+
+/// Whether slices of a declared field of so many words run on lanes. These are the lengths that were measured.
+pub(super) const fn has_slices(words: usize) -> bool {
+    matches!(words, 4..=6)
+}
+
+/// Does `task` on the kernel for such a field of `N` words.
+#[inline(always)]
+pub(super) fn slices<const N: usize>(lanes: impl CrossLanes, task: impl SliceTask) {
+    if const { N == 4 } {
+        task.run(Slices::<_, 4, 5>(lanes));
+    } else if const { N == 5 } {
+        task.run(Slices::<_, 5, 7>(lanes));
+    } else {
+        assert!(N == 6);
+        task.run(Slices::<_, 6, 8>(lanes));
+    }
 }
 
 /// Karatsuba's additions are on whole words, and are slow beside these products.

@@ -1,7 +1,7 @@
 //! The plan: which kernel runs at which length, and why. Each back end's plan is one table, in the file of
 //! its name.
 //!
-//! | Back end | Whole words | Rings on lanes | Single products on lanes |
+//! | Back end | Whole words | Rings on lanes | Single products, and slices, on lanes |
 //! |---|---|---|---|
 //! | `portable` | [`portable`] | [`wasm`], in WebAssembly | |
 //! | `mulx` | [`mulx`] | | |
@@ -26,7 +26,7 @@ mod terms;
 pub(super) mod wasm;
 
 pub(crate) use terms::Job;
-pub(super) use terms::{FieldTask, Karatsuba, Need, RingChoice, TableSize, Task};
+pub(super) use terms::{FieldTask, Karatsuba, Need, RingChoice, SliceTask, TableSize, Task};
 
 use crate::cpu::{self, Backend, Guard, Model};
 use crate::kernels::unrolled::Unrolled;
@@ -55,6 +55,35 @@ pub(super) fn field<const N: usize>(task: impl FieldTask<N>) -> [Word; N] {
         return task.run(crate::kernels::short::Short::<_, N>(steps));
     }
     task.run(Unrolled::<N>)
+}
+
+/// Does `count` products of a declared field of `N` words on lanes, if that is faster than one at a time.
+/// Returns whether it did.
+#[inline(always)]
+pub(super) fn slices<const N: usize>(count: usize, task: impl SliceTask) -> bool {
+    if const { !(HAS_LANES && ifma::has_slices(N)) } {
+        return false;
+    }
+    count >= ifma::MIN_SLICE
+        && has_ifma()
+        && Guard::with(|guard: &Guard| {
+            _ = guard;
+            match cpu::backend() {
+                #[cfg(all(
+                    target_arch = "x86_64",
+                    target_pointer_width = "64",
+                    target_feature = "sse2"
+                ))]
+                Backend::Ifma if let Some(lanes) = cpu::Ifma::get(guard) => {
+                    ifma::slices::<N>(lanes, task)
+                }
+                Backend::Model if const { cfg!(feature = "model") } => {
+                    ifma::slices::<N>(Model::<false>, task)
+                }
+                _ => return false,
+            }
+            true
+        })
 }
 
 /// A plan for whole words, with its token.
@@ -131,14 +160,18 @@ pub(super) fn wide(need: Need, words: usize, work: &mut dyn FnMut(&dyn WideKerne
             work(&ifma::wide(Model::<false>));
         }
     }
-    let has_ifma = |backend: Backend| {
-        backend == Backend::Ifma || cfg!(feature = "model") && backend == Backend::Model
-    };
-    let runs = HAS_LANES && ifma::goes_wide(need, words) && has_ifma(cpu::backend());
+    let runs = HAS_LANES && ifma::goes_wide(need, words) && has_ifma();
     if runs {
         on_lanes(work);
     }
     runs
+}
+
+/// Whether the back end in use has all of IFMA's kernels, on real lanes or on their model.
+#[inline(always)]
+fn has_ifma() -> bool {
+    let backend: Backend = cpu::backend();
+    backend == Backend::Ifma || cfg!(feature = "model") && backend == Backend::Model
 }
 
 /// Gives `run` the kernel for a ring. It has one way unless `SEVERAL`, so that a program which raises one

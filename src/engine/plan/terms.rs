@@ -1,5 +1,7 @@
 //! What the plans are asked, and what they answer.
 
+use crate::cpu::CrossLanes;
+use crate::kernels::slices::Slices;
 use crate::kernels::{InRegisters, RingKernel, Schoolbook};
 use crate::word::Word;
 
@@ -19,6 +21,11 @@ pub(in crate::engine) trait Task {
 /// The product of a declared field of `N` words, to which a plan hands its kernel.
 pub(in crate::engine) trait FieldTask<const N: usize> {
     fn run(self, kernel: impl InRegisters<N>) -> [Word; N];
+}
+
+/// The products of two slices of a declared field, to which a plan hands its kernel.
+pub(in crate::engine) trait SliceTask {
+    fn run<const N: usize, const D: usize>(self, kernel: Slices<impl CrossLanes, N, D>);
 }
 
 /// The lengths in words from which Karatsuba's method is faster than the kernel under it. A square

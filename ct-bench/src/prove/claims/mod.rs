@@ -1,6 +1,22 @@
 //! What is claimed of `ffa`.
 
+/// A claim about `$body`, with `$lanes` as the prover's lanes. To compare with, it also runs on the model
+/// of the lanes, with its loops not unrolled.
+macro_rules! of_source {
+    ($name:expr, $statement:expr, |$lanes:ident, $operands:ident, $z:ident| $body:expr) => {
+        Claim::of($name, $statement, move |$operands, $z| {
+            let $lanes = ffa::__private::Model::<false>;
+            $body
+        })
+        .of_source(move |$operands, $z| {
+            let $lanes = crate::prove::trusted::SourceLanes;
+            $body
+        })
+    };
+}
+
 mod powers;
+mod slices;
 mod wide;
 mod words;
 
@@ -12,7 +28,7 @@ use ffa::Backend;
 pub(super) fn on_this_backend() -> Vec<Claim> {
     let mut claims = powers::claims();
     match ffa::backend() {
-        Backend::Ifma | Backend::Model => claims.extend(wide::claims()),
+        Backend::Ifma | Backend::Model => claims.extend(wide::claims().chain(slices::claims())),
         Backend::Adx => {}
         _ => claims.extend(words::claims()),
     }

@@ -5,23 +5,7 @@
 use super::powers::{WORDS, in_words};
 use crate::prove::claim::Claim;
 use crate::prove::statement::{Form, Statement};
-use crate::prove::trusted::SourceLanes;
-use ffa::__private::{Model, wide};
-
-/// A claim about `$body`, with `$lanes` as the prover's lanes. To compare with, it also runs on the model
-/// of the lanes, with its loops not unrolled.
-macro_rules! of_source {
-    ($name:expr, $statement:expr, |$lanes:ident, $operands:ident, $z:ident| $body:expr) => {
-        Claim::of(&format!("wide: {}", $name), $statement, move |$operands, $z| {
-            let $lanes = Model::<false>;
-            $body
-        })
-        .of_source(move |$operands, $z| {
-            let $lanes = SourceLanes;
-            $body
-        })
-    };
-}
+use ffa::__private::wide;
 
 #[inline]
 pub(super) fn claims() -> impl Iterator<Item = Claim> {
@@ -46,26 +30,27 @@ fn at_length(words: usize) -> Vec<Claim> {
     let whole = in_words(words, 1);
 
     let mut claims =
-        vec![of_source!("from digits", recode(&digits, &whole, 0), |l, operands, z| {
+        vec![of_source!("wide: from digits", recode(&digits, &whole, 0), |l, operands, z| {
             wide::to_words(l, z, &operands[0])
         })];
     claims.extend([0, shift].map(|shift| {
-        of_source!("to digits", recode(&whole, &digits, shift), |l, operands, z| wide::from_words(
-            l,
-            z,
-            &operands[0],
-            shift
-        ))
+        of_source!("wide: to digits", recode(&whole, &digits, shift), |l, operands, z| {
+            wide::from_words(l, z, &operands[0], shift)
+        })
     }));
     claims.extend([("product", false), ("square", true)].map(|(name, is_square)| {
-        of_source!(name, Statement::Product { words, is_square }, |l, operands, z| {
-            wide::product(l, z, &operands[0], (!is_square).then_some(&operands[1]))
-        })
+        of_source!(
+            &format!("wide: {name}"),
+            Statement::Product { words, is_square },
+            |l, operands, z| {
+                wide::product(l, z, &operands[0], (!is_square).then_some(&operands[1]))
+            }
+        )
         .mutated_if(is_square && words == 24)
     }));
     claims.extend((0..3).map(|i| {
         of_source!(
-            "last subtractions",
+            "wide: last subtractions",
             Statement::Reduce { words, form: digits.clone(), multiples: [i, i + 1] },
             |l, operands, z| {
                 z.copy_from_slice(&operands[0]);
