@@ -33,9 +33,9 @@ pub(crate) use crate::kernels::MAX_WAYS;
 pub use guarded::with_data_independent_timing;
 pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
 pub(crate) use montgomery_ring::MontgomeryRing;
-#[cfg(feature = "model")]
-pub(crate) use plan::ifma_ring_kernel;
 pub(crate) use plan::{Job, MOST_IN_FIELD, usual_r_bits};
+#[cfg(feature = "model")]
+pub(crate) use plan::{contest, ifma_ring_kernel};
 pub(crate) use product::{Method, product, product_by, product_of_width};
 pub(crate) use ring::Ring;
 pub use slices::mul_on_lanes;

@@ -10,6 +10,7 @@ use crate::word::Word;
 use core::hint::black_box;
 
 pub use crate::cpu::{CrossLanes, Lanes, Model};
+pub use crate::engine::contest::{Rival, ring_kernels, set_rival};
 pub use crate::engine::digits::{load as to_digits, store as from_digits, subtract_multiple};
 pub use crate::kernels::Layout;
 pub use crate::kernels::slices::{

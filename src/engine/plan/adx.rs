@@ -45,3 +45,21 @@ fn in_parts<const K: usize>(lanes: impl Lanes<4>, job: Job, run: &mut dyn FnMut(
     let kernel = if pads_less { larger } else { usual };
     run(RingChoice::Lanes(kernel, TableSize::for_parts(kernel, job.words)));
 }
+
+/// Offers each of this plan's kernels that can do `job`, whether or not it is the fastest.
+#[cfg(feature = "model")]
+pub(super) fn every_ring(lanes: impl Lanes<4>, job: Job, offer: super::terms::Offer<'_>) {
+    if job.words <= BATCH_MAX_WORDS {
+        let batch: &dyn RingKernel = &Batch::<_, 4, BLOCK>(lanes);
+        offer("AVX2 batch of 4", RingChoice::Lanes(batch, TableSize::for_batch(job)));
+    }
+    let in_parts: [(&str, &dyn RingKernel); 4] = [
+        ("AVX2 parts of 1", &Parts::<_, 4, 1, BLOCK>(lanes)),
+        ("AVX2 parts of 1, larger blocks", &Parts::<_, 4, 1, LARGER_BLOCK>(lanes)),
+        ("AVX2 parts of 2", &Parts::<_, 4, 2, BLOCK>(lanes)),
+        ("AVX2 parts of 2, larger blocks", &Parts::<_, 4, 2, LARGER_BLOCK>(lanes)),
+    ];
+    for (name, kernel) in in_parts {
+        offer(name, RingChoice::Lanes(kernel, TableSize::for_parts(kernel, job.words)));
+    }
+}

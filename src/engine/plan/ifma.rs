@@ -47,14 +47,60 @@ pub(in crate::engine) fn ring<const SEVERAL: bool>(
         (_, 31..=33) if is_long => {
             RingChoice::Lanes(&Folded::<_, 1, { pieces(1, 33) }>(lanes), Large)
         }
-        // Around 4096 bits, the matrix and a large table together would not fit 64 KiB of stack.
-        (_, 50..=67) if is_long => RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), Small),
         // Below 20 words, `folded` loses more in carrying than it saves in multiplications. Past 400,
         // its matrix has outgrown the cache.
-        (_, 20..=400) if is_long => RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), Large),
+        (_, 20..=400) if is_long => {
+            RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), folded_table(job.words))
+        }
         _ => return serial_ring(lanes, job, run),
     };
     run(choice);
+}
+
+/// Around 4096 bits, the matrix and a large table together would not fit 64 KiB of stack.
+fn folded_table(words: usize) -> TableSize {
+    if matches!(words, 50..=67) { Small } else { Large }
+}
+
+/// Offers each of this plan's kernels that can do `job`, whether or not it is the fastest.
+#[cfg(feature = "model")]
+pub(super) fn every_ring(lanes: impl CrossLanes, job: Job, offer: super::terms::Offer<'_>) {
+    let mut kernel = |name,
+                      words: core::ops::RangeInclusive<usize>,
+                      kernel: &dyn crate::kernels::RingKernel,
+                      table| {
+        if words.contains(&job.words) {
+            offer(name, RingChoice::Lanes(kernel, table));
+        }
+    };
+    let batch = &Batch::<_, 8, BLOCK>(lanes);
+    kernel("IFMA batch of 8", 1..=BATCH_MAX_WORDS, batch, TableSize::for_batch(job));
+    kernel("IFMA serial of 1", 1..=serial::MAX_WORDS, &Serial::<_, 1, SERIAL_LINES>(lanes), Large);
+    kernel(
+        "IFMA serial of 2",
+        1..=BATCH_MAX_WORDS,
+        &Serial::<_, 2, SERIAL_PAIR_LINES>(lanes),
+        Large,
+    );
+    kernel("IFMA folded of 1", 18..=400, &Folded::<_, 1, 0>(lanes), folded_table(job.words));
+    kernel(
+        "IFMA folded of 1, for 33 words",
+        1..=33,
+        &Folded::<_, 1, { pieces(1, 33) }>(lanes),
+        Large,
+    );
+    kernel(
+        "IFMA folded of 2, for 16 words",
+        1..=16,
+        &Folded::<_, 2, { pieces(2, 16) }>(lanes),
+        Large,
+    );
+    kernel(
+        "IFMA folded of 2, for 24 words",
+        1..=24,
+        &Folded::<_, 2, { pieces(2, 24) }>(lanes),
+        Large,
+    );
 }
 
 /// The last cases of that plan: one number on `serial`, or else on whole words.

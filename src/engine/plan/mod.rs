@@ -17,6 +17,8 @@
 #[cfg_attr(not(target_arch = "aarch64"), allow(dead_code))]
 mod aarch64;
 pub(super) mod adx;
+#[cfg(feature = "model")]
+pub(crate) mod contest;
 pub(super) mod ifma;
 mod mulx;
 #[cfg_attr(not(target_arch = "aarch64"), allow(dead_code))]
@@ -160,7 +162,10 @@ pub(super) fn wide(need: Need, words: usize, work: &mut dyn FnMut(&dyn WideKerne
             work(&ifma::wide(Model::<false>));
         }
     }
-    let runs = HAS_LANES && ifma::goes_wide(need, words) && has_ifma();
+    let is_faster: bool = ifma::goes_wide(need, words);
+    #[cfg(feature = "model")]
+    let is_faster: bool = contest::goes_wide(words).unwrap_or(is_faster);
+    let runs = HAS_LANES && is_faster && has_ifma();
     if runs {
         on_lanes(work);
     }
@@ -182,6 +187,10 @@ pub(super) fn ring<const SEVERAL: bool>(
     run: &mut dyn FnMut(RingChoice<'_>),
 ) {
     _ = guard;
+    #[cfg(feature = "model")]
+    if const { SEVERAL } && contest::ring(guard, job, run) {
+        return;
+    }
     match cpu::backend() {
         #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
         Backend::Adx if let Some(lanes) = cpu::Avx2::get(guard) => {

@@ -70,6 +70,10 @@ pub(in crate::engine) enum RingChoice<'a> {
     Lanes(&'a dyn RingKernel, TableSize),
 }
 
+/// Takes the name of a kernel that could run a ring, and the kernel.
+#[cfg(feature = "model")]
+pub(super) type Offer<'a> = &'a mut dyn FnMut(&'static str, RingChoice<'_>);
+
 /// The most entries that a power's table should have. A larger table saves multiplications, but takes
 /// stack and cache.
 #[derive(Clone, Copy)]
