@@ -1,4 +1,5 @@
-//! The plan of `ifma`: rings and single products on eight lanes of 52 bits. It was measured on a Zen 5.
+//! The plan of `ifma`: rings and single products on eight lanes of 52 bits. It was measured on a Zen 5, and
+//! checked on a Zen 4.
 
 use super::terms::TableSize::{Large, Small};
 use super::terms::{BATCH_MAX_WORDS, Job, Karatsuba, Need, RingChoice, SliceTask, TableSize};
@@ -27,8 +28,9 @@ pub(in crate::engine) fn ring<const SEVERAL: bool>(
 ) {
     let is_long = job.squares >= FOLDED_MIN_SQUARES;
     let choice = match (job.count, job.words) {
-        // Idle lanes cost as much as busy ones, so a batch must be nearly full.
-        (7.., ..=BATCH_MAX_WORDS) if const { SEVERAL } => {
+        (count, words @ ..=BATCH_MAX_WORDS)
+            if const { SEVERAL } && count >= fewest_in_batch(words) =>
+        {
             RingChoice::Lanes(&Batch::<_, 8, BLOCK>(lanes), TableSize::for_batch(job))
         }
         // A short number leaves the multiplier idle while it carries, and a second one fills that time.
@@ -55,6 +57,17 @@ pub(in crate::engine) fn ring<const SEVERAL: bool>(
         _ => return serial_ring(lanes, job, run),
     };
     run(choice);
+}
+
+/// Idle lanes cost as much as busy ones, so a batch must be nearly full. But `serial` mostly waits when numbers
+/// are short, and then fewer will do, unless they are padded much: 5 and 9 words just spill into another block.
+fn fewest_in_batch(words: usize) -> usize {
+    match words {
+        3..=4 => 3,
+        2 | 6..=8 | 10..=12 => 5,
+        1 | 5 | 13..=20 => 6,
+        _ => 7,
+    }
 }
 
 /// Around 4096 bits, the matrix and a large table together would not fit 64 KiB of stack.
@@ -109,10 +122,10 @@ pub(super) fn serial_ring(lanes: impl CrossLanes, job: Job, run: &mut dyn FnMut(
     run(if runs_serial(job.words) { serial } else { RingChoice::Words });
 }
 
-/// Up to four words, `short` is faster. Past its longest, `serial` could overflow a lane.
+/// At one, two and four words, the kernels in registers are faster. Past its longest, `serial` could overflow a lane.
 #[inline(always)]
 pub(super) const fn runs_serial(words: usize) -> bool {
-    5 <= words && words <= serial::MAX_WORDS
+    matches!(words, 3 | 5..=serial::MAX_WORDS)
 }
 
 /// Whether one product repays the way to digits and back. On whole words a square is nearly twice as fast
@@ -122,7 +135,8 @@ pub(super) fn goes_wide(need: Need, words: usize) -> bool {
     match need {
         Need::Product => words >= 24,
         Need::Square => words >= 32,
-        Need::Montgomery => (24..=serial::MAX_WORDS).contains(&words),
+        // `rows` is compiled apart for 16 words, and is slow where its last block is not full.
+        Need::Montgomery => matches!(words, 13..=15 | 17..=serial::MAX_WORDS),
     }
 }
 
