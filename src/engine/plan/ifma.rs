@@ -54,6 +54,10 @@ pub(in crate::engine) fn ring<const SEVERAL: bool>(
         (_, 20..=400) if is_long => {
             RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), folded_table(job.words))
         }
+        // Here `serial` has outgrown the registers, and a few numbers repay a matrix even with a short exponent.
+        (2.., 65..=128) if job.squares >= 16 => {
+            RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), folded_table(job.words))
+        }
         _ => return serial_ring(lanes, job, run),
     };
     run(choice);
