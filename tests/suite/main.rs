@@ -41,6 +41,7 @@ mod rsa;
 #[cfg(feature = "padding")]
 mod schemes;
 mod signed;
+mod slices;
 #[cfg(any(
     feature = "serde",
     feature = "ff",

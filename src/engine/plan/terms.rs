@@ -1,5 +1,7 @@
 //! What the plans are asked, and what they answer.
 
+use crate::cpu::CrossLanes;
+use crate::kernels::slices::Slices;
 use crate::kernels::{InRegisters, RingKernel, Schoolbook};
 use crate::word::Word;
 
@@ -19,6 +21,11 @@ pub(in crate::engine) trait Task {
 /// The product of a declared field of `N` words, to which a plan hands its kernel.
 pub(in crate::engine) trait FieldTask<const N: usize> {
     fn run(self, kernel: impl InRegisters<N>) -> [Word; N];
+}
+
+/// The products of two slices of a declared field, to which a plan hands its kernel.
+pub(in crate::engine) trait SliceTask {
+    fn run<const N: usize, const D: usize>(self, kernel: Slices<impl CrossLanes, N, D>);
 }
 
 /// The lengths in words from which Karatsuba's method is faster than the kernel under it. A square
@@ -62,6 +69,10 @@ pub(in crate::engine) enum RingChoice<'a> {
     Words,
     Lanes(&'a dyn RingKernel, TableSize),
 }
+
+/// Takes the name of a kernel that could run a ring, and the kernel.
+#[cfg(feature = "model")]
+pub(super) type Offer<'a> = &'a mut dyn FnMut(&'static str, RingChoice<'_>);
 
 /// The most entries that a power's table should have. A larger table saves multiplications, but takes
 /// stack and cache.
