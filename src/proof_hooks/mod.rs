@@ -16,7 +16,7 @@ pub use crate::kernels::Layout;
 pub use crate::kernels::slices::{
     Slices, montgomery as slices_product, reduce_once as slices_reduce,
 };
-pub use logging_ring::{LOOK_UP, log_ladder};
+pub use logging_ring::log_ladder;
 
 /// One fully reduced Montgomery product, or a square if there is no `y`.
 pub fn montgomery_product(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) {
@@ -72,25 +72,33 @@ impl Kernel<'_> {
         self.kernel.layout(self.words)
     }
 
+    /// The words of scratch that [`Self::mul`] takes.
+    pub fn scratch_len(self) -> usize {
+        self.layout().prepared + 2 * self.layout().scratch
+    }
+
     /// x = x·y/R mod m, or x²/R without `y`. With `is_last`, it is the product that leaves Montgomery's form.
     ///
-    /// `inverses` holds the negative powers of δ that the layout asks for, an element to each.
+    /// `inverses` holds the negative powers of δ that the layout asks for, an element to each. A ring reuses
+    /// its scratch, so the kernel is prepared in one part of `used`, and multiplies in another, as it finds them.
     pub fn mul(
         self,
         x: &mut [Word],
         y: Option<&[Word]>,
         is_last: bool,
         [m, k, inverses]: [&[Word]; 3],
+        used: &mut [Word],
     ) {
         let Layout { len, prepared, scratch, .. } = self.layout();
-        let lens = [len, k.len(), inverses.len(), prepared, scratch, len];
-        scratch::with(lens, |[own_m, own_k, inverse, prepared, scratch, own_y]| {
+        let (prepared, rest) = used.split_at_mut(prepared);
+        let (to_prepare, scratch) = rest.split_at_mut(scratch);
+        scratch::with([len, k.len(), inverses.len(), len], |[own_m, own_k, inverse, own_y]| {
             own_m[..m.len()].copy_from_slice(m);
             own_k.copy_from_slice(k);
             inverse.copy_from_slice(inverses);
             y.inspect(|y| own_y[..y.len()].copy_from_slice(y));
             let mut moduli = Moduli { words: self.words, m: own_m, k: own_k, inverse, prepared };
-            self.kernel.prepare(&mut moduli, scratch);
+            self.kernel.prepare(&mut moduli, to_prepare);
             match is_last {
                 true => self.kernel.mul_last(&moduli, x, own_y, scratch),
                 false => self.kernel.mul(&moduli, x, y.and(Some(own_y)), scratch),

@@ -175,6 +175,13 @@ pub(crate) fn room() -> core::ops::Range<u64> {
     arena.position() as u64..(arena.bytes.expose_provenance() + arena.len) as u64
 }
 
+/// The addresses at which the arena for runs keeps its own records.
+#[cfg(all(feature = "harness", target_arch = "x86_64", target_os = "linux"))]
+pub(crate) fn records() -> core::ops::Range<u64> {
+    let start: usize = ptr::from_ref(arena(Use::Running)).addr();
+    start as u64..(start + size_of::<Arena>()) as u64
+}
+
 /// The allocated blocks above `start` in the arena for runs, from the lowest up.
 #[cfg(all(feature = "harness", target_arch = "x86_64", target_os = "linux"))]
 pub(crate) fn blocks_above(start: u64) -> Vec<core::ops::Range<u64>> {

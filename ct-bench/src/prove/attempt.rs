@@ -19,6 +19,8 @@ pub(crate) fn attempt_all(
     mut report: impl FnMut(Outcome),
 ) {
     let (stepper, proved) = (&mut Stepper::new(), &mut Vec::new());
+    // No claim should have to step the choice of a back end.
+    ffa::backend();
     for (control, cause) in controls::controls() {
         report(Outcome {
             control: Some(cause.into()),
@@ -30,21 +32,46 @@ pub(crate) fn attempt_all(
     }
 }
 
-/// `proved` has the products that have been proved so far. Some functions run the same kernel, and one
-/// proof does for those.
-fn attempt(
+/// A call that changes nothing for the next one stands for every later call. The first call may make a change,
+/// such as to note what the CPU has. Then the second must be proved too, and must make none.
+pub(super) fn attempt(
     stepper: &mut Stepper,
     proved: &mut Vec<Recording>,
     part: &Part,
     mutates: bool,
 ) -> Outcome {
+    let (first, change) = attempt_call(stepper, proved, part, mutates);
+    if change.is_none() {
+        return first;
+    }
+    match attempt_call(stepper, proved, part, mutates) {
+        (second, None) => second,
+        (second, origin) => {
+            let refusal: String = located("the code changes something for the next call", origin);
+            Outcome { proved: false, refusal: Some(refusal), ..second }
+        }
+    }
+}
+
+/// The outcome for one call; and if that is proved, any instruction that changed something for the next.
+///
+/// `proved` has the products that have been proved so far. Some functions run the same kernel, and one
+/// proof does for those.
+fn attempt_call(
+    stepper: &mut Stepper,
+    proved: &mut Vec<Recording>,
+    part: &Part,
+    mutates: bool,
+) -> (Outcome, Option<Origin>) {
     // Any operands would do. Fixed ones make a run repeatable.
     let (start, operands) = (Instant::now(), samples::operands(&part.statement, &mut Generator(1)));
     let Part { statement, run, source, .. } = part;
+    let junk: Vec<u64> =
+        samples::random_words(statement.result_len() + part.scratch, &mut Generator(2));
     let mut record = |mutation: Option<Mutation<'_>>| match source {
-        None => record(stepper, statement, run, &operands, mutation, search::advise),
+        None => record(stepper, part, &operands, &junk, mutation, search::advise),
         Some(source) => {
-            record_source(statement, [source, run], &operands, mutation, search::advise)
+            record_source(statement, [source, run], &operands, &junk, mutation, search::advise)
         }
     };
     let recording = record(None);
@@ -66,20 +93,17 @@ fn attempt(
         build: String::new(),
         control: None,
         proved: refusal.is_none(),
-        refusal: refusal.map(|(why, origin)| match origin {
-            Some(Origin { line: Some(line), .. }) => {
-                format!("{why} ({}:{})", line.file(), line.line())
-            }
-            Some(Origin { address, calls, .. }) => place::site(&why, address, &calls).detail,
-            None => why,
-        }),
+        refusal: refusal.map(|(why, origin)| located(&why, origin)),
         instructions: recording.as_ref().map_or(0, |recording| recording.steps),
         equations: recording.as_ref().map_or(0, |recording| recording.system.equations.len()),
         seconds: start.elapsed().as_secs_f64(),
         mutants_refused: 0,
         mutants_harmless: 0,
     };
-    let Some(original) = recording.ok().filter(|_| outcome.proved) else { return outcome };
+    let Some(original) = recording.ok().filter(|_| outcome.proved) else { return (outcome, None) };
+    if original.change.is_some() {
+        return (outcome, original.change);
+    }
     for &address in original.carry_takers.iter().filter(|_| mutates) {
         let mutant = record(Some(Mutation { address, branches: &original.branches }));
         // A harmless mutant has nearly the same proof as the original, so twice its steps are plenty.
@@ -92,7 +116,16 @@ fn attempt(
     if let Statement::Product { .. } = statement {
         proved.push(original);
     }
-    outcome
+    (outcome, None)
+}
+
+/// A refusal, with its place in the source.
+fn located(why: &str, origin: Option<Origin>) -> String {
+    match origin {
+        Some(Origin { line: Some(line), .. }) => format!("{why} ({}:{})", line.file(), line.line()),
+        Some(Origin { address, calls, .. }) => place::site(why, address, &calls).detail,
+        None => why.into(),
+    }
 }
 
 /// The checker's verdict, with the search's account of a failure.

@@ -24,6 +24,8 @@ pub(crate) struct Part {
     pub(crate) run: Box<Run>,
     /// If there is one, it is proved in the place of `run`. It is the same source, on the prover's own lanes.
     pub(crate) source: Option<Box<Run>>,
+    /// The words of scratch that follow the result in what `run` is given. Nothing is known of either at first.
+    pub(crate) scratch: usize,
     /// Whether only `--long` proves it.
     pub(crate) is_long: bool,
     /// Whether its carries are also mutated, one at a time.
@@ -86,6 +88,7 @@ impl Claim {
             statement,
             run: Box::new(run),
             source: None,
+            scratch: 0,
             is_long: false,
             is_mutated: false,
         };
@@ -102,6 +105,12 @@ impl Claim {
     pub(crate) fn of_source(mut self, source: impl Fn(&[Vec<u64>], &mut [u64]) + 'static) -> Self {
         self.parts[0].name += " (source)";
         self.parts[0].source = Some(Box::new(source));
+        self
+    }
+
+    /// Has so many words of used scratch follow the result.
+    pub(crate) fn with_scratch(mut self, words: usize) -> Self {
+        self.parts[0].scratch = words;
         self
     }
 

@@ -19,11 +19,11 @@ pub(super) fn controls() -> Vec<(Claim, &'static str)> {
         (Claim::product("one operand takes another path", branches), "a branch"),
         (Claim::product("an operand picks an address", looks_up), "an address"),
         (stops_carrying_in_lanes(), "its own bound"),
-        (Claim::product("an instruction has no rule", swaps_bytes), "no rule"),
+        (Claim::product("an instruction has no rule", divides), "no rule"),
     ]
 }
 
-fn word_product(x: u64, y: u64) -> [[u64; 1]; 2] {
+pub(super) fn word_product(x: u64, y: u64) -> [[u64; 1]; 2] {
     let (low, high) = x.carrying_mul(y, 0);
     [[low], [high]]
 }
@@ -101,8 +101,8 @@ fn stops_carrying_in_lanes() -> Claim {
 }
 
 /// This one is right, but nothing says what its instruction does.
-fn swaps_bytes(&[x]: &[u64; 1], &[y]: &[u64; 1]) -> [[u64; 1]; 2] {
-    word_product(black_box(x.swap_bytes()).swap_bytes(), y)
+fn divides(&[x]: &[u64; 1], &[y]: &[u64; 1]) -> [[u64; 1]; 2] {
+    word_product(x / black_box(1), y)
 }
 
 #[cfg(test)]
@@ -140,32 +140,6 @@ mod tests {
                 control.parts[0].name
             );
         }
-    }
-
-    /// Each of these would hide an operand from the recording, if it were taken for what it seems to be.
-    #[test]
-    fn instructions_with_untracked_effects_are_refused() {
-        use crate::prove::trusted::record;
-        use crate::shared::stepper::Stepper;
-        macro_rules! refuses {
-            ($($line:literal),*) => {{
-                let claim = Claim::product("", |&[x]: &[u64; 1], &[y]: &[u64; 1]| {
-                    let mut words = [x, 0, 0, 0];
-                    // SAFETY: each sequence writes only to `words` and to the registers named here.
-                    unsafe {
-                        std::arch::asm!($($line),*, inout("rdi") words.as_mut_ptr() => _, out("rsi") _,
-                            out("rcx") _, out("xmm0") _);
-                    }
-                    word_product(x, y)
-                });
-                let refusal = record(&mut Stepper::new(), &claim.parts[0].statement, &claim.parts[0].run, &[vec![3], vec![5]], None, |_, _| None);
-                refusal.is_err_and(|(why, _)| why.contains("no rule"))
-            }};
-        }
-        assert!(!refuses!("mov ecx, [rdi]", "lea rsi, [rcx + 1]"));
-        assert!(refuses!("mov ecx, [rdi]", "lea rsi, [ecx + 1]"));
-        assert!(refuses!("pxor xmm0, xmm0", "maskmovdqu xmm0, xmm0"));
-        assert!(refuses!("mov rsi, rdi", "add rdi, 8", "mov ecx, 8", "repne movsb"));
     }
 
     #[test]

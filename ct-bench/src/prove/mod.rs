@@ -19,6 +19,8 @@ mod controls;
 mod samples;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod search;
+#[cfg(all(test, not(debug_assertions), target_arch = "x86_64", target_os = "linux"))]
+mod tests;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod trusted;
 

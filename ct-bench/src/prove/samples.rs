@@ -1,6 +1,6 @@
 //! Operands to record a run with. Any that the statement allows would do, so nothing here is trusted.
 
-use super::statement::{Contract, Form, Statement, top_word};
+use super::statement::{Contract, Form, Statement, ladder_elements, top_word};
 use crate::classes::Generator;
 use num_bigint::BigUint;
 
@@ -38,7 +38,9 @@ pub(super) fn operands(statement: &Statement, rng: &mut Generator) -> Vec<Vec<u6
             let indices = form.ways.iter().map(|_| rng.below(*entries) as u64).collect();
             vec![random_words(entries * form.len, rng), indices]
         }
-        Statement::Ladder { ways, .. } => vec![random_words(ways * words, rng)],
+        Statement::Ladder { ways, .. } => {
+            vec![random_words(ways * words, rng), random_words(ladder_elements(words), rng)]
+        }
     }
 }
 
@@ -68,7 +70,7 @@ fn montgomerys_k(m: &BigUint) -> u64 {
     u64::try_from(inverse).expect("it is below β").wrapping_neg()
 }
 
-fn random_words(count: usize, rng: &mut Generator) -> Vec<u64> {
+pub(super) fn random_words(count: usize, rng: &mut Generator) -> Vec<u64> {
     (0..count).map(|_| rng.word()).collect()
 }
 

@@ -28,7 +28,8 @@ pub(crate) enum Statement {
     /// Each way of z is that way of the entry of x which its index picks. The indices are the second operand.
     LookUp { words: usize, form: Form, entries: usize },
     /// z is a log of `ffa`'s ladder, in which each way of the result is the base to the power of that way of x.
-    Ladder { words: usize, ways: usize },
+    /// The second operand has the elements of its ring, and a table has at most so many `entries`.
+    Ladder { words: usize, ways: usize, entries: usize },
 }
 
 /// Where the digits of some numbers lie in an operand. Every other word of the operand is 0.
@@ -112,8 +113,10 @@ impl Statement {
             | Self::Recode { to: form, .. }
             | Self::Reduce { form, .. }
             | Self::LookUp { form, .. } => form.len,
-            // The result's number, and room for two entries of the log for each bit.
-            Self::Ladder { words, ways } => 1 + 2 * 64 * words * (2 + ways),
+            // Three words for each product, and a look-up for each window of at least four bits.
+            Self::Ladder { words, ways, entries } => {
+                3 * ladder_elements(*words) + (16 * words + 1) * (1 + entries + ways)
+            }
         }
     }
 }
@@ -121,4 +124,9 @@ impl Statement {
 /// The place of the highest word that is not 0.
 pub(crate) fn top_word(modulus: &[u64]) -> usize {
     modulus.iter().rposition(|&word| word != 0).expect("a modulus is odd")
+}
+
+/// More elements than the ladder makes, for an exponent of so many words.
+pub(crate) fn ladder_elements(words: usize) -> usize {
+    96 * words + 64
 }

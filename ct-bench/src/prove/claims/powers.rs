@@ -14,7 +14,7 @@ pub(super) const WORDS: [usize; 4] = [16, 32, 48, 64];
 /// By this length, every kernel has run each piece of its code that is compiled apart.
 const MOST_WORDS: usize = 72;
 
-/// The entries that a table may have, and the most bits by which a last product may be longer than its modulus.
+/// The entries that a ring may allow a table, and the most bits by which a last product may be longer than its modulus.
 const TABLES: [usize; 2] = [16, 32];
 const MOST_EXCESS_BITS: usize = 6;
 
@@ -52,9 +52,11 @@ pub(super) fn claims() -> Vec<Claim> {
                 layout.excess_bits <= MOST_EXCESS_BITS && TABLES.contains(&entries),
                 "the claims must follow the plan"
             );
+            // A last product on whole words is below 2m. `Ring::products` has the bounds of the others.
+            assert!(layout.excess_bits >= 1, "the last subtractions must suffice");
             // Lengths that have the same layout run the same code, so the first of them stands for the rest.
             if is_own && seen.insert((name(&layout), layout.digits, entries)) {
-                let ring = Ring { job, layout, entries };
+                let ring = Ring { job, layout, entries, scratch: kernel.scratch_len() };
                 claims.extend(ring.claims().into_iter().map(|claim| claim.long_if(is_long)));
             }
         });
@@ -91,16 +93,21 @@ struct Ring {
     job: RingJob,
     layout: Layout,
     entries: usize,
+    scratch: usize,
 }
 
 impl Ring {
     #[inline]
     fn claims(self) -> Vec<Claim> {
-        let (words, entries) = (self.job.words, self.entries);
-        let look_up = Statement::LookUp { words, form: self.form(), entries };
-        let mut claims = vec![self.of_kernel("look-up", look_up, |kernel, operands, z| {
-            kernel.look_up(z, &operands[0], &operands[1]);
-        })];
+        // A shorter exponent has narrower windows, and so a smaller table than the ring allows.
+        let look_up = |entries: usize| {
+            let statement = Statement::LookUp { words: self.job.words, form: self.form(), entries };
+            self.of_kernel(&format!("look-up among {entries}"), statement, |kernel, operands, z| {
+                kernel.look_up(z, &operands[0], &operands[1]);
+            })
+        };
+        let mut claims: Vec<Claim> =
+            (1..=self.entries.ilog2()).map(|width| look_up(1 << width)).collect();
         if self.layout.digit_bits < 64 {
             claims.extend(self.products());
             claims.extend(self.recodings());
@@ -166,10 +173,12 @@ impl Ring {
         let claim = |(name, contract): (&str, Contract)| {
             let (is_square, is_last) = (contract.is_square, contract.extra_digits > 0);
             self.of_kernel(name, Statement::Ring(contract), move |kernel, operands, z| {
+                let (z, scratch) = z.split_at_mut(operands[0].len());
                 z.copy_from_slice(&operands[0]);
                 let constants = [2, 3, 4].map(|i| &operands[i][..]);
-                kernel.mul(z, (!is_square).then_some(&operands[1]), is_last, constants);
+                kernel.mul(z, (!is_square).then_some(&operands[1]), is_last, constants, scratch);
             })
+            .with_scratch(self.scratch)
             .mutated_if(is_square && words == WORDS[0] && self.layout.ways <= 2)
         };
         contracts.into_iter().map(claim).collect()
@@ -215,6 +224,8 @@ impl Ring {
         };
         [
             Claim::of(&format!("{name}: to digits"), there, move |operands, z| {
+                // The conversion leaves the padding as it finds it, and a ring's elements start as zeros.
+                z[layout.ways * layout.digits..].fill(0);
                 (0..)
                     .zip(operands[0].chunks(words))
                     .for_each(|(way, x)| hooks::to_digits(&layout, z, way, x));
@@ -238,14 +249,11 @@ fn last_subtractions(words: usize) -> impl Iterator<Item = Claim> {
     cases.map(move |(shift, multiples)| {
         let statement = Statement::Reduce { words, form: in_words(words + 1, 1), multiples };
         Claim::of("a ring's last subtractions", statement, move |operands, z| {
+            let (z, scratch) = z.split_at_mut(words + 1);
             z.copy_from_slice(&operands[0]);
-            hooks::subtract_multiple(
-                z,
-                &operands[1][..words],
-                shift,
-                &mut [0; MOST_WORDS + 1][..=words],
-            );
+            hooks::subtract_multiple(z, &operands[1][..words], shift, scratch);
         })
+        .with_scratch(words + 1)
     })
 }
 
@@ -253,8 +261,8 @@ fn last_subtractions(words: usize) -> impl Iterator<Item = Claim> {
 fn ladders(words: usize) -> impl Iterator<Item = Claim> {
     let shapes = TABLES.into_iter().flat_map(|entries| [1, 2, 4, 8].map(|ways| (entries, ways)));
     shapes.map(move |(entries, ways)| {
-        Claim::of("ladder", Statement::Ladder { words, ways }, move |operands, z| {
-            z[0] = hooks::log_ladder(&mut z[1..], &operands[0], ways, entries);
+        Claim::of("ladder", Statement::Ladder { words, ways, entries }, move |operands, z| {
+            z[0] = hooks::log_ladder(&mut z[1..], &operands[1], &operands[0], ways, entries);
         })
     })
 }

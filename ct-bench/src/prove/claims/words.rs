@@ -69,21 +69,24 @@ fn integers<const N: usize>() -> Vec<Claim> {
 /// The engine's two Montgomery products: the lone one, and the one in a ring, whose results are only below R.
 #[inline]
 fn montgomery(words: usize) -> Vec<Claim> {
+    let (job, mut scratch) = (hooks::RingJob { words, count: 1, squares: 0 }, 0);
+    job.with_kernel(&mut |kernel| scratch = kernel.scratch_len());
     let claim = |name: &str, is_square: bool, is_reduced: bool| {
         Claim::of(
             name,
             Statement::Montgomery { words, is_square, is_reduced },
             move |operands, z| {
+                let (z, scratch) = z.split_at_mut(words);
                 z.copy_from_slice(&operands[0]);
                 let (y, m, k) =
                     ((!is_square).then_some(&operands[1][..]), &operands[2], &operands[3]);
                 if is_reduced {
                     return hooks::montgomery_product(z, y, m, k[0]);
                 }
-                let job = hooks::RingJob { words, count: 1, squares: 0 };
-                job.with_kernel(&mut |kernel| kernel.mul(z, y, false, [m, k, &[]]));
+                job.with_kernel(&mut |kernel| kernel.mul(z, y, false, [m, k, &[]], scratch));
             },
         )
+        .with_scratch(scratch)
         // A power needs only the products of its ring, and the others take long at these lengths.
         .long_if(!MODULUS_WORDS.contains(&words) || is_reduced && words > 32)
     };

@@ -43,13 +43,17 @@ pub(super) fn prove<'a>(
     recording: &'a Recording,
     facts: &mut Facts<'a>,
     steps_left: &Cell<usize>,
-) -> Option<(&'static str, Option<Origin>)> {
+) -> Option<Obstacle> {
     let Recording { system, goals, .. } = recording;
     let coefficient_bits =
         goals.iter().flat_map(|goal| goal.poly.terms()).map(|(_, c)| c.bits() as usize).max();
     let search = Search {
         system,
         scale: coefficient_bits.unwrap_or(0) + 512,
+        subtracts: matches!(
+            statement,
+            Statement::Montgomery { .. } | Statement::Field { .. } | Statement::Reduce { .. }
+        ),
         steps_left,
         case: RefCell::default(),
     };
@@ -57,17 +61,18 @@ pub(super) fn prove<'a>(
     let decided =
         if let Statement::Reduce { .. } = statement { search.choices() } else { BTreeSet::new() };
     search.explain_dropped_values(facts, goals, &decided);
-    let goal = &goals[search.prove_goals(facts, GOAL_DEPTH)?];
-    Some(match &goal.branch {
-        Some(origin) => ("a branch may depend on an operand", Some(origin.clone())),
-        None => search.blame(facts, goal),
-    })
+    search.prove_goals(facts, GOAL_DEPTH)
 }
+
+/// Why a goal was not proved, and where.
+type Obstacle = (&'static str, Option<Origin>);
 
 struct Search<'a> {
     system: &'a System,
     /// Bounds are scaled by 2 to this power, so that dividing by a word's weight, again and again, is exact.
     scale: usize,
+    /// Whether the code should end by choosing whether to subtract a modulus.
+    subtracts: bool,
     steps_left: &'a Cell<usize>,
     /// The bits that the case at hand takes as 0 or as 1.
     case: RefCell<Vec<Var>>,
@@ -199,8 +204,8 @@ impl Search<'_> {
         }
     }
 
-    /// Returns the number of a goal that it could not prove, if there is one.
-    fn prove_goals(&self, facts: &mut Facts<'_>, depth: usize) -> Option<usize> {
+    /// If it cannot prove a goal, it says what stood in the way, in the case where it failed.
+    fn prove_goals(&self, facts: &mut Facts<'_>, depth: usize) -> Option<Obstacle> {
         loop {
             let is_in_case = depth < GOAL_DEPTH;
             // Once cases have begun, the goals can wait until the last choice is decided.
@@ -209,7 +214,7 @@ impl Search<'_> {
             if undecided.is_none() || !is_in_case {
                 suspects = self.try_goals(facts);
             }
-            let open = facts.open_goals().next()?.0;
+            let open: &Goal = facts.open_goals().next()?.1;
             let hints = if undecided.is_none() { self.hints(&[0, 1, -1]) } else { vec![None] };
             let is_fixed = |&v: &Var| {
                 let mut tries = hints.iter().flat_map(|&hint| [(0, hint), (1, hint)]);
@@ -222,12 +227,12 @@ impl Search<'_> {
             }
             let bit = undecided.into_iter().chain(suspects).find(|&v| self.is_bit(facts, v));
             let Some(bit) = bit.filter(|_| depth > 0 && self.steps_left.get() > 0) else {
-                return Some(open);
+                return Some(self.blame(facts, open));
             };
             // If the first case fails, so does the whole.
             let mut failed = None;
             self.by_cases(facts, bit, |case| {
-                failed = failed.or_else(|| self.prove_goals(case, depth - 1));
+                failed = failed.take().or_else(|| self.prove_goals(case, depth - 1));
             });
             return failed;
         }
@@ -327,21 +332,33 @@ impl Search<'_> {
     }
 
     /// What keeps a goal from being proved: the earliest carry that is left over, or else any other value.
-    fn blame(&self, facts: &Facts<'_>, goal: &Goal) -> (&'static str, Option<Origin>) {
-        if matches!(goal.demand, Demand::Negative) {
-            return (
-                "the result could not be shown to be below the modulus, or its own bound",
-                None,
-            );
+    fn blame(&self, facts: &Facts<'_>, goal: &Goal) -> Obstacle {
+        let origin = |v: Var| Some(self.system.equations[self.system.sources[v]?].origin.clone());
+        if goal.branch.is_some() {
+            return ("a branch may depend on an operand", goal.branch.clone());
         }
-        let rest: BTreeSet<Var> = self.rewrite(facts, goal, false).2.vars().collect();
-        if rest.is_empty() {
+        if matches!(goal.demand, Demand::Negative) {
+            let why = "the result could not be shown to be below the modulus, or its own bound; a last subtraction may be missed";
+            return (why, None);
+        }
+        let rest: Poly = self.rewrite(facts, goal, false).2;
+        if rest.is_zero() {
             return ("the result could not be shown to be below its bound", None);
         }
-        let origin = |v: Var| Some(self.system.equations[self.system.sources[v]?].origin.clone());
-        match rest.iter().copied().filter(|&v| self.is_carry(facts, v)).find_map(origin) {
+        // A carry that has been split into cases no longer shows in what is left over.
+        let mut carries: BTreeSet<Var> = rest.vars().filter(|&v| self.is_carry(facts, v)).collect();
+        carries.extend(self.case.borrow().iter());
+        // One that decides the last subtraction, or comes after it, is only the sign of a wrong choice.
+        let choice: Option<Var> = self.system.selectors.last().copied().filter(|_| self.subtracts);
+        let deciding: BTreeSet<Var> = self.last_choice();
+        let is_of_choice = |v: &Var| choice.is_some_and(|bit| *v > bit || deciding.contains(v));
+        match carries.iter().copied().filter(|v| !is_of_choice(v)).find_map(origin) {
             Some(origin) => ("a carry could not be accounted for", Some(origin)),
-            None => ("a value could not be accounted for", rest.iter().copied().find_map(origin)),
+            None if carries.iter().any(is_of_choice) => (
+                "the last subtraction of the modulus may be missed, or made wrongly",
+                choice.and_then(origin),
+            ),
+            None => ("a value could not be accounted for", rest.vars().find_map(origin)),
         }
     }
 

@@ -220,9 +220,10 @@ fn and_constant(system: &mut System, x: &Poly, constant: &BigInt) -> Poly {
 /// A value that is either 0 or one constant, as a polynomial that is 0 or 1, and that constant.
 fn as_multiple_of_bit(system: &System, x: &Poly) -> Option<(Poly, BigInt)> {
     system.only_bit(&[x])?;
-    let Range { min, max } = system.range(x);
+    // These are its two values. Its range may be wider, if it has a power of the bit.
+    let [zero, one]: [BigInt; 2] = [0, 1].map(BigInt::from).map(|value| x.evaluate(|_| &value));
     let bit = system.by_table([x], |[x]| (x != BigInt::ZERO).into())?;
-    (min == BigInt::ZERO).then_some((bit, max))
+    (zero == BigInt::ZERO || one == BigInt::ZERO).then_some((bit, zero + one))
 }
 
 /// The result for two values that are each 0 or the same constant, such as two carries, or two masks.

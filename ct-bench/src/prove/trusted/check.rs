@@ -4,7 +4,7 @@
 //! value as it was, while its terms may come to show a bound or a divisor. The search finds such multiples,
 //! and each method here checks one conclusion from them. A method that is given wrong ones learns nothing.
 
-use super::meaning::{Demand, Goal};
+use super::goal::{Demand, Goal};
 use super::poly::{Poly, Range, Var};
 use super::system::{Combination, System};
 use num_bigint::{BigInt, Sign};

@@ -1,10 +1,9 @@
 //! What the statements about the parts of a power mean. Most of their operands are numbers in digits.
 
-use super::meaning::{Demand, Goal, Meaning, assume_inverse, assume_less};
+use super::goal::{Demand, Goal, Meaning, assume_inverse, assume_less};
 use super::poly::{Poly, Range};
 use super::system::{Kind, System};
 use crate::prove::statement::{Contract, Form};
-use ffa::__private::LOOK_UP;
 use num_bigint::BigInt;
 
 /// factor·βʷ.
@@ -70,9 +69,7 @@ pub(super) fn ring(contract: Contract, system: &mut System, samples: &[Vec<u64>]
     let inverses: Vec<Vec<Poly>> =
         samples[4].chunks(form.len).map(|sample| number(1, sample)).collect();
     let m = moduli(system, &form, words, &samples[2]);
-    let k = Vec::from_iter(
-        samples[3].iter().map(|&k| Poly::var(system.unknown(Range::of_bits(64), k.into()))),
-    );
+    let k: Vec<Poly> = system.unknown_words(&samples[3]);
 
     // Each modulus also has one variable for the whole of it.
     let mut wholes = Vec::new();
@@ -165,7 +162,7 @@ pub(super) fn look_up(
         samples[0].len() == entries * form.len && samples[1].len() == form.ways.len(),
         "each entry and way needs its variables"
     );
-    let table = any_words(system, &samples[0]);
+    let table = system.unknown_words(&samples[0]);
     let (indices, is_entry): (Vec<Poly>, Vec<Vec<Poly>>) =
         samples[1].iter().map(|&index| system.unknown_index(entries, index)).unzip();
     let inputs = vec![table.clone(), indices];
@@ -180,56 +177,4 @@ pub(super) fn look_up(
         z.iter().enumerate().map(is_picked).collect()
     };
     Meaning { inputs, demands: Box::new(demands) }
-}
-
-/// `ffa`'s `log_ladder` describes the log. Going back through it, an element's *weight* is how many times
-/// it is a factor of the result. The result's exponent is the base's weight, plus each look-up's weight
-/// times its index.
-pub(super) fn ladder(
-    words: usize,
-    ways: usize,
-    system: &mut System,
-    samples: &[Vec<u64>],
-) -> Meaning {
-    assert!(samples[0].len() == words * ways, "each way needs its exponent");
-    let exponents = any_words(system, &samples[0]);
-    let inputs = vec![exponents.clone()];
-    let goals = move |z: &[Poly]| {
-        let concrete = |word: &Poly| u64::try_from(word.as_constant()?).ok();
-        let result = concrete(&z[0])? as usize;
-        let (mut weights, mut goals) = (vec![BigInt::ZERO; result + 2], Vec::new());
-        let mut rests = Vec::from_iter(exponents.chunks(words).map(Poly::from_words));
-        weights[result] += 1;
-        for (number, entry) in (2..result + 1).zip(z[1..].chunks(2 + ways)).rev() {
-            let weight = weights.drain(number..).next()?;
-            match [concrete(&entry[0])?, concrete(&entry[1])?] {
-                [LOOK_UP, len] => {
-                    for (rest, index) in rests.iter_mut().zip(&entry[2..]) {
-                        *rest = std::mem::take(rest) - &(index * &Poly::constant(weight.clone()));
-                        goals.push(Goal::new(
-                            index.clone() - &Poly::constant(len),
-                            Demand::Negative,
-                        ));
-                    }
-                }
-                factors => {
-                    factors.into_iter().for_each(|factor| weights[factor as usize] += &weight)
-                }
-            }
-        }
-        goals.extend(
-            rests
-                .into_iter()
-                .map(|rest| Goal::new(rest - &Poly::constant(weights[1].clone()), Demand::Zero)),
-        );
-        Some(goals)
-    };
-    // If the log itself depends on the exponent, the goal is one that cannot be met.
-    let demands =
-        move |z: &[Poly]| goals(z).unwrap_or(vec![Goal::new(Poly::constant(1), Demand::Zero)]);
-    Meaning { inputs, demands: Box::new(demands) }
-}
-
-fn any_words(system: &mut System, sample: &[u64]) -> Vec<Poly> {
-    sample.iter().map(|&word| Poly::var(system.unknown(Range::of_bits(64), word.into()))).collect()
 }

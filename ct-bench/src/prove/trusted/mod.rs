@@ -1,8 +1,9 @@
 //! The part of the prover that must be right. A fault in the search can only lose a proof.
 //!
-//! 1. [`record`] steps the machine code once. A value that depends on an operand is a polynomial, and
-//!    [`rules`] turns each instruction on such values into equations, which go into a [`System`].
-//!    Where the CPU may lack a kernel's instructions, [`source`] records the calls of the lanes' methods instead.
+//! 1. [`record`] steps the machine code once. A value that depends on an operand is a polynomial. [`forms`] lists
+//!    the instructions that may touch such values, and [`rules`] turns each into equations, which go into a
+//!    [`System`]. Where the CPU may lack a kernel's instructions, [`source`] records the calls of the lanes'
+//!    methods instead.
 //! 2. [`meaning`] says what is claimed, as goals about those polynomials.
 //! 3. [`Facts`] is the checker. It is the only way to mark a goal as proved, and it redoes every sum.
 //!
@@ -10,20 +11,30 @@
 
 mod bitwise;
 mod check;
+mod forms;
+mod goal;
 mod meaning;
 mod meaning_in_digits;
+mod meaning_of_ladder;
+mod memory;
 mod moves;
+mod operands;
 mod poly;
 mod record;
 mod rules;
 mod source;
 mod split;
 mod state;
+mod steps;
 mod system;
+#[cfg(test)]
+mod tests;
+mod vector_rules;
 
 pub(super) use check::Facts;
-pub(super) use meaning::{Demand, Goal};
+pub(super) use goal::{Demand, Goal};
 pub(super) use poly::{Monomial, Poly, Range, Var};
-pub(super) use record::{Mutation, Recording, record};
+pub(super) use record::{Recording, record};
 pub(super) use source::{SourceLanes, record_source};
+pub(super) use steps::Mutation;
 pub(super) use system::{Combination, Equation, Kind, Origin, System};

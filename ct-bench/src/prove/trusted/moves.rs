@@ -1,39 +1,13 @@
 //! The instructions that only move bytes. Where each byte goes is not written down here: the instruction is
 //! run once on bytes that are all different, and the CPU itself shows it.
 
-use super::rules::register_place;
+use super::operands::register_place;
 use super::state::Place;
 use crate::shared::stepper::{Decoded, Machine, Stub, Stubs};
 use iced_x86::{Instruction, Mnemonic, OpKind, Register};
 
-/// A destination, and its source or else a concrete byte.
+/// A destination, and its source or else a byte of 0.
 pub(super) type Moves = Vec<(Place, Option<Place>)>;
-
-/// Whether each byte that the instruction writes is 0, or is a byte of an operand that an immediate or a mask
-/// register picks.
-pub(super) fn only_moves(instruction: &Instruction) -> bool {
-    use Mnemonic::*;
-    #[rustfmt::skip]
-    const MOVERS: &[Mnemonic] = &[
-        Mov, Movzx, Xchg, Movd, Movq, Vmovd, Vmovq, Movss, Movsd, Vmovss, Vmovsd,
-        Movups, Movaps, Movupd, Movapd, Movdqu, Movdqa, Vmovups, Vmovaps, Vmovupd, Vmovapd, Vmovdqu, Vmovdqa,
-        Vmovdqu8, Vmovdqu32, Vmovdqu64, Vmovdqa32, Vmovdqa64, Movlps, Movhps, Movlhps, Movhlps, Vmovlps, Vmovhps,
-        Vmovlhps, Vmovhlps, Movddup, Vmovddup, Pshufd, Vpshufd, Shufps, Shufpd, Vshufps, Vshufpd, Punpckldq, Punpckhdq, Punpcklbw, Punpcklwd, Pinsrw, Pextrw, Unpcklps, Vpunpckldq, Punpcklqdq,
-        Punpckhqdq, Vpunpcklqdq, Vpunpckhqdq, Unpcklpd, Unpckhpd, Vunpcklpd, Vunpckhpd, Pextrq, Pinsrq, Vpextrq,
-        Vpinsrq, Vpbroadcastq, Vbroadcastsd, Vinserti128, Vinsertf128, Vextracti128, Vextractf128, Vperm2i128,
-        Vperm2f128, Vpblendd, Vblendps, Vblendpd, Palignr, Vpalignr, Vpermq, Vpermpd, Vbroadcasti128, Vbroadcastf128,
-        Vpbroadcastd, Vbroadcastss, Psrldq, Pslldq, Vpsrldq, Vpslldq, Pshuflw, Pshufhw, Movhpd, Movlpd, Vmovhpd, Vmovlpd,
-    ];
-    let is_known = |operand: u32| match instruction.op_kind(operand) {
-        OpKind::Register => register_place(instruction.op_register(operand)).is_some(),
-        OpKind::Memory => true,
-        // As a control it is fine, but as MOV's source it could be taken for one of the marked bytes.
-        _ => instruction.mnemonic() != Mov,
-    };
-    MOVERS.contains(&instruction.mnemonic())
-        && !instruction.is_string_instruction()
-        && (0..instruction.op_count()).all(is_known)
-}
 
 /// The stub for [`observe`].
 pub(super) fn probe(instruction: &Instruction, stubs: &mut Stubs) -> Stub {

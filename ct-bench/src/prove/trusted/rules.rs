@@ -1,29 +1,17 @@
-//! What each instruction computes, when one of its inputs depends on the operands.
+//! What each instruction on general registers computes, when one of its inputs depends on the operands.
 //!
 //! A rule sets the outputs and flags that it knows. The caller has marked every other flag that the
 //! instruction changes as unknown, and compares the outputs with what the CPU then gives.
 
 use super::bitwise::{Logic, select};
+use super::operands::{Rule, accumulators, no_rule, register_place};
 use super::poly::{Poly, Range};
-use super::state::{Flag, FlagValue, Place, State};
-use crate::shared::stepper::{Decoded, Machine};
-use iced_x86::{ConditionCode, Instruction, Mnemonic, OpKind, Register};
-
-/// One instruction, about to run.
-pub(super) struct Rule<'a> {
-    pub(super) state: &'a mut State,
-    pub(super) machine: &'a Machine,
-    pub(super) decoded: &'a Decoded,
-    /// The flags that it will set.
-    pub(super) flags: Vec<(Flag, FlagValue)>,
-}
-
-pub(super) fn register_place(register: Register) -> Option<(Place, usize)> {
-    Machine::place(register).map(|bytes| (Place::Register(bytes.start), bytes.len()))
-}
+use super::state::{Flag, FlagValue};
+use iced_x86::{ConditionCode, Mnemonic};
+use num_bigint::BigInt;
 
 impl Rule<'_> {
-    /// Applies the instruction's rule, or says that it has none.
+    /// Applies the rule for one of `forms::RULES`.
     pub(super) fn apply(&mut self) -> Result<(), String> {
         use Mnemonic::*;
         let instruction = self.decoded.instruction;
@@ -43,62 +31,43 @@ impl Rule<'_> {
             Andn => {
                 let (x, y) = (self.complement(1), self.get(2));
                 let result = self.state.logic(Logic::And, &x, &y);
+                self.set_zero_and_sign(&result, self.bits(0));
                 self.set(0, result);
             }
-            Shl | Shlx | Shr | Shrx | Sar | Sarx | Shld | Shrd | Rol | Ror | Rorx => {
+            Shl | Shlx | Shr | Shrx | Sar | Sarx | Shld | Shrd | Rol | Ror | Rorx | Rcl | Rcr => {
                 self.shift()?
             }
-            Bt => self.test_bit()?,
-            Movsx | Movsxd => {
-                let (x, from) = (self.get(1), self.bits(1));
-                let sign = self.state.system.split(&x, from - 1).1;
-                self.set(0, x + &(&sign << self.bits(0)) - &(&sign << from));
+            Bzhi => {
+                let (x, kept) = (self.get(1), self.count(u8::MAX.into())?.min(self.bits(0)));
+                let low = self.state.system.split(&x, kept).0;
+                self.set_zero_and_sign(&low, self.bits(0));
+                self.set(0, low);
             }
-            Setb | Setae | Sete | Setne | Setbe | Seta | Sets | Setns | Seto | Setno => {
+            Bt | Bts | Btr | Btc => self.test_bit(),
+            Popcnt | Lzcnt | Tzcnt => self.count_bits(),
+            Movsx | Movsxd => {
+                let x = self.get(1);
+                let extended = self.sign_extended(x, self.bits(1), self.bits(0));
+                self.set(0, extended);
+            }
+            Cbw | Cwde | Cdqe | Cwd | Cdq | Cqo => self.extend_accumulator(),
+            Cmc => {
+                let carry = self.flag(Flag::Carry)?;
+                self.flags.push((Flag::Carry, FlagValue::Bit(Poly::constant(1) - &carry)));
+            }
+            // All that is left is SETcc, with one operand, and CMOVcc, with two.
+            _ if instruction.condition_code() == ConditionCode::None => {
+                return Err(no_rule(&instruction));
+            }
+            _ if instruction.op_count() == 1 => {
                 let condition = self.condition()?;
                 self.set(0, condition);
             }
-            Cmovb | Cmovae | Cmove | Cmovne | Cmovbe | Cmova | Cmovs | Cmovns | Cmovo | Cmovno => {
+            _ => {
                 let (condition, kept, moved) = (self.condition()?, self.get(0), self.get(1));
                 let result = select(&mut self.state.system, &condition, &kept, &moved);
                 self.set(0, result);
             }
-            Pand | Andps | Andpd | Vpand | Vandps | Vandpd => {
-                self.lanes(|state, x, y| state.logic(Logic::And, x, y))?
-            }
-            Por | Orps | Orpd | Vpor | Vorps | Vorpd => {
-                self.lanes(|state, x, y| state.logic(Logic::Or, x, y))?
-            }
-            Pxor | Xorps | Xorpd | Vpxor | Vxorps | Vxorpd => {
-                self.lanes(|state, x, y| state.logic(Logic::Xor, x, y))?
-            }
-            Pandn | Andnps | Andnpd | Vpandn | Vandnps | Vandnpd => self.lanes(|state, x, y| {
-                let complement = state.system.name(Poly::constant(u64::MAX) - x, &u64::MAX.into());
-                state.logic(Logic::And, &complement, y)
-            })?,
-            Paddq | Vpaddq => {
-                self.lanes(|state, x, y| state.system.split(&(x.clone() + y), 64).0)?
-            }
-            Psubq | Vpsubq => {
-                self.lanes(|state, x, y| state.system.split(&(x.clone() - y), 64).0)?
-            }
-            Pmuludq | Vpmuludq => self.lanes(|state, x, y| {
-                let [x, y] = [x, y].map(|factor| state.system.split(factor, 32).0);
-                &x * &y
-            })?,
-            Pcmpeqq | Vpcmpeqq => {
-                self.lanes(|state, x, y| &state.are_equal(x, y, 64) * &Poly::constant(u64::MAX))?
-            }
-            Psrlq | Vpsrlq | Psllq | Vpsllq => {
-                let count = instruction.try_immediate(instruction.op_count() - 1).ok();
-                let count = count.filter(|count| (1..64).contains(count));
-                let count = count.ok_or_else(|| no_rule(&instruction))? as usize;
-                self.lanes(|state, x, _| match instruction.mnemonic() {
-                    Psrlq | Vpsrlq => state.system.split(x, count).1,
-                    _ => &state.system.split(x, 64 - count).0 << count,
-                })?
-            }
-            _ => return Err(no_rule(&instruction)),
         }
         Ok(())
     }
@@ -116,9 +85,19 @@ impl Rule<'_> {
                 let (carry, zero) = (self.flag(Flag::Carry)?, self.flag(Flag::Zero)?);
                 self.state.logic(Logic::Or, &carry, &zero)
             }
+            C::l | C::ge | C::le | C::g => {
+                let (sign, overflow) = (self.flag(Flag::Sign)?, self.flag(Flag::Overflow)?);
+                let is_less = self.state.logic(Logic::Xor, &sign, &overflow);
+                let zero = if matches!(code, C::le | C::g) {
+                    self.flag(Flag::Zero)?
+                } else {
+                    Poly::default()
+                };
+                self.state.logic(Logic::Or, &is_less, &zero)
+            }
             _ => return Err(no_rule(&self.decoded.instruction)),
         };
-        Ok(if matches!(code, C::ae | C::ne | C::ns | C::no | C::a) {
+        Ok(if matches!(code, C::ae | C::ne | C::ns | C::no | C::a | C::ge | C::g) {
             Poly::constant(1) - &holds
         } else {
             holds
@@ -144,8 +123,12 @@ impl Rule<'_> {
             .state
             .system
             .split(&if subtracts { x.clone() - &term } else { x.clone() + &term }, bits);
-        let carry = self.state.system.name(if subtracts { -&high } else { high }, &1.into());
+        let carry =
+            self.state.system.name(if subtracts { -&high } else { high.clone() }, &1.into());
         if !matches!(mnemonic, Adcx | Adox) {
+            let (xyz, sign) =
+                (Box::new([x.clone(), y.clone(), low.clone()]), if subtracts { -1 } else { 1 });
+            self.flags.push((Flag::Overflow, FlagValue::Overflows { xyz, sign, high, bits }));
             let zero = match mnemonic {
                 Inc => FlagValue::Bit(carry.clone()),
                 Sub | Cmp => FlagValue::AreEqual(x, y, bits),
@@ -184,33 +167,72 @@ impl Rule<'_> {
 
     fn multiply(&mut self) -> Result<(), String> {
         let (instruction, bits) = (self.decoded.instruction, self.bits(0));
-        let [rax, rdx] = [Register::RAX, Register::RDX]
-            .map(|register| register_place(register).expect("it is general").0);
-        match (instruction.mnemonic(), instruction.op_count(), bits) {
-            (Mnemonic::Mul, _, 64) => {
-                let product = &self.state.read(self.machine, rax, 8) * &self.get(0);
-                let (low, high) = self.state.system.split(&product, 64);
-                self.state.write(rax, 8, low);
-                self.state.write(rdx, 8, high);
+        let [rax, rdx] = accumulators(bits);
+        match (instruction.mnemonic(), instruction.op_count()) {
+            // A product of two bytes goes to AX alone.
+            _ if bits == 8 => return Err(no_rule(&instruction)),
+            (Mnemonic::Mul, _) => {
+                let product = &self.state.read(self.machine, rax.0, rax.1) * &self.get(0);
+                let (low, high) = self.state.system.split(&product, bits);
+                let overflows = [Flag::Carry, Flag::Overflow];
+                self.flags
+                    .extend(overflows.map(|flag| (flag, FlagValue::IsNotZero(high.clone(), bits))));
+                self.set_at(rax, low);
+                self.set_at(rdx, high);
             }
-            (Mnemonic::Mulx, _, 64) => {
-                let product = &self.state.read(self.machine, rdx, 8) * &self.get(2);
-                let (low, high) = self.state.system.split(&product, 64);
+            (Mnemonic::Mulx, _) => {
+                let product = &self.state.read(self.machine, rdx.0, rdx.1) * &self.get(2);
+                let (low, high) = self.state.system.split(&product, bits);
                 // If both destinations are one register, it gets the high word.
                 if instruction.op0_register() != instruction.op1_register() {
                     self.set(1, low);
                 }
                 self.set(0, high);
             }
-            // The low word of a product is the same, signed or not.
-            (Mnemonic::Imul, count @ 2.., _) => {
+            // The low words of a product are the same, signed or not. So IMUL can be read as unsigned, once
+            // its factors are as long as its result.
+            (_, 1) => {
+                let factors = [self.state.read(self.machine, rax.0, rax.1), self.get(0)];
+                let [x, y] = factors.map(|x: Poly| self.sign_extended(x, bits, 2 * bits));
+                let (low, rest) = self.state.system.split(&(&x * &y), bits);
+                let high = self.state.system.split(&rest, bits).0;
+                self.set_at(rax, low);
+                self.set_at(rdx, high);
+            }
+            (_, count) => {
                 let product = &self.get(count - 2) * &self.get(count - 1);
                 let low = self.state.system.split(&product, bits).0;
                 self.set(0, low);
             }
-            _ => return Err(no_rule(&instruction)),
         }
         Ok(())
+    }
+
+    /// A value of `from` bits, with its top bit repeated up to `to` bits.
+    fn sign_extended(&mut self, x: Poly, from: usize, to: usize) -> Poly {
+        let sign = self.state.system.split(&x, from - 1).1;
+        x + &(&sign << to) - &(&sign << from)
+    }
+
+    /// Doubles the length of a signed number in RAX, either there or into RDX.
+    fn extend_accumulator(&mut self) {
+        use Mnemonic::*;
+        let mnemonic: Mnemonic = self.decoded.instruction.mnemonic();
+        let bits: usize = match mnemonic {
+            Cbw => 8,
+            Cwde | Cwd => 16,
+            Cdqe | Cdq => 32,
+            _ => 64,
+        };
+        let [rax, rdx] = accumulators(bits);
+        let x = self.state.read(self.machine, rax.0, rax.1);
+        if matches!(mnemonic, Cbw | Cwde | Cdqe) {
+            let extended = self.sign_extended(x, bits, 2 * bits);
+            self.set_at(accumulators(2 * bits)[0], extended);
+        } else {
+            let sign = self.state.top_bit(&x, bits);
+            self.set_at(rdx, &sign * &Poly::constant(Range::of_bits(bits).max));
+        }
     }
 
     fn logic(&mut self, logic: Logic) {
@@ -225,40 +247,56 @@ impl Rule<'_> {
         self.flags.extend([
             (Flag::Carry, FlagValue::Bit(Poly::default())),
             (Flag::Overflow, FlagValue::Bit(Poly::default())),
-            (Flag::Zero, FlagValue::IsZero(result.clone(), bits)),
-            (Flag::Sign, FlagValue::TopBit(result.clone(), bits)),
         ]);
+        self.set_zero_and_sign(&result, bits);
         if self.decoded.instruction.mnemonic() != Mnemonic::Test {
             self.set(0, result);
         }
     }
 
-    /// Every shift and rotation keeps `bits` neighbouring bits of some pair of words, `lower` and `upper`.
+    /// The bits in `mask` of the last operand, which must be concrete.
+    fn count(&mut self, mask: usize) -> Result<usize, String> {
+        let count = self.get(self.decoded.instruction.op_count() - 1).as_constant();
+        let count: BigInt =
+            count.ok_or("a shift's count depends on an operand")? & BigInt::from(mask);
+        Ok(count.try_into().expect("it is at most the mask"))
+    }
+
     fn shift(&mut self) -> Result<(), String> {
         use Mnemonic::*;
-        let (instruction, bits, zero) = (self.decoded.instruction, self.bits(0), Poly::default());
-        let count = self.get(instruction.op_count() - 1).as_constant();
-        let count = count.ok_or("a shift's count depends on an operand")?;
-        let count = usize::try_from(count & num_bigint::BigInt::from(bits.max(32) - 1))
-            .expect("it is below 64");
-        let x = self.get(u32::from(matches!(instruction.mnemonic(), Shlx | Shrx | Sarx | Rorx)));
+        let (mnemonic, bits) = (self.decoded.instruction.mnemonic(), self.bits(0));
+        let count: usize = self.count(bits.max(32) - 1)?;
+        let x = self.get(u32::from(matches!(mnemonic, Shlx | Shrx | Sarx | Rorx)));
         if count == 0 {
             self.set(0, x);
             return Ok(());
         }
+        let result = self.shifted(x.clone(), count)?;
+        if matches!(mnemonic, Shl | Shld | Rcl | Shr | Sar | Shrd | Rcr) {
+            let last_out: usize =
+                if matches!(mnemonic, Shl | Shld | Rcl) { bits - count } else { count - 1 };
+            self.flags.push((Flag::Carry, FlagValue::BitAt(x, last_out)));
+        }
+        if matches!(mnemonic, Shl | Shld | Shr | Sar | Shrd) {
+            self.set_zero_and_sign(&result, bits);
+        }
+        self.set(0, result);
+        Ok(())
+    }
+
+    /// Every shift and rotation keeps `bits` neighbouring bits of some pair of words, `lower` and `upper`.
+    fn shifted(&mut self, x: Poly, count: usize) -> Result<Poly, String> {
+        use Mnemonic::*;
+        let (instruction, bits, zero) = (self.decoded.instruction, self.bits(0), Poly::default());
         let (lower, upper, from) = match instruction.mnemonic() {
             _ if count >= bits => return Err(no_rule(&instruction)),
             Shl | Shlx => (zero, x, bits - count),
             // Of the word, only its top bit is left.
-            Shr | Shrx | Sar | Sarx if count == bits - 1 => {
-                let ones = if matches!(instruction.mnemonic(), Shr | Shrx) {
-                    1.into()
-                } else {
-                    Range::of_bits(bits).max
-                };
-                let top = self.state.top_bit(&x, bits);
-                self.set(0, &top * &Poly::constant(ones));
-                return Ok(());
+            Shr | Shrx if count == bits - 1 => return Ok(self.state.top_bit(&x, bits)),
+            Sar | Sarx if count == bits - 1 => {
+                return Ok(
+                    &self.state.top_bit(&x, bits) * &Poly::constant(Range::of_bits(bits).max)
+                );
             }
             Shr | Shrx => (x, zero, count),
             Sar | Sarx => {
@@ -268,100 +306,44 @@ impl Rule<'_> {
             Shld => (self.get(1), x, bits - count),
             Shrd => (x, self.get(1), count),
             Rol => (x.clone(), x, bits - count),
-            _ => (x.clone(), x, count),
+            Ror | Rorx => (x.clone(), x, count),
+            Rcl if count == 1 => (&self.flag(Flag::Carry)? << (bits - 1), x, bits - 1),
+            Rcr if count == 1 => (x, self.flag(Flag::Carry)?, 1),
+            _ => return Err(no_rule(&instruction)),
         };
         let (low, high) =
             (self.state.system.split(&lower, from).1, self.state.system.split(&upper, from).0);
-        self.set(0, low + &(&high << (bits - from)));
-        Ok(())
+        Ok(low + &(&high << (bits - from)))
     }
 
-    fn test_bit(&mut self) -> Result<(), String> {
+    /// Copies a bit to the carry, and then keeps, sets, clears or flips it.
+    fn test_bit(&mut self) {
         let instruction = self.decoded.instruction;
-        if instruction.op1_kind() != OpKind::Immediate8 {
-            return Err(no_rule(&instruction));
-        }
         let at = usize::from(instruction.immediate8()) % self.bits(0);
         let byte = self.state.read(self.machine, self.place(0).0.plus(at / 8), 1);
-        let from_bit =
-            if at.is_multiple_of(8) { byte } else { self.state.system.split(&byte, at % 8).1 };
-        self.flags.push((Flag::Carry, FlagValue::Bit(self.state.system.split(&from_bit, 1).0)));
-        Ok(())
+        let bit = self.state.bit_at(&byte, at % 8);
+        self.flags.push((Flag::Carry, FlagValue::Bit(bit.clone())));
+        let change = match instruction.mnemonic() {
+            Mnemonic::Bts => Poly::constant(1) - &bit,
+            Mnemonic::Btr => -&bit,
+            Mnemonic::Btc => Poly::constant(1) - &(&bit << 1),
+            _ => return,
+        };
+        let result = self.get(0) + &(&change << at);
+        self.set(0, result);
     }
 
-    /// Applies `f` to each 64-bit lane of the last two operands. An immediate counts as 0.
-    fn lanes(&mut self, f: impl Fn(&mut State, &Poly, &Poly) -> Poly) -> Result<(), String> {
-        let instruction = self.decoded.instruction;
-        let is_vector = instruction.op0_register().is_vector_register();
-        if !is_vector || instruction.op_mask() != Register::None || instruction.is_broadcast() {
-            return Err(no_rule(&instruction));
-        }
-        let (count, (to, len)) = (instruction.op_count(), self.place(0));
-        for at in (0..len).step_by(8) {
-            let [x, y] = [count - 2, count - 1].map(|i| match instruction.op_kind(i) {
-                OpKind::Immediate8 => Poly::default(),
-                _ => self.state.read(self.machine, self.place(i).0.plus(at), 8),
-            });
-            let result = f(self.state, &x, &y);
-            self.state.write_unnamed(to.plus(at), 8, result);
-        }
-        // The forms with three operands clear the rest of the register.
-        if count == 3 {
-            self.state.make_concrete(to.plus(len), 64 - len);
-        }
-        Ok(())
+    /// Of a count of bits, only the range is known.
+    fn count_bits(&mut self) {
+        let (x, bits) = (self.get(1), self.bits(1) as u32);
+        let x = u64::try_from(self.state.system.sample(&x)).expect("it is a word");
+        let sample: u32 = match self.decoded.instruction.mnemonic() {
+            Mnemonic::Popcnt => x.count_ones(),
+            Mnemonic::Lzcnt => x.leading_zeros() - (64 - bits),
+            _ => x.trailing_zeros().min(bits),
+        };
+        let count =
+            self.state.system.unknown(Range { min: BigInt::ZERO, max: bits.into() }, sample.into());
+        self.set(0, Poly::var(count));
     }
-
-    fn flag(&mut self, flag: Flag) -> Result<Poly, String> {
-        self.state.flag(self.machine, flag)
-    }
-
-    fn has_one_register_twice(&self) -> bool {
-        let instruction = &self.decoded.instruction;
-        instruction.op_kinds().all(|kind| kind == OpKind::Register)
-            && instruction.op0_register() == instruction.op1_register()
-    }
-
-    /// Where a register or memory operand is, and its length in bytes.
-    fn place(&self, operand: u32) -> (Place, usize) {
-        let instruction = &self.decoded.instruction;
-        match instruction.op_kind(operand) {
-            OpKind::Register => register_place(instruction.op_register(operand))
-                .expect("no rule takes another kind"),
-            _ => (
-                Place::Memory(self.decoded.memory[0].address(self.machine)),
-                instruction.memory_size().size(),
-            ),
-        }
-    }
-
-    fn bits(&self, operand: u32) -> usize {
-        8 * self.place(operand).1
-    }
-
-    fn get(&mut self, operand: u32) -> Poly {
-        if let Ok(immediate) = self.decoded.instruction.try_immediate(operand) {
-            return Poly::constant(immediate & u64::MAX >> (64 - self.bits(0)));
-        }
-        let (place, len) = self.place(operand);
-        self.state.read(self.machine, place, len)
-    }
-
-    fn complement(&mut self, operand: u32) -> Poly {
-        let (ones, x) = (Range::of_bits(self.bits(operand)).max, self.get(operand));
-        self.state.system.name(Poly::constant(ones.clone()) - &x, &ones)
-    }
-
-    fn set(&mut self, operand: u32, value: Poly) {
-        let (place, len) = self.place(operand);
-        self.state.write(place, len, value);
-        // Writing half of a general register clears its other half.
-        if matches!(place, Place::Register(_)) && len == 4 {
-            self.state.make_concrete(place.plus(4), 4);
-        }
-    }
-}
-
-pub(super) fn no_rule(instruction: &Instruction) -> String {
-    format!("there is no rule for {:?}", instruction.mnemonic()).to_lowercase()
 }

@@ -8,10 +8,12 @@
 //! As a check, the result is compared with that of the same kernel on real lanes, or on their model.
 
 use super::bitwise::{Logic, select};
-use super::meaning::{self, Meaning};
+use super::goal::Meaning;
+use super::meaning;
 use super::poly::{Poly, Range};
-use super::record::{Mutation, Recording, Refusal};
+use super::record::{Recording, Refusal};
 use super::state::State;
+use super::steps::Mutation;
 use super::system::Advisor;
 use crate::prove::claim::Run;
 use crate::prove::statement::Statement;
@@ -31,26 +33,30 @@ const HANDLE: u64 = 0x9e37_79b9 << 32;
 /// δ = 2^BITS.
 const BITS: usize = 52;
 
-/// Records `source`, and compares its result with that of `real`.
+/// Records `source`, and compares its result with that of `real`. The result's place holds `junk` at first, of
+/// which nothing is known.
 pub(crate) fn record_source(
     statement: &Statement,
     [source, real]: [&Run; 2],
     operands: &[Vec<u64>],
+    junk: &[u64],
     mutation: Option<Mutation<'_>>,
     advisor: Advisor,
 ) -> Result<Recording, Refusal> {
     let mut recorder = Recorder { mutated: mutation.map(|it| it.address), ..Recorder::default() };
     recorder.state.system.advisor = Some(advisor);
     let Meaning { inputs, demands } = meaning::of(statement, &mut recorder.state.system, operands);
+    let unknown: Vec<Poly> = recorder.state.system.unknown_words(junk);
     let mut handles =
         |polys: Vec<Poly>| Vec::from_iter(polys.into_iter().map(|poly| recorder.word(poly)));
     let inputs: Vec<Vec<u64>> = inputs.into_iter().map(&mut handles).collect();
-    let [mut result, mut expected] = [(); 2].map(|()| vec![0; statement.result_len()]);
+    let (mut result, mut expected): (Vec<u64>, Vec<u64>) = (handles(unknown), junk.to_vec());
     RECORDER.set(recorder);
     source(&inputs, &mut result);
     real(operands, &mut expected);
 
     let mut recorder = RECORDER.take();
+    result.truncate(statement.result_len());
     let outputs: Vec<Poly> = result.into_iter().map(|word| recorder.low_bits(word, 64)).collect();
     let agrees = |(output, word): (&Poly, u64)| recorder.state.system.sample(output) == word.into();
     if mutation.is_none() && !outputs.iter().zip(expected).all(agrees) {
@@ -63,6 +69,7 @@ pub(crate) fn record_source(
         steps: vectors.len(),
         carry_takers,
         branches: Vec::new(),
+        change: None,
     };
     refusal.map_or(Ok(recording), Err)
 }

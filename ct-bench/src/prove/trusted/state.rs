@@ -1,9 +1,10 @@
 //! Which bytes of the registers and of memory depend on the operands, and which flags do.
 //!
-//! A byte that is not listed here is *concrete*: it is the same for all operands, so the recorded run has
-//! its value.
+//! A byte that is not listed here, and is not [junk](super::memory), is *concrete*: it is the same for all
+//! operands, so the recorded run has its value.
 
 use super::bitwise::{Bitwise, Logic};
+use super::memory::{Memory, byte_at};
 use super::poly::{Poly, Range};
 use super::system::System;
 use crate::shared::stepper::Machine;
@@ -27,21 +28,24 @@ impl Place {
         }
     }
 
-    fn actual(self, machine: &Machine) -> u8 {
+    pub(super) fn actual(self, machine: &Machine) -> u8 {
         match self {
             Self::Register(at) => machine.0[at],
-            // SAFETY: the program reads or writes this byte itself, in the step at hand or the one before.
-            Self::Memory(at) => unsafe { (at as *const u8).read() },
+            Self::Memory(at) => byte_at(at),
         }
     }
 }
 
-/// Byte `index` of a value that has `len` bytes.
+/// A byte that is not concrete.
 #[derive(Clone)]
-pub(super) struct Byte {
-    value: Rc<Poly>,
-    index: usize,
-    len: usize,
+enum Byte {
+    /// Byte `index` of a value that has `len` bytes.
+    Of {
+        value: Rc<Poly>,
+        index: usize,
+        len: usize,
+    },
+    Junk,
 }
 
 /// The status flags. Each has the number of its bit in RFLAGS.
@@ -55,6 +59,11 @@ pub(super) enum Flag {
     Overflow = 11,
 }
 
+impl Flag {
+    pub(super) const ALL: [Self; 6] =
+        [Self::Carry, Self::Parity, Self::Adjust, Self::Zero, Self::Sign, Self::Overflow];
+}
+
 /// What is known of a flag that depends on the operands. Most are never read, so their equations wait.
 #[derive(Clone)]
 pub(super) enum FlagValue {
@@ -63,8 +72,19 @@ pub(super) enum FlagValue {
     IsZero(Poly, usize),
     /// Whether two values of so many bits are equal.
     AreEqual(Poly, Poly, usize),
+    /// Whether a value of so many bits is not 0.
+    IsNotZero(Poly, usize),
     /// The top bit of a value of so many bits.
     TopBit(Poly, usize),
+    /// The bit of a value at this place.
+    BitAt(Poly, usize),
+    /// Whether x + sign·y overflows, as signed numbers of so many `bits`. The unsigned sum is z + 2^bits·`high`.
+    Overflows {
+        xyz: Box<[Poly; 3]>,
+        sign: i8,
+        high: Poly,
+        bits: usize,
+    },
     Unknown,
 }
 
@@ -74,38 +94,87 @@ pub(super) struct State {
     bitwise: Bitwise,
     bytes: HashMap<Place, Byte>,
     pub(super) flags: HashMap<Flag, FlagValue>,
+    pub(super) memory: Memory,
     /// What the last instruction's rule says that it wrote, for the recorded operands.
     expected: Vec<(Place, u8)>,
+    /// If that rule says all that it wrote: the registers before it, and the bytes of memory that it may write.
+    before: Option<(Machine, Vec<(Place, u8)>)>,
 }
 
 impl State {
+    /// Nothing is known of the registers and the flags that a call starts with, but for those in `known`.
+    pub(super) fn start_call(&mut self, known: &[(Place, usize)]) {
+        self.bytes.extend(Machine::REGISTERS.map(|at| (Place::Register(at), Byte::Junk)));
+        known.iter().for_each(|&(place, len)| self.make_concrete(place, len));
+        self.flags.extend(Flag::ALL.map(|flag| (flag, FlagValue::Unknown)));
+    }
+
+    fn get(&self, place: Place) -> Option<&Byte> {
+        let is_junk = || matches!(place, Place::Memory(at) if self.memory.is_junk(at));
+        self.bytes.get(&place).or_else(|| is_junk().then_some(&Byte::Junk))
+    }
+
+    /// Every write comes here, before the CPU makes it.
+    fn put(&mut self, place: Place, byte: Option<Byte>) {
+        if let Place::Memory(at) = place {
+            self.memory.note_write(at, &self.system.origin);
+        }
+        match byte {
+            Some(byte) => self.bytes.insert(place, byte),
+            None => self.bytes.remove(&place),
+        };
+    }
+
     pub(super) fn is_concrete(&self, place: Place, len: usize) -> bool {
-        (0..len).all(|i| !self.bytes.contains_key(&place.plus(i)))
+        (0..len).all(|i| self.get(place.plus(i)).is_none())
     }
 
+    /// For the outputs of an instruction that no operand has reached.
     pub(super) fn make_concrete(&mut self, place: Place, len: usize) {
-        (0..len).for_each(|i| _ = self.bytes.remove(&place.plus(i)));
+        (0..len).for_each(|i| self.put(place.plus(i), None));
     }
 
-    /// The number in `len` bytes, which are least significant first.
+    pub(super) fn write_zeros(&mut self, place: Place, len: usize) {
+        self.expected.extend((0..len).map(|i| (place.plus(i), 0)));
+        self.make_concrete(place, len);
+    }
+
+    /// The number in `len` bytes, which are least significant first. Junk gives a new variable at each reading.
     pub(super) fn read(&mut self, machine: &Machine, place: Place, len: usize) -> Poly {
         let (mut sum, mut concrete, mut at) = (Poly::default(), 0, 0);
+        let actual = |i: usize| u128::from(place.plus(i).actual(machine));
         while at < len {
-            let Some(Byte { value, index, len: whole }) = self.bytes.get(&place.plus(at)).cloned()
-            else {
-                concrete |= u128::from(place.plus(at).actual(machine)) << (8 * at);
+            let Some(first) = self.get(place.plus(at)).cloned() else {
+                concrete |= actual(at) << (8 * at);
                 at += 1;
                 continue;
             };
-            let continues = |&i: &usize| {
-                let byte = self.bytes.get(&place.plus(at + i));
-                byte.is_some_and(|byte| Rc::ptr_eq(&byte.value, &value) && byte.index == index + i)
+            let continues = |&i: &usize| match (&first, self.get(place.plus(at + i))) {
+                (
+                    Byte::Of { value, index, .. },
+                    Some(Byte::Of { value: other, index: own, .. }),
+                ) => Rc::ptr_eq(value, other) && *own == index + i,
+                (first, byte) => matches!((first, byte), (Byte::Junk, Some(Byte::Junk))),
             };
             let run = (0..len - at).take_while(continues).count();
-            let from_index =
-                if index == 0 { (*value).clone() } else { self.system.split(&value, 8 * index).1 };
-            let part =
-                if run == whole { from_index } else { self.system.split(&from_index, 8 * run).0 };
+            let part: Poly = match first {
+                Byte::Of { value, index, len: whole } => {
+                    let from_index = if index == 0 {
+                        (*value).clone()
+                    } else {
+                        self.system.split(&value, 8 * index).1
+                    };
+                    if run == whole {
+                        from_index
+                    } else {
+                        self.system.split(&from_index, 8 * run).0
+                    }
+                }
+                Byte::Junk => {
+                    let sample: u128 = (0..run).map(|i| actual(at + i) << (8 * i)).sum();
+                    Poly::var(self.system.unknown(Range::of_bits(8 * run), sample.into()))
+                }
+            };
             sum = if at == 0 { part } else { sum + &(&part << (8 * at)) };
             at += run;
         }
@@ -126,29 +195,45 @@ impl State {
             if value.vars().next().is_some() { self.system.range(&value).max.bits() } else { 0 };
         let (used, value) = (len.min(bits.div_ceil(8) as usize), Rc::new(value));
         for index in 0..used {
-            self.bytes.insert(place.plus(index), Byte { value: value.clone(), index, len: used });
+            self.put(place.plus(index), Some(Byte::Of { value: value.clone(), index, len: used }));
         }
         self.make_concrete(place.plus(used), len - used);
     }
 
-    /// Copies bytes all at once. Each pair is a destination, and its source or else a concrete byte.
+    /// Copies bytes all at once. Each pair is a destination, and its source or else a byte of 0.
     pub(super) fn copy(&mut self, machine: &Machine, moves: &[(Place, Option<Place>)]) {
         let sources: Vec<Option<Byte>> =
-            moves.iter().map(|(_, from)| self.bytes.get(&(*from)?).cloned()).collect();
+            moves.iter().map(|(_, from)| self.get((*from)?).cloned()).collect();
         for (&(to, from), byte) in moves.iter().zip(sources) {
-            match byte.zip(from) {
-                Some((byte, from)) => {
-                    self.expected.push((to, from.actual(machine)));
-                    self.bytes.insert(to, byte);
-                }
-                None => _ = self.bytes.remove(&to),
-            }
+            self.expected.push((to, from.map_or(0, |from: Place| from.actual(machine))));
+            self.put(to, byte);
         }
     }
 
-    /// Whether the CPU gave what the last instruction's rule said that it would.
+    /// The next instruction must leave each register, and these places in memory, as they are, unless its rule
+    /// writes them. Otherwise an operand could reach a byte that is still taken to be concrete.
+    pub(super) fn expect_no_other_change(&mut self, machine: &Machine, memory: &[(Place, usize)]) {
+        let places = memory.iter().flat_map(|&(place, len)| (0..len).map(move |i| place.plus(i)));
+        self.before =
+            Some((machine.clone(), places.map(|place| (place, place.actual(machine))).collect()));
+    }
+
+    /// Whether the CPU did what the last instruction's rule said that it would.
     pub(super) fn agrees_with(&mut self, machine: &Machine) -> bool {
+        let mut are_others_same: bool = true;
+        if let Some((registers, memory)) = &mut self.before {
+            for &(place, byte) in &self.expected {
+                match place {
+                    Place::Register(at) => registers.0[at] = byte,
+                    Place::Memory(_) => memory.retain(|&(other, _)| other != place),
+                }
+            }
+            are_others_same = registers.0[Machine::REGISTERS] == machine.0[Machine::REGISTERS]
+                && memory.iter().all(|&(place, byte)| place.actual(machine) == byte);
+        }
+        self.before = None;
         self.expected.drain(..).all(|(place, byte)| place.actual(machine) == byte)
+            && are_others_same
     }
 
     pub(super) fn logic(&mut self, logic: Logic, x: &Poly, y: &Poly) -> Poly {
@@ -163,6 +248,11 @@ impl State {
         }
     }
 
+    pub(super) fn bit_at(&mut self, x: &Poly, at: usize) -> Poly {
+        let from_bit: Poly = if at == 0 { x.clone() } else { self.system.split(x, at).1 };
+        self.system.split(&from_bit, 1).0
+    }
+
     /// A flag, as a polynomial that is 0 or 1. It too is compared with what the CPU gave.
     pub(super) fn flag(&mut self, machine: &Machine, flag: Flag) -> Result<Poly, String> {
         let actual = BigInt::from(machine.flags() >> flag as u8 & 1);
@@ -173,6 +263,15 @@ impl State {
             Some(FlagValue::IsZero(x, bits)) => self.is_less(&x, &Poly::constant(1), bits),
             Some(FlagValue::AreEqual(x, y, bits)) => self.are_equal(&x, &y, bits),
             Some(FlagValue::TopBit(x, bits)) => self.top_bit(&x, bits),
+            Some(FlagValue::IsNotZero(x, bits)) => self.is_less(&Poly::default(), &x, bits),
+            Some(FlagValue::BitAt(x, at)) => self.bit_at(&x, at),
+            // As a signed number, x is x − 2^bits·(its top bit). So the signed sum is z's signed value, plus
+            // 2^bits times this `excess`, which is −1, 0 or 1.
+            Some(FlagValue::Overflows { xyz, sign, high, bits }) => {
+                let [x, y, z] = xyz.map(|value: Poly| self.top_bit(&value, bits));
+                let excess: Poly = high - &x - &(&y * &Poly::constant(sign)) + &z;
+                &excess * &excess
+            }
             Some(FlagValue::Unknown) => {
                 return Err("there is no rule for a flag that is read".into());
             }

@@ -89,6 +89,14 @@ impl System {
         self.ranges.len() - 1
     }
 
+    /// A word of which nothing is known, for each of these samples.
+    pub(super) fn unknown_words(&mut self, samples: &[u64]) -> Vec<Poly> {
+        samples
+            .iter()
+            .map(|&word| Poly::var(self.unknown(Range::of_bits(64), word.into())))
+            .collect()
+    }
+
     /// An unknown index below `count`, and the bit that says so for each value that it may have.
     pub(super) fn unknown_index(&mut self, count: usize, sample: u64) -> (Poly, Vec<Poly>) {
         assert!(count <= 128, "`bitwise` has a flag for each value");

@@ -23,6 +23,8 @@ pub(crate) struct Machine(pub(crate) [u8; HOST_RSP + 8]);
 impl Machine {
     pub(crate) const ZERO: Self = Self([0; _]);
     pub(crate) const BUFFER: usize = BUFFER;
+    /// The bytes of every register but the flags.
+    pub(crate) const REGISTERS: Range<usize> = VECTORS..FLAGS;
     pub(super) const FLAGS: usize = FLAGS;
     pub(super) const HOST_RSP: usize = HOST_RSP;
 

@@ -129,6 +129,30 @@ impl Stepper {
         start.addr() as u64..end.addr() as u64
     }
 
+    /// The part of that stack which is free when the stepped code starts.
+    pub(crate) fn free_stack(&self) -> Range<u64> {
+        self.stack().start..(self.stack().end & !15) - 40
+    }
+
+    /// Shows `observe` the one instruction at `address`, which does not branch, and then runs it if that says so.
+    ///
+    /// # Safety
+    /// The instruction must be sound on the machine's registers.
+    #[cfg(test)]
+    pub(crate) unsafe fn step_once(
+        &mut self,
+        address: u64,
+        machine: &mut Machine,
+        observe: impl FnOnce(Step<'_>) -> bool,
+    ) {
+        let index: usize = self.find(address);
+        let decoded: &Decoded = &self.decoded[index];
+        if observe(Step { decoded, machine, calls: &[], stubs: &mut self.stubs }) {
+            // SAFETY: the caller vouches for it.
+            unsafe { decoded.stub.expect("it does not branch").run(machine) };
+        }
+    }
+
     /// Runs `work` on a stack of its own, with its allocations in the arena, and shows `observe`
     /// each step.
     pub(crate) fn run<F: Fn() + Copy>(&mut self, work: F, mut observe: impl FnMut(Step<'_>)) {
