@@ -23,11 +23,13 @@ pub(crate) struct ProofReport {
     compiler: String,
     cpu: String,
     long: bool,
+    /// The back ends that this CPU lacks, and of which nothing is proved.
+    not_run: Vec<String>,
     rows: Vec<Outcome>,
 }
 
 impl ProofReport {
-    pub(crate) fn new(rows: Vec<Outcome>, long: bool) -> Self {
+    pub(crate) fn new(rows: Vec<Outcome>, long: bool, not_run: Vec<String>) -> Self {
         let all_pass = |controls: bool| {
             let mut rows = rows.iter().filter(|row| row.control.is_some() == controls).peekable();
             rows.peek().is_some() && rows.all(Outcome::is_as_it_should_be)
@@ -38,7 +40,7 @@ impl ProofReport {
             (true, true) => Verdict::Proved,
         };
         let [compiler, cpu] = [compiler(), cpu()].map(|name| name.unwrap_or("unknown".into()));
-        Self { format: 1, verdict, compiler, cpu, long, rows }
+        Self { format: 1, verdict, compiler, cpu, long, not_run, rows }
     }
 
     pub(crate) fn exit_status(&self) -> u8 {
@@ -51,9 +53,18 @@ impl ProofReport {
             Verdict::NotProved => "NOT PROVED",
             Verdict::Void => "VOID",
         };
-        let heading: String =
-            format!("## ct-bench prove: {verdict}\n\n{}; {}", self.compiler, self.cpu);
-        format!("{heading}\n\n{}\n{}{}", self.passes(), self.claims(), self.failures())
+        let verdict: String = match &self.not_run[..] {
+            [] => format!("ct-bench prove: {verdict}"),
+            names => format!(
+                "ct-bench prove: {verdict}; not run, as this CPU lacks it: {}",
+                names.join(", ")
+            ),
+        };
+        let (passes, claims, failures) = (self.passes(), self.claims(), self.failures());
+        format!(
+            "## {verdict}\n\n{}; {}\n\n{passes}\n{claims}{failures}\n{verdict}\n",
+            self.compiler, self.cpu
+        )
     }
 
     /// A line for each pass.
@@ -139,5 +150,20 @@ impl ProofReport {
     pub(crate) fn write(&self, folder: &Path) -> Result<(), Box<dyn Error>> {
         std::fs::write(folder.join("proofs.json"), serde_json::to_string_pretty(self)? + "\n")?;
         Ok(std::fs::write(folder.join("proofs.md"), self.markdown())?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_back_end_that_was_not_run_is_named_in_the_last_line_and_in_the_json() {
+        let report = ProofReport::new(Vec::new(), false, vec!["mulx".into(), "adx".into()]);
+        assert!(report.markdown().ends_with("not run, as this CPU lacks it: mulx, adx\n"));
+        assert_eq!(
+            serde_json::to_value(&report).unwrap()["not_run"],
+            serde_json::json!(["mulx", "adx"])
+        );
     }
 }

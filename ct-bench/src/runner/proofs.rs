@@ -82,7 +82,9 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
         None if options.long => Build::ALL.to_vec(),
         None => Build::ALL[..1].to_vec(),
     };
-    let (backends, programs, mut outcomes) = (backends(claims)?, Programs::default(), Vec::new());
+    let (backends, absent): (Vec<Backend>, Vec<Backend>) =
+        wanted_backends(claims)?.into_iter().partition(|backend| backend.is_available());
+    let (programs, mut outcomes) = (Programs::default(), Vec::new());
     for (i, build) in builds.into_iter().enumerate() {
         let (program, filter) = (programs.get(build)?, options.filter.clone());
         let task = Task { filter, long: options.long, mutates: i == 0 };
@@ -101,7 +103,8 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
     if outcomes.iter().all(|outcome| outcome.control.is_some()) {
         return Err(format!("no claim has {:?} in its name", options.filter));
     }
-    let report = ProofReport::new(outcomes, options.long);
+    let report =
+        ProofReport::new(outcomes, options.long, absent.iter().map(Backend::to_string).collect());
     print!("{}", report.markdown());
     if let Some(folder) = &options.report {
         report
@@ -115,10 +118,10 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
 ///
 /// `adx` and `ifma` run the kernels of `mulx` on whole words, so naming one of them names `mulx` as well. On a CPU
 /// without IFMA, `model` stands in for `ifma`, which has the same source.
-fn backends(claims: &[Claim]) -> Result<Vec<Backend>, String> {
+fn wanted_backends(claims: &[Claim]) -> Result<Vec<Backend>, String> {
     use Backend::{Adx, Ifma, Model, Mulx, Portable};
     let has_lanes = claims.iter().any(|claim| claim.per_backend.is_some());
-    let wanted = match std::env::var("FFA_BACKEND").ok().map(|name| name.parse::<Backend>()) {
+    Ok(match std::env::var("FFA_BACKEND").ok().map(|name| name.parse::<Backend>()) {
         None if has_lanes => {
             vec![Portable, Mulx, Adx, if Ifma.is_available() { Ifma } else { Model }]
         }
@@ -129,13 +132,7 @@ fn backends(claims: &[Claim]) -> Result<Vec<Backend>, String> {
         }
         Some(Ok(backend @ (Adx | Ifma))) if has_lanes => vec![Mulx, backend],
         Some(Ok(backend)) => vec![backend],
-    };
-    let (present, absent): (Vec<Backend>, Vec<Backend>) =
-        wanted.into_iter().partition(|backend| backend.is_available());
-    absent.iter().for_each(|backend| {
-        eprintln!("ct-bench: this CPU lacks {backend}, so nothing is proved of it")
-    });
-    Ok(present)
+    })
 }
 
 fn run_worker(

@@ -100,6 +100,11 @@ impl System {
     /// An unknown index below `count`, and the bit that says so for each value that it may have.
     pub(super) fn unknown_index(&mut self, count: usize, sample: u64) -> (Poly, Vec<Poly>) {
         assert!(count <= 128, "`bitwise` has a flag for each value");
+        // Such an index is a bit itself, and the rules would not see that it belongs to a choice.
+        if count == 2 {
+            let index: Poly = Poly::var(self.unknown(Range::of_bits(1), sample.into()));
+            return (index.clone(), vec![Poly::constant(1) - &index, index]);
+        }
         let first = self.ranges.len();
         let mut bit = |i: u64| Poly::var(self.unknown(Range::of_bits(1), (i == sample).into()));
         let bits: Vec<Poly> = (0..count as u64).map(&mut bit).collect();
