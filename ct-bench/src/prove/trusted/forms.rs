@@ -126,10 +126,12 @@ pub(super) fn is_traceable(decoded: &Decoded) -> bool {
     let is_bit_string: bool = matches!(instruction.mnemonic(), Bt | Bts | Btr | Btc)
         && !decoded.memory.is_empty()
         && instruction.op1_register() != Register::None;
-    // These may leave old bytes in place, although the decoder says that they write them all.
+    // These may leave old bytes in place, and no mask register shows which.
+    #[rustfmt::skip]
     let is_masked_store: bool = matches!(
         instruction.mnemonic(),
         Vpmaskmovd | Vpmaskmovq | Vmaskmovps | Vmaskmovpd | Maskmovq | Maskmovdqu | Vmaskmovdqu
+            | Vpcompressb | Vpcompressw | Vpcompressd | Vpcompressq | Vcompressps | Vcompresspd
     );
     let is_string: bool = instruction.is_string_instruction();
     let has_plain_address = |used: &UsedMemory| {

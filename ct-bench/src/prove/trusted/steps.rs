@@ -95,6 +95,31 @@ fn is_write(access: OpAccess) -> bool {
     )
 }
 
+/// The place and the length of each of the instruction's memory operands whose access is `wanted`.
+fn accessed(
+    decoded: &Decoded,
+    machine: &Machine,
+    wanted: fn(OpAccess) -> bool,
+) -> impl Iterator<Item = (Place, usize)> {
+    let accesses = decoded.memory.iter().filter(move |access| wanted(access.used.access()));
+    accesses
+        .map(|access| (Place::Memory(access.address(machine)), access.used.memory_size().size()))
+}
+
+/// The memory that the instruction writes. What a mask leaves out may be someone else's, or not exist.
+fn written(decoded: &Decoded, machine: &Machine) -> Vec<(Place, usize)> {
+    let (mask, all) = (decoded.instruction.op_mask(), accessed(decoded, machine, is_write));
+    if mask == Register::None {
+        return all.collect();
+    }
+    let size: usize = decoded.instruction.memory_size().element_size();
+    let picked = |(place, len): (Place, usize)| {
+        let elements = (0..len / size).filter(|i| machine.get(mask) >> i & 1 == 1);
+        elements.map(move |i| (place.plus(i * size), size))
+    };
+    all.flat_map(picked).collect()
+}
+
 fn flags_in(bits: u32) -> impl Iterator<Item = Flag> {
     let all = [
         (RflagsBits::CF, Flag::Carry),
@@ -133,14 +158,6 @@ impl Recorder {
         if !uses.is_traceable {
             return Err(no_rule(instruction));
         }
-        let memory = |wanted: fn(OpAccess) -> bool| -> Vec<(Place, usize)> {
-            let accesses = decoded.memory.iter().filter(|access| wanted(access.used.access()));
-            accesses
-                .map(|access| {
-                    (Place::Memory(access.address(machine)), access.used.memory_size().size())
-                })
-                .collect()
-        };
         let are_concrete = |places: &[(Place, usize)]| {
             places.iter().all(|&(place, len)| state.is_concrete(place, len))
         };
@@ -149,7 +166,7 @@ impl Recorder {
         }
         let is_concrete = uses.treatment == Some(Treatment::Constant)
             || are_concrete(&uses.reads)
-                && are_concrete(&memory(is_read))
+                && are_concrete(&accessed(decoded, machine, is_read).collect::<Vec<_>>())
                 && flags_in(instruction.rflags_read()).all(|flag| !state.flags.contains_key(&flag));
 
         if let Some(moves) = moves::implied(decoded, machine) {
@@ -157,7 +174,7 @@ impl Recorder {
         } else if instruction.is_string_instruction() {
             return Err(no_rule(instruction));
         } else if is_concrete {
-            for &(place, len) in uses.writes.iter().chain(&memory(is_write)) {
+            for &(place, len) in uses.writes.iter().chain(&written(decoded, machine)) {
                 state.make_concrete(place, len);
             }
             // A flag that is left undefined may keep its old value, and so may any after a shift by CL.
@@ -171,7 +188,7 @@ impl Recorder {
                 }
             }
         } else if let Some(treatment) = uses.treatment {
-            state.expect_no_other_change(machine, &memory(is_write));
+            state.expect_no_other_change(machine, &written(decoded, machine));
             let mut rule = Rule { state, machine, decoded, flags: Vec::new() };
             match treatment {
                 Treatment::Move => {
