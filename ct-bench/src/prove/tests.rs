@@ -157,7 +157,7 @@ fn a_ladder_may_not_branch_on_an_entry() {
                 let entry = write(&[4, elements[0], elements[1], square, cube, pair]);
                 x = write(&[1, x, x]);
                 x = write(&[1, x, x]);
-                if !(skips_zero && entry == 0) {
+                if !(skips_zero && black_box(entry) == 0) {
                     x = write(&[1, x, entry]);
                 }
             }
@@ -171,19 +171,25 @@ fn a_ladder_may_not_branch_on_an_entry() {
 
 #[test]
 fn a_missed_last_subtraction_is_named_as_such() {
-    // Montgomery's product of one word. `subtracts` gets the sum's carry, and the borrow of taking m from it.
-    fn montgomery(subtracts: impl Fn(u64, u64) -> u64 + 'static) -> Claim {
+    // Montgomery's product of one word. `subtracts` gets the sum's carry, the sum and m.
+    fn montgomery(subtracts: impl Fn(u64, u64, u64) -> u64 + 'static) -> Claim {
         let statement = Statement::Montgomery { words: 1, is_square: false, is_reduced: true };
         Claim::of("", statement, move |operands, z| {
             let [x, y, m, k] = [0, 1, 2, 3].map(|i| operands[i][0]);
             let (low, high) = x.carrying_mul(y, 0);
             let (sum, carry) = high.overflowing_add(low.wrapping_mul(k).carrying_mul(m, low).1);
-            let choice = subtracts(black_box(carry.into()), black_box((sum < m).into()));
+            let choice = subtracts(black_box(carry.into()), sum, m);
             z[0] = sum.wrapping_sub(m & black_box(choice.wrapping_neg()));
         })
     }
-    assert_verdict(montgomery(|carry, borrow| carry | borrow ^ 1), "proved");
-    let verdicts =
-        [verdict(montgomery(|carry, _| carry)), verdict(montgomery(|_, borrow| borrow ^ 1))];
-    assert!(verdicts.iter().all(|why| why.contains("last subtraction")), "{verdicts:?}");
+    let less = |x: u64, y: u64| black_box(u64::from(x < y));
+    assert_verdict(montgomery(move |carry, sum, m| carry | less(sum, m) ^ 1), "proved");
+    for missed in
+        [montgomery(|carry, _, _| carry), montgomery(move |carry, sum, m| carry | less(m, sum))]
+    {
+        let why = verdict(missed);
+        assert!(why.contains("last subtraction"), "{why}");
+    }
+    // Here the carry is to blame, since nothing looks at it.
+    assert_verdict(montgomery(move |_, sum, m| less(sum, m) ^ 1), "a carry");
 }
