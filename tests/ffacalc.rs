@@ -155,6 +155,9 @@ fn a_tape_reads_the_same_however_it_was_saved() {
             ["0000000000000005\né\n"; 2]
         );
     }
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        assert_eq!(output(&["64"], utf16("(é)\r\n.2.3+#[a\r\n]", order)), "0000000000000005\na\n");
+    }
 }
 
 #[test]

@@ -123,10 +123,11 @@ fn a_pss_key_serves_only_its_own_settings_however_it_was_loaded() {
         (settings.hash, settings.mgf1_hash, settings.min_salt_len),
         (HashName::Sha256, HashName::Sha384, 24)
     );
-    let refused: Result<(), Error> = Err(KeyError::Restricted(own).into());
+    let error = Error::Key(KeyError::Restricted(own));
+    let refused = Err(error);
     let named =
         "PSS signatures with the hash SHA-256, SHA-384 in MGF1, and a salt of at least 24 bytes";
-    assert!(refused.unwrap_err().to_string().contains(named));
+    assert!(error.to_string().contains(named));
 
     let salted = Pss::<Sha256, Sha384>::new_with_salt;
     assert_eq!([signs(&key, salted(24)), signs(&key, salted(25))], [[Ok(()); 2]; 2]);
@@ -147,7 +148,7 @@ fn a_pss_key_serves_only_its_own_settings_however_it_was_loaded() {
     }
 
     let signer = pss::SigningKey::<Sha256, _>::new(key.clone());
-    assert_eq!(source(signer.try_sign_with_rng(&mut rng(1), b"").unwrap_err()), refused.err());
+    assert_eq!(source(signer.try_sign_with_rng(&mut rng(1), b"").unwrap_err()), Some(error));
     let sealer = oaep::EncryptingKey::<Sha256, Sha256, _>::new(key.to_public_key());
     assert_eq!(sealer.encrypt_with_rng(&mut rng(1), b"").map(drop), refused);
     let opener = oaep::DecryptingKey::<Sha256, Sha256, _>::new(key.clone());
@@ -235,9 +236,9 @@ fn each_identifier_is_enforced_and_written_back_as_it_was() {
 #[test]
 fn oaeps_hashes_and_label_are_enforced() {
     let key = read(under(OAEP, &with_sha256(&label(b"TCPA")))).unwrap();
-    let refused: Result<(), Error> =
-        Err(KeyError::Restricted(key.public_key().restriction().unwrap()).into());
-    assert!(refused.unwrap_err().to_string().contains("SHA-256 in MGF1, and the label 0x54435041"));
+    let error = Error::Key(KeyError::Restricted(key.public_key().restriction().unwrap()));
+    let refused = Err(error);
+    assert!(error.to_string().contains("SHA-256 in MGF1, and the label 0x54435041"));
     assert_eq!(encrypts(&key, Oaep::<Sha256>::new_with_label("TCPA")), [Ok(()); 2]);
     for verdicts in [
         encrypts(&key, Oaep::<Sha256>::new_with_label("TCPA\0")),

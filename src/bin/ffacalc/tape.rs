@@ -14,7 +14,10 @@ pub fn run(arguments: &arguments::Tape) -> Result<(), Stop> {
         match (&arguments.expression, &arguments.file) {
             (Some(tape), _) => (Box::new(tape.as_bytes()), "-e".into(), false),
             (_, Some(path)) => (Box::new(input::open(path)?), path.display().to_string(), false),
-            _ => (Box::new(io::stdin()), "standard input".into(), io::stdin().is_terminal()),
+            _ => {
+                input::check_standard_input()?;
+                (Box::new(io::stdin()), "standard input".into(), io::stdin().is_terminal())
+            }
         };
     let machine = machine::new(arguments.width, arguments.height.into(), arguments.seed)?;
     let mut tape = Tape {
@@ -102,6 +105,10 @@ struct Tape {
 impl Tape {
     fn feed(&mut self, text: &str) -> Result<Flow, Stop> {
         for c in text.chars() {
+            // With no byte-order mark, UTF-16 has one of these beside each ASCII character.
+            if c == '\0' {
+                continue;
+            }
             // CR LF and a lone CR both count as LF.
             let after_return = std::mem::replace(&mut self.after_return, c == '\r');
             if c == '\u{feff}' || c == '\n' && after_return {

@@ -2,7 +2,10 @@
 //! in the crate. `key/policy.rs` enforces it.
 
 // Only DER and JSON Web Keys restrict a key, and only schemes and writers ask about it.
-#![cfg_attr(not(all(feature = "jwk", feature = "schemes")), allow(dead_code, unused_imports))]
+#![cfg_attr(
+    not(all(feature = "jwk", feature = "schemes")),
+    allow(dead_code, unused_imports, unreachable_pub)
+)]
 
 mod hash;
 mod marks;
