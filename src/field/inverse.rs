@@ -48,8 +48,8 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// # Ok::<(), ffa::Error>(())
     /// ```
     pub fn invert_many(residues: &mut [Self]) -> Result<Choice, Error> {
-        let bound = residues.iter().find(|x| x.has_modulus());
-        if let Some(zero) = bound.map(|x| x.with_form(FZ::ZERO)) {
+        let with_modulus = residues.iter().find(|x| x.has_modulus());
+        if let Some(zero) = with_modulus.map(|x| x.with_form(FZ::ZERO)) {
             residues.iter().try_for_each(|x| zero.try_add(x).map(drop))?;
             // This gives them all one announced length.
             residues.iter_mut().for_each(|x| *x = &zero + &*x);

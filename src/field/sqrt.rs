@@ -69,6 +69,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             let s = (p.get() ^ FZ::ONE).trailing_zeros().min(FZ::<N>::BITS - 1);
             let q = p.get() >> s;
             let pow = |x: Residue<'_, N>, e: &FZ<N>| pow(&self.with_form(x.form), e).form;
+            // This is v.
             let almost = x.with_form(pow(if s == 2 { x + x } else { x }, &(q >> 1)));
             let mut root = x * almost;
             if s == 2 {

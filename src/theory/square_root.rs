@@ -68,7 +68,7 @@ fn middle_term(next: &mut [Word], t: &[Word], a: &[Word], one: &[Word], p: Montg
         next.copy_from_slice(t);
         power.copy_from_slice(one);
         for at in (1..a.len() * WORD_BITS).rev() {
-            // The new pair is W₂ₖ₊₁, and the term at twice the place of `w`, or for a bit of 1 that of `next`.
+            // A bit of 0 gives W₂ₖ and W₂ₖ₊₁. A bit of 1 gives W₂ₖ₊₁ and W₂ₖ₊₂, by the same steps on the swapped pair.
             let bit = Bit::low(slice::word_at(p.m, at));
             slice::swap_if(w, next, bit);
             less.copy_from_slice(power);

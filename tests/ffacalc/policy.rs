@@ -80,6 +80,14 @@ fn a_pss_key_gives_its_settings_and_refuses_any_other_use_until_that_is_lifted()
 }
 
 #[test]
+fn marks_that_allow_everything_are_exported_too() {
+    let (path, ops) =
+        (scratch_file("every-op.json"), r#""key_ops":["sign","verify","encrypt","decrypt"]"#);
+    fs::write(&path, jwk(KEY, ops)).unwrap();
+    assert!(output(&rsa(&path, &["export", "--private", "--to", "jwk"]), "").contains(ops));
+}
+
+#[test]
 fn a_web_keys_alg_gives_the_scheme_and_the_hash() {
     let (path, key) =
         (scratch_file("alg.json"), PrivateKey::<32>::decode(&fs::read(KEY).unwrap()).unwrap());

@@ -192,6 +192,7 @@ fn a_chain_means_its_first_certificate() {
         format!("CERT={x:?}\nCERT={y:?}"),
         format!("{{\"old\": {x:?}, \"new\": {y:?}}}"),
         format!("old = '''\n{x}'''\nnew = '''\n{y}'''"),
+        format!("old = <<EOT\n{x}EOT\nnew = <<EOT\n{y}EOT\n"),
         format!("old: |\n  {x}new: |\n  {y}"),
         format!("Subject: CN = {y}Issuer: CN = me\n{x}"),
         format!("Comment:\n{y}Signature:\n{}", pem("CERTIFICATE", &a.certificate(y.as_bytes()))),
@@ -266,6 +267,21 @@ fn damage_is_an_error_but_another_algorithm_is_passed_over() {
         let file = format!("{other}{}", a.private_pem);
         assert_eq!((private(&file), public(&file)), (A, A), "{file}");
     }
+}
+
+#[test]
+#[cfg(feature = "jwk")]
+fn a_web_key_has_its_certificates_restriction() {
+    use ffa::rsa::{Format, PublicKey};
+    let ([a, _], mut key) =
+        (a_and_b(), PublicKey::<32>::decode(include_bytes!("../data/pss.pem")).unwrap());
+    let (own, public_der) = (key.restriction(), key.to_der(Format::Pkcs8).unwrap());
+    key.lift_restriction();
+    let x5c = format!("{{\"x5c\":[\"{}\"],", base64(&Sample { public_der, ..a }.certificate(b"")));
+    let file = key.to_jwk(Default::default()).unwrap().replacen('{', &x5c, 1);
+    assert!(
+        own.is_some() && PublicKey::<32>::decode(file.as_bytes()).unwrap().restriction() == own
+    );
 }
 
 #[test]

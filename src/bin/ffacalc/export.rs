@@ -28,12 +28,11 @@ pub fn run(options: &Export) -> Result<(), Stop> {
     let make = |entry: &KeyEntry, saved: Option<&[u8]>| {
         let blame = policy::explain(&options.key, options.key.key.display());
         if half == Half::Public {
-            return public(&keys::public_in(&options.key, entry)?, entry, options.to)
-                .map_err(blame);
+            return public(&keys::public_in(&options.key, entry)?, entry, options).map_err(blame);
         }
         let key: RsaPrivateKey = keys::private_in(&options.key, entry)?;
         let Some((path, saved)) = encrypts_under.zip(saved) else {
-            return private(&key, entry, options.to).map_err(blame);
+            return private(&key, entry, options).map_err(blame);
         };
         let password: Bytes = password::to_encrypt_under(path, saved)?;
         encrypted(&key, &password, &mut system_rng()?, options.to).map_err(blame)
@@ -56,45 +55,44 @@ fn encrypted(
     .into())
 }
 
-fn private(key: &RsaPrivateKey, entry: &KeyEntry, form: Form) -> Result<Bytes, Error> {
-    Ok(match form {
+fn private(key: &RsaPrivateKey, entry: &KeyEntry, options: &Export) -> Result<Bytes, Error> {
+    Ok(match options.to {
         Form::Pem => key.to_pem(Format::Pkcs8)?.as_bytes().to_vec(),
         Form::Der => key.to_der(Format::Pkcs8)?.to_vec(),
         Form::Jwk => {
             let ops: Vec<&str> = entry.key_ops().iter().map(String::as_str).collect();
             let thumbprint: String = key.public_key().jwk_thumbprint();
-            [key.to_jwk(marks(key.public_key(), entry, &thumbprint, &ops))?.as_bytes(), b"\n"]
-                .concat()
+            [key.to_jwk(marks(options, entry, &thumbprint, &ops))?.as_bytes(), b"\n"].concat()
         }
         Form::Ssh => key.to_openssh(&comment(entry))?.as_bytes().to_vec(),
     }
     .into())
 }
 
-fn public(key: &RsaPublicKey, entry: &KeyEntry, form: Form) -> Result<Bytes, Error> {
-    Ok(match form {
+fn public(key: &RsaPublicKey, entry: &KeyEntry, options: &Export) -> Result<Bytes, Error> {
+    Ok(match options.to {
         Form::Pem => key.to_pem(Format::Pkcs8)?.into_bytes(),
         Form::Der => key.to_der(Format::Pkcs8)?,
         Form::Jwk => {
             let (thumbprint, ops): (String, Vec<&str>) = (key.jwk_thumbprint(), public_ops(entry));
-            (key.to_jwk(marks(key, entry, &thumbprint, &ops))? + "\n").into_bytes()
+            (key.to_jwk(marks(options, entry, &thumbprint, &ops))? + "\n").into_bytes()
         }
         Form::Ssh => key.to_openssh(&comment(entry))?.into_bytes(),
     }
     .into())
 }
 
-/// The marks that the key has in its file. If it has no `kid`, its thumbprint becomes one.
+/// The marks that the key has in its file, unless its restriction is lifted. If it has no `kid`, its thumbprint becomes one.
 fn marks<'a>(
-    key: &RsaPublicKey,
+    options: &Export,
     entry: &'a KeyEntry,
     thumbprint: &'a str,
     key_ops: &'a [&'a str],
 ) -> JwkMarks<'a> {
     let kid: Option<&str> = entry.kid().or(Some(thumbprint));
-    match key.restriction() {
-        Some(_) => JwkMarks { kid, key_use: entry.key_use(), key_ops, alg: entry.alg() },
-        None => JwkMarks { kid, ..JwkMarks::default() },
+    match options.key.lift_restriction {
+        false => JwkMarks { kid, key_use: entry.key_use(), key_ops, alg: entry.alg() },
+        true => JwkMarks { kid, ..JwkMarks::default() },
     }
 }
 

@@ -8,7 +8,7 @@ use ffa::zeroize::Zeroizing;
 use ffa::{Error, FZ};
 use std::path::Path;
 
-/// A message names at most this many keys, and shows this many characters of each name.
+/// A message names at most this many keys, and shows a name only if it has at most this many characters.
 const MAX_NAMED: usize = 10;
 const MAX_NAME_CHARS: usize = 100;
 
@@ -78,13 +78,14 @@ pub fn load<K>(
 
     let (fault, keys): (&str, Vec<&KeyEntry>) = match file.first(half) {
         Ok(key) => return make(key, saved.as_deref().map(Vec::as_slice)),
-        Err(Error::Key(KeyError::SeveralKeys { has_locked, .. })) => match has_locked {
-            true => (
-                "several keys, and without its password an encrypted one may differ from the rest",
+        Err(Error::Key(KeyError::SeveralKeys { has_locked, .. })) => {
+            let locked: &str =
+                "several keys, and without its password an encrypted one may differ from the rest";
+            (
+                if has_locked { locked } else { "several different keys" },
                 file.candidates(half).collect(),
-            ),
-            false => ("several different keys", file.candidates(half).collect()),
-        },
+            )
+        }
         Err(Error::Key(KeyError::CopiesDisagree)) => (
             "one key more than once, restricted or marked for different uses",
             file.keys().iter().collect(),

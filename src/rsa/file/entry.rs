@@ -199,13 +199,11 @@ impl KeyEntry {
 
     /// Whether to use this entry in place of `other`, a copy of the same key, loses no limit on its use.
     pub(super) fn keeps_marks_of(&self, other: &Self) -> bool {
-        use Purpose::{Decrypt, Encrypt, Sign, Verify};
         let restriction = |key: &Self| key.numbers().ok().map(|numbers| numbers.restriction);
         // A public key's `key_ops` say nothing of signing or decrypting.
-        let count: usize = if self.is_private() && other.is_private() { 4 } else { 2 };
-        [Verify, Encrypt, Sign, Decrypt][..count]
-            .iter()
-            .all(|&x| other.allows(x) || !self.allows(x))
+        let are_private: bool = self.is_private() && other.is_private();
+        let purposes: &[Purpose] = if are_private { &Purpose::ALL } else { &Purpose::PUBLIC };
+        purposes.iter().all(|&x| other.allows(x) || !self.allows(x))
             && other.alg().is_none_or(|alg| self.alg() == Some(alg))
             && restriction(self) == restriction(other)
     }

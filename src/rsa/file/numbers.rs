@@ -89,7 +89,7 @@ impl Numbers {
         key.policy = policy.restricted(self.restriction);
         key.check_limits(n, e)?;
         // Diffie–Hellman's (p, g) has the same shape, in groups of up to 8192 bits. Telling them
-        // apart costs a whole power, so that is not done if e is 65537.
+        // apart costs a whole power, so that is not done if e is 65537. DER's sign byte takes a 129th word.
         let may_be_group = self.is_unlabelled_pair && e[..] != [65_537] && n.len() <= 129;
         if may_be_group && key.set(n, &[3]).is_ok() && passes_for_prime(key.view()) {
             return Err(KeyError::PrimeModulus.into());

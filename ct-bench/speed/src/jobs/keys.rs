@@ -71,7 +71,8 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
     let entrants = vec![blinded, Entrant::unchecked("our raw", || key.apply(&x))];
     track.race(format!("RSA private {bits}, blinded, against raw"), Method::Median, entrants);
     let digest = Sha256::digest(MESSAGE);
-    let signed = Entrant::unchecked("ffa", || key.sign(Pkcs1v15Sign::new::<Sha256>(), &digest).unwrap());
+    let signed =
+        Entrant::unchecked("ffa", || key.sign(Pkcs1v15Sign::new::<Sha256>(), &digest).unwrap());
     let entrants = vec![signed, Entrant::unchecked("our raw", || key.apply(&x))];
     track.race(format!("RSA sign {bits}, base blinded, against raw"), Method::Median, entrants);
     for (private, name, input) in [(true, "private", x), (false, "public", y)] {

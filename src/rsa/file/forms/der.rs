@@ -21,7 +21,8 @@ const MAX_PRIMES: usize = 16;
 /// How the content of PKCS#7 starts: the identifier of its type, without the last byte.
 const PKCS7_TYPE: &[u8] = &[0x06, 0x09, 0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0x01, 0x07];
 
-/// Whether `bytes` start as a SEQUENCE does. Its tag is the character `0`, but no text goes on so.
+/// Whether `bytes` start as a SEQUENCE does. Its tag is the character `0`, but in text the next bytes
+/// would not be these lengths and tags.
 pub(super) fn starts(bytes: &[u8]) -> bool {
     matches!(
         bytes,
@@ -117,7 +118,8 @@ fn structure(value: &[u8]) -> Result<KeyEntry, KeyError> {
         return Err(KeyError::Damaged);
     }
     let key: KeyEntry = KeyEntry::new(kind, outcome);
-    // A listing of this certificate's fields would put the block in them first, as if it led a chain.
+    // A certificate may have a PEM block in one of its fields. OpenSSL's listing then prints that block before the
+    // certificate, where it would seem to lead a chain. So such a certificate is in no chain.
     let chain: Option<usize> = key.chain.filter(|_| !text::contains(value, "----BEGIN"));
     Ok(KeyEntry { chain, ..key })
 }

@@ -37,7 +37,10 @@ const LABELS: [(&str, Kind, Option<KeyError>); 10] = [
 
 pub(super) fn keys(text: &[u8]) -> Keys {
     let (pieces, mut keys): (Vec<&[u8]>, Entries) = (pieces(text), Entries::default());
-    let (mut rest, mut chain, mut is_in_value, mut is_ambiguous) = (&pieces[..], 0, false, false);
+    let (mut rest, mut is_ambiguous): (&[&[u8]], bool) = (&pieces, false);
+    // The number of the chain that a certificate here belongs to, and whether the last block started in the
+    // middle of a line, as a configuration file's value does.
+    let (mut chain, mut is_in_value): (usize, bool) = (0, false);
     while let Some(piece) = rest.split_off_first() {
         let begin: Option<Bytes> = label(piece, "BEGIN");
         let end: Option<Bytes> = rest.get(1).and_then(|piece| label(piece, "END"));
@@ -50,11 +53,13 @@ pub(super) fn keys(text: &[u8]) -> Keys {
             (Some(_), None) if rest.is_empty() => refused(b"KEY", KeyError::Truncated),
             (begin, _) => {
                 is_ambiguous |= may_hold_key(piece);
-                // Text between the certificates of a chain is whole lines. Any other text puts
-                // them into different values of a configuration file.
+                // Text between the certificates of a chain is whole lines. Any other text, a
+                // closing quote or a here-document's `<<` puts them into different values of
+                // a configuration file.
                 if let [first, ..] = text::trim_start(piece) {
                     let opens_value: bool = !matches!(piece, [.., b'\n' | b'\r']);
-                    chain += usize::from(is_in_value || opens_value || b"\"'<".contains(first));
+                    let has_quote: bool = b"\"'<".contains(first) || text::contains(piece, "<<");
+                    chain += usize::from(is_in_value || opens_value || has_quote);
                     is_in_value = opens_value;
                 }
                 let lone: Option<Bytes> = begin.or_else(|| label(piece, "END"));
@@ -101,7 +106,10 @@ fn refused(label: &[u8], cause: KeyError) -> Option<KeyEntry> {
 
 /// The key in a block. The content says what it is, and the label speaks only where that cannot.
 fn block(label: &[u8], body: &[u8]) -> Option<KeyEntry> {
-    if label.ends_with(b"DHPARAMETERS") || text::contains(body, ",ENCRYPTED") {
+    if label.ends_with(b"DHPARAMETERS") {
+        return refused(label, KeyError::PrimeModulus);
+    }
+    if text::contains(body, ",ENCRYPTED") {
         return refused(label, KeyError::OldEncryption);
     }
     let (mut lines, mut comment): (Bytes, Option<String>) = (text::buffer(body.len()), None);

@@ -122,7 +122,8 @@ mod read {
             false => PublicKey::from_bytes(bytes).map(KeyData::from),
         };
         match key {
-            // A whole name twice is no damage, even if the crate does not know its algorithm.
+            // The line and the key's bytes name the same algorithm, so this is no damaged RSA key, though the
+            // crate cannot read it.
             Err(_) if is_named && !name.windows(3).any(|x| x == b"rsa") => {
                 Err(KeyError::NotRsa("unknown"))
             }
