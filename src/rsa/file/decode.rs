@@ -25,7 +25,7 @@ impl<const N: usize> PrivateKey<N> {
         KeyFile::parse(file)?.first(Half::Private)?.private_key()
     }
 
-    /// [`decode`](Self::decode), which also refuses a key outside `limits`.
+    /// [`decode`](Self::decode), for a key that has these `limits`, and must be within them.
     pub fn decode_within(file: &[u8], limits: Limits) -> Result<Self, Error> {
         KeyFile::parse(file)?.first(Half::Private)?.private_key_within(limits)
     }
@@ -41,7 +41,7 @@ impl<const N: usize> PrivateKey<N> {
         unlocked(file, Half::Private, password.as_ref())?.first(Half::Private)?.private_key()
     }
 
-    /// [`decode_with_password`](Self::decode_with_password), which also refuses a key outside `limits`.
+    /// [`decode_with_password`](Self::decode_with_password), for a key that has these `limits`, and must be within them.
     #[cfg(feature = "encrypted")]
     pub fn decode_with_password_within(
         file: &[u8],
@@ -68,7 +68,7 @@ impl<const N: usize> PublicKey<N> {
         KeyFile::parse(file)?.first(Half::Public)?.public_key()
     }
 
-    /// [`decode`](Self::decode), which also refuses a key outside `limits`.
+    /// [`decode`](Self::decode), for a key that has these `limits`, and must be within them.
     pub fn decode_within(file: &[u8], limits: Limits) -> Result<Self, Error> {
         KeyFile::parse(file)?.first(Half::Public)?.public_key_within(limits)
     }
@@ -83,7 +83,7 @@ impl<const N: usize> PublicKey<N> {
         unlocked(file, Half::Public, password.as_ref())?.first(Half::Public)?.public_key()
     }
 
-    /// [`decode_with_password`](Self::decode_with_password), which also refuses a key outside `limits`.
+    /// [`decode_with_password`](Self::decode_with_password), for a key that has these `limits`, and must be within them.
     #[cfg(feature = "encrypted")]
     pub fn decode_with_password_within(
         file: &[u8],
