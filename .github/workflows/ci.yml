@@ -7,13 +7,15 @@ permissions:
 
 jobs:
   ci:
-    # Pinned: the checks run this system's C library as a Nehalem CPU, which x86-64-v3 rules out.
     runs-on: ubuntu-24.04
-    timeout-minutes: 40
+    # Debian 12, on which these checks are run. Its C library also runs as a Nehalem CPU, which they need.
+    container: rust:1.95-bookworm
+    timeout-minutes: 90
     steps:
       - uses: actions/checkout@v7
         with:
           fetch-depth: 0 # the interface check reads the last release
+      - run: git config --global --add safe.directory '*' && rustup component add clippy rustfmt
       - run: bash .ci/run
       - name: Summarise the audit
         if: always()

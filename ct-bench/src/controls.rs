@@ -20,6 +20,20 @@ fn vector_square(&(mut x): &u64) -> u64 {
     x
 }
 
+/// Only the base is secret, and it must pass through the lanes to reach the branch.
+fn after_the_kernels([x]: &[FZ2048; 1]) {
+    let m: OddModulus<32> = OddModulus::new(&FZ::MAX).unwrap();
+    let power: FZ2048 = m.pow(x, &FZ64::MAX);
+    // The kernels for batches take long to compile, so only ffa's own audit has them here.
+    #[cfg(feature = "cases")]
+    let power: FZ2048 = {
+        let mut powers: [FZ2048; 8] = [FZ::ZERO; 8];
+        m.pow_batch(&[power; 8], &FZ64::MAX, &mut powers).expect("the lengths agree");
+        powers[7]
+    };
+    branch_if_rare(power.as_words()[9]);
+}
+
 const DIVISION: &str = "secret division";
 
 /// Those of trace, but for the division, since the plugin sees no operands.
@@ -67,15 +81,7 @@ pub(crate) fn controls() -> Vec<Case> {
                 black_box(7u32) / (black_box(u32::from(x == RARE) << 20) | 1)
             }),
         ),
-        only(
-            &[Audit::Flow],
-            Case::new("rare branch after the kernels", |[x]: &[FZ2048; 1]| {
-                // Only the base is secret, and it must pass through the lanes to reach the result.
-                let (m, mut powers) = (OddModulus::new(&FZ::MAX).unwrap(), [FZ::ZERO; 8]);
-                m.pow_batch(&[m.pow(x, &FZ64::MAX); 8], &FZ64::MAX, &mut powers)
-                    .map(|()| branch_if_rare(powers[7].as_words()[9]))
-            }),
-        ),
+        only(&[Audit::Flow], Case::new("rare branch after the kernels", after_the_kernels)),
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
         only(
             &[Audit::Flow],

@@ -32,10 +32,13 @@ mod secret;
 mod case;
 mod operands;
 
+#[cfg(feature = "cases")]
 mod cases;
 mod controls;
 mod selection;
 
+#[cfg(not(target_os = "none"))]
+mod log;
 #[cfg(not(target_os = "none"))]
 mod watch;
 
@@ -63,14 +66,17 @@ mod runner;
 mod program;
 
 pub use case::{Audit, Case};
+#[cfg(feature = "cases")]
 pub use cases::ffa_cases;
 pub use ffa;
 pub use operands::Operands;
+#[cfg(all(feature = "harness", feature = "cases", not(target_os = "none")))]
+pub use prove::ffa_claims;
 pub use secret::{Secret, declassify, declassify_bytes, mark_secret, mark_secret_bytes};
 #[cfg(all(feature = "harness", not(target_os = "none")))]
 pub use {
-    prove::{Claim, ffa_claims},
-    runner::{assert_no_leak, main, prove},
+    prove::Claim,
+    runner::{__run_ffa_audit, assert_no_leak, main, prove},
 };
 
 /// What [`program!`] calls under an operating system. It is not part of the interface.

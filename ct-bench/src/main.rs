@@ -1,8 +1,8 @@
-//! Audits every public operation of `ffa` on secrets, or with `prove`, proves its arithmetic.
+//! Builds and runs `ffa-audit`, which audits and proves ffa itself.
+//!
+//! That program needs the feature `all-cases`. Cargo cannot turn a feature on for one program, and as a default it
+//! would make every user compile ffa's cases, key formats and ciphers.
 
 fn main() -> std::process::ExitCode {
-    match std::env::args_os().nth(1) {
-        Some(word) if word == "prove" => ct_bench::prove(ct_bench::ffa_claims()),
-        _ => ct_bench::main(ct_bench::ffa_cases()),
-    }
+    ct_bench::__run_ffa_audit()
 }

@@ -1,8 +1,10 @@
 //! The check as a program of its own, which is given the whole command for QEMU.
 
 use super::Orders;
-use super::host::{Check, Checked, Difference, Qemu};
+use super::host::{Check, Checked, Difference};
+use super::qemu::{Emulator, Qemu};
 use crate::Case;
+use crate::log::inert;
 use crate::watch::TIME_LIMIT;
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -22,7 +24,7 @@ pub fn main(cases: Vec<Case>) -> ExitCode {
     }
     check(&std::env::args_os().skip(1).collect::<Vec<OsString>>()).unwrap_or_else(
         |error: String| {
-            eprintln!("blocks: {error}");
+            eprintln!("blocks: {}", inert(&error));
             ExitCode::from(2)
         },
     )
@@ -30,16 +32,24 @@ pub fn main(cases: Vec<Case>) -> ExitCode {
 
 fn check(command: &[OsString]) -> Result<ExitCode, String> {
     let orders: Orders = Orders { seed: SEED, ..Orders::default() };
-    let check: Check =
-        Check::run(&Qemu::new(command)?, &orders, None, Duration::from_secs(TIME_LIMIT))?;
-    check.skipped.iter().for_each(|what: &String| println!("skipped: {what}"));
-    check.shortened.iter().for_each(|what: &String| println!("shortened: {what}"));
+    let (emulator, arguments) =
+        command.split_first().ok_or("give the command that runs this program under QEMU")?;
+    let emulator: Emulator = Emulator::find(emulator).map_err(|why: String| {
+        format!(
+            "{why}; install a `qemu-user` that has plugins, such as Debian 12's, or use --target"
+        )
+    })?;
+    let qemu: Qemu = Qemu::new(emulator, arguments.to_vec())?;
+    let check: Check = Check::run(&qemu, &orders, None, Duration::from_secs(TIME_LIMIT))?;
+    let say = |line: String| println!("{}", inert(&line));
+    check.skipped.iter().for_each(|what: &String| say(format!("skipped: {what}")));
+    check.shortened.iter().for_each(|what: &String| say(format!("shortened: {what}")));
     for case in &check.cases {
         if let Some(why) = &case.void {
-            println!("VOID: {} {}: {why}", case.name, case.bits);
+            say(format!("VOID: {} {}: {why}", case.name, case.bits));
         }
         if let Some(first) = case.differences.first().filter(|_| !case.is_control) {
-            println!("LEAK: {} {}: {}", case.name, case.bits, describe(first, command));
+            say(format!("LEAK: {} {}: {}", case.name, case.bits, describe(first, command)));
         }
     }
     let (controls, cases): (Vec<&Checked>, Vec<&Checked>) =
@@ -73,8 +83,10 @@ fn check(command: &[OsString]) -> Result<ExitCode, String> {
 fn describe(difference: &Difference, command: &[OsString]) -> String {
     core::cfg_select! {
         feature = "lines" => {
-            let (address, frames) = difference.locate(command[command.len() - 1].as_ref());
-            format!("{}, at {address:#x}", crate::symbols::blame(&difference.what, frames.into_iter()).1)
+            use crate::symbols::{blamed, describe};
+            let (address, stacks) = difference.locate(command[command.len() - 1].as_ref());
+            let frames = blamed(stacks.into_iter().take(1).flatten());
+            format!("{}, at {address:#x}", describe(&difference.what, &frames))
         }
         _ => {
             _ = command;

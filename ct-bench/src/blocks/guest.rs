@@ -53,12 +53,7 @@ pub(super) struct Guest(pub(super) fn(&str));
 
 impl Guest {
     pub(super) fn tell(self, line: &str) {
-        let mut line: String = format!("{PREFIX}{}", line.replace('\n', " "));
-        // The plugin must not take it for a signal.
-        if [BEGIN_FIRST, BEGIN_OTHER, END].contains(&(line.len() + 1)) {
-            line.push(' ');
-        }
-        self.0(&(line + "\n"));
+        self.0(&format!("{PREFIX}{}\n", line.replace('\n', " ")));
     }
 
     pub(super) fn obey(self, cases: Vec<Case>, orders: &Orders) {
@@ -99,12 +94,12 @@ impl Guest {
         if case.try_out(core::slice::from_ref(&base)) {
             self.tell("dispatches");
         }
-        let [first, other, end] =
-            [BEGIN_FIRST, BEGIN_OTHER, END].map(|len: usize| " ".repeat(len - 1) + "\n");
         let mut first_starts: Option<[usize; 2]> = None;
         for class in classes {
-            let (input, begin) =
-                (class.apply(&base, rng), if first_starts.is_none() { &first } else { &other });
+            let (input, begin) = (
+                class.apply(&base, rng),
+                if first_starts.is_none() { BEGIN_FIRST } else { BEGIN_OTHER },
+            );
             self.tell(&format!("class {}", case.shape.name(class)));
             // ffa's own cases keep no memory from run to run, which spares them two runs.
             let starts: [usize; 2] =
@@ -112,16 +107,29 @@ impl Guest {
             if *first_starts.get_or_insert(starts) != starts {
                 self.tell(&format!("unsettled {KEEPS_MEMORY}"));
             }
-            self.run_between(&case, [begin, &end]);
+            run_traced(&case, begin);
         }
     }
+}
 
-    /// One copy of this code must serve every class, however the loop that calls it is unrolled.
-    #[inline(never)]
-    fn run_between(self, case: &Case, [begin, end]: [&str; 2]) {
-        self.0(begin);
-        arena::allocating(|| case.subject.run());
-        self.0(end);
+/// One copy of this code must serve every class, however the loop that calls it is unrolled.
+#[inline(never)]
+fn run_traced(case: &Case, begin: u32) {
+    signal(begin);
+    arena::allocating(|| case.subject.run());
+    signal(END);
+}
+
+/// Sends one of the signals in [`marks`](super::marks) to the plugin.
+#[inline(never)]
+fn signal(mut digits: u32) {
+    #[repr(align(256))]
+    struct Bytes([u8; 16]);
+    static BYTES: Bytes = Bytes([0; _]);
+    while digits != 0 {
+        // SAFETY: it reads through a reference.
+        unsafe { core::ptr::read_volatile(&BYTES.0[digits as usize & 15]) };
+        digits >>= 4;
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::Orders;
 use super::marks::PREFIX;
-pub(crate) use super::qemu::Qemu;
+use super::qemu::Qemu;
+use crate::log::inert;
 #[cfg(feature = "lines")]
 use crate::symbols::{Frame, Loaded, Symbols};
 use crate::watch::{PATIENCE, Watched};
@@ -49,21 +50,20 @@ pub(crate) struct Difference {
 
 #[cfg(feature = "lines")]
 impl Difference {
-    /// The instruction's address as the guest's `program` states it, and the functions there. The plugin
-    /// keeps no stack, so a difference in a routine such as `memcmp` is laid to the last other code that ran.
-    pub(crate) fn locate(&self, program: &std::path::Path) -> (u64, Vec<Frame>) {
+    /// The instruction's address as the guest's `program` states it, and the functions there and at each block
+    /// that ran before. The plugin keeps no stack, so a difference in a routine such as `memcmp` is laid to the
+    /// last other code that ran.
+    pub(crate) fn locate(&self, program: &std::path::Path) -> (u64, Vec<Vec<Frame>>) {
         let Some(symbols) =
             Symbols::open(program, self.entry.map_or(Loaded::AsStated, Loaded::WithEntry))
         else {
             return (self.addresses[0], Vec::new());
         };
-        let mut stacks = self.addresses.iter().map(|&address: &u64| symbols.frames(address));
-        let own: Option<Vec<Frame>> =
-            stacks.find(|frames: &Vec<Frame>| !frames.iter().all(Frame::is_system));
-        (
-            symbols.offset(self.addresses[0]),
-            own.unwrap_or_else(|| symbols.frames(self.addresses[0])),
-        )
+        let mut stacks: Vec<Vec<Frame>> =
+            self.addresses.iter().map(|&address: &u64| symbols.frames(address)).collect();
+        let own =
+            stacks.iter().position(|frames: &Vec<Frame>| !frames.iter().all(Frame::is_system));
+        (symbols.offset(self.addresses[0]), stacks.split_off(own.unwrap_or(0)))
     }
 }
 
@@ -127,7 +127,7 @@ impl Check {
             };
             let Some((_, message)) = line.split_once(PREFIX) else {
                 if !line.is_empty() {
-                    eprintln!("{line}");
+                    eprintln!("{}", inert(&line));
                 }
                 continue;
             };
@@ -153,6 +153,7 @@ impl Check {
     fn take(&mut self, word: &str, rest: &str, running: &mut Option<Running>) -> Option<()> {
         match word {
             "backend" => self.backend = rest.into(),
+            "trouble" if running.is_none() => eprintln!("before any case, {}", inert(rest)),
             "entry" => self.entry = Some(rest.parse().ok()?),
             "skipped" => self.skipped.push(rest.into()),
             "shortened" => self.shortened.push(rest.into()),

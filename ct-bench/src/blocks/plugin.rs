@@ -13,7 +13,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 /// With a difference, the host is told of this many of the blocks that ran last.
-const RECENT: usize = 64;
+const RECENT: usize = 4096;
 
 const NO_REGISTERS: c_int = 0;
 const LOADS_AND_STORES: c_int = 3;
@@ -21,11 +21,12 @@ const LOADS_AND_STORES: c_int = 3;
 /// One of QEMU's own blocks or instructions.
 type Handle = *mut c_void;
 
-type OnSystemCall = extern "C" fn(u64, c_uint, i64, u64, u64, u64, u64, u64, u64, u64, u64);
+/// The function that QEMU calls for each new block, and its arguments.
+type OnTranslation = extern "C" fn(usize, usize);
 
 unsafe extern "C" {
-    fn qemu_plugin_register_vcpu_tb_trans_cb(id: u64, call: extern "C" fn(u64, Handle));
-    fn qemu_plugin_register_vcpu_syscall_cb(id: u64, call: OnSystemCall);
+    // Before interface 7 there is no `data`, and an argument too many does no harm.
+    fn qemu_plugin_register_vcpu_tb_trans_cb(id: u64, call: OnTranslation, data: usize);
     fn qemu_plugin_register_vcpu_tb_exec_cb(
         block: Handle,
         call: extern "C" fn(c_uint, &'static Block),
@@ -44,9 +45,12 @@ unsafe extern "C" {
     fn qemu_plugin_insn_vaddr(instruction: Handle) -> u64;
 }
 
-/// From version 9 on, QEMU refuses a plugin for its first interface. The functions above are the same in both.
+/// The number of the interface that this QEMU wants, which the host gives as one digit.
 #[unsafe(export_name = "qemu_plugin_version")]
-static VERSION: c_int = if option_env!("CT_BENCH_QEMU_9").is_some() { 2 } else { 1 };
+static INTERFACE: c_int = match option_env!("CT_BENCH_INTERFACE") {
+    Some(digit) => (digit.as_bytes()[0] - b'0') as c_int,
+    None => 1,
+};
 
 /// Instructions that run one after the other, up to a branch.
 #[repr(C)]
@@ -67,9 +71,12 @@ struct Trace {
     len: usize,
     /// The last instruction of the block that is running.
     branch: u64,
+    /// The last byte of each of the last eight addresses that were loaded or stored, the newest highest.
+    recent: u64,
 }
 
-static mut TRACE: Trace = Trace { expected: Vec::new(), is_first: true, len: 0, branch: 0 };
+static mut TRACE: Trace =
+    Trace { expected: Vec::new(), is_first: true, len: 0, branch: 0, recent: 0 };
 
 /// Shows `visit` the trace, if this is the guest's first thread. Any other ends the trace.
 #[inline]
@@ -88,6 +95,17 @@ fn tell(line: &str) {
 }
 
 impl Trace {
+    #[cold]
+    fn begin(&mut self, is_first: bool) {
+        (self.is_first, self.len) = (is_first, 0);
+        if is_first {
+            self.expected.clear();
+        }
+        let blocks = BLOCKS.lock().expect("no callback panics");
+        blocks.iter().for_each(|block: &&Block| block.ran_at.store(0, Relaxed));
+        IS_TRACING.store(true, Relaxed);
+    }
+
     /// Takes the next `address`. If it is not the expected one, the instruction `at` is to blame.
     #[inline]
     fn add(&mut self, address: u64, kind: &str, at: u64) {
@@ -121,46 +139,36 @@ extern "C" fn on_block(thread: c_uint, block: &'static Block) {
     }
 }
 
-extern "C" fn on_access(thread: c_uint, _: u32, address: u64, instruction: usize) {
-    if IS_TRACING.load(Relaxed) {
-        with_trace(thread, |trace: &mut Trace| trace.add(address, "address", instruction as u64));
-    }
+/// What [`Trace::recent`] holds after a `signal`: its hex digits, one to a byte.
+const fn spread(signal: u32) -> u64 {
+    if signal == 0 { 0 } else { spread(signal >> 4) << 8 | signal as u64 & 15 }
 }
 
-extern "C" fn on_system_call(
-    _: u64,
-    thread: c_uint,
-    _: i64,
-    file: u64,
-    _: u64,
-    len: u64,
-    _: u64,
-    _: u64,
-    _: u64,
-    _: u64,
-    _: u64,
-) {
-    const STANDARD_ERROR: u64 = 2;
-    with_trace(thread, |trace: &mut Trace| match (file, len as usize) {
-        (STANDARD_ERROR, len @ (marks::BEGIN_FIRST | marks::BEGIN_OTHER)) => {
-            (trace.is_first, trace.len) = (len == marks::BEGIN_FIRST, 0);
-            if trace.is_first {
-                trace.expected.clear();
+extern "C" fn on_access(thread: c_uint, _: u32, address: u64, instruction: usize) {
+    const BEGIN_FIRST: u64 = spread(marks::BEGIN_FIRST);
+    const BEGIN_OTHER: u64 = spread(marks::BEGIN_OTHER);
+    const END: u64 = spread(marks::END);
+    with_trace(thread, |trace: &mut Trace| {
+        if IS_TRACING.load(Relaxed) {
+            trace.add(address, "address", instruction as u64);
+        }
+        trace.recent = trace.recent >> 8 | address << 56;
+        match trace.recent {
+            BEGIN_FIRST => trace.begin(true),
+            BEGIN_OTHER => trace.begin(false),
+            // Every trace ends at one address, so none can be the start of another.
+            END => {
+                IS_TRACING.store(false, Relaxed);
+                tell(&format!("traced {}", trace.len));
             }
-            let blocks = BLOCKS.lock().expect("no callback panics");
-            blocks.iter().for_each(|block: &&Block| block.ran_at.store(0, Relaxed));
-            IS_TRACING.store(true, Relaxed);
+            _ => {}
         }
-        // Every trace ends at one address, so none can be the start of another.
-        (STANDARD_ERROR, marks::END) => {
-            IS_TRACING.store(false, Relaxed);
-            tell(&format!("traced {}", trace.len));
-        }
-        _ => {}
     });
 }
 
-extern "C" fn on_translation(_: u64, handle: Handle) {
+extern "C" fn on_translation(first: usize, second: usize) {
+    // Before interface 7, the plugin's id comes first.
+    let handle: Handle = if INTERFACE < 7 { second } else { first } as Handle;
     // SAFETY: QEMU lends the block and its instructions for this call, and no block is empty.
     unsafe {
         let nth = |index: usize| qemu_plugin_tb_get_insn(handle, index);
@@ -189,10 +197,7 @@ extern "C" fn qemu_plugin_install(
     _: c_int,
     _: *const *const c_char,
 ) -> c_int {
-    // SAFETY: QEMU has just given this id, and the callbacks have the types that it expects.
-    unsafe {
-        qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation);
-        qemu_plugin_register_vcpu_syscall_cb(id, on_system_call);
-    }
+    // SAFETY: QEMU has just given this id, and the callback has the type that it expects.
+    unsafe { qemu_plugin_register_vcpu_tb_trans_cb(id, on_translation, 0) };
     0
 }

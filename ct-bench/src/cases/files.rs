@@ -38,11 +38,11 @@ pub(super) fn cases() -> Vec<Case> {
                 assert!(PrivateKey::<8>::from_be_bytes(n, e, d, p, q, Limits::NONE).is_ok());
             },
         ),
-        #[cfg(feature = "keys")]
+        #[cfg(feature = "all-cases")]
         Case::prepared("PrivateKey::to_jwk", key, |key| key.to_jwk(Default::default())),
-        #[cfg(feature = "keys")]
+        #[cfg(feature = "all-cases")]
         Case::prepared("PrivateKey::to_openssh", key, |key| key.to_openssh("comment")),
-        #[cfg(feature = "keys")]
+        #[cfg(feature = "all-cases")]
         Case::prepared(
             "PrivateKey::to_encrypted_der",
             |[pick, password]: &[FZ512; 2]| (super::keys::key(pick), password.to_le_bytes()),
@@ -89,16 +89,16 @@ pub(super) fn cases() -> Vec<Case> {
                 assert!(first.public_key::<8>().is_ok() && second.private_key::<8>().is_ok());
             },
         ),
-        #[cfg(feature = "keys")]
+        #[cfg(feature = "all-cases")]
         Case::prepared("KeyFile::unlock, to decode", encrypted, |(file, password)| {
             assert!(KeyFile::parse(file).unwrap().unlock(0, password).is_ok());
         })
         .except(Audit::Taint),
-        #[cfg(feature = "keys")]
+        #[cfg(feature = "all-cases")]
         text("PrivateKey::decode, JWK", jwk),
-        #[cfg(feature = "keys")]
+        #[cfg(feature = "all-cases")]
         text("PrivateKey::decode, OpenSSH", openssh),
-        #[cfg(feature = "keys")]
+        #[cfg(feature = "all-cases")]
         Case::prepared("PrivateKey::decode_with_password", encrypted, |(file, password)| {
             assert!(PrivateKey::<8>::decode_with_password(file, password).is_ok());
         })
@@ -152,7 +152,7 @@ fn xml(pick: &FZ512) -> String {
     format!("<RSAKeyValue>{}</RSAKeyValue>", parts.map(child).concat())
 }
 
-#[cfg(feature = "keys")]
+#[cfg(feature = "all-cases")]
 fn jwk(pick: &FZ512) -> String {
     let key = public_parts(pick);
     let parts = [
@@ -171,7 +171,7 @@ fn jwk(pick: &FZ512) -> String {
     format!("{{\"kty\":\"RSA\"{}}}", parts.map(member).concat())
 }
 
-#[cfg(feature = "keys")]
+#[cfg(feature = "all-cases")]
 fn openssh(pick: &FZ512) -> String {
     let string = |bytes: &[u8]| [&(bytes.len() as u32).to_be_bytes(), bytes].concat();
     let number =
@@ -193,7 +193,7 @@ fn openssh(pick: &FZ512) -> String {
     format!("-----BEGIN OPENSSH PRIVATE KEY-----\n{body}\n-----END OPENSSH PRIVATE KEY-----\n")
 }
 
-#[cfg(feature = "keys")]
+#[cfg(feature = "all-cases")]
 fn encrypted([pick, password]: &[FZ512; 2]) -> (Vec<u8>, [u8; 16]) {
     use pkcs8::der::Decode;
     let (der, password) =

@@ -1,7 +1,7 @@
 //! The list: every public operation of `ffa` on secrets.
 //!
-//! Each function that makes cases is generic or `#[inline]`, so a program that audits only its own
-//! code does not wait for these to compile.
+//! Each function that makes cases is generic or `#[inline]`, so only a program that runs them waits for
+//! them to compile.
 
 mod emulation;
 mod fields;

@@ -3,15 +3,21 @@
 //! Constant-time code takes one path for all operands of one length. So one recorded run, read as equations,
 //! covers them all. `trusted/` records the run and checks the proof, and `search/` finds it.
 
-#[cfg_attr(not(all(target_arch = "x86_64", target_os = "linux")), allow(dead_code))]
+#[cfg_attr(
+    not(all(feature = "cases", target_arch = "x86_64", target_os = "linux")),
+    allow(dead_code)
+)]
 mod claim;
 mod outcome;
-#[cfg_attr(not(all(target_arch = "x86_64", target_os = "linux")), allow(dead_code))]
+#[cfg_attr(
+    not(all(feature = "cases", target_arch = "x86_64", target_os = "linux")),
+    allow(dead_code)
+)]
 mod statement;
 
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod attempt;
-#[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+#[cfg(all(feature = "cases", target_arch = "x86_64", target_os = "linux"))]
 mod claims;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod controls;
@@ -30,7 +36,7 @@ pub use claim::Claim;
 pub(crate) use outcome::Outcome;
 
 /// The claims that `ct-bench prove` proves.
-// It is `#[inline]`, like all that it calls, so a program that proves only its own code does not compile them.
+#[cfg(feature = "cases")]
 #[inline]
 pub fn ffa_claims() -> Vec<Claim> {
     #[cfg(all(target_arch = "x86_64", target_os = "linux"))]

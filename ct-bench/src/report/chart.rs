@@ -1,6 +1,7 @@
 //! The picture of dudect's results: a row for each case, and a dot for each back end.
 
 use super::Report;
+use super::markup::one_line;
 use crate::shared::Row;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
@@ -27,7 +28,7 @@ pub(super) fn draw(path: &Path, report: &Report) -> Result<(), Box<dyn Error>> {
         if row.control {
             format!("CONTROL: {}", row.case)
         } else {
-            format!("{} ({})", row.case, row.bits)
+            format!("{} ({})", one_line(&row.case), row.bits)
         }
     };
     let mut labels: Vec<String> = Vec::new();

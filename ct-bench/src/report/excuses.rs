@@ -39,9 +39,18 @@ pub(super) fn drop_decided(rows: &mut [Row]) {
 
 /// Moves the `accepted` findings out of the rows' leaks. Returns the entries that were met, and the others.
 pub(super) fn accept(rows: &mut [Row], accepted: &Accepted) -> (Vec<Entry>, Vec<Entry>) {
-    let keys: BTreeSet<&Key> = accepted.entries.iter().map(|entry: &Entry| &entry.key).collect();
+    let entries = || accepted.entries.iter();
     for i in leaky(rows, |_| true) {
-        let taken: Vec<Site> = rows[i].finding.take_sites(|site: &Site| keys.contains(&site.key));
+        let taken: Vec<Site> =
+            rows[i].finding.take_sites(|site: &Site| entries().any(|entry| entry.accepts(site)));
+        for site in &mut rows[i].finding.sites {
+            if let Some(most) =
+                entries().find(|entry| entry.key == site.key).and_then(|entry| entry.times)
+            {
+                site.detail +=
+                    &format!("; one run met it {} times, and its entry accepts {most}", site.times);
+            }
+        }
         if rows[i].audit == Audit::Flow && !taken.is_empty() {
             *rows[i].finding.dropped.entry("declassify".into()).or_default() += taken.len();
         }
@@ -64,7 +73,7 @@ pub(super) fn accept(rows: &mut [Row], accepted: &Accepted) -> (Vec<Entry>, Vec<
     }
     let met: BTreeSet<&Key> =
         rows.iter().flat_map(|row: &Row| &row.finding.accepted).map(|site| &site.key).collect();
-    accepted.entries.iter().cloned().partition(|entry: &Entry| met.contains(&entry.key))
+    entries().cloned().partition(|entry: &Entry| met.contains(&entry.key))
 }
 
 /// An accepted finding may change a case's time, and dudect cannot tell that from another leak. So its

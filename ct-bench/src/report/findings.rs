@@ -1,7 +1,7 @@
 //! Gathers rows into findings, so that one leak is told once, however many passes saw it.
 
 use super::listed;
-use super::table::code;
+use super::markup::code;
 use crate::Audit;
 use crate::shared::{Row, Site};
 use serde::Serialize;
@@ -12,7 +12,7 @@ pub(super) struct Leak {
     #[serde(flatten)]
     pub(super) place: Place,
     /// Each case that leaks there, with its width.
-    cases: Vec<(String, usize)>,
+    pub(super) cases: Vec<(String, usize)>,
     audits: BTreeSet<String>,
     backends: BTreeSet<String>,
     builds: BTreeSet<String>,
@@ -29,7 +29,7 @@ pub(super) enum Place {
     },
 }
 
-/// The leaks, by crate and function. Those with no place come last.
+/// The leaks, by the user's line that leads to them, and then by crate and function. Those with no place come last.
 pub(super) fn leaks(rows: &[Row]) -> Vec<Leak> {
     let mut rows: Vec<&Row> = rows.iter().filter(|row| row.finding.leak && !row.control).collect();
     // Rows that name a place come first, and `flow`'s, which are the most exact, lead those.
@@ -57,7 +57,7 @@ pub(super) fn leaks(rows: &[Row]) -> Vec<Leak> {
         }
     }
     leaks.sort_by_cached_key(|leak: &Leak| {
-        (leak.site().is_none(), leak.site().map(|site| site.key.clone()))
+        (leak.site().is_none(), leak.site().map(|site| (site.origin.clone(), site.key.clone())))
     });
     leaks
 }

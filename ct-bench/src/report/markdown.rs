@@ -2,9 +2,9 @@
 
 use super::accepted::Entry;
 use super::findings::Leak;
-use super::table::{code, table};
+use super::markup::{code, prose, table};
 use super::{Report, Verdict, listed};
-use crate::shared::{Key, Row, Site};
+use crate::shared::{Key, Origin, Row, Site};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
@@ -47,7 +47,7 @@ impl Report {
                 .iter()
                 .filter_map(|row| row.finding.t)
                 .reduce(f64::max)
-                .map_or(String::new(), |t| format!("{t:.1} of {}", self.threshold));
+                .map_or(String::new(), |t| format!("{t:.1}"));
             let caught = format!(
                 "{} of {}",
                 controls.iter().filter(|row| row.finding.leak).count(),
@@ -70,14 +70,25 @@ impl Report {
         let passes = self
             .rows
             .chunk_by(|a, b| (a.audit, &a.backend, &a.build) == (b.audit, &b.backend, &b.build));
-        table(header, passes.map(line))
+        let meaning: String = match self.rows.iter().any(|row: &Row| row.finding.t.is_some()) {
+            true => format!(
+                "\nDudect's t says how far two kinds of input differ in time, as a multiple of the noise. A t \
+                 above {} is a leak.\n",
+                self.threshold
+            ),
+            false => String::new(),
+        };
+        table(header, passes.map(line)) + &meaning
     }
 
-    /// The findings, under a heading for each function.
+    /// The findings, under a heading for each line of the user's crate that leads to some.
     fn leaks(&self) -> String {
-        let heading = |leak: &Leak| match leak.site() {
-            Some(Site { key: Key { package, function, .. }, .. }) => {
-                format!("`{function}`, in the crate `{package}`")
+        let heading = |leak: &Leak| match leak.site().and_then(|site: &Site| site.origin.as_ref()) {
+            Some(Origin { package, function, place }) if place == function => {
+                format!("{}, in the crate {}", code(function), code(package))
+            }
+            Some(Origin { package, function, place }) => {
+                format!("{}, in the crate {}, at {}", code(function), code(package), code(place))
             }
             None => "At no known place, so these cannot be accepted".into(),
         };
@@ -85,20 +96,22 @@ impl Report {
         for group in self.findings.chunk_by(|a: &Leak, b: &Leak| heading(a) == heading(b)) {
             text += &format!("\n### {}\n\n", heading(&group[0]));
             text.extend(
-                group.iter().map(|leak: &Leak| format!("- **Leak** {}\n", leak.sentence())),
+                group.iter().map(|leak: &Leak| format!("- **Leak** {}\n", prose(&leak.sentence()))),
             );
         }
         text
     }
 
     fn notes(&self) -> String {
-        let mut notes: Vec<String> =
-            self.doubts().iter().map(|(word, rest)| format!("**{word}** {rest}")).collect();
-        notes.extend(self.accepted.iter().map(|entry: &Entry| format!("Accepted: {entry}")));
+        let mut notes: Vec<String> = self
+            .doubts()
+            .iter()
+            .map(|(word, rest)| format!("**{word}** {}", prose(rest)))
+            .collect();
+        notes
+            .extend(self.accepted.iter().map(|entry: &Entry| prose(&format!("Accepted: {entry}"))));
         notes.extend(
-            self.unused_accepted
-                .iter()
-                .map(|entry: &Entry| format!("**Unused** accepted entry: {entry}")),
+            self.warnings().iter().map(|(word, rest)| format!("**{word}** {}", prose(rest))),
         );
         notes.extend(self.times_set_aside.iter().map(|case: &String| {
             format!(
@@ -123,7 +136,7 @@ impl Report {
                 row.pass()
             )
         }));
-        notes.extend(self.not_run.iter().map(|what: &String| format!("Not run: {what}")));
+        notes.extend(self.not_run.iter().map(|what: &String| format!("Not run: {}", prose(what))));
         if !self.skipped.is_empty() {
             notes.push(format!("Skipped: {}", listed(self.skipped.iter().map(|case| code(case)))));
         }
@@ -146,8 +159,10 @@ impl Report {
         let mut text = String::new();
         if !instructions.is_empty() {
             text += &format!(
-                "\nSecrets passed through these instructions († is not on Intel's list): {}.\n",
-                listed(instructions)
+                "\nSecrets passed through {} kinds of instruction, of which {} are not on Intel's list. \
+                 `report.json` names them.\n",
+                instructions.len(),
+                instructions.iter().filter(|name| name.ends_with('†')).count()
             );
         }
         text += &self.mxcsr_notes();
@@ -205,13 +220,11 @@ impl Report {
 
 impl fmt::Display for Entry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Key { package, function, caller, kind } = &self.key;
+        let Key { package, function, caller, kind, code: lines } = &self.key;
+        let line: String =
+            lines.first().map_or(String::new(), |line| format!(" at {}", code(line)));
         let reason: &str = if self.reason.is_empty() { "no reason is given" } else { &self.reason };
-        let reason: String = reason.replace('\n', " ");
-        write!(
-            f,
-            "the {} in `{function}` of `{package}`, called by {caller}: {reason}",
-            kind.name()
-        )
+        let (kind, function, package) = (kind.name(), code(function), code(package));
+        write!(f, "the {kind} in {function} of {package}{line}, called by {caller}: {reason}")
     }
 }

@@ -6,20 +6,20 @@ mod excuses;
 mod findings;
 mod hosting;
 mod markdown;
+mod markup;
 pub(crate) mod proofs;
-mod table;
 
 pub(crate) use accepted::Accepted;
 
 use crate::shared::Row;
 use accepted::Entry;
 use findings::Leak;
+use markup::code;
 use serde::Serialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::error::Error;
 use std::path::Path;
 use std::process::Command;
-use table::code;
 
 /// The version of `report.json`. New fields may appear without a change to it.
 const FORMAT: u32 = 1;
@@ -57,6 +57,11 @@ pub(crate) struct Report {
     /// The cases whose time differs, as their accepted findings allow.
     times_set_aside: BTreeSet<String>,
     pub(crate) rows: Vec<Row>,
+    /// Whether a pass that was asked for did not run, and whether one that had to run did not.
+    #[serde(skip)]
+    has_missed_pass: bool,
+    #[serde(skip)]
+    has_failed_pass: bool,
 }
 
 impl Report {
@@ -69,9 +74,8 @@ impl Report {
     pub(crate) fn incomplete(&mut self, what: String, why: &str, voids: bool) {
         self.not_run.push(format!("{what}: {why}"));
         self.audits_not_run.push(what);
-        if voids {
-            self.verdict = Verdict::Void;
-        }
+        self.has_missed_pass = true;
+        self.has_failed_pass |= voids;
     }
 
     /// Once all the rows are in, orders them and completes their sites.
@@ -97,9 +101,14 @@ impl Report {
         self.findings = findings::leaks(&self.rows);
         if !self.findings.is_empty() {
             self.verdict = Verdict::Leak;
-        } else if self.rows.is_empty() || !self.doubts().is_empty() {
+        } else if self.is_void() {
             self.verdict = Verdict::Void;
         }
+    }
+
+    /// Whether the run could have missed a leak that it was meant to find. It may have found others.
+    fn is_void(&self) -> bool {
+        self.has_failed_pass || self.rows.is_empty() || !self.doubts().is_empty()
     }
 
     /// The void cases and the missed controls: for each, those words, and the rest of a sentence.
@@ -117,6 +126,21 @@ impl Report {
             ("Void", format!("for {} at {bits} bits, by {}: {why}", code(case), listed(passes)))
         });
         voids.chain(missed).collect()
+    }
+
+    /// The same for what is amiss with the accepted findings.
+    fn warnings(&self) -> Vec<(&'static str, String)> {
+        const REWRITE: &str = "is from format 1, and accepts nothing until one run with --write-accepted \
+            has added its code. That keeps its reason";
+        let unused = self.unused_accepted.iter().map(|entry: &Entry| match entry.lacks_code() {
+            true => ("Outdated:", format!("this entry {REWRITE}. It is for {entry}")),
+            false => ("Unused", format!("accepted entry: {entry}")),
+        });
+        let lacks_code = |leak: &Leak| leak.site().is_some_and(|site| site.key.code.is_empty());
+        let sourceless = self.findings.iter().any(lacks_code).then(|| {
+            ("No source:", "a finding cannot be accepted unless its source line can be read".into())
+        });
+        unused.chain(sourceless).collect()
     }
 
     /// The compiler, the CPU and the seed.
@@ -194,10 +218,11 @@ mod tests {
     }
 
     /// A row with a leak in each of these functions.
-    fn leaking(audit: Audit, functions: &[&str]) -> Row {
+    pub(super) fn leaking(audit: Audit, functions: &[&str]) -> Row {
         let mut row = row(audit, false, false);
         for &function in functions {
-            let frame = Frame { function: format!("a::{function}"), source: None };
+            let source = Some((concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml").into(), 1));
+            let frame = Frame { function: format!("a::{function}"), source };
             row.finding.add(Site::new(
                 Kind::Branch,
                 "",

@@ -1,6 +1,6 @@
 //! The prover's report.
 
-use super::table::{code, table};
+use super::markup::{code, prose, table};
 use super::{compiler, cpu, listed};
 use crate::prove::Outcome;
 use serde::Serialize;
@@ -141,7 +141,7 @@ impl ProofReport {
             format!(
                 "\n{what}: {}, {bits} bits, on {backend} ({build}): {}\n",
                 code(claim),
-                row.refusal.as_deref().unwrap_or("it was proved")
+                prose(row.refusal.as_deref().unwrap_or("it was proved"))
             )
         };
         self.rows.iter().filter(|row| !row.is_as_it_should_be()).map(line).collect()

@@ -57,8 +57,9 @@ impl Build {
         let target = folder.with_file_name("ct-bench");
 
         eprintln!("building for {}", other.map_or(self.name, |other| other.triple));
-        if other.is_some() {
+        if let Some(other) = other {
             rustflags = for_any_cpu(&rustflags);
+            rustflags.extend(other.rustflags().iter().copied().map(String::from));
         }
         rustflags.extend(self.rustflag.map(String::from));
         let mut cargo = Command::new(cargo);

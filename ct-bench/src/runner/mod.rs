@@ -1,6 +1,7 @@
 //! The two ways into the audits, from `main` and from a test, and the course of a run.
 
 mod build;
+mod ffa_audit;
 mod native;
 mod options;
 mod pass;
@@ -11,8 +12,10 @@ mod supervisor;
 mod targets;
 mod worker;
 
+pub use ffa_audit::__run_ffa_audit;
 pub use proofs::prove;
 
+use crate::log::inert;
 use crate::report::{Accepted, Report, Verdict};
 use crate::selection::Selection;
 use crate::{Audit, Case, audits, blocks};
@@ -45,7 +48,7 @@ pub fn main(cases: Vec<Case>) -> ExitCode {
         Ok(Verdict::Leak) => 1,
         Ok(Verdict::Void) => 2,
         Err(error) => {
-            eprintln!("ct-bench: {error}");
+            eprintln!("ct-bench: {}", inert(&error));
             2
         }
     })
@@ -87,7 +90,7 @@ pub fn assert_no_leak(cases: impl IntoIterator<Item = Case>, options: &[&str]) {
         Ok(Verdict::Clean) => {}
         Ok(Verdict::Leak) => panic!("ct-bench found a leak"),
         Ok(Verdict::Void) => panic!("ct-bench could not tell: the run is void"),
-        Err(error) => panic!("ct-bench: {error}"),
+        Err(error) => panic!("ct-bench: {}", inert(&error)),
     }
 }
 
@@ -157,7 +160,7 @@ fn audit(options: &Options, cases: &[Case], supervisor: &Supervisor) -> Result<V
         eprintln!("wrote {}; review its entries, and give each a reason", path.display());
     }
     report.finish(&accepted);
-    print!("{}", report.markdown());
+    print!("{}", inert(&report.markdown()));
     if std::env::var_os("GITHUB_ACTIONS").is_some_and(|value| value == "true") {
         // Unlike `print!`, this gets past a test's capture of its output.
         _ = write!(std::io::stdout(), "\n{}", report.annotations());

@@ -1,6 +1,7 @@
 //! The command line of the prover: runs a worker process for each back end and build, and gives the verdict.
 
 use super::build::{Build, Programs};
+use crate::log::inert;
 use crate::prove::{Claim, Outcome};
 use crate::report::proofs::ProofReport;
 use clap::Parser;
@@ -105,7 +106,7 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
     }
     let report =
         ProofReport::new(outcomes, options.long, absent.iter().map(Backend::to_string).collect());
-    print!("{}", report.markdown());
+    print!("{}", inert(&report.markdown()));
     if let Some(folder) = &options.report {
         report
             .write(folder)

@@ -4,9 +4,11 @@ use super::build::Build;
 use super::options::Options;
 use crate::Audit;
 use crate::blocks::Orders;
-use crate::blocks::host::{Check, Checked, Qemu};
+use crate::blocks::host::{Check, Checked};
+use crate::blocks::qemu::{Emulator, Qemu};
 use crate::report::Report;
-use crate::shared::{Finding, Kind, Row, Site};
+use crate::shared::{Finding, Kind, Row, Site, in_repository};
+use crate::symbols::{Frame, blamed};
 use ffa::Backend;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -16,15 +18,15 @@ use tempfile::TempPath;
 /// A target that QEMU can run.
 pub(super) struct Target<'a> {
     pub(super) triple: &'a str,
-    /// QEMU's name for the CPU.
-    cpu: &'a str,
     /// For Linux, Debian's name for the target. Its cross-compiler and its C library are found by that.
     debian: Option<String>,
+    emulator: Result<Emulator, String>,
 }
 
 impl<'a> Target<'a> {
     fn new(triple: &'a str) -> Result<Self, String> {
         let (cpu, system) = triple.split_once('-').unwrap_or((triple, ""));
+        // QEMU's name for the CPU.
         let cpu: &str = match cpu {
             "i586" | "i686" => "i386",
             _ if cpu.starts_with("thumb") || cpu.starts_with("arm") => "arm",
@@ -35,10 +37,40 @@ impl<'a> Target<'a> {
             .strip_prefix("unknown-linux-")
             .map(|abi: &str| format!("{}-linux-{abi}", if cpu == "i386" { "i686" } else { cpu }));
         let is_bare: bool = system.contains("none") && ["arm", "riscv32"].contains(&cpu);
-        (debian.is_some() || is_bare).then_some(Self { triple, cpu, debian }).ok_or(format!(
-            "--target {triple}: QEMU needs a target for Linux, such as aarch64-unknown-linux-gnu, or a bare \
-             32-bit ARM or RISC-V target, such as thumbv7em-none-eabi"
-        ))
+        if debian.is_none() && !is_bare {
+            return Err(format!(
+                "--target {triple}: QEMU needs a target for Linux, such as aarch64-unknown-linux-gnu, or a bare \
+                 32-bit ARM or RISC-V target, such as thumbv7em-none-eabi"
+            ));
+        }
+        let emulator = Emulator::find(format!("qemu-{cpu}")).or_else(|why: String| {
+            let package: &str = match cpu {
+                "aarch64" => "qemu-system-arm",
+                "arm" if is_bare => "qemu-system-arm",
+                "riscv32" if is_bare => "qemu-system-misc",
+                _ => {
+                    return Err(format!(
+                        "{why}; install a `qemu-user` that has plugins, such as Debian 12's"
+                    ));
+                }
+            };
+            Emulator::find(format!("qemu-system-{cpu}")).map_err(|also: String| {
+                format!(
+                    "{why}, and {also}; install it, for example with `apt-get install {package}`"
+                )
+            })
+        });
+        Ok(Self { triple, debian, emulator })
+    }
+
+    /// Under `qemu-system` the program must start itself, and has no libraries to load.
+    pub(super) fn rustflags(&self) -> &'static [&'static str] {
+        const ENTRY: &str = "-Clink-arg=--entry=__ct_bench_boot";
+        match (self.emulator.as_ref().ok().and_then(Emulator::system), &self.debian) {
+            (None, _) => &[],
+            (Some(_), None) => &[ENTRY],
+            (Some(_), Some(_)) => &[ENTRY, "-Ctarget-feature=+crt-static"],
+        }
     }
 
     /// The variable that names Cargo's linker, and Debian's cross-compiler, if that is there and none is set.
@@ -60,18 +92,13 @@ impl<'a> Target<'a> {
         format!("it needs `rustup target add {}`, and {more}", self.triple)
     }
 
-    fn command(&self, program: &Path) -> Vec<OsString> {
-        let libraries: Option<PathBuf> =
-            self.debian.as_ref().map(|name: &String| Path::new("/usr").join(name));
-        let libraries = libraries
-            .filter(|folder| folder.exists() && std::env::var_os("QEMU_LD_PREFIX").is_none());
-        let options =
-            libraries.into_iter().flat_map(|folder: PathBuf| ["-L".into(), folder.into()]);
-        [format!("qemu-{}", self.cpu).into()]
-            .into_iter()
-            .chain(options)
-            .chain([program.into()])
-            .collect()
+    /// The arguments with which the `emulator` runs the `program`.
+    fn arguments(&self, emulator: &Emulator, program: &Path) -> Vec<OsString> {
+        let is_needed: bool =
+            emulator.system().is_none() && std::env::var_os("QEMU_LD_PREFIX").is_none();
+        let libraries = self.debian.iter().map(|name: &String| Path::new("/usr").join(name));
+        let libraries = libraries.filter(|folder: &PathBuf| is_needed && folder.exists());
+        libraries.flat_map(|folder| ["-L".into(), folder.into()]).chain([program.into()]).collect()
     }
 }
 
@@ -107,8 +134,10 @@ fn check_build(
     options: &Options,
     report: &mut Report,
 ) -> Result<(), String> {
+    let emulator: Emulator = target.emulator.clone()?;
     let program: TempPath = build.compile(Some(target))?;
-    let qemu: Qemu = Qemu::new(&target.command(&program))?;
+    let arguments: Vec<OsString> = target.arguments(&emulator, &program);
+    let qemu: Qemu = Qemu::new(emulator, arguments)?;
     let orders: Orders = Orders { seed: report.seed, from: 0, selection: options.selection() };
     // First comes the back end that the guest chooses. QEMU's own CPU is not one on which that is `neon`.
     for backend in [None, Some("neon")] {
@@ -135,9 +164,16 @@ fn row(case: Checked, backend: &str, build: &str, program: &Path) -> Row {
     let mut finding: Finding =
         Finding { classes: traces, samples: events, void, ..Finding::default() };
     for difference in differences {
-        let (address, frames) = difference.locate(program);
+        let (address, stacks) = difference.locate(program);
         let kind: Kind = if difference.is_branch { Kind::Branch } else { Kind::Address };
-        finding.add(Site::new(kind, &difference.what, address, frames.into_iter()));
+        let mut site: Site =
+            Site::new(kind, &difference.what, address, stacks.iter().take(1).flatten().cloned());
+        // There is no stack, so the user's line is taken to be the last of theirs that ran.
+        let mut earlier = stacks.into_iter().map(|frames: Vec<Frame>| blamed(frames.into_iter()));
+        let is_users =
+            |frames: &Vec<Frame>| frames.iter().any(|frame| in_repository(frame).is_some());
+        earlier.find(is_users).into_iter().for_each(|frames| site.trace_to_user(&frames));
+        finding.add(site);
     }
     Row {
         audit: Audit::Trace,

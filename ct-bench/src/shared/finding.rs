@@ -70,9 +70,10 @@ impl Finding {
         if self.sites.is_empty() {
             (self.leak, self.detail) = (true, site.detail.clone());
         }
-        let is_known = |known: &Site| known.is_same_leak(&site) && known.key.kind == site.key.kind;
-        if !self.sites.iter().any(is_known) {
-            self.sites.push(site);
+        let is_same = |known: &&mut Site| known.is_same_leak(&site) && known.key == site.key;
+        match self.sites.iter_mut().find(is_same) {
+            Some(known) => known.times = known.times.max(site.times),
+            None => self.sites.push(site),
         }
     }
 

@@ -1,5 +1,6 @@
 //! What the audits share. Nothing here knows any of them.
 
+pub(crate) mod code;
 mod finding;
 pub(crate) mod message;
 mod package;
@@ -10,4 +11,5 @@ mod site;
 pub(crate) mod stepper;
 
 pub(crate) use finding::{Finding, Row};
-pub(crate) use site::{Key, Kind, Site};
+pub(crate) use package::in_repository;
+pub(crate) use site::{Key, Kind, Origin, Site};

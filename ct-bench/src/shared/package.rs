@@ -52,7 +52,7 @@ fn package_in(folder: &Path) -> Option<String> {
 }
 
 /// The frame's path from the top of the repository, and its line, if the file is one of the user's own.
-pub(super) fn in_repository(frame: &Frame) -> Option<(String, u32)> {
+pub(crate) fn in_repository(frame: &Frame) -> Option<(String, u32)> {
     static TOP: LazyLock<PathBuf> = LazyLock::new(|| {
         let here: PathBuf = resolved(".");
         here.ancestors().find(|folder: &&Path| folder.join(".git").exists()).unwrap_or(&here).into()
@@ -60,6 +60,11 @@ pub(super) fn in_repository(frame: &Frame) -> Option<(String, u32)> {
     let (path, line) = frame.source.as_ref()?;
     let path: PathBuf = resolved(path);
     let within: &Path = path.strip_prefix(&*TOP).ok()?;
-    let is_downloaded: bool = within.iter().any(|part| part == ".cargo");
+    // Cargo leaves one of these files in each package that it downloads or vendors.
+    let is_downloaded: bool = within.ancestors().any(|folder: &Path| {
+        [".cargo-ok", ".cargo-checksum.json"]
+            .iter()
+            .any(|name| TOP.join(folder).join(name).exists())
+    });
     (!is_downloaded && *line > 0).then(|| (within.display().to_string(), *line))
 }

@@ -1,7 +1,7 @@
 //! Where a leak is.
 
-use super::package;
-use crate::symbols::{Frame, blame};
+use super::{code, package};
+use crate::symbols::{Frame, blamed, describe};
 use serde::{Deserialize, Serialize};
 
 /// What depends on a secret.
@@ -24,7 +24,7 @@ impl Kind {
     }
 }
 
-/// What a leak is known by from one build to the next. It has no line and no address.
+/// What a leak is known by from one build to the next. It has no line number and no address.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Key {
     #[serde(rename = "crate")]
@@ -34,6 +34,18 @@ pub(crate) struct Key {
     /// For a call from the case itself, this is empty until [`Site::name_case`] fills it in.
     pub(crate) caller: String,
     pub(crate) kind: Kind,
+    /// The text of the leaking line, and then of the callers' lines that lead to it. It is empty if the
+    /// source is not known.
+    pub(crate) code: Vec<String>,
+}
+
+/// A line in the user's crate.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Origin {
+    #[serde(rename = "crate")]
+    pub(crate) package: String,
+    pub(crate) function: String,
+    pub(crate) place: String,
 }
 
 /// A leak at one place in the source, for one caller.
@@ -52,6 +64,10 @@ pub(crate) struct Site {
     pub(crate) address: String,
     /// The innermost line that is in the user's repository, with its path from the top of that.
     pub(crate) source: Option<(String, u32)>,
+    /// The innermost line that is in the user's crate.
+    pub(crate) origin: Option<Origin>,
+    /// The most times that one run met the leak. Only flow counts them, and the other audits give 0.
+    pub(crate) times: usize,
 }
 
 impl Site {
@@ -62,32 +78,61 @@ impl Site {
         address: u64,
         stack: impl Iterator<Item = Frame>,
     ) -> Self {
-        let (frames, detail) = blame(what, stack);
-        let place = |depth: usize| frames.get(depth).map(Frame::place).unwrap_or_default();
-        let (package, function) = frames.first().map(package::locate).unwrap_or_default();
+        let frames: Vec<Frame> = blamed(stack);
+        let names: Vec<(String, String)> = frames.iter().map(package::locate).collect();
+        let (package, function) = names.first().cloned().unwrap_or_default();
+        // The depths of the nearest caller and, if that is in the same crate, of the nearest in another.
+        let outside: Option<usize> = names.iter().position(|(other, _)| *other != package);
+        let callers =
+            (1..frames.len()).filter(|&depth: &usize| depth == 1 || Some(depth) == outside);
         // The outermost closure is the case, which its name tells apart better.
-        let is_case: bool = frames.last().is_some_and(|last: &Frame| last.name() == Frame::CLOSURE);
-        let mut callers =
-            frames[..frames.len() - usize::from(is_case)].iter().skip(1).map(package::locate);
-        let nearest: Option<(String, String)> = callers.next();
-        let outside: Option<(String, String)> = nearest
-            .as_ref()
-            .filter(|(of_caller, _)| *of_caller == package)
-            .and_then(|_| callers.find(|(other, _)| *other != package));
-        let path = |(package, function): (String, String)| {
-            format!("{}::{function}", package.replace('-', "_"))
+        let is_case =
+            |depth: usize| depth == frames.len() - 1 && frames[depth].name() == Frame::CLOSURE;
+        let path =
+            |depth: usize| format!("{}::{}", names[depth].0.replace('-', "_"), names[depth].1);
+        let named = callers.clone().filter(|&depth: &usize| !is_case(depth));
+        let caller: String = named.map(path).collect::<Vec<String>>().join(", from ");
+        let calls = callers.map(|depth| code::of(&frames[depth]).unwrap_or(code::NO_LINE.into()));
+        let code: Vec<String> = match frames.first().and_then(code::of) {
+            Some(line) => [line].into_iter().chain(calls).collect(),
+            None => Vec::new(),
         };
-        let caller: String =
-            nearest.into_iter().chain(outside).map(path).collect::<Vec<String>>().join(", from ");
-        Self {
+        let place = |depth: usize| frames.get(depth).map(Frame::place).unwrap_or_default();
+        let mut site: Self = Self {
             place: place(0),
             called_at: if caller.is_empty() { String::new() } else { place(1) },
-            detail,
-            key: Key { package, function, caller, kind },
+            detail: describe(what, &frames),
+            key: Key { package, function, caller, kind, code },
             instruction: None,
             address: format!("{address:#x}"),
-            source: frames.iter().find_map(package::in_repository),
+            source: None,
+            origin: None,
+            times: 0,
+        };
+        site.trace_to_user(&frames);
+        site
+    }
+
+    /// Finds the user's lines among `frames`, which go outwards, and names them in the detail.
+    pub(crate) fn trace_to_user(&mut self, frames: &[Frame]) {
+        let in_repository =
+            || frames.iter().filter(|frame| package::in_repository(frame).is_some());
+        // The user's crate is the one that holds the case, which is outermost.
+        let Some((users, _)) = in_repository().next_back().or(frames.last()).map(package::locate)
+        else {
+            return;
+        };
+        let nearest: Option<&Frame> = frames.iter().find(|frame| package::locate(frame).0 == users);
+        for frame in in_repository().take(1).chain(nearest) {
+            if !self.detail.contains(&frame.to_string()) {
+                self.detail += &format!(", and further out from {frame}");
+            }
         }
+        self.source = frames.iter().find_map(package::in_repository);
+        self.origin = nearest.map(|frame: &Frame| {
+            let (package, function) = package::locate(frame);
+            Origin { package, function, place: frame.place() }
+        });
     }
 
     /// Names the case as the caller, if no function is.
@@ -99,7 +144,7 @@ impl Site {
 
     /// One line, reached from one call, is one leak, whichever of its instructions give it away.
     pub(crate) fn is_same_leak(&self, other: &Self) -> bool {
-        (&self.place, &self.called_at, &self.key.package, &self.key.caller)
-            == (&other.place, &other.called_at, &other.key.package, &other.key.caller)
+        (&self.place, &self.called_at, &self.key.caller, &self.key.code, &self.origin)
+            == (&other.place, &other.called_at, &other.key.caller, &other.key.code, &other.origin)
     }
 }

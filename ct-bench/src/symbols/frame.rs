@@ -1,5 +1,7 @@
 //! The functions on a stack, and which of them a leak is laid to.
 
+use std::fmt;
+
 /// A function on the stack, perhaps an inlined one.
 #[derive(Clone)]
 pub(crate) struct Frame {
@@ -63,28 +65,35 @@ impl Frame {
     }
 }
 
-/// Of a `stack` that goes outwards, the frames that belong to the case, with a sentence that says `what`
-/// happens there. The system's frames are left out, unless there are no others.
-pub(crate) fn blame(what: &str, stack: impl Iterator<Item = Frame>) -> (Vec<Frame>, String) {
+impl fmt::Display for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.source {
+            Some(_) => write!(f, "{} ({})", self.name(), self.place()),
+            None => f.write_str(&self.function),
+        }
+    }
+}
+
+/// Of a `stack` that goes outwards, the frames that belong to the case. The system's frames are left out,
+/// unless there are no others.
+pub(crate) fn blamed(stack: impl Iterator<Item = Frame>) -> Vec<Frame> {
     let (system, own): (Vec<Frame>, Vec<Frame>) =
         stack.take_while(|frame: &Frame| !frame.is_harness()).partition(Frame::is_system);
-    let frames: Vec<Frame> =
-        if own.is_empty() { system.into_iter().take(1).collect() } else { own };
-    let describe = |frame: &Frame| match frame.source {
-        Some(_) => format!("{} ({})", frame.name(), frame.place()),
-        None => frame.place(),
-    };
+    if own.is_empty() { system.into_iter().take(1).collect() } else { own }
+}
+
+/// A sentence that says `what` happens in the first of the `frames`, and names its nearest callers.
+pub(crate) fn describe(what: &str, frames: &[Frame]) -> String {
     let chain: String =
-        frames.iter().take(3).map(describe).collect::<Vec<String>>().join(", from ");
-    let sentence: String = match frames.first() {
+        frames.iter().take(3).map(Frame::to_string).collect::<Vec<String>>().join(", from ");
+    match frames.first() {
         None => what.into(),
         Some(Frame { source: Some(_), .. }) => format!("{what} in {chain}"),
         Some(_) => format!(
-            "{what} in {chain}; for its source line, add `debug = \"line-tables-only\"` under \
-             `[profile.release]` in Cargo.toml"
+            "{what} in {chain} (for its source line, add `debug = \"line-tables-only\"` under \
+             `[profile.release]` in Cargo.toml)"
         ),
-    };
-    (frames, sentence)
+    }
 }
 
 #[cfg(test)]

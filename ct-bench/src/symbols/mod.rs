@@ -2,7 +2,7 @@
 
 mod frame;
 
-pub(crate) use frame::{Frame, blame};
+pub(crate) use frame::{Frame, blamed, describe};
 
 use addr2line::Context;
 use addr2line::gimli::{Dwarf, EndianSlice, RunTimeEndian, SectionId};

@@ -132,6 +132,12 @@ fn two_callers_are_two_findings_and_each_form_of_report_has_both() {
     assert_eq!(sarif["version"], "2.1.0");
     for (i, caller) in ["first_caller", "second_caller"].into_iter().enumerate() {
         let (finding, result) = (&report["findings"][i], &sarif["runs"][0]["results"][i]);
+        let hash = |i: usize| {
+            sarif["runs"][0]["results"][i]["partialFingerprints"]["primaryLocationLineHash"]
+                .as_str()
+                .unwrap()
+        };
+        assert_ne!(hash(i), hash(1 - i));
         assert!(finding["caller"].as_str().unwrap().ends_with(caller), "{finding}");
         let place = &result["locations"][0]["physicalLocation"];
         assert!(
@@ -162,11 +168,45 @@ fn two_callers_are_two_findings_and_each_form_of_report_has_both() {
 
 #[test]
 #[cfg_attr(debug_assertions, ignore = "needs --release")]
+fn a_name_stays_text_in_every_output_and_sarif_tells_of_an_incomplete_run() {
+    let mut command = hazards("--filter odd --skip dudect");
+    let (status, output, _) = reported(command.env("GITHUB_ACTIONS", "true"), "odd");
+    assert!(status == 1 && leaks(&output) == 1 && output.contains("**Void**"), "{output}");
+    for line in output.split(['\r', '\n']) {
+        let is_ours =
+            line.starts_with("::error file=") || line.starts_with("::error title=ct-bench::");
+        assert!(
+            is_ours || !line.trim_start().starts_with("::") && !line.contains("##["),
+            "{output}"
+        );
+    }
+    let markdown = fs::read_to_string(scratch("odd/report.md")).unwrap();
+    assert!(
+        markdown.contains("`odd: Option<Tag> | {0}") && markdown.contains(r"\<b>\*said\*"),
+        "{markdown}"
+    );
+    let sarif: Value =
+        serde_json::from_slice(&fs::read(scratch("odd/report.sarif")).unwrap()).unwrap();
+    let run = &sarif["runs"][0];
+    assert!(run["results"][0]["message"]["text"].as_str().unwrap().contains("| {{0}}"), "{run}");
+    assert_eq!(run["invocations"][0]["executionSuccessful"], false);
+    for rule in run["tool"]["driver"]["rules"].as_array().unwrap() {
+        assert!(
+            ["shortDescription", "fullDescription", "help"]
+                .iter()
+                .all(|part| rule[part]["text"].is_string())
+        );
+    }
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "needs --release")]
 fn accepted_findings_pass_and_any_other_fails() {
     let file = scratch("accepted.toml");
     _ = fs::remove_file(&file);
     let audit = |arguments: &str, has_more: bool| {
-        let arguments = format!("--skip sound --skip hidden --skip spoiler --skip ffa {arguments}");
+        let arguments =
+            format!("--skip sound --skip hidden --skip spoiler --skip ffa --skip odd {arguments}");
         run(hazards(&arguments).arg(&file).envs(has_more.then_some(("MORE", "1"))))
     };
     let (status, output) = audit("--accepted", false);
@@ -176,7 +216,7 @@ fn accepted_findings_pass_and_any_other_fails() {
     let (status, output) = audit("--write-accepted", false);
     assert!(status == 0 && output.contains("The time of `rejection` varies"), "{output}");
     let text = fs::read_to_string(&file).unwrap();
-    assert!(text.contains("\nformat = 1\n") && text.contains("crate = \"ct-bench\""), "{text}");
+    assert!(text.contains("\nformat = 2\n") && text.contains("crate = \"ct-bench\""), "{text}");
     assert!(!text.contains("0x") && !text.contains(".rs"), "{text}");
     fs::write(&file, text.replace("reason = \"\"", "reason = \"on purpose\" # seen")).unwrap();
     for name in ["flow", "taint", "trace"] {
@@ -215,7 +255,7 @@ fn accepted_findings_pass_and_any_other_fails() {
 
     fs::write(&file, "[package]\n").unwrap();
     let (status, output) = audit("--write-accepted", false);
-    assert!(status == 2 && output.contains("no line `format = 1`"), "{output}");
+    assert!(status == 2 && output.contains("no line `format = 2`"), "{output}");
     assert_eq!(fs::read_to_string(&file).unwrap(), "[package]\n");
 }
 

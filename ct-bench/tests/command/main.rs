@@ -1,6 +1,12 @@
-//! The real programs. The audits refuse unoptimised builds, so run these with `--release`.
-#![cfg(all(target_arch = "x86_64", target_os = "linux", feature = "harness"))]
+//! The real programs. The audits refuse unoptimised builds, so run these with `--release --all-features`.
+#![cfg(all(
+    target_arch = "x86_64",
+    target_os = "linux",
+    feature = "harness",
+    feature = "all-cases"
+))]
 
+mod accepted;
 mod hazards;
 mod outside;
 mod proofs;
@@ -20,7 +26,7 @@ fn run(command: &mut Command) -> (i32, String) {
 }
 
 fn ct_bench(arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ct-bench"));
+    let mut command = Command::new(env!("CARGO_BIN_EXE_ffa-audit"));
     command.args(arguments.split(' ')).env("FFA_BACKEND", "portable");
     command
 }
@@ -62,7 +68,11 @@ fn a_clean_run_exits_zero_and_writes_its_reports() {
     let folder = scratch("report");
     let mut command = ct_bench("--filter overflowing_sub --seed 77 --report");
     let (status, output) = run(command.arg(&folder).arg("--accepted").arg(stored("accepted.toml")));
-    assert_eq!(status, 0, "{output}");
+    assert!(
+        status == 0 && output.contains("**Outdated:** this entry is from format 1"),
+        "{output}"
+    );
+    assert!(output.contains("A t above 5 is a leak") && !output.contains("sbb"), "{output}");
     let json: Value =
         serde_json::from_slice(&fs::read(folder.join("report.json")).unwrap()).unwrap();
     assert_eq!(

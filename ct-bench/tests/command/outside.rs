@@ -91,7 +91,14 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
     for name in ["dudect", "taint", "trace", "flow"] {
         let (status, output) = audit(&format!("{name} --filter overflowing_add"));
         assert!(status == 1 && output.contains("**Leak** in `overflowing_add`"), "{output}");
-        assert!(name == "dudect" || output.contains("lib.rs"), "{output}");
+        // The leak is in a dependency, and is told under the user's line that leads to it.
+        let line = PROGRAM.lines().position(|line| line.contains("overflowing_add")).unwrap() + 1;
+        let heading = format!("in the crate `user`, at `user/src/main.rs:{line}`\n");
+        let is_placed = output.contains("lib.rs") && output.contains(&heading);
+        assert!(
+            name == "dudect" || is_placed && output.matches(", in the crate ").count() == 1,
+            "{output}"
+        );
     }
 
     // What the tutorial's chapter on auditing claims.
@@ -130,21 +137,9 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
     let (status, output) = audit("trace --filter keeps");
     assert!(status == 2 && output.contains("keeps more heap memory"), "{output}");
 
-    // The check under QEMU takes a user's case whatever its name and width, or says why not.
-    let blocks = |filter: &str| {
-        let program = user.join("target/release/user");
-        run(Command::new(&program).arg("qemu-x86_64").arg(&program).env("BLOCKS", filter))
-    };
-    let (status, output) = blocks("leaky");
-    assert!(status == 1 && output.contains("LEAK: Key::expand 4096"), "{output}");
-    assert!(output.contains("LEAK: control: of mine"), "{output}");
-    let (status, output) = blocks("clean");
-    assert!(status == 0 && output.contains(": 1 cases"), "{output}");
-    assert!(output.contains("skipped: search 64: it is left out of trace"), "{output}");
-    let (status, output) = blocks("untraced");
-    assert!(status == 2 && output.contains("no case was checked"), "{output}");
-
+    with_a_command_for_qemu(&user);
     on_other_cpus(&user);
+    crate::accepted::follows_its_code(&user);
 
     // Valgrind hides ADX from the program, which must find it anyway.
     if ct_bench::ffa::Backend::Adx.is_available() {
@@ -167,22 +162,62 @@ fn an_outside_crate_gets_one_finding_for_each_leak_in_the_code_that_it_ships() {
     assert!(!{ left }.any(|file| file.file_name().to_string_lossy().starts_with("ct-bench-")));
 }
 
-/// One command audits a program on aarch64 and on a Cortex-M.
+/// The check under QEMU takes a user's case whatever its name and width, or says why not.
+fn with_a_command_for_qemu(user: &Path) {
+    let blocks = |filter: &str| {
+        let program = user.join("target/release/user");
+        run(Command::new(&program).arg("qemu-x86_64").arg(&program).env("BLOCKS", filter))
+    };
+    let (status, output) = blocks("leaky");
+    if !run(Command::new("qemu-x86_64").arg("-h")).1.contains("-plugin") {
+        return assert!(status == 2 && output.contains("built without plugins"), "{output}");
+    }
+    assert!(status == 1 && output.contains("LEAK: Key::expand 4096"), "{output}");
+    assert!(output.contains("LEAK: control: of mine"), "{output}");
+    let (status, output) = blocks("clean");
+    assert!(status == 0 && output.contains(": 1 cases"), "{output}");
+    assert!(output.contains("skipped: search 64: it is left out of trace"), "{output}");
+    let (status, output) = blocks("untraced");
+    assert!(status == 2 && output.contains("no case was checked"), "{output}");
+}
+
+const TARGETS: [&str; 2] = ["aarch64-unknown-linux-gnu", "thumbv7em-none-eabi"];
+
+/// One command audits a program on aarch64 and on a Cortex-M, whether or not `qemu-user` has plugins.
 fn on_other_cpus(user: &Path) {
-    let targets = ["aarch64-unknown-linux-gnu", "thumbv7em-none-eabi"];
-    let audit = |arguments: &str| {
+    // The `lacking` programs are replaced by one that knows no plugins.
+    let audit = |lacking: &[&str], arguments: &str| {
+        let folder = user.join(format!("lacking-{}", lacking.len()));
+        fs::create_dir_all(&folder).unwrap();
+        lacking
+            .iter()
+            .for_each(|name| _ = std::os::unix::fs::symlink("/bin/true", folder.join(name)));
         let mut cargo = Command::new(env!("CARGO"));
         cargo
             .current_dir(user)
+            .env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()))
             .env_remove("CARGO_TARGET_DIR")
             .env_remove("RUSTFLAGS")
             .env_remove("FFA_BACKEND");
         cargo.args("run --release --quiet --features extra --bin anywhere --".split(' '));
         run(cargo
-            .args(targets.map(|target| format!("--target={target}")))
+            .args(TARGETS.map(|target| format!("--target={target}")))
             .args(arguments.split(' ')))
     };
-    let (status, output) = audit("--time-limit 3");
+    assert_finds_the_leaks(audit(&[], "--time-limit 3 --skip Linux"));
+    let (status, output) = audit(&[], "--skip spoiler --write-accepted accepted.toml");
+    assert!(status == 0 && output.matches("- Accepted: ").count() == 2, "{output}");
+    let (status, output) = audit(&[], "--target wasm32-wasip1");
+    assert!(status == 2 && output.contains("QEMU needs a target for Linux"), "{output}");
+
+    let (status, output) = audit(&["qemu-aarch64", "qemu-arm"], "--time-limit 3");
+    assert!(output.contains("it made the system call 56"), "{output}");
+    assert_finds_the_leaks((status, output));
+    let (status, output) = audit(&["qemu-aarch64", "qemu-arm", "qemu-system-arm"], "--filter heap");
+    assert!(status == 2 && output.contains("apt-get install qemu-system-arm"), "{output}");
+}
+
+fn assert_finds_the_leaks((status, output): (i32, String)) {
     assert!(status == 1 && output.matches("**Leak**").count() == 2, "{output}");
     assert_eq!(output.matches("| 3 of 3 ").count(), 3, "{output}");
     for (what, mark) in [("a memory address", "// the index"), ("a branch", "// the branch")] {
@@ -191,7 +226,7 @@ fn on_other_cpus(user: &Path) {
             .lines()
             .find(|text| text.contains(&format!("anywhere.rs:{line})")))
             .expect(&output);
-        assert!(finding.contains(what) && finding.contains(&targets.join(", ")), "{output}");
+        assert!(finding.contains(what) && finding.contains(&TARGETS.join(", ")), "{output}");
     }
     for (case, why) in [("panics", "on purpose"), ("hangs", "did not finish in 3 s")] {
         let voids =
@@ -199,12 +234,8 @@ fn on_other_cpus(user: &Path) {
         assert!(
             voids
                 .filter(|line| line.contains(why))
-                .any(|line| targets.iter().all(|target| line.contains(target))),
+                .any(|line| TARGETS.iter().all(|target| line.contains(target))),
             "{output}"
         );
     }
-    let (status, output) = audit("--skip spoiler --write-accepted accepted.toml");
-    assert!(status == 0 && output.matches("- Accepted: ").count() == 2, "{output}");
-    let (status, output) = audit("--target wasm32-wasip1");
-    assert!(status == 2 && output.contains("QEMU needs a target for Linux"), "{output}");
 }

@@ -172,6 +172,8 @@ fn main() -> std::process::ExitCode {
             let x = reject(x);
             has_more.then(|| black_box(&[0u8; 4])[x as usize >> 3 & 3])
         }),
+        Case::of("odd: Option<Tag> | {0}\n::error::a ##[error]b", |&x: &u64| work_if_odd(x)),
+        Case::of("odd: panics", |_: &u8| assert!(black_box(false), "<b>*said*\r::error::c")),
         Case::new("uses ffa", |[x, m]: &[FZ256; 2]| x.mod_exp(&FZ64::MAX, m)),
     ];
     ct_bench::main([sound(), hidden(), spoilers(), others].into_iter().flatten().collect())

@@ -3,8 +3,9 @@
 use super::super::chosen::mix;
 use super::{Plan, Run};
 use crate::shared::stepper::{Step, first_operand, is_taken};
-use crate::shared::{Kind, place};
+use crate::shared::{Key, Kind, Site, place};
 use iced_x86::{FlowControl, Instruction};
+use std::collections::BTreeMap;
 
 /// The only functions in which a branch may drop a mark. `taint` suppresses the same two.
 const REVEALERS: [&str; 2] = ["ffa::word::reveal", "ffa::word::zero_or_die"];
@@ -56,8 +57,23 @@ impl Run<'_> {
         let address: u64 = step.decoded.instruction.ip();
         let mut hash: u64 = kind as u64;
         step.calls.iter().chain([&address]).for_each(|&call: &u64| mix(&mut hash, call));
-        if self.auditing && self.reported.insert(hash) {
-            self.finding.add(place::leak(kind, what, address, step.calls));
+        if self.auditing {
+            let index: usize = *self.leak_by_hash.entry(hash).or_insert(self.leaks.len());
+            if index == self.leaks.len() {
+                self.leaks.push(place::leak(kind, what, address, step.calls));
+            }
+            self.leaks[index].times += 1;
+        }
+    }
+
+    /// A compiler may unroll or inline one line into many places, so their times are counted together.
+    pub(super) fn report_leaks(&mut self) {
+        let mut times: BTreeMap<Key, usize> = BTreeMap::new();
+        for site in &self.leaks {
+            *times.entry(site.key.clone()).or_default() += site.times;
+        }
+        for site in self.leaks.drain(..) {
+            self.finding.add(Site { times: times[&site.key], ..site });
         }
     }
 

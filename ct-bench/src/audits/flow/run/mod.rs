@@ -12,9 +12,9 @@ use super::timing::{SAFE_MXCSR, Timing};
 use super::{flags, gather, rules};
 use crate::arena;
 use crate::shared::stepper::{Machine, Request, Step};
-use crate::shared::{Finding, Kind, place};
+use crate::shared::{Finding, Kind, Site, place};
 use iced_x86::Register;
-use std::collections::{BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
@@ -58,8 +58,9 @@ pub(super) struct Run<'a> {
     seen: Vec<Seen>,
     /// For each branch that a mark has reached: the revealer that it is in, if any.
     revealers: HashMap<u64, Option<&'static str>>,
-    /// A hash of each leak so far, with the calls that led to it.
-    reported: HashSet<u64>,
+    /// The leaks so far. Each is found by a hash of its address and of the calls that led to it.
+    leaks: Vec<Site>,
+    leak_by_hash: HashMap<u64, usize>,
     preparation: Preparation,
     has_secret: bool,
     changes: Changes,
@@ -87,7 +88,8 @@ impl<'a> Run<'a> {
             pending: None,
             seen: Vec::new(),
             revealers: HashMap::new(),
-            reported: HashSet::new(),
+            leaks: Vec::new(),
+            leak_by_hash: HashMap::new(),
             preparation: Preparation::default(),
             has_secret: false,
             changes: Changes::outside(passing),
@@ -219,7 +221,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(super) fn finish(self, plans: &[Plan]) -> Summary {
+    pub(super) fn finish(mut self, plans: &[Plan]) -> Summary {
+        self.report_leaks();
         for (plan, seen) in plans.iter().zip(self.seen).filter(|(_, seen)| seen.has_entered) {
             let dagger: &str = if plan.timing == Timing::Added { "†" } else { "" };
             self.finding.instructions.insert(format!("{}{dagger}", plan.name));
