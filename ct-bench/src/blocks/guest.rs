@@ -85,6 +85,8 @@ impl Guest {
             [Pattern::Random, Pattern::Zero, Pattern::AllOnes, Pattern::Sparse];
         let mut classes: Vec<Class> = match case.shape.classes.len() {
             0 => patterns.map(|pattern: Pattern| Class { operand: None, pattern }).to_vec(),
+            // One class is compared with itself, on other operands.
+            1 => case.shape.all_classes().repeat(patterns.len()),
             _ => case.shape.all_classes(),
         };
         if case.emulation == Emulation::TwoClasses {

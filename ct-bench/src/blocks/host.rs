@@ -97,8 +97,8 @@ impl Check {
                 None => break,
             }
         }
-        for case in check.cases.iter_mut().filter(|case| case.traces == 0) {
-            case.void.get_or_insert("the plugin saw no trace of it".into());
+        for case in check.cases.iter_mut().filter(|case| case.traces < 2) {
+            case.void.get_or_insert("the plugin saw no two traces of it to compare".into());
         }
         Ok(check)
     }

@@ -176,8 +176,7 @@ impl Accepted {
                     Some((table, entry)) => (table.clone(), entry.reason.clone()),
                     None => (blank_table(key), String::new()),
                 };
-            let is_steady: bool =
-                times > 0 && !key.code.iter().any(|line| code::is_open_ended(line));
+            let is_steady: bool = !key.code.iter().any(|line| code::is_open_ended(line));
             new.push((
                 table,
                 Entry { key: key.clone(), times: is_steady.then_some(times), reason },
@@ -247,6 +246,7 @@ fn has_comment(table: &Table) -> bool {
     let texts =
         around_fields.chain([table.decor()]).flat_map(|decor| [decor.prefix(), decor.suffix()]);
     texts.flatten().any(|text| text.as_str().is_some_and(|text: &str| text.contains('#')))
+        || table.get("code").is_some_and(|lines: &Item| lines.to_string().contains('#'))
 }
 
 #[cfg(test)]
@@ -308,9 +308,12 @@ mod tests {
         let blank = current.replace("the tag's verdict", "");
         assert_eq!(rewritten(&blank, true), "format = 2\n");
         assert_eq!(rewritten(&blank, false), blank);
-        for text in
-            [current, blank.replace("[[", "# why\n[["), blank.replace("\"open\"", "\"open\" # why")]
-        {
+        for text in [
+            current,
+            blank.replace("[[", "# why\n[["),
+            blank.replace("{']", "{', # why\n]"),
+            blank.replace("\"open\"", "\"open\" # why"),
+        ] {
             assert_eq!(rewritten(&text, true), text);
         }
     }
@@ -371,6 +374,8 @@ mod tests {
             [true, true, false, false, true]
         );
         assert!(accepts(&written(&text, &[("if a {", 3)]), "if a {", 3));
+        // An entry that flow did not count is not left without a limit.
+        assert!(!accepts(&written(STORED, &[("if a {", 0)]), "if a {", 1));
         // Other code does not inherit the reason.
         assert!(written(&text, &[("if c {", 1)]).ends_with("times = 1\nreason = \"\"\n"));
     }

@@ -13,10 +13,20 @@ fn leaky(rows: &[Row], is_wanted: impl Fn(Audit) -> bool) -> Vec<usize> {
     (0..rows.len()).filter(|&i: &usize| is_leaky(&rows[i])).collect()
 }
 
+/// Whether another case has the name and the width of this row's. What excuses one of them may be in the other.
+fn has_namesake(rows: &[Row], row: &Row) -> bool {
+    rows.iter().filter(|other: &&Row| other.is_same_case(row) && other.pass() == row.pass()).count()
+        > 1
+}
+
 /// Flow's rows for the same case and the same build as `row`.
 fn flows<'a>(rows: &'a [Row], row: &'a Row) -> impl Iterator<Item = &'a Row> + Clone {
+    let is_alone: bool = !has_namesake(rows, row);
     rows.iter().filter(move |other| {
-        other.audit == Audit::Flow && other.is_same_case(row) && other.build == row.build
+        is_alone
+            && other.audit == Audit::Flow
+            && other.is_same_case(row)
+            && other.build == row.build
     })
 }
 
@@ -85,11 +95,7 @@ pub(super) fn set_aside_times(rows: &mut [Row]) -> BTreeSet<String> {
             matches!(row.audit, Audit::Flow | Audit::Taint) && row.is_same_case(&rows[i])
         };
         let findings = || rows.iter().filter(follows_marks).map(|row: &Row| &row.finding);
-        // Of two cases with one name, the accepted finding may be in the other.
-        let namesakes = rows
-            .iter()
-            .filter(|row: &&Row| row.is_same_case(&rows[i]) && row.pass() == rows[i].pass());
-        if namesakes.count() == 1
+        if !has_namesake(rows, &rows[i])
             && findings().any(|finding| !finding.accepted.is_empty())
             && !findings().any(|finding| finding.leak)
         {

@@ -24,7 +24,8 @@ pub(super) fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// A `sentence` on one line, in which Markdown reads nothing as markup but its spans of code.
+/// A `sentence` on one line, in which Markdown reads nothing as markup but its spans of code. A host may still
+/// make a link of a web address.
 pub(super) fn prose(sentence: &str) -> String {
     let line: String = one_line(sentence);
     // Each piece is a run of backticks, a run of letters, digits and underscores, or one other byte.

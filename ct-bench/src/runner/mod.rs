@@ -142,7 +142,7 @@ fn audit(options: &Options, cases: &[Case], supervisor: &Supervisor) -> Result<V
         .iter()
         .filter(|text: &&String| !cases.iter().any(|case: &Case| case.name.contains(*text)))
     {
-        eprintln!("ct-bench: --skip {text:?} names no audit, and is in no case's name");
+        eprintln!("ct-bench: --skip {:?} names no audit, and is in no case's name", inert(text));
     }
     let skips = |name: &&String| {
         name.contains(&filter) && skip.iter().any(|text: &String| name.contains(text))
@@ -155,9 +155,14 @@ fn audit(options: &Options, cases: &[Case], supervisor: &Supervisor) -> Result<V
 
     report.gather();
     if let Some(path) = &options.write_accepted {
+        // Someone may have written in the file during the run.
+        accepted = Accepted::read_or_start(path)?;
         accepted.record(&report.rows, report.is_complete() && !options.is_narrowed());
         accepted.write(path)?;
-        eprintln!("wrote {}; review its entries, and give each a reason", path.display());
+        eprintln!(
+            "wrote {}; review its entries, and give each a reason",
+            inert(&path.to_string_lossy())
+        );
     }
     report.finish(&accepted);
     print!("{}", inert(&report.markdown()));

@@ -61,7 +61,7 @@ pub fn prove(claims: Vec<Claim>) -> ExitCode {
         std::env::args_os().enumerate().filter(|(i, word)| !(*i == 1 && word == "prove"));
     prove_all(&Options::parse_from(arguments.map(|(_, word)| word)), &claims).unwrap_or_else(
         |error| {
-            eprintln!("ct-bench: {error}");
+            eprintln!("ct-bench: {}", inert(&error));
             ExitCode::from(2)
         },
     )

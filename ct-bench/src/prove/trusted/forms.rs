@@ -1,4 +1,5 @@
-//! Which instructions the recorder understands. Anything that is not listed here is refused.
+//! Which instructions the recorder understands. An operand may reach only those that are listed here, a
+//! conditional jump, or one of [`moves::implied`](super::moves::implied).
 //!
 //! One mnemonic can stand for unlike things: VPERMQ takes its indices from an immediate or from a vector. So a
 //! rule is for a *form*, which is a mnemonic with a letter for each operand: `r` for a general register, `v` for a
