@@ -12,6 +12,8 @@
 //! |---|---|
 //! | integers of 64 to 65,536 bits | [`FZ`], [`Signed`], [`mul`] |
 //! | powers and products modulo a number | [`FZ::mod_exp`], [`OddModulus`], [`Modulus`] |
+//! | a power of byte strings, whose lengths are set at run time | [`mod_exp`], [`OddModulus::from_be_slice`] |
+//! | the Chinese remainder theorem | [`Crt`] |
 //! | many powers | [`OddModulus::pow_product`], [`pow_many`], `FixedBase` |
 //! | finite fields | [`prime_field!`], [`Residue`] |
 //! | RSA signatures, encryption and keys | [`rsa`] |
@@ -38,7 +40,7 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | none | all arithmetic, without `std` or a heap |
-//! | `alloc` | `FixedBase` and `SharedResidue` |
+//! | `alloc` | `FixedBase`, `SharedResidue`, and bytes in a `Vec` |
 //! | `std` (default) | `alloc`, the `neon` back end, and the `FFA_BACKEND` variable: see [`backend`] |
 //! | `model` | for tests and audits: every IFMA kernel in [`Backend::Model`], and ADX under Valgrind; `ct-bench` turns it on |
 //! | `rand` | random values, primes and key generation |
@@ -110,11 +112,12 @@ pub use fz::{
 };
 #[cfg(feature = "alloc")]
 pub use modular::FixedBase;
-pub use modular::{Modulus, OddModulus, pow_many};
+pub use modular::{Modulus, OddModulus, mod_exp, pow_many};
 #[cfg(feature = "rand")]
 pub use rand_core;
 #[doc(no_inline)]
 pub use subtle::{self, Choice, CtOption};
+pub use theory::Crt;
 pub use zeroize;
 
 /// What [`prime_field!`] expands to needs these, and so does `ct-bench`. They are not part of the interface.
@@ -149,3 +152,7 @@ struct Readme;
 #[doc = concat!(include_str!("../docs/rsa.md"), include_str!("../docs/fields.md"))]
 #[doc = concat!(include_str!("../docs/key-files.md"), include_str!("../docs/from-rsa-crate.md"))]
 struct Manual;
+
+#[cfg(all(doctest, feature = "alloc", feature = "rand"))]
+#[doc = include_str!("../docs/protocols.md")]
+struct Protocols;

@@ -1,5 +1,5 @@
 //! Macros that give an operator all its by-value, by-reference and assigning forms, and a type
-//! all its formats. They are exported for `prime_field!` alone.
+//! all its formats. Some are exported, for `prime_field!` alone.
 
 /// The body sees both operands by reference.
 #[doc(hidden)]
@@ -54,6 +54,39 @@ macro_rules! __unary_operator {
             #[inline]
             fn $method(self) -> $type {
                 $trait::$method(&self)
+            }
+        }
+    };
+}
+
+/// A shift by a public count. The body sees the operand by reference, and a count below the width.
+macro_rules! shift_operator {
+    ($type:ident, $trait:ident::$method:ident, $assign_trait:ident::$assign:ident, |$x:ident, $count:ident| $body:expr) => {
+        impl<const N: usize> $trait<u32> for &$type<N> {
+            type Output = $type<N>;
+            #[track_caller]
+            fn $method(self, $count: u32) -> $type<N> {
+                assert!(
+                    $count < $crate::FZ::<N>::BITS,
+                    "attempt to shift with overflow: the count is not below the width; `resize` to a wider type first, or use `FZ`'s `shl_secret` or `shr_secret`, which give 0"
+                );
+                let $x = self;
+                $body
+            }
+        }
+
+        impl<const N: usize> $trait<u32> for $type<N> {
+            type Output = Self;
+            #[track_caller]
+            fn $method(self, count: u32) -> Self {
+                $trait::$method(&self, count)
+            }
+        }
+
+        impl<const N: usize> $assign_trait<u32> for $type<N> {
+            #[track_caller]
+            fn $assign(&mut self, count: u32) {
+                *self = $trait::$method(&*self, count);
             }
         }
     };

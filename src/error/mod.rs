@@ -51,7 +51,7 @@ pub enum Error {
     MixedModuli,
     /// A name is not that of a [`Backend`](crate::Backend).
     UnknownBackend,
-    /// A prime or a key of this size cannot be made.
+    /// A random number, a prime or a key of this size cannot be made.
     BadSize {
         /// The size asked for, in bits.
         bits: usize,
@@ -110,6 +110,17 @@ pub enum Error {
     },
     /// A number that should stand for an element of a field is not below its modulus.
     NotReduced,
+    /// A modulus is 0, or has no bytes.
+    ZeroModulus,
+    /// A modulus that must be odd is even.
+    EvenModulus,
+    /// A byte string is not exactly as long as the modulus.
+    WrongLength {
+        /// Its length in bytes.
+        len: usize,
+        /// The modulus's.
+        expected: usize,
+    },
 }
 
 /// The text of [`Error::ExponentTooLong`], which is also that of a panic.
@@ -119,6 +130,10 @@ pub(crate) const EXPONENT_TOO_LONG: &str =
 impl Error {
     pub(crate) fn check_lengths(inputs: usize, outputs: usize) -> Result<(), Self> {
         if inputs == outputs { Ok(()) } else { Err(Self::LengthMismatch { inputs, outputs }) }
+    }
+
+    pub(crate) fn check_byte_len(len: usize, expected: usize) -> Result<(), Self> {
+        if len == expected { Ok(()) } else { Err(Self::WrongLength { len, expected }) }
     }
 }
 
@@ -145,6 +160,14 @@ impl fmt::Display for Error {
             ),
             Self::MixedModuli => f.write_str("the residues have different moduli"),
             Self::NotReduced => f.write_str("the value is not below the field's modulus"),
+            Self::ZeroModulus => f.write_str("the modulus is 0, but must be 1 or more"),
+            Self::EvenModulus => {
+                f.write_str("the modulus is even, but must be odd; `mod_exp` and `Modulus` take an even one")
+            }
+            Self::WrongLength { len, expected } => write!(
+                f,
+                "the byte string has {len} bytes, but must be exactly as long as the modulus, which has {expected}"
+            ),
             Self::UnknownBackend => {
                 f.write_str("unknown back end; use portable, mulx, adx, ifma, aarch64, neon or model")
             }

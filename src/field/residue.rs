@@ -1,5 +1,7 @@
 //! [`Residue`]: a number modulo an odd modulus, kept in Montgomery form.
 
+mod convert;
+
 use crate::engine;
 use crate::modular::Exponent;
 use crate::slice;
@@ -160,6 +162,13 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     #[track_caller]
     pub fn pow_bits<const E: usize>(&self, e: &FZ<E>, bits: usize) -> Self {
         self.raise(Exponent::announced(&e.0, bits))
+    }
+
+    /// self^e for an exponent of any number of big-endian bytes. No bytes mean 0. Only sizes are public, and
+    /// the exponent's length decides the cost.
+    #[track_caller]
+    pub fn pow_be_slice(&self, exponent: &[u8]) -> Self {
+        self.raise(Exponent::secret_be_bytes(exponent))
     }
 
     /// self^e for a **public** exponent. The value and the modulus stay secret.

@@ -75,6 +75,12 @@ impl<const N: usize> FZ<N> {
         shifted
     }
 
+    fn shifted(&self, count: u32, shift: impl Fn(&mut [Word], &[Word], usize)) -> Self {
+        let mut shifted = Self::ZERO;
+        shift(&mut shifted.0, &self.0, count as usize);
+        shifted
+    }
+
     fn zip_words(&self, other: &Self, operation: impl Fn(Word, Word) -> Word) -> Self {
         let mut result = *self;
         for i in 0..N {
@@ -89,37 +95,5 @@ __binary_operator!([const N: usize] FZ<N>, BitOr::bitor, BitOrAssign::bitor_assi
 __binary_operator!([const N: usize] FZ<N>, BitXor::bitxor, BitXorAssign::bitxor_assign, |x, y| x.zip_words(y, Word::bitxor));
 __unary_operator!([const N: usize] FZ<N>, Not::not, |x| x ^ FZ::MAX);
 
-macro_rules! shift_operator {
-    ($trait:ident::$method:ident, $assign_trait:ident::$assign:ident) => {
-        impl<const N: usize> $trait<u32> for &FZ<N> {
-            type Output = FZ<N>;
-            #[track_caller]
-            fn $method(self, count: u32) -> FZ<N> {
-                assert!(
-                    count < FZ::<N>::BITS,
-                    "attempt to shift with overflow: the count is not below the width; `resize` to a wider type first, or use `shl_secret` or `shr_secret`, which give 0"
-                );
-                let mut shifted = FZ::ZERO;
-                slice::$method(&mut shifted.0, &self.0, count as usize);
-                shifted
-            }
-        }
-
-        impl<const N: usize> $trait<u32> for FZ<N> {
-            type Output = Self;
-            #[track_caller]
-            fn $method(self, count: u32) -> Self {
-                $trait::$method(&self, count)
-            }
-        }
-
-        impl<const N: usize> $assign_trait<u32> for FZ<N> {
-            #[track_caller]
-            fn $assign(&mut self, count: u32) {
-                *self = $trait::$method(&*self, count);
-            }
-        }
-    };
-}
-shift_operator!(Shl::shl, ShlAssign::shl_assign);
-shift_operator!(Shr::shr, ShrAssign::shr_assign);
+shift_operator!(FZ, Shl::shl, ShlAssign::shl_assign, |x, count| x.shifted(count, slice::shl));
+shift_operator!(FZ, Shr::shr, ShrAssign::shr_assign, |x, count| x.shifted(count, slice::shr));

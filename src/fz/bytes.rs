@@ -1,7 +1,7 @@
 //! Bytes, in and out, in both orders.
 
-use super::{FZ, debug_secret};
-use crate::word::{self, Bit, Word};
+use super::{FZ, check_fits, debug_secret};
+use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, slice};
 use core::fmt;
 use core::ops::{Deref, DerefMut};
@@ -33,7 +33,7 @@ impl<const N: usize> FZ<N> {
     /// ```
     pub fn from_be_slice(bytes: &[u8]) -> Result<Self, Error> {
         let mut x = Self::ZERO;
-        Self::check_fit(slice::from_be_bytes(&mut x.0, bytes), bytes.iter().rev())?;
+        read_be_slice(&mut x.0, bytes)?;
         Ok(x)
     }
 
@@ -41,7 +41,7 @@ impl<const N: usize> FZ<N> {
     /// verdict are public.
     pub fn from_le_slice(bytes: &[u8]) -> Result<Self, Error> {
         let mut x = Self::ZERO;
-        Self::check_fit(slice::from_le_bytes(&mut x.0, bytes), bytes.iter())?;
+        check_read(slice::from_le_bytes(&mut x.0, bytes), bytes.iter(), N)?;
         Ok(x)
     }
 
@@ -60,10 +60,7 @@ impl<const N: usize> FZ<N> {
     /// # Ok::<(), ffa::Error>(())
     /// ```
     pub fn write_be_slice(&self, out: &mut [u8]) -> Result<(), Error> {
-        let max = out.len().saturating_mul(8);
-        if !word::reveal(self.fits(max)) {
-            return Err(Error::TooWide { bits: self.bit_len() as usize, max });
-        }
+        check_fits(&self.0, out.len().saturating_mul(8))?;
         slice::to_be_bytes(out, &self.0);
         Ok(())
     }
@@ -94,21 +91,85 @@ impl<const N: usize> FZ<N> {
         Self::from_words(bytes.0.map(Word::from_le_bytes))
     }
 
-    /// `bytes` come least significant first.
-    fn check_fit<'a>(
-        fits: Bit,
-        bytes: impl DoubleEndedIterator<Item = &'a u8> + ExactSizeIterator,
-    ) -> Result<(), Error> {
-        if word::reveal(fits) {
-            return Ok(());
-        }
-        // From the top, so that nothing below the first byte that is not 0 is tested.
-        let bits = bytes
-            .enumerate()
-            .rev()
-            .find_map(|(i, byte)| Some(i.saturating_mul(8) + byte.checked_ilog2()? as usize + 1));
-        Err(Error::TooWide { bits: bits.unwrap_or(0), max: 64 * N })
+    /// The number in an array of big-endian bytes. It does not compile for an array that is longer than the
+    /// width. Only the sizes are public.
+    ///
+    /// ```
+    /// let x = ffa::FZ64::from_be_array(&[1, 2]);
+    /// assert_eq!(x.to_be_array(), [0, 0, 0, 0, 0, 0, 1, 2]);
+    /// assert_eq!(ffa::FZ64::from_le_array(&x.to_le_array::<8>()), x);
+    /// ```
+    ///
+    /// ```compile_fail,E0080
+    /// let x = ffa::FZ64::from_be_array(&[0; 9]);
+    /// ```
+    pub fn from_be_array<const L: usize>(bytes: &[u8; L]) -> Self {
+        const { assert!(L <= 8 * N, "the array is longer than the type; use `from_be_slice`") };
+        let mut x = Self::ZERO;
+        slice::from_be_bytes(&mut x.0, bytes);
+        x
     }
+
+    /// [`from_be_array`](Self::from_be_array) for little-endian bytes. Only the sizes are public.
+    pub fn from_le_array<const L: usize>(bytes: &[u8; L]) -> Self {
+        const { assert!(L <= 8 * N, "the array is longer than the type; use `from_le_slice`") };
+        let mut x = Self::ZERO;
+        slice::from_le_bytes(&mut x.0, bytes);
+        x
+    }
+
+    /// The number as an array of big-endian bytes. It does not compile for an array that is shorter than the
+    /// width. Only the sizes are public.
+    ///
+    /// ```compile_fail,E0080
+    /// let bytes: [u8; 7] = ffa::FZ64::ONE.to_be_array();
+    /// ```
+    pub fn to_be_array<const L: usize>(&self) -> [u8; L] {
+        const { assert!(L >= 8 * N, "the array is shorter than the type; write to a slice instead") };
+        let mut bytes = [0; L];
+        slice::to_be_bytes(&mut bytes, &self.0);
+        bytes
+    }
+
+    /// [`to_be_array`](Self::to_be_array) in little-endian order. Only the sizes are public.
+    pub fn to_le_array<const L: usize>(&self) -> [u8; L] {
+        let mut bytes = self.to_be_array();
+        bytes.reverse();
+        bytes
+    }
+
+    /// The number as big-endian bytes with no leading zero, so 0 has no bytes. Their count is **public**.
+    ///
+    /// ```
+    /// assert_eq!(ffa::FZ256::from(0x0102).to_be_bytes_trimmed_vartime(), [1, 2]);
+    /// ```
+    #[cfg(feature = "alloc")]
+    pub fn to_be_bytes_trimmed_vartime(&self) -> alloc::vec::Vec<u8> {
+        slice::to_be_vec(&self.0, self.bit_len())
+    }
+}
+
+/// Sets `x` from big-endian bytes, or gives [`Error::TooWide`]. The verdict is public.
+#[inline]
+pub(crate) fn read_be_slice(x: &mut [Word], bytes: &[u8]) -> Result<(), Error> {
+    check_read(slice::from_be_bytes(x, bytes), bytes.iter().rev(), x.len())
+}
+
+/// Refuses `bytes`, which come least significant first, unless they `fit` so many `words`.
+fn check_read<'a>(
+    fit: Bit,
+    bytes: impl DoubleEndedIterator<Item = &'a u8> + ExactSizeIterator,
+    words: usize,
+) -> Result<(), Error> {
+    if word::reveal(fit) {
+        return Ok(());
+    }
+    // From the top, so that nothing below the first byte that is not 0 is tested.
+    let bits = bytes
+        .enumerate()
+        .rev()
+        .find_map(|(i, byte)| Some(i.saturating_mul(8) + byte.checked_ilog2()? as usize + 1));
+    Err(Error::TooWide { bits: bits.unwrap_or(0), max: words * WORD_BITS })
 }
 
 impl<const N: usize> Default for Bytes<N> {

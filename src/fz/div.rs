@@ -41,15 +41,32 @@ impl<const N: usize> FZ<N> {
         CtOption::new(self.div_rem_or_self(divisor).1, !divisor.is_zero())
     }
 
+    /// The quotient and the remainder by a divisor of any width. The remainder has the divisor's width.
+    /// Only the widths are public.
+    ///
+    /// # Panics
+    /// If the divisor is 0, as `/` and `%` do. That makes this one verdict public.
+    ///
+    /// ```
+    /// use ffa::{FZ64, FZ512};
+    /// let (q, r) = FZ512::MAX.wide_div_rem(&FZ64::from(16));
+    /// assert_eq!((q, r), (FZ512::MAX >> 4, FZ64::from(15)));
+    /// ```
+    #[track_caller]
+    pub fn wide_div_rem<const K: usize>(&self, divisor: &FZ<K>) -> (Self, FZ<K>) {
+        or_panic((self.div_rem_or_self(divisor), divisor.is_zero()), "attempt to divide by zero")
+    }
+
     /// The quotient and the remainder, taking a divisor of 0 as 1.
-    pub(crate) fn div_rem_or_self(&self, divisor: &Self) -> (Self, Self) {
-        let (mut q, mut r) = (Self::ZERO, Self::ZERO);
+    pub(crate) fn div_rem_or_self<const K: usize>(&self, divisor: &FZ<K>) -> (Self, FZ<K>) {
+        let (mut q, mut r) = (Self::ZERO, FZ::ZERO);
         divide(&mut q.0, &mut r.0, &self.0, &divisor.0);
         (q, r)
     }
 }
 
-fn divide(q: &mut [Word], r: &mut [Word], x: &[Word], divisor: &[Word]) {
+/// [`div::div_rem`], taking a divisor of 0 as 1.
+pub(super) fn divide(q: &mut [Word], r: &mut [Word], x: &[Word], divisor: &[Word]) {
     scratch::with([divisor.len()], |[y]| {
         y.copy_from_slice(divisor);
         y[0] |= slice::is_zero(y).word();
@@ -57,5 +74,5 @@ fn divide(q: &mut [Word], r: &mut [Word], x: &[Word], divisor: &[Word]) {
     });
 }
 
-__binary_operator!([const N: usize] FZ<N>, Div::div, DivAssign::div_assign, |x, y| or_panic((x.div_rem_or_self(y).0, y.is_zero()), "attempt to divide by zero"));
-__binary_operator!([const N: usize] FZ<N>, Rem::rem, RemAssign::rem_assign, |x, y| or_panic((x.div_rem_or_self(y).1, y.is_zero()), "attempt to divide by zero"));
+__binary_operator!([const N: usize] FZ<N>, Div::div, DivAssign::div_assign, |x, y| x.wide_div_rem(y).0);
+__binary_operator!([const N: usize] FZ<N>, Rem::rem, RemAssign::rem_assign, |x, y| x.wide_div_rem(y).1);

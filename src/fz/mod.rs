@@ -13,16 +13,23 @@ mod random;
 #[cfg(feature = "serde")]
 mod serde;
 mod signed;
+mod signed_operators;
+mod sqrt;
 
 pub use bytes::Bytes;
+pub(crate) use bytes::read_be_slice;
 pub use signed::Signed;
 
+use crate::Error;
 use crate::slice::{self, scratch};
 use crate::word::{WORD_BITS, Word};
 use core::fmt;
 use core::hash::{Hash, Hasher};
 use subtle::CtOption;
 use zeroize::Zeroize;
+
+/// The words in the widest number.
+pub(crate) const MAX_WORDS: usize = 1024;
 
 /// An unsigned integer of `N` 64-bit words. `N` is a power of two from 1 to 1024.
 ///
@@ -35,7 +42,8 @@ use zeroize::Zeroize;
 /// assert_eq!((low, high), (FZ::ONE, FZ::MAX - FZ::ONE));
 /// ```
 ///
-/// Any other `N` is refused when the program is built:
+/// Any other `N` is refused when the program is built. For a length in between, take the next width, and
+/// announce the length with [`OddModulus::with_bits`](crate::OddModulus::with_bits).
 ///
 /// ```compile_fail,E0080
 /// let x = ffa::FZ::<3>::ZERO;
@@ -68,8 +76,8 @@ impl<const N: usize> FZ<N> {
     /// The width in bits.
     pub const BITS: u32 = {
         assert!(
-            N.is_power_of_two() && N <= 1024,
-            "FZ<N>: N counts 64-bit words and must be a power of two from 1 to 1024"
+            N.is_power_of_two() && N <= MAX_WORDS,
+            "FZ<N>: N counts 64-bit words and must be a power of two from 1 to 1024; for a length in between, such as 3072 bits, take the next width, `FZ4096`, and announce the length with `OddModulus::with_bits`"
         );
         (N * WORD_BITS) as u32
     };
@@ -133,6 +141,22 @@ impl<const N: usize> FZ<N> {
         &self.0
     }
 
+    /// The same number in a type that is at least as wide. It does not compile for a narrower one. Only the
+    /// widths are public.
+    ///
+    /// ```
+    /// let wide: ffa::FZ256 = ffa::FZ64::MAX.widen();
+    /// assert_eq!(wide, u64::MAX.into());
+    /// ```
+    ///
+    /// ```compile_fail,E0080
+    /// let narrow: ffa::FZ64 = ffa::FZ256::ONE.widen();
+    /// ```
+    pub fn widen<const M: usize>(&self) -> FZ<M> {
+        const { assert!(M >= N, "`widen` cannot make a number narrower; use `resize`") };
+        self.wrapping_resize()
+    }
+
     /// The same number at another width, or none if it does not fit. Only the widths are public.
     ///
     /// ```
@@ -165,6 +189,24 @@ impl<const N: usize> From<u64> for FZ<N> {
     }
 }
 
+/// Gives [`Error::TooWide`] for a number of more than 64 bits. The verdict is public.
+impl<const N: usize> TryFrom<&FZ<N>> for u64 {
+    type Error = Error;
+
+    fn try_from(x: &FZ<N>) -> Result<Self, Error> {
+        check_fits(&x.0, WORD_BITS).map(|()| x.0[0])
+    }
+}
+
+/// Gives [`Error::TooWide`] for a number of more than 64 bits. The verdict is public.
+impl<const N: usize> TryFrom<FZ<N>> for u64 {
+    type Error = Error;
+
+    fn try_from(x: FZ<N>) -> Result<Self, Error> {
+        Self::try_from(&x)
+    }
+}
+
 /// A hash table's time depends on its keys, so those should be public.
 impl<const N: usize> Hash for FZ<N> {
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -187,6 +229,16 @@ const MUL_OVERFLOW: &str = "attempt to multiply with overflow; `resize` to a wid
 fn or_panic<T>((value, failed): (T, subtle::Choice), message: &str) -> T {
     assert!(!crate::word::reveal(failed.into()), "{message}");
     value
+}
+
+/// Refuses an `x` of more than `max` bits. The verdict is public.
+#[inline]
+pub(crate) fn check_fits(x: &[Word], max: usize) -> Result<(), Error> {
+    if crate::word::reveal(slice::fits(x, max)) {
+        Ok(())
+    } else {
+        Err(Error::TooWide { bits: slice::bit_len(x) as usize, max })
+    }
 }
 
 /// The `Debug` of a secret: `shown` with debug assertions, and otherwise nothing of it.

@@ -14,7 +14,9 @@
 
 use super::{FZ, or_panic};
 use crate::engine::{self, Method};
+use crate::slice;
 use crate::word::Word;
+use core::cmp::Ordering;
 use core::ops::{Mul, MulAssign};
 use subtle::{Choice, CtOption};
 
@@ -69,6 +71,31 @@ impl<const N: usize> FZ<N> {
             #[inline(always)]
             |z| engine::product_of_width(z, &self.0, Some(&other.0)),
         )
+    }
+
+    /// self·other as one number. The factors may differ in width. It does not compile unless the result is as
+    /// wide as both together. Only the widths are public.
+    ///
+    /// ```
+    /// use ffa::{FZ64, FZ256, FZ512};
+    /// let product: FZ512 = FZ256::MAX.wide_mul(&FZ64::from(4));
+    /// assert_eq!(product, FZ256::MAX.widen() << 2);
+    /// ```
+    ///
+    /// ```compile_fail,E0080
+    /// let product: ffa::FZ256 = ffa::FZ256::MAX.wide_mul(&ffa::FZ64::ONE);
+    /// ```
+    pub fn wide_mul<const K: usize, const M: usize>(&self, other: &FZ<K>) -> FZ<M> {
+        const { assert!(M >= N + K, "the product must be as wide as both factors together") };
+        let mut product = FZ::ZERO;
+        let z = &mut product.0[..N + K];
+        // The engine multiplies only numbers of one length. Rows are fastest when they are long.
+        match N.cmp(&K) {
+            Ordering::Equal => engine::product(z, &self.0, Some(&other.0)),
+            Ordering::Greater => slice::mul_rows(z, &self.0, &other.0),
+            Ordering::Less => slice::mul_rows(z, &other.0, &self.0),
+        }
+        product
     }
 
     /// The (low, high) halves of self². Only the width is public.

@@ -1,12 +1,11 @@
 //! [`Signed`]: a magnitude and a secret sign.
 
 use super::hex::Hex;
-use super::{FZ, debug_secret, or_panic};
+use super::{FZ, debug_secret};
 use crate::word::{self, Bit, Word};
 use crate::{Error, slice};
 use core::fmt;
 use core::hash::{Hash, Hasher};
-use core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 use core::str::FromStr;
 use subtle::{
     Choice, ConditionallySelectable, ConstantTimeEq, ConstantTimeGreater, ConstantTimeLess,
@@ -16,8 +15,13 @@ use zeroize::Zeroize;
 
 /// An integer from −(2^BITS − 1) to 2^BITS − 1, where BITS = 64·N. There is no negative zero.
 ///
-/// Only the width is public: the sign is as secret as the magnitude. As on [`FZ`], `+`, `-` and `*`
-/// **panic** on overflow, and the methods report it instead.
+/// Only the width is public: the sign is as secret as the magnitude. As on [`FZ`], `+ - * / %`
+/// **panic** on overflow or division by zero, and the methods report it instead.
+///
+/// As on Rust's integers, `/` rounds towards 0, `%` has the sign of the dividend, and `>>` rounds down.
+/// Shifts take a public count, and panic if it is the width or more. Unlike that of an `FZ`, `<<` also
+/// **panics** on overflow. For a remainder that is never negative, see
+/// [`OddModulus::residue_signed`](crate::OddModulus::residue_signed).
 ///
 /// It [prints](FZ#printing) as an `FZ` does, but printing makes its sign public.
 ///
@@ -33,8 +37,8 @@ use zeroize::Zeroize;
 /// ```
 #[derive(Clone, Copy)]
 pub struct Signed<const N: usize> {
-    magnitude: FZ<N>,
-    negative: Bit,
+    pub(super) magnitude: FZ<N>,
+    pub(super) negative: Bit,
 }
 
 impl<const N: usize> Signed<N> {
@@ -46,7 +50,7 @@ impl<const N: usize> Signed<N> {
         Self::with_sign(magnitude, negative.into())
     }
 
-    fn with_sign(magnitude: FZ<N>, negative: Bit) -> Self {
+    pub(super) fn with_sign(magnitude: FZ<N>, negative: Bit) -> Self {
         Self { magnitude, negative: negative & !slice::is_zero(&magnitude.0) }
     }
 
@@ -97,6 +101,11 @@ impl<const N: usize> Signed<N> {
         (Self::with_sign(low, negative), Self::with_sign(high, negative))
     }
 
+    /// self·other as one number, as [`FZ::wide_mul`] gives it. Only the widths are public.
+    pub fn wide_mul<const K: usize, const M: usize>(&self, other: &Signed<K>) -> Signed<M> {
+        Signed::with_sign(self.magnitude.wide_mul(&other.magnitude), self.negative ^ other.negative)
+    }
+
     /// self·other with the magnitude taken modulo 2^BITS, and whether it overflowed. Only the
     /// width is public.
     pub fn overflowing_mul(&self, other: &Self) -> (Self, Choice) {
@@ -108,6 +117,11 @@ impl<const N: usize> Signed<N> {
     pub fn checked_mul(&self, other: &Self) -> CtOption<Self> {
         let (product, overflow) = self.overflowing_mul(other);
         CtOption::new(product, !overflow)
+    }
+
+    /// The same number in a type that is at least as wide, as [`FZ::widen`] gives it. Only the widths are public.
+    pub fn widen<const M: usize>(&self) -> Signed<M> {
+        Signed { magnitude: self.magnitude.widen(), negative: self.negative }
     }
 
     /// The same number at another width, or none if it does not fit. Only the widths are public.
@@ -170,11 +184,6 @@ impl<const N: usize> Signed<N> {
         (both, !divisor.magnitude.is_zero())
     }
 }
-
-__unary_operator!([const N: usize] Signed<N>, Neg::neg, |x| Signed::with_sign(x.magnitude, !x.negative));
-__binary_operator!([const N: usize] Signed<N>, Add::add, AddAssign::add_assign, |x, y| or_panic(x.overflowing_add(y), "attempt to add with overflow; `resize` to a wider type first, or use `checked_add`"));
-__binary_operator!([const N: usize] Signed<N>, Sub::sub, SubAssign::sub_assign, |x, y| or_panic(x.overflowing_sub(y), "attempt to subtract with overflow; `resize` to a wider type first, or use `checked_sub`"));
-__binary_operator!([const N: usize] Signed<N>, Mul::mul, MulAssign::mul_assign, |x, y| or_panic(x.overflowing_mul(y), "attempt to multiply with overflow; `resize` to a wider type first, or use `widening_mul` or `checked_mul`"));
 
 impl<const N: usize> From<FZ<N>> for Signed<N> {
     fn from(magnitude: FZ<N>) -> Self {

@@ -9,7 +9,7 @@ use crate::engine;
 use crate::slice::{self, div, scratch};
 use crate::word::{Bit, Word};
 use core::fmt;
-use subtle::{Choice, CtOption};
+use subtle::{Choice, ConstantTimeEq, CtOption};
 use zeroize::ZeroizeOnDrop;
 
 /// Any modulus but 0, prepared for repeated use. Operands need not be reduced; results are.
@@ -158,6 +158,22 @@ fn reduce(r: &mut [Word], value: Value<'_>, m: &[Word], mu: &[Word]) {
         slice::reduce_once(r, Bit::low(t[n]), m);
     });
 }
+
+/// Compares the two numbers. Only the width is public.
+impl<const N: usize> ConstantTimeEq for Modulus<N> {
+    fn ct_eq(&self, other: &Self) -> Choice {
+        self.m.ct_eq(&other.m)
+    }
+}
+
+/// Takes constant time.
+impl<const N: usize> PartialEq for Modulus<N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.ct_eq(other).into()
+    }
+}
+
+impl<const N: usize> Eq for Modulus<N> {}
 
 impl<const N: usize> Drop for Modulus<N> {
     fn drop(&mut self) {

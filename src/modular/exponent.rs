@@ -1,13 +1,13 @@
 //! Exponents, and the ways to cut one into windows.
 
 use crate::error::EXPONENT_TOO_LONG;
-use crate::slice;
+use crate::slice::{self, Number};
 use crate::word::{self, WORD_BITS, Word};
 
-/// The low `bits` bits of some words.
+/// The low `bits` bits of a number.
 #[derive(Clone, Copy)]
 pub(crate) struct Exponent<'a> {
-    words: &'a [Word],
+    number: Number<'a>,
     pub(super) bits: usize,
     pub(super) public: bool,
     /// Whether the ladder leaves out the lowest bit, which is 1, for its caller to multiply in.
@@ -18,11 +18,17 @@ impl<'a> Exponent<'a> {
     /// An exponent of which only the length is public.
     pub(crate) fn secret(words: &'a [Word], bits: usize) -> Self {
         Self {
-            words,
+            number: Number::Words(words),
             bits: bits.min(words.len() * WORD_BITS),
             public: false,
             omits_lowest_bit: false,
         }
+    }
+
+    /// [`Self::secret`], for all the bits of some big-endian bytes.
+    pub(crate) fn secret_be_bytes(bytes: &'a [u8]) -> Self {
+        let (number, bits) = (Number::BeBytes(bytes), bytes.len().strict_mul(8));
+        Self { number, bits, public: false, omits_lowest_bit: false }
     }
 
     /// [`Self::secret`], for a length that a user has announced. It panics if the exponent is longer,
@@ -37,12 +43,7 @@ impl<'a> Exponent<'a> {
     pub(crate) fn public(words: &'a [Word]) -> Self {
         let top = words.iter().rposition(|&word| word != 0);
         let bits = top.map_or(0, |top| top * WORD_BITS + words[top].ilog2() as usize + 1);
-        Self {
-            words: &words[..bits.div_ceil(WORD_BITS)],
-            bits,
-            public: true,
-            omits_lowest_bit: false,
-        }
+        Self { number: Number::Words(words), bits, public: true, omits_lowest_bit: false }
     }
 
     /// [`Self::public`] for bases that are below their modulus. If the exponent is odd, the last product can
@@ -54,13 +55,13 @@ impl<'a> Exponent<'a> {
     /// A stand-in for [`Windows::Listed`], which reads none of its bits.
     #[cfg(feature = "alloc")]
     pub(super) fn listed(places: usize) -> Self {
-        Self { words: &[], bits: places, public: true, omits_lowest_bit: false }
+        Self { number: Number::Words(&[]), bits: places, public: true, omits_lowest_bit: false }
     }
 
     /// The `width` bits from `at` up, which are at most 64.
     pub(super) fn window(self, at: usize, width: usize) -> Word {
         let kept = width.min(self.bits.saturating_sub(at));
-        slice::word_at(self.words, at) & !Word::MAX.unbounded_shl(kept as u32)
+        self.number.word_at(at) & !Word::MAX.unbounded_shl(kept as u32)
     }
 }
 
@@ -90,7 +91,8 @@ impl Windows {
         let most_bits = most_entries.ilog2() as usize;
         if e.public {
             // Filling the table takes a product for each entry, and then there is one for each window.
-            let ones: usize = e.words.iter().map(|word| word.count_ones() as usize).sum();
+            let words = (0..e.bits).step_by(WORD_BITS).map(|at| e.window(at, WORD_BITS));
+            let ones: usize = words.map(|word| word.count_ones() as usize).sum();
             let cost = |&width: &usize| (1 << (width - 1)) + ones.min(e.bits / (width + 1) + 1);
             return Self::Sliding { width: (1..=most_bits + 1).min_by_key(cost).unwrap_or(1) };
         }

@@ -12,7 +12,7 @@ use super::{Exponent, OddModulus};
 use crate::FZ;
 use crate::engine::Ring;
 use crate::slice::scratch::{self, LINE};
-use crate::word::Word;
+use crate::word::{WORD_BITS, Word};
 use alloc::vec::Vec;
 use core::fmt;
 use core::ops::{BitOr, Range};
@@ -94,7 +94,7 @@ impl<const N: usize> FixedBase<N> {
     /// Tables for `base` modulo `modulus`, for exponents below 2^bits. `bits` is public.
     pub fn new(modulus: &OddModulus<N>, base: &FZ<N>, bits: usize) -> Self {
         // No exponent is longer than the widest `FZ`.
-        let bits = bits.min(FZ::<1024>::BITS as usize);
+        let bits = bits.min(crate::fz::MAX_WORDS * WORD_BITS);
         let ((combs, spacing), m) = (layout(bits), modulus.montgomery());
         let mut this = Self { modulus: modulus.clone(), bits, tables: Lines::new(0) };
         m.with_ring(SQUARES, 2, &mut |ring, elements| {

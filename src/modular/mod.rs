@@ -2,6 +2,7 @@
 
 mod any_modulus;
 mod barrett;
+mod coprime;
 mod exponent;
 #[cfg(feature = "alloc")]
 mod fixed_base;
@@ -13,7 +14,9 @@ mod power_of_two;
 mod powers;
 mod small_stack;
 
+pub use any_modulus::mod_exp;
 pub use barrett::Modulus;
+pub(crate) use coprime::Coprime;
 pub(crate) use exponent::Exponent;
 #[cfg(feature = "alloc")]
 pub use fixed_base::FixedBase;

@@ -5,7 +5,7 @@
 //! the stray 1/R cancels.
 
 use crate::engine::{self, MontgomeryRing};
-use crate::slice::{self, div, scratch};
+use crate::slice::{self, Number, div, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 /// An odd modulus with its constants. Numbers passed with it have its length unless said
@@ -66,10 +66,31 @@ impl<'a> Montgomery<'a> {
         let mut coefficients = long.chunks(x.len()).rev();
         slice::assign(x, coefficients.next().unwrap_or(&[]));
         for coefficient in coefficients {
-            self.enter(x);
-            let carry = slice::add(x, coefficient, Bit::ZERO);
-            slice::reduce_once(x, carry, self.m);
+            self.shift_in(x, coefficient);
         }
+    }
+
+    /// [`shorten`](Self::shorten) for words or bytes.
+    pub(crate) fn shorten_number(self, x: &mut [Word], long: Number<'_>) {
+        let mut coefficients = match long {
+            Number::Words(words) => return self.shorten(x, words),
+            Number::BeBytes(bytes) => bytes.rchunks(size_of_val(x)).rev(),
+        };
+        slice::from_be_bytes(x, coefficients.next().unwrap_or(&[]));
+        scratch::with([x.len()], |[coefficient]| {
+            for bytes in coefficients {
+                slice::from_be_bytes(coefficient, bytes);
+                self.shift_in(x, coefficient);
+            }
+        });
+    }
+
+    /// One step of Horner's rule: sets `x` to a number congruent to x·R + coefficient.
+    #[inline]
+    fn shift_in(self, x: &mut [Word], coefficient: &[Word]) {
+        self.enter(x);
+        let carry = slice::add(x, coefficient, Bit::ZERO);
+        slice::reduce_once(x, carry, self.m);
     }
 
     /// Makes this the modulus of one way of a ring, whose own R may be larger than βⁿ.

@@ -1,11 +1,11 @@
 //! [`OddModulus`]: the public face of Montgomery's method.
 
 use super::{Exponent, Montgomery};
-use crate::FZ;
 use crate::slice::{self, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
+use crate::{Error, FZ, fz};
 use core::fmt;
-use subtle::{Choice, CtOption};
+use subtle::{Choice, ConstantTimeEq, CtOption};
 use zeroize::ZeroizeOnDrop;
 
 /// An odd modulus, prepared for Montgomery's method. Operands need not be reduced; results are.
@@ -34,9 +34,10 @@ impl<const N: usize> OddModulus<N> {
     /// what the full width costs.
     ///
     /// **A short modulus in a wide type is slow.** `OddModulus::new(key.modulus())` for an
-    /// [`RsaPublicKey`](crate::rsa::RsaPublicKey) runs at 16,384 bits, even if the key has 2048. For a
-    /// public modulus use [`new_vartime`](Self::new_vartime), and for a secret one of known length
-    /// [`with_bits`](Self::with_bits).
+    /// [`RsaPublicKey`](crate::rsa::RsaPublicKey) runs at 16,384 bits, even if the key has 2048. A key
+    /// [lends its own](crate::rsa::PublicKey::odd_modulus) instead. For another public modulus use
+    /// [`new_vartime`](Self::new_vartime), and for a secret one of known length
+    /// [`with_bits`](Self::with_bits) or [`from_be_slice`](Self::from_be_slice).
     pub fn new(m: &FZ<N>) -> CtOption<Self> {
         Self::with_bits(m, N * WORD_BITS)
     }
@@ -65,6 +66,31 @@ impl<const N: usize> OddModulus<N> {
     /// ```
     pub fn new_vartime(m: &FZ<N>) -> CtOption<Self> {
         Self::with_bits(m, word::reveal_size(m.bit_len().wrapping_add(63) >> 6) * WORD_BITS)
+    }
+
+    /// Prepares a modulus from big-endian bytes. Their length, with any leading zeros, is the announced length,
+    /// so the work costs what they cost, whatever the width. That length and the verdict are public.
+    ///
+    /// # Errors
+    /// [`Error::TooWide`], [`Error::ZeroModulus`] or [`Error::EvenModulus`].
+    ///
+    /// ```
+    /// let m = ffa::OddModulus::<128>::from_be_slice(&[0xff; 192])?;
+    /// assert_eq!(m.announced_bits(), 1536);
+    /// # Ok::<(), ffa::Error>(())
+    /// ```
+    pub fn from_be_slice(bytes: &[u8]) -> Result<Self, Error> {
+        let mut this = Self::BLANK;
+        scratch::with([bytes.len().div_ceil(8).clamp(1, N)], |[m]| {
+            fz::read_be_slice(m, bytes)?;
+            if !word::reveal(Bit::low(m[0])) {
+                let is_zero = word::reveal(slice::is_zero(m));
+                return Err(if is_zero { Error::ZeroModulus } else { Error::EvenModulus });
+            }
+            this.set(m, m.len() * WORD_BITS);
+            Ok(())
+        })?;
+        Ok(this)
     }
 
     /// [`with_bits`](Self::with_bits) as a value and whether it is valid, for a caller who must not
@@ -165,6 +191,22 @@ impl<const N: usize> OddModulus<N> {
         power
     }
 }
+
+/// Compares the two numbers. Their announced lengths may differ. Only the width is public.
+impl<const N: usize> ConstantTimeEq for OddModulus<N> {
+    fn ct_eq(&self, other: &Self) -> Choice {
+        self.m.ct_eq(&other.m)
+    }
+}
+
+/// Takes constant time.
+impl<const N: usize> PartialEq for OddModulus<N> {
+    fn eq(&self, other: &Self) -> bool {
+        self.ct_eq(other).into()
+    }
+}
+
+impl<const N: usize> Eq for OddModulus<N> {}
 
 impl<const N: usize> Drop for OddModulus<N> {
     fn drop(&mut self) {

@@ -16,17 +16,17 @@
 use super::Exponent;
 use crate::engine;
 use crate::slice::scratch::{self, LINE};
-use crate::slice::{self, div};
+use crate::slice::{self, Number, div};
 use crate::word::{Bit, WORD_BITS, Word};
 
 /// r, the low bits of the exponent that are done by squaring and multiplying. Each costs two products, and
 /// a larger r leaves fewer terms. 2ʳ is more than any width in bits, which is why an even x gives y = 0.
 const LOW_BITS: usize = 32;
 
-/// z = xᵉ mod βⁿ.
-pub(super) fn pow(z: &mut [Word], x: &[Word], e: Exponent<'_>) {
-    scratch::with([x.len(); 3], |[y, factor, t]| {
-        y.copy_from_slice(x);
+/// z = xᵉ mod βⁿ, where `z` has n words.
+pub(super) fn pow(z: &mut [Word], x: Number<'_>, e: Exponent<'_>) {
+    scratch::with([z.len(); 3], |[y, factor, t]| {
+        (0..y.len()).for_each(|i| y[i] = x.word_at(i * WORD_BITS));
         slice::assign(z, &[1]);
         for at in 0..LOW_BITS.min(e.bits) {
             engine::product(t, z, Some(y));

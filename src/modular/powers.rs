@@ -3,7 +3,7 @@
 use super::exponent::Windows;
 use super::ladder::{self, Term};
 use super::pow::{self, Bases};
-use super::{Exponent, GROUP, OddModulus, pow_all};
+use super::{Exponent, GROUP, Montgomery, OddModulus, pow_all};
 use crate::engine::Ring;
 use crate::slice::{self, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
@@ -129,42 +129,58 @@ impl<const N: usize> OddModulus<N> {
         for (_, e, bits) in terms {
             Exponent::announced(&e.0, *bits);
         }
-        let (modulus, mut result) = (self.montgomery(), FZ::ZERO);
-        let number = &mut result.0[..self.len()];
-        let squares = terms.iter().map(|term| term.2).max().unwrap_or(0);
-        modulus.with_ring(squares, 3, &mut |ring, elements| {
+        let (modulus, mut product) = (self.montgomery(), FZ::ZERO);
+        modulus.pow_product(
+            &mut product.0[..self.len()],
+            terms.len(),
+            &mut |x, i| modulus.shorten(x, &terms[i].0.0),
+            &|i| Exponent::secret(&terms[i].1.0, terms[i].2),
+        );
+        product
+    }
+}
+
+impl Montgomery<'_> {
+    /// z = the product of `count` powers, fully reduced. `set_base(x, i)` sets x to base i, and `exponent(i)` is
+    /// its exponent.
+    pub(crate) fn pow_product<'e>(
+        self,
+        z: &mut [Word],
+        count: usize,
+        set_base: &mut dyn FnMut(&mut [Word], usize),
+        exponent: &dyn Fn(usize) -> Exponent<'e>,
+    ) {
+        let squares = (0..count).map(|i| exponent(i).bits).max().unwrap_or(0);
+        self.with_ring(squares, 3, &mut |ring, elements| {
             let (len, most_entries) = (ring.element_len(), ring.most_entries());
             let (product, rest) = elements.split_at_mut(len);
             let (x, entry) = rest.split_at_mut(len);
             ring.set_one(product);
             let sharing = (TABLE_WORDS / (len * most_entries)).clamp(1, SHARING);
-            for terms in terms.chunks(sharing) {
+            for first in (0..count).step_by(sharing) {
+                let terms = sharing.min(count - first);
                 let exponents: [Exponent<'_>; SHARING] = core::array::from_fn(|i| {
-                    terms.get(i).map_or(Exponent::secret(&[], 0), |term| {
-                        Exponent::secret(&term.1.0, term.2)
-                    })
+                    if i < terms { exponent(first + i) } else { Exponent::secret(&[], 0) }
                 });
                 let windows = exponents.map(|e| Windows::suiting(e, most_entries));
-                let lens: [usize; SHARING] = core::array::from_fn(|i| {
-                    usize::from(i < terms.len()) * windows[i].entries() * len
-                });
+                let lens: [usize; SHARING] =
+                    core::array::from_fn(|i| usize::from(i < terms) * windows[i].entries() * len);
                 scratch::with(lens, |tables| {
                     let mut ready = [Term::ONE; SHARING];
-                    for (i, (term, table)) in terms.iter().zip(tables).enumerate() {
-                        modulus.shorten(number, &term.0.0);
-                        ring.load(x, 0, number);
+                    for (i, table) in tables.into_iter().enumerate().take(terms) {
+                        set_base(z, first + i);
+                        ring.load(x, 0, z);
                         ring.enter(x);
                         ladder::fill(ring, table, windows[i], x);
                         ready[i] = Term::new(table, windows[i], &exponents[i..=i]);
                     }
-                    ladder::climb(ring, x, entry, &mut ready[..terms.len()]);
+                    ladder::climb(ring, x, entry, &mut ready[..terms]);
                 });
                 ring.mul(product, Some(x));
             }
             ring.load_one(x);
             ring.leave(product, x);
-            ring.store(number, product, 0, modulus.m);
+            ring.store(z, product, 0, self.m);
         });
-        result
     }
 }

@@ -58,7 +58,7 @@ pub use {
 pub use {
     digest,
     names::traits,
-    scheme::{Oaep, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss},
+    scheme::{Oaep, OaepRef, Pkcs1v15Encrypt, Pkcs1v15Sign, Pss, mgf1},
     sha2,
 };
 #[cfg(feature = "jwk")]

@@ -38,3 +38,37 @@ pub(crate) fn to_be_bytes(bytes: &mut [u8], x: &[Word]) {
     whole.iter_mut().rev().enumerate().for_each(|(i, bytes)| *bytes = word(i));
     top.copy_from_slice(&word(whole.len())[8 - top.len()..]);
 }
+
+/// `x` in the fewest big-endian bytes that hold so many `bits`. The number of bytes becomes public.
+#[cfg(feature = "alloc")]
+pub(crate) fn to_be_vec(x: &[Word], bits: u32) -> alloc::vec::Vec<u8> {
+    let mut bytes = alloc::vec![0; crate::word::reveal_size(bits.wrapping_add(7) >> 3)];
+    to_be_bytes(&mut bytes, x);
+    bytes
+}
+
+/// A number that is read where it lies, so that it needs no scratch and may have any length.
+#[derive(Clone, Copy)]
+pub(crate) enum Number<'a> {
+    Words(&'a [Word]),
+    BeBytes(&'a [u8]),
+}
+
+impl Number<'_> {
+    /// The 64 bits from bit `at` up, with zeros past the end.
+    #[inline]
+    pub(crate) fn word_at(self, at: usize) -> Word {
+        match self {
+            Self::Words(words) => super::word_at(words, at),
+            Self::BeBytes(bytes) => be_word_at(bytes, at),
+        }
+    }
+}
+
+#[inline(never)]
+fn be_word_at(bytes: &[u8], at: usize) -> Word {
+    // Unless `at` is a multiple of 8, the bits lie in nine bytes.
+    let end = bytes.len().saturating_sub(at / 8);
+    let nine = &bytes[end.saturating_sub(9)..end];
+    (nine.iter().fold(0, |wide, &byte| wide << 8 | u128::from(byte)) >> (at % 8)) as Word
+}

@@ -1,5 +1,7 @@
-//! Number theory: greatest common divisors, inverses, the Jacobi symbol, square roots and primes.
+//! Number theory: greatest common divisors, inverses, the Chinese remainder theorem, the Jacobi symbol,
+//! square roots and primes.
 
+mod crt;
 mod divsteps;
 mod gcd;
 mod inverse;
@@ -11,6 +13,7 @@ mod roots_of_one;
 mod sieve;
 mod square_root;
 
+pub use crt::Crt;
 pub(crate) use gcd::{gcd, mod_inverse};
 pub(crate) use inverse::invert;
 pub(crate) use jacobi::symbol as jacobi_symbol;

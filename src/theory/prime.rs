@@ -6,6 +6,7 @@ use crate::modular::{self, Exponent, GROUP, Montgomery};
 use crate::slice::{self, random, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 use crate::{Error, FZ};
+use core::ops::Range;
 use rand_core::CryptoRng;
 use subtle::Choice;
 
@@ -48,7 +49,20 @@ impl<const N: usize> FZ<N> {
             "the number is longer than announced; announce more bits, or use `is_prime`"
         );
         let n = bits.div_ceil(WORD_BITS).clamp(1, N);
-        is_prime(&self.0[..n], ROUNDS, usize::MAX, &mut rng).into()
+        is_prime(&self.0[..n], 0..ROUNDS, usize::MAX, &mut rng).into()
+    }
+
+    /// [`is_prime`](Self::is_prime) for a **public** number, at the cost of its own length. It stops at the
+    /// first proof that the number is composite: usually a small factor, or else one exponentiation.
+    /// A prime usually takes about 65 exponentiations.
+    ///
+    /// ```
+    /// use ffa::FZ4096;
+    /// assert!(FZ4096::from(65_537).is_prime_vartime(&mut rand::rng()));
+    /// assert!(!FZ4096::MAX.is_prime_vartime(&mut rand::rng()));
+    /// ```
+    pub fn is_prime_vartime<R: CryptoRng + ?Sized>(&self, mut rng: &mut R) -> bool {
+        is_public_prime(&self.0[..(self.bit_len() as usize).div_ceil(WORD_BITS).max(1)], &mut rng)
     }
 
     /// A uniformly random prime of exactly `bits` bits.
@@ -69,7 +83,7 @@ impl<const N: usize> FZ<N> {
         mut rng: &mut R,
     ) -> Result<Self, Error> {
         let mut p = Self::ZERO;
-        search(Self::words_for(&mut p, bits, 2)?, bits, 1, &mut rng, |_| true)?;
+        search(p.words_for(bits, 2)?, bits, 1, &mut rng, |_| true)?;
         Ok(p)
     }
 
@@ -86,7 +100,7 @@ impl<const N: usize> FZ<N> {
         mut rng: &mut R,
     ) -> Result<Self, Error> {
         let mut p = Self::ZERO;
-        search(Self::words_for(&mut p, bits, 2)?, bits, 2, &mut rng, |_| true)?;
+        search(p.words_for(bits, 2)?, bits, 2, &mut rng, |_| true)?;
         Ok(p)
     }
 
@@ -106,7 +120,7 @@ impl<const N: usize> FZ<N> {
         mut rng: &mut R,
     ) -> Result<Self, Error> {
         let mut result = Self::ZERO;
-        let p = Self::words_for(&mut result, bits, 3)?;
+        let p = result.words_for(bits, 3)?;
         // Each group throws out twice as many candidates here, so twice as many pay.
         let groups = sieve::groups(2 * p.len(), bits - 2);
         scratch::with([p.len(), groups], |[q, offsets]| {
@@ -131,20 +145,11 @@ impl<const N: usize> FZ<N> {
                     // proves p prime if 3 does not divide it. The sieve saw to that from 6 bits up,
                     // and no composite below 341 passes.
                     (bits == 3 || pass_fermat(q, q.len())[0])
-                        && word::reveal(is_prime(q, ROUNDS, RANDOM_TWOS, rng))
+                        && word::reveal(is_prime(q, 0..ROUNDS, RANDOM_TWOS, rng))
                 },
             )
         })?;
         Ok(result)
-    }
-
-    fn words_for(x: &mut Self, bits: usize, min: usize) -> Result<&mut [Word], Error> {
-        let max = N * WORD_BITS;
-        if (min..=max).contains(&bits) {
-            Ok(&mut x.0[..bits.div_ceil(WORD_BITS)])
-        } else {
-            Err(Error::BadSize { bits, min, max })
-        }
     }
 }
 
@@ -170,7 +175,7 @@ pub(crate) fn search(
     };
     // About one in 0.35·bits of the odd numbers is prime.
     draw_until(p, bits, 64 * bits as u64, rng, &mut sift, &mut |p, rng| {
-        suits(p) && word::reveal(is_prime(p, rounds, RANDOM_TWOS, rng))
+        suits(p) && word::reveal(is_prime(p, 0..rounds, RANDOM_TWOS, rng))
     })
 }
 
@@ -232,10 +237,24 @@ fn pass_fermat(candidates: &[Word], n: usize) -> [bool; GROUP] {
     })
 }
 
+/// Whether a public `n`, with no spare word, is prime. The cheapest tests come first.
+fn is_public_prime(n: &[Word], rng: &mut dyn CryptoRng) -> bool {
+    if n[0] & 1 == 0 || n == [1] {
+        return n == [2];
+    }
+    let groups = sieve::groups(n.len(), slice::bit_len(n) as usize - 1);
+    // The factors of two in n − 1.
+    let twos = (1..).take_while(|&at| slice::word_at(n, at) & 1 == 0).count() + 1;
+    let passes = |first: usize| word::reveal(is_prime(n, first..first + GROUP, twos, rng));
+    !sieve::rejects(n, groups, None)
+        && pass_fermat(n, n.len())[0]
+        && (0..ROUNDS).step_by(GROUP).all(passes)
+}
+
 /// Miller–Rabin with bases uniform in 2..=n − 2. Each is offset by its round's number, so that a
-/// stuck generator still gives distinct ones. `rounds` is a multiple of [`GROUP`]. A prime is sure to
-/// pass unless n − 1 has more than `twos` factors of two; a composite gains nothing by that.
-fn is_prime(n: &[Word], rounds: usize, twos: usize, rng: &mut dyn CryptoRng) -> Bit {
+/// stuck generator still gives distinct ones. The number of `rounds` is a multiple of [`GROUP`]. A prime is
+/// sure to pass unless n − 1 has more than `twos` factors of two; a composite gains nothing by that.
+fn is_prime(n: &[Word], rounds: Range<usize>, twos: usize, rng: &mut dyn CryptoRng) -> Bit {
     let len = n.len();
     scratch::with(
         [len, len, len, Montgomery::constants_len(len), GROUP * len],
@@ -249,7 +268,7 @@ fn is_prime(n: &[Word], rounds: usize, twos: usize, rng: &mut dyn CryptoRng) -> 
             let mut passed = Bit::low(n[0]) & !slice::is_one(n);
             span[0] = 2;
             slice::sub_from(span, minus_one, Bit::ZERO);
-            for first in (0..rounds).step_by(GROUP) {
+            for first in rounds.step_by(GROUP) {
                 for (base, round) in bases.chunks_mut(len).zip(first..) {
                     let Ok(()) = random::fill_below(base, span, round as Word, rng);
                     slice::add_word(base, 2);

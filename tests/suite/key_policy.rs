@@ -102,6 +102,19 @@ fn a_short_key_loads_exports_and_decrypts_and_does_the_rest_only_with_wider_limi
 }
 
 #[test]
+fn a_pss_encoding_passes_the_gate_that_verifying_does() {
+    let encodes = |key: &Private, salt_len: usize| {
+        let (public, scheme) = (key.public_key(), Pss::<Sha256, Sha384>::new_with_salt(salt_len));
+        public.pss_encode_into(&mut rng(1), scheme, &[0; 32], &mut [0; 256]).map(drop)
+    };
+    let (short, restricted) = (read(data!("rsa512")).unwrap(), read(data!("pss")).unwrap());
+    assert_eq!(encodes(&short, 8), Err(KeyError::BelowLimit { bits: 512, min: 2048 }.into()));
+    let refused = Err(KeyError::Restricted(restricted.public_key().restriction().unwrap()).into());
+    assert_eq!([23, 24].map(|len| encodes(&restricted, len)), [refused, Ok(())]);
+    assert_eq!([encodes(&freed(&short), 8), encodes(&freed(&restricted), 23)], [Ok(()); 2]);
+}
+
+#[test]
 fn a_long_exponent_is_refused_before_any_power() {
     let key =
         |e_bits| PublicKey::<256>::from_components(&fz(&ones(16_384)), &fz(&ones(e_bits))).unwrap();

@@ -8,7 +8,9 @@ mod operands;
 mod arithmetic;
 #[cfg(feature = "padding")]
 mod blinding;
+mod byte_strings;
 mod conversions;
+mod crt;
 mod declared;
 mod elements;
 mod field;
@@ -28,6 +30,7 @@ mod key_samples;
 mod key_traits;
 #[cfg(all(feature = "jwk", feature = "ssh", feature = "encrypted"))]
 mod key_writing;
+mod mixed_widths;
 mod mod_exp;
 mod powers;
 #[cfg(feature = "rand")]

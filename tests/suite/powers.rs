@@ -100,6 +100,9 @@ fn an_exponent_longer_than_announced_fails() {
         &|e, bits| m.residue(&three).pow_bits(e, bits).value(),
         &|e, bits| Fp::from(3).pow_bits(e, bits).value(),
         &|e, bits| m.pow_product(&[(&three, &FZ::ZERO, 0), (&three, e, bits)]),
+        &|e, bits| m.pow_product_signed(&[(&three, &Signed::from(*e), bits)]).unwrap(),
+        #[cfg(feature = "alloc")]
+        &|e, bits| ffa::FixedBase::new(m, &three, bits).pow_signed(&Signed::from(*e)).unwrap(),
         #[cfg(feature = "alloc")]
         &|e, bits| ffa::FixedBase::new(m, &three, bits).pow(e),
     ];

@@ -1,7 +1,7 @@
 use crate::common::{Replay, big, fz, rng};
 use crate::operands::ones;
 use ffa::rsa::{KeyError, PrivateKey};
-use ffa::{Backend, Error, FZ, FZ64, FZ256};
+use ffa::{Backend, Error, FZ, FZ64, FZ256, Signed};
 use num_bigint::BigUint;
 use num_integer::Integer;
 use std::collections::BTreeSet;
@@ -94,6 +94,65 @@ fn hard_composites_are_refused_even_with_a_stuck_generator() {
     for n in (0..40).chain([561, 65_537]) {
         assert_eq!(bool::from(FZ64::from(n).is_prime(&mut Replay(vec![0]))), is_prime(n), "{n}");
     }
+}
+
+#[test]
+fn a_public_number_gets_the_same_verdict_at_any_width() {
+    for n in (0..1500).chain(38_880..38_930) {
+        assert_eq!(FZ256::from(n).is_prime_vartime(&mut rng(n)), is_prime(n), "{n}");
+    }
+    // The last is a Fermat number. Like the Mersenne number before it, it passes Fermat's test to base 2.
+    for n in hard_composites().into_iter().chain([ones(67), ones(128) + 2u8]) {
+        assert!(!fz::<4>(&n).is_prime_vartime(&mut rng(7)), "{n}");
+        assert!(!fz::<4>(&n).is_prime_vartime(&mut Replay(vec![0])), "{n}");
+    }
+    for p in [ones(61), ones(521), ones(224) - ones(96), (BigUint::from(3u8) << 189) + 1u8] {
+        assert!(fz::<64>(&(p | ones(1))).is_prime_vartime(&mut rng(1)));
+    }
+}
+
+#[test]
+fn a_public_composite_stops_the_test_at_its_first_witnesses() {
+    use ffa::rand_core::Rng;
+    let bases_drawn = |n: BigUint| {
+        let (mut used, mut fresh) = (rng(1), rng(1));
+        fz::<2>(&n).is_prime_vartime(&mut used);
+        // A base of two words is reduced from four.
+        let next = used.next_u64();
+        (0..).take_while(|_| fresh.next_u64() != next).count() / 4
+    };
+    assert_eq!([ones(66), ones(61) * ones(31), ones(67), ones(89)].map(bases_drawn), [0, 0, 8, 64]);
+}
+
+#[test]
+fn random_bits_and_signed_values_reach_both_ends_and_go_no_further() {
+    let rng = &mut rng(1);
+    for bits in [0, 1, 63, 64, 65, 256] {
+        let all = (0..40).fold(FZ::ZERO, |all, _| all | FZ256::random_bits(bits, rng).unwrap());
+        assert_eq!(big(&all), ones(bits));
+    }
+    assert_eq!(FZ256::random_bits(257, rng), Err(Error::BadSize { bits: 257, min: 0, max: 256 }));
+
+    for bound in [0, 1, 3] {
+        let draws: Vec<_> =
+            (0..700).map(|_| Signed::random_within(&FZ64::from(bound as u64), rng)).collect();
+        let count = |x: i64| draws.iter().filter(|&&draw| draw == x.into()).count();
+        let (counts, mean): (Vec<usize>, _) =
+            ((-bound..=bound).map(count).collect(), 700 / (2 * bound as usize + 1));
+        assert!(
+            counts.iter().sum::<usize>() == 700 && counts.iter().all(|n| n.abs_diff(mean) < 40),
+            "{counts:?}"
+        );
+    }
+    // The widest range has twice as many values as the type of its bound.
+    let draw = |x: BigUint| {
+        Signed::random_within(&FZ64::MAX, &mut Replay(fz::<4>(&x).to_le_bytes().to_vec()))
+    };
+    let max = Signed::from(FZ64::MAX);
+    assert_eq!(
+        [ones(0), ones(64), ones(64) * 2u8, ones(65)].map(draw),
+        [-max, Signed::ZERO, max, -max]
+    );
 }
 
 #[test]

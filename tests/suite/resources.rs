@@ -64,6 +64,11 @@ fn the_widest_operations_fit_a_default_thread_with_no_heap() {
     let stack = (2 << 20) - (400 << 10);
     let (m, two) = (FZ::<1024>::MAX, FZ::from(2));
     within(stack, move || assert_eq!(two.mod_exp(&FZ64::from(65_537), &m).unwrap(), two));
+    within(stack, || {
+        let mut out = [0; 8192];
+        ffa::mod_exp(&[2], &[1, 0, 1], &[0xff; 8192], &mut out).unwrap();
+        assert_eq!(FZ::from_be_slice(&out), Ok(FZ64::from(2)));
+    });
     within(stack, move || assert_eq!(Modulus::new(&m).unwrap().mul(&(m >> 1), &two), m - FZ::ONE));
     within(stack, move || assert_eq!(two.mod_inverse(&m).unwrap(), !(m >> 1)));
 }

@@ -250,3 +250,34 @@ fn public_keys_compare_hash_and_print_by_n_and_e() {
     assert_eq!([&a.clone(), &b, &c].map(|key| hash(key) == hash(&a)), [true, false, false]);
     assert_eq!(format!("{a:?}"), format!("PublicKey {{ n: {n:#x}, e: 0x3 }}"));
 }
+
+#[test]
+fn raw_operations_on_bytes_match_the_oracle_and_refuse_other_lengths() {
+    let key = check_primes::<16>(&prime(260, 1), &prime(257, 2), &65_537u32.into(), 4);
+    let (public, len, parts) = (key.public_key(), key.size(), key.components().unwrap());
+    let block = |x: &FZ<16>| x.to_be_bytes()[128 - len..].to_vec();
+    type Raw<'a> = &'a dyn for<'o> Fn(&[u8], &'o mut [u8]) -> Result<&'o [u8], Error>;
+    let operations: &[(Raw<'_>, FZ<16>)] = &[
+        (&|x, out| public.apply_into(x, out), parts.e),
+        (&|x, out| key.apply_into(x, out), parts.d),
+        #[cfg(feature = "rand")]
+        (&|x, out| key.apply_blinded_into(&mut crate::common::rng(1), x, out), parts.d),
+    ];
+    for (operation, e) in operations {
+        let mut out = vec![7; len + 1];
+        for x in [FZ::ZERO, FZ::from(2), parts.p, parts.n - FZ::ONE, fz(&runs(500, 52, 1))] {
+            let power = fz(&big(&x).modpow(&big(e), &big(&parts.n)));
+            assert_eq!(operation(&block(&x), &mut out).unwrap(), block(&power));
+            assert_eq!(public.odd_modulus().pow_vartime(&x, e), power);
+        }
+        for given in [0, len - 1, len + 1] {
+            let wrong = Error::WrongLength { len: given, expected: len };
+            assert_eq!(operation(&vec![0; given], &mut out), Err(wrong));
+        }
+        let short = Error::BufferTooShort { len: len - 1, needed: len };
+        assert_eq!(operation(&block(&FZ::ONE), &mut out[2..]), Err(short));
+        assert_eq!(operation(&block(&parts.n), &mut out), Err(Error::InputTooLarge));
+        assert_eq!(out, [vec![0; len], vec![7]].concat());
+    }
+    assert_eq!(public.odd_modulus().announced_bits(), 576);
+}

@@ -325,3 +325,27 @@ fn a_buffer_gets_the_result_at_its_start_and_is_untouched_past_the_keys_length()
     assert_eq!(key.decrypt_blinded_into(&mut rng(1), oaep.clone(), &sealed, short), error);
     assert_eq!(public.encrypt_into(&mut rng(1), oaep, b"", short), error);
 }
+
+#[test]
+fn the_raw_root_of_a_pss_encoding_is_the_signature() {
+    let (digest, scheme) = (Sha256::digest(b"text"), || Pss::<Sha256, Sha224>::new_with_salt(20));
+    for key in [519, 520, 521].map(key) {
+        let (public, [mut first, mut second]) = (key.public_key(), [[7; 70]; 2]);
+        let encoding = public.pss_encode_into(&mut rng(1), scheme(), &digest, &mut first).unwrap();
+        let signature = key.sign_with_rng(&mut rng(1), scheme(), &digest).unwrap();
+        assert_eq!(key.apply_into(encoding, &mut second).unwrap(), signature);
+        let refusal = public.pss_encode_into(&mut rng(1), scheme(), b"text", &mut first);
+        assert_eq!(refusal, Err(Error::DigestLength { len: 4, expected: 32 }));
+    }
+}
+
+#[test]
+fn mgf1_is_the_digests_of_the_seed_and_a_counter() {
+    let digest = |counter: u32| Sha224::digest([&b"seed"[..], &counter.to_be_bytes()].concat());
+    let expected: Vec<u8> = (0..258).flat_map(digest).collect();
+    for len in [0, 1, 28, 29, expected.len()] {
+        let mut mask = vec![0xff; len];
+        ffa::rsa::mgf1::<Sha224>(b"seed", &mut mask);
+        assert_eq!(mask, expected[..len]);
+    }
+}

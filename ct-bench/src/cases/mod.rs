@@ -9,6 +9,7 @@ mod files;
 mod integers;
 mod keys;
 mod modular;
+mod protocols;
 mod rsa;
 mod schemes;
 mod slices;
@@ -30,6 +31,7 @@ pub fn ffa_cases() -> Vec<Case> {
         .into_iter()
         .flat_map(|cases| cases())
         .chain(slices::cases())
+        .chain(protocols::cases())
         .map(adopted)
         .collect()
 }

@@ -2,7 +2,7 @@
 
 use crate::{Stop, about, arguments::Modexp, input};
 use ffa::zeroize::Zeroizing;
-use ffa::{CtOption, Error, FZ, FZ65536};
+use ffa::{Error, FZ65536};
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -10,34 +10,25 @@ pub fn run(arguments: &Modexp) -> Result<(), Stop> {
     let x = number("the base", &arguments.base)?;
     let e = number("the exponent", &arguments.exponent)?;
     let m = number("the modulus", &arguments.modulus)?;
-    // The running time reveals these widths, and nothing else about the operands.
-    let words = |x: &FZ65536| x.bit_len().div_ceil(64).next_power_of_two();
-    let power = with_width!(words(&x).max(words(&m)), N => with_width!(words(&e), E => power::<N, E>(&x, &e, &m)));
-    let power = power.ok_or_else(|| about("the modulus")("division by zero"))?;
+    let [x, e, m] = [&x, &e, &m].map(|number| bytes(number));
+    let mut power = Zeroizing::new(vec![0; m.len()]);
+    ffa::mod_exp(&x, &e, &m, &mut power).map_err(|error| match error {
+        Error::ZeroModulus => about("the modulus")("division by zero"),
+        _ => about("the modulus")(error),
+    })?;
+    let power = Zeroizing::new(FZ65536::from_be_slice(&power).map_err(about("the power"))?);
     if arguments.hex {
         writeln!(io::stdout(), "{:x}", power.trimmed_vartime())?;
     } else {
-        writeln!(io::stdout(), "{}", **power)?;
+        writeln!(io::stdout(), "{}", *power)?;
     }
     Ok(())
 }
 
-/// It is compiled for every pair of widths, so all else is kept out of it.
-#[inline(never)]
-fn power<const N: usize, const E: usize>(x: &FZ65536, e: &FZ65536, m: &FZ65536) -> Option<Power> {
-    widened(narrowed::<N>(x).mod_exp(&narrowed::<E>(e), &narrowed(m)))
-}
-
-type Power = Box<Zeroizing<FZ65536>>;
-
-#[inline(never)]
-fn narrowed<const N: usize>(x: &FZ65536) -> Zeroizing<FZ<N>> {
-    Zeroizing::new(x.wrapping_resize())
-}
-
-#[inline(never)]
-fn widened<const N: usize>(power: CtOption<FZ<N>>) -> Option<Power> {
-    Some(Box::new(Zeroizing::new(power.into_option()?.wrapping_resize())))
+/// `x` in whole words of big-endian bytes. The running time reveals how many, and nothing else about it.
+fn bytes(x: &FZ65536) -> Zeroizing<Vec<u8>> {
+    let all = Zeroizing::new(x.to_be_bytes());
+    Zeroizing::new(all[all.len() - 8 * x.bit_len().div_ceil(64) as usize..].to_vec())
 }
 
 /// A number from its argument, or from the file that the argument names after `@`.

@@ -1,16 +1,13 @@
-//! The private operation, by the Chinese remainder theorem:
-//!
-//! ```text
-//! y_p = x^dp mod p,   y_q = x^dq mod q,   y = y_q + q·((y_p − y_q)/q mod p)
-//! ```
+//! The private operation. Its result y is x^dp modulo p and x^dq modulo q, and `modular/coprime.rs` computes
+//! and joins those halves.
 //!
 //! A fault in one half would give away a prime as gcd(y^e − x, n), so y is checked first.
 
 use super::load::NOT_PRIME;
-use super::{Crt, Private, Public, require};
+use super::{CrtParts, Private, Public, require};
 use crate::Error;
-use crate::modular::{self, Exponent, Montgomery};
-use crate::slice::{self, nth, scratch};
+use crate::modular::{Coprime, Exponent, Montgomery};
+use crate::slice::{self, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 impl Public<'_> {
@@ -49,7 +46,7 @@ impl Private<'_> {
             let in_range = ys.chunks(n.m.len()).fold(Bit::ONE, |all, y| all & slice::less(y, n.m));
             if !word::reveal(in_range & slice::equal(undone, xs)) {
                 // A key from a file may not have been tried yet.
-                require(self.crt.map_or(Bit::ONE, Crt::pass_for_primes), NOT_PRIME)?;
+                require(self.crt.map_or(Bit::ONE, CrtParts::pass_for_primes), NOT_PRIME)?;
                 return Err(Error::Fault);
             }
             xs.copy_from_slice(ys);
@@ -58,7 +55,7 @@ impl Private<'_> {
     }
 }
 
-impl Crt<'_> {
+impl CrtParts<'_> {
     /// Raises each number of `n` words in `xs` to the power that its two exponents stand for. Number i has
     /// `exponents(0, i)` modulo p, and `exponents(1, i)` modulo q.
     pub(super) fn raise<'e>(
@@ -67,39 +64,9 @@ impl Crt<'_> {
         n: usize,
         exponents: &dyn Fn(usize, usize) -> &'e [Word],
     ) {
-        let ([p, q], count) = (self.primes, xs.len() / n);
-        let (p_len, q_len) = (p.m.len(), q.m.len());
-        let parameters = |half: usize, i: usize| {
+        Coprime { moduli: self.primes, q_inv: self.q_inv }.pow_each(xs, n, &|half, i| {
             let exponent: &[Word] = exponents(half, i);
-            (self.primes[half], Exponent::secret(exponent, exponent.len() * WORD_BITS))
-        };
-        scratch::with([count * (p_len + q_len), p_len, p_len + q_len], |[halves, t, y]| {
-            let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
-            for i in 0..count {
-                p.shorten(nth(y_ps, i, p_len), nth(xs, i, n));
-                q.shorten(nth(y_qs, i, q_len), nth(xs, i, n));
-            }
-            if p_len == q_len {
-                modular::pow_all(halves, p_len, &|i| match i.checked_sub(count) {
-                    None => parameters(0, i),
-                    Some(i) => parameters(1, i),
-                });
-            } else {
-                modular::pow_all(y_ps, p_len, &|i| parameters(0, i));
-                modular::pow_all(y_qs, q_len, &|i| parameters(1, i));
-            }
-            let (y_ps, y_qs) = halves.split_at_mut(count * p_len);
-            for i in 0..count {
-                let (y_p, y_q) = (nth(y_ps, i, p_len), nth(y_qs, i, q_len));
-                // Each product with q⁻¹ also reduces.
-                p.shorten(t, y_q);
-                p.mul(t, self.q_inv);
-                p.mul(y_p, self.q_inv);
-                slice::sub_mod(y_p, t, p.m);
-                slice::assign(y, y_q);
-                slice::add_rows(y, q.m, y_p);
-                nth(xs, i, n).copy_from_slice(&y[..n]);
-            }
+            Exponent::secret(exponent, exponent.len() * WORD_BITS)
         });
     }
 }

@@ -17,7 +17,7 @@
 
 use super::load::trimmed;
 use super::random::{Generator, Random};
-use super::{Crt, Private, PrivateKey};
+use super::{CrtParts, Private, PrivateKey};
 use crate::modular::{self, Exponent, GROUP, Montgomery};
 use crate::slice::{self, nth, random, scratch};
 use crate::word::{Bit, WORD_BITS, Word};
@@ -60,6 +60,21 @@ impl<const N: usize> PrivateKey<N> {
         let mut y: [FZ<N>; 1] = [FZ::ZERO];
         self.apply_batch_blinded(rng, core::slice::from_ref(x), &mut y)?;
         Ok(y[0])
+    }
+
+    /// [`apply_into`](Self::apply_into), blinded. What is public is the same.
+    ///
+    /// # Errors
+    /// [`Error::BadGenerator`] if `rng` fails, or those of [`apply_into`](Self::apply_into).
+    pub fn apply_blinded_into<'a, R: TryCryptoRng + ?Sized>(
+        &self,
+        rng: &mut R,
+        input: &[u8],
+        out: &'a mut [u8],
+    ) -> Result<&'a [u8], Error> {
+        self.view().public.transform_into(input, out, &mut |x: &mut [Word]| {
+            self.view().raise_blinded(x, Blinded::ByGenerator, &mut Generator(rng))
+        })
     }
 
     /// [`apply_batch`](Self::apply_batch), blinded. Each input has its own random base and exponent.
@@ -140,7 +155,7 @@ impl Private<'_> {
         rng: &mut Random<'_>,
     ) -> Result<(), Error> {
         random::fill(r, r.len() * WORD_BITS, rng)?;
-        let are_long = |crt: Crt<'_>| crt.primes.iter().all(|p| p.m.len() >= LONG_PRIME_WORDS);
+        let are_long = |crt: CrtParts<'_>| crt.primes.iter().all(|p| p.m.len() >= LONG_PRIME_WORDS);
         if blinded == Blinded::ByHash && self.crt.is_some_and(are_long) {
             return Ok(());
         }
@@ -171,7 +186,7 @@ impl Private<'_> {
         let k = |half: usize, i: usize| ks.get(i).map(|pair: &[Word; 2]| pair[half]);
         // The words in an exponent: those of d, or if a multiple of a number of m words is added, m + 1.
         let room = |d: &[Word], m: usize| if ks.is_empty() { d.len() } else { m + 1 };
-        let Some(crt @ Crt { primes: [p, q], exponents: [dp, dq], .. }) = self.crt else {
+        let Some(crt @ CrtParts { primes: [p, q], exponents: [dp, dq], .. }) = self.crt else {
             let e: &[Word] = trimmed(self.public.e);
             let each: usize = room(self.d, len + e.len());
             return scratch::with([len + e.len(), count * each], |[product, all]| {
@@ -255,7 +270,7 @@ mod tests {
         // The same holds for a number that is not prime. Modulo q, the result is that of q's half.
         let (crt, q, mut constants) = (key.crt.unwrap(), [Word::MAX, 9], [0; 5]);
         let primes = [crt.primes[0], Montgomery::prepare(&q, &mut constants)];
-        let crt = Crt { primes, exponents: [crt.exponents[0], &[7, 0]], ..crt };
+        let crt = CrtParts { primes, exponents: [crt.exponents[0], &[7, 0]], ..crt };
         let expected = ks.map(|k| five.modpow(&(k[1] * (big(&q) - 1u8) + 6u8), &big(&q)));
         assert_eq!(powers(Private { crt: Some(crt), ..key }).map(|y| y % big(&q)), expected);
     }

@@ -97,8 +97,5 @@ pub(in crate::rsa) enum Sign {
 /// `x` in as few big-endian bytes as hold it. Their number becomes public.
 #[cfg(feature = "alloc")]
 pub(in crate::rsa) fn to_bytes(x: &[Word], sign: Sign) -> alloc::vec::Vec<u8> {
-    let bits: u32 = slice::bit_len(x).wrapping_add((sign != Sign::Unsigned).into());
-    let mut bytes = alloc::vec![0; crate::word::reveal_size(bits.wrapping_add(7) >> 3)];
-    slice::to_be_bytes(&mut bytes, x);
-    bytes
+    slice::to_be_vec(x, slice::bit_len(x).wrapping_add((sign != Sign::Unsigned).into()))
 }

@@ -1,6 +1,6 @@
 //! The relations among a private key's parts: checking those that are given, and deriving the rest.
 
-use super::{Crt, Private, require};
+use super::{CrtParts, Private, require};
 use crate::Error;
 use crate::error::KeyError;
 use crate::modular::{Exponent, Montgomery};
@@ -128,7 +128,7 @@ pub(super) fn private_exponent(
 }
 
 /// Checks two primes, and any `given` dp, dq and q⁻¹, against `key`, but not that they are prime.
-/// Writes their [`Crt`] to `store`, and returns their announced lengths.
+/// Writes their [`CrtParts`] to `store`, and returns their announced lengths.
 pub(super) fn store_primes(
     mut store: &mut [Word],
     key: Private<'_>,
@@ -148,7 +148,7 @@ pub(super) fn store_primes(
     let lens =
         if p.len().abs_diff(q.len()) == 1 { [p.len().max(q.len()); 2] } else { [p.len(), q.len()] };
     let mut parts: [&mut [Word]; 7] = Default::default();
-    for (i, &len) in Crt::layout(lens).iter().enumerate() {
+    for (i, &len) in CrtParts::layout(lens).iter().enumerate() {
         (parts[i], store) = store.split_at_mut(len);
     }
     let [p, q, p_constants, q_constants, dp, dq, q_inv] = parts;
@@ -211,7 +211,7 @@ impl Private<'_> {
     }
 }
 
-impl Crt<'_> {
+impl CrtParts<'_> {
     /// Whether both primes pass Fermat's test to one base.
     pub(super) fn pass_for_primes(self) -> Bit {
         self.primes.iter().fold(Bit::ONE, |both, p| {

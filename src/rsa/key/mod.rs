@@ -4,6 +4,7 @@
 mod apply;
 #[cfg(feature = "rand")]
 mod blind;
+mod block;
 mod bytes;
 mod components;
 mod composite;
@@ -66,18 +67,19 @@ pub(super) struct Private<'a> {
     pub(super) public: Public<'a>,
     pub(super) d: &'a [Word],
     /// None for a key with more than two primes, which runs through d.
-    pub(super) crt: Option<Crt<'a>>,
+    pub(super) crt: Option<CrtParts<'a>>,
 }
 
+/// The parts of a key of two primes that let it run by the Chinese remainder theorem.
 #[derive(Clone, Copy)]
-pub(super) struct Crt<'a> {
+pub(super) struct CrtParts<'a> {
     pub(super) primes: [Montgomery<'a>; 2],
     pub(super) exponents: [&'a [Word]; 2],
     /// q⁻¹ mod p, in Montgomery form.
     pub(super) q_inv: &'a [Word],
 }
 
-impl<'a> Crt<'a> {
+impl<'a> CrtParts<'a> {
     /// The lengths of what is stored, in order, for primes of `p` and `q` words. With p + q at
     /// most N + 2, they come to at most 6N.
     fn layout([p, q]: [usize; 2]) -> [usize; 7] {

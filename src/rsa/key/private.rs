@@ -1,7 +1,7 @@
 //! The private key, and the ways to build one from its parts.
 
 use super::load::{self, Parts, Source};
-use super::{Components, Crt, Limits, Policy, Private, PublicKey, require};
+use super::{Components, CrtParts, Limits, Policy, Private, PublicKey, require};
 use crate::modular::GROUP;
 use crate::slice::{self, scratch};
 use crate::word::Word;
@@ -33,7 +33,7 @@ use zeroize::ZeroizeOnDrop;
 pub struct PrivateKey<const N: usize = 256> {
     public: PublicKey<N>,
     d: FZ<N>,
-    /// The [`Crt`] values, and the primes' announced lengths if there are just two.
+    /// The [`CrtParts`] values, and the primes' announced lengths if there are just two.
     store: [[Word; N]; 6],
     lens: Option<[usize; 2]>,
 }
@@ -143,7 +143,7 @@ impl<const N: usize> PrivateKey<N> {
     /// A copy of the key's parts, or none if it has more than two primes, which is public. They are plain
     /// numbers, so a key that is built from them has the default limits, and no restriction.
     pub fn components(&self) -> Option<Components<N>> {
-        let Crt { primes: [p, q], exponents: [dp, dq], q_inv } = self.view().crt?;
+        let CrtParts { primes: [p, q], exponents: [dp, dq], q_inv } = self.view().crt?;
         let (n, e, zero) = (*self.public.modulus(), *self.public.exponent(), FZ::ZERO);
         let mut parts =
             Components { n, e, d: self.d, p: zero, q: zero, dp: zero, dq: zero, q_inv: zero };
@@ -189,7 +189,7 @@ impl<const N: usize> PrivateKey<N> {
 
     pub(in crate::rsa) fn view(&self) -> Private<'_> {
         let public = self.public.view();
-        let crt = self.lens.map(|lens| Crt::stored_in(self.store.as_flattened(), lens));
+        let crt = self.lens.map(|lens| CrtParts::stored_in(self.store.as_flattened(), lens));
         Private { public, d: &self.d.0[..public.n.m.len()], crt }
     }
 
@@ -285,11 +285,19 @@ mod tests {
         // dp, dq and q⁻¹.
         for part in 4..7 {
             let mut key = sound.clone();
-            let at: usize = Crt::layout(key.lens.unwrap())[..part].iter().sum();
+            let at: usize = CrtParts::layout(key.lens.unwrap())[..part].iter().sum();
             key.store.as_flattened_mut()[at] ^= 4;
             assert_eq!(key.apply(&FZ::from(5)), Err(Error::Fault));
             #[cfg(feature = "rand")]
             assert_eq!(key.apply_blinded(&mut rand::rng(), &FZ::from(5)), Err(Error::Fault));
+            let (input, mut out) = (vec![5; key.size()], vec![7; key.size()]);
+            assert_eq!(key.apply_into(&input, &mut out), Err(Error::Fault));
+            #[cfg(feature = "rand")]
+            assert_eq!(
+                key.apply_blinded_into(&mut rand::rng(), &input, &mut out),
+                Err(Error::Fault)
+            );
+            assert!(out.iter().all(|&byte| byte == 0));
 
             // The first group is sound, since 1 is its own power; it is withdrawn all the same.
             let (mut inputs, mut outputs) = ([FZ::ONE; GROUP + 1], [FZ::MAX; GROUP + 1]);
@@ -303,7 +311,10 @@ mod tests {
     fn the_store_has_room_for_any_two_primes() {
         for n in (3..=10).map(|i| 1 << i) {
             let lens = (1..=n).flat_map(|p| [[p, n + 1 - p], [n / 2 + 1; 2]]);
-            assert!(lens.map(Crt::layout).all(|parts| parts.iter().sum::<usize>() <= 6 * n), "{n}");
+            assert!(
+                lens.map(CrtParts::layout).all(|parts| parts.iter().sum::<usize>() <= 6 * n),
+                "{n}"
+            );
         }
     }
 }

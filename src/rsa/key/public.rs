@@ -109,6 +109,20 @@ impl<const N: usize> PublicKey<N> {
         self.n.get()
     }
 
+    /// The modulus n, already prepared at the key's own length, for arithmetic of your own. It is public.
+    ///
+    /// ```
+    /// use ffa::{FZ16384, rsa::{Limits, RsaPublicKey}};
+    /// let key = RsaPublicKey::from_be_bytes(&[0xff; 256], &[3], Limits::default())?;
+    /// let (n, x) = (key.odd_modulus(), FZ16384::from(5));
+    /// assert_eq!(n.announced_bits(), 2048);
+    /// assert_eq!(n.pow_vartime(&x, key.exponent()), key.apply(&x)?);
+    /// # Ok::<(), ffa::Error>(())
+    /// ```
+    pub fn odd_modulus(&self) -> &OddModulus<N> {
+        &self.n
+    }
+
     /// The exponent e, which is public.
     pub fn exponent(&self) -> &FZ<N> {
         &self.e

@@ -4,7 +4,7 @@
 //! at least half of all bases that root is not ±1, and then gcd(root + 1, n) is a proper factor.
 
 use super::load::{store_primes, trial_number, trimmed};
-use super::{Crt, Private};
+use super::{CrtParts, Private};
 use crate::error::KeyError;
 use crate::slice::{self, div, scratch};
 use crate::theory;
@@ -30,7 +30,7 @@ impl Private<'_> {
             slice::swap_if(p, q, swap);
             // This fails if there are more than two primes.
             let lens = store_primes(store, self, [p, q], None).ok()?;
-            word::reveal(Crt::stored_in(store, lens).pass_for_primes()).then_some(lens)
+            word::reveal(CrtParts::stored_in(store, lens).pass_for_primes()).then_some(lens)
         }))
     }
 

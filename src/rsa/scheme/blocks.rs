@@ -8,7 +8,6 @@ use crate::Error;
 use crate::modular::GROUP;
 use crate::rsa::Purpose;
 use crate::rsa::key::{Blinded, Private, Public, Random};
-use crate::slice::{self, scratch};
 use crate::word::{self, Bit, Word};
 use zeroize::Zeroize;
 
@@ -31,6 +30,19 @@ pub(super) fn sign(
         .try_for_each(|group: &mut [u8]| private_operation(key, group, rng.as_deref_mut()))
 }
 
+/// Fills `block`, which starts as zeros, with the encoding that a signature on `digest` is made from. Whoever has
+/// only the public key will go on to verify that signature, so the key must allow that.
+pub(super) fn encode(
+    key: Public<'_>,
+    scheme: &dyn Signing,
+    digest: &[u8],
+    block: &mut [u8],
+    rng: &mut Random<'_>,
+) -> Result<(), Error> {
+    key.permit(Purpose::Verify, scheme)?;
+    with_hashes(|| scheme.encode(block, key.bits, digest, Some(rng)))
+}
+
 /// Fills `block`, which starts as zeros, with the ciphertext.
 pub(super) fn encrypt(
     key: Public<'_>,
@@ -41,7 +53,7 @@ pub(super) fn encrypt(
 ) -> Result<(), Error> {
     key.permit(Purpose::Encrypt, scheme)?;
     with_hashes(|| scheme.pad(block, message, rng))?;
-    transform(key, block, &mut |x: &mut [Word]| {
+    key.transform(block, &mut |x: &mut [Word]| {
         key.raise(x);
         Ok(())
     })
@@ -104,33 +116,6 @@ fn private_operation(
 ) -> Result<(), Error> {
     let blinded: Blinded = if rng.is_some() { Blinded::ByGenerator } else { Blinded::ByHash };
     with_stream(key, blocks, rng, |blocks: &mut [u8], stream: &mut Random<'_>| {
-        transform(key.public, blocks, &mut |xs: &mut [Word]| key.raise_blinded(xs, blinded, stream))
+        key.public.transform(blocks, &mut |xs: &mut [Word]| key.raise_blinded(xs, blinded, stream))
     })
-}
-
-/// Passes up to a group of blocks, which lie end to end, through a raw operation in place.
-fn transform(
-    key: Public<'_>,
-    blocks: &mut [u8],
-    operation: &mut dyn FnMut(&mut [Word]) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let (n, len): (usize, usize) = (key.n.m.len(), key.byte_len());
-    scratch::with([blocks.len() / len * n], |[xs]| {
-        for (x, block) in xs.chunks_mut(n).zip(blocks.chunks(len)) {
-            key.read_block(x, block)?;
-        }
-        operation(xs)?;
-        for (x, block) in xs.chunks(n).zip(blocks.chunks_mut(len)) {
-            slice::to_be_bytes(block, x);
-        }
-        Ok(())
-    })
-}
-
-impl Public<'_> {
-    /// Sets `x` to the number in `block`, which must be below n. That verdict is public.
-    pub(super) fn read_block(self, x: &mut [Word], block: &[u8]) -> Result<(), Error> {
-        slice::from_be_bytes(x, block);
-        if word::reveal(slice::less(x, self.n.m)) { Ok(()) } else { Err(Error::InputTooLarge) }
-    }
 }

@@ -1,11 +1,11 @@
 //! Signing, encrypting and decrypting into a caller's buffer, with no heap.
 
-use super::{PaddingScheme, SignatureScheme, blocks};
+use super::{PaddingScheme, Pss, SignatureScheme, blocks};
 use crate::Error;
-use crate::rsa::key::{Generator, Public};
+use crate::rsa::key::Generator;
 use crate::rsa::{PrivateKey, PublicKey};
+use digest::Digest;
 use rand_core::TryCryptoRng;
-use zeroize::Zeroize;
 
 impl<const N: usize> PrivateKey<N> {
     /// Writes the signature on a **digest** at the start of `out`, and returns it. The base is blinded. The
@@ -22,7 +22,7 @@ impl<const N: usize> PrivateKey<N> {
         digest: &[u8],
         out: &'a mut [u8],
     ) -> Result<&'a [u8], Error> {
-        in_block(self.view().public, out, &mut |block: &mut [u8]| {
+        self.view().public.in_block(out, &mut |block: &mut [u8]| {
             blocks::sign(self.view(), &scheme, &[digest], block, None).map(|()| block.len())
         })
     }
@@ -38,7 +38,7 @@ impl<const N: usize> PrivateKey<N> {
         digest: &[u8],
         out: &'a mut [u8],
     ) -> Result<&'a [u8], Error> {
-        in_block(self.view().public, out, &mut |block: &mut [u8]| {
+        self.view().public.in_block(out, &mut |block: &mut [u8]| {
             blocks::sign(self.view(), &scheme, &[digest], block, Some(&mut Generator(rng)))
                 .map(|()| block.len())
         })
@@ -60,7 +60,7 @@ impl<const N: usize> PrivateKey<N> {
         ciphertext: &[u8],
         out: &'a mut [u8],
     ) -> Result<&'a [u8], Error> {
-        in_block(self.view().public, out, &mut |block: &mut [u8]| {
+        self.view().public.in_block(out, &mut |block: &mut [u8]| {
             blocks::decrypt(self.view(), &scheme, ciphertext, block, None)
         })
     }
@@ -76,7 +76,7 @@ impl<const N: usize> PrivateKey<N> {
         ciphertext: &[u8],
         out: &'a mut [u8],
     ) -> Result<&'a [u8], Error> {
-        in_block(self.view().public, out, &mut |block: &mut [u8]| {
+        self.view().public.in_block(out, &mut |block: &mut [u8]| {
             blocks::decrypt(self.view(), &scheme, ciphertext, block, Some(&mut Generator(rng)))
         })
     }
@@ -97,23 +97,30 @@ impl<const N: usize> PublicKey<N> {
         message: &[u8],
         out: &'a mut [u8],
     ) -> Result<&'a [u8], Error> {
-        in_block(self.view(), out, &mut |block: &mut [u8]| {
+        self.view().in_block(out, &mut |block: &mut [u8]| {
             blocks::encrypt(self.view(), &scheme, message, block, &mut Generator(rng))
                 .map(|()| block.len())
         })
     }
-}
 
-/// Runs `work` on a block of zeros at the start of `out`, and returns as many bytes as it says. After an
-/// error the block may hold a message, so it is wiped.
-fn in_block<'a>(
-    key: Public<'_>,
-    out: &'a mut [u8],
-    work: &mut dyn FnMut(&mut [u8]) -> Result<usize, Error>,
-) -> Result<&'a [u8], Error> {
-    let (len, needed): (usize, usize) = (out.len(), key.byte_len());
-    let block: &mut [u8] = out.get_mut(..needed).ok_or(Error::BufferTooShort { len, needed })?;
-    block.fill(0);
-    let written: usize = work(block).inspect_err(|_| block.zeroize())?;
-    Ok(&block[..written])
+    /// Writes PSS's encoding of a **digest** at the start of `out`, in as many bytes as [the key has](Self::size),
+    /// and returns it. The raw private operation turns it into a signature, so a scheme such as blind
+    /// signatures can be built on it. Only the verdict is public.
+    ///
+    /// # Errors
+    /// [`Error::Key`] if the key's [limits](crate::rsa::Limits) or [restriction](Self::restriction) forbid
+    /// verifying by `scheme`; [`Error::BufferTooShort`], [`Error::DigestLength`], [`Error::KeyTooShort`] or
+    /// [`Error::BadGenerator`].
+    pub fn pss_encode_into<'a, R: TryCryptoRng + ?Sized, D: Digest, MGD: Digest>(
+        &self,
+        rng: &mut R,
+        scheme: Pss<D, MGD>,
+        digest: &[u8],
+        out: &'a mut [u8],
+    ) -> Result<&'a [u8], Error> {
+        self.view().in_block(out, &mut |block: &mut [u8]| {
+            blocks::encode(self.view(), &scheme, digest, block, &mut Generator(rng))
+                .map(|()| block.len())
+        })
+    }
 }

@@ -11,6 +11,19 @@ pub(super) fn with_hashes<R>(work: impl FnOnce() -> R) -> R {
     scratch::then_wipe_stack(HASH_STACK_WORDS, || crate::with_data_independent_timing(work))
 }
 
+/// Fills `mask` with RFC 8017's mask function MGF1 of `seed`, by the hash `D`. Only the lengths are public.
+///
+/// ```
+/// use ffa::rsa::sha2::{Digest, Sha256};
+/// let mut mask = [0; 40];
+/// ffa::rsa::mgf1::<Sha256>(b"seed", &mut mask);
+/// assert_eq!(mask[32..], Sha256::digest(b"seed\0\0\0\x01")[..8]);
+/// ```
+pub fn mgf1<D: Digest>(seed: &[u8], mask: &mut [u8]) {
+    mask.fill(0);
+    with_hashes(|| Hash::of::<D>().mask(mask, seed));
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Hash {
     pub(super) len: usize,

@@ -20,6 +20,7 @@ mod pss;
 mod shorthand;
 mod verify;
 
+pub use hash::mgf1;
 #[cfg(feature = "padding")]
 pub use keyed::{
     DecryptingKey, Decryptor, EncryptingKey, RandomizedDecryptor, RandomizedEncryptor, Signature,

@@ -3,7 +3,7 @@
 use crate::error::KeyError;
 use crate::rsa::file::numbers::PRIVATE_NUMBERS;
 use crate::rsa::file::text::Bytes;
-use crate::rsa::key::{Crt, Private, Sign, to_bytes};
+use crate::rsa::key::{CrtParts, Private, Sign, to_bytes};
 use crate::slice::scratch;
 use crate::word::Word;
 
@@ -12,7 +12,7 @@ pub(super) fn of_private_key(
     key: Private<'_>,
     sign: Sign,
 ) -> Result<[Bytes; PRIVATE_NUMBERS], KeyError> {
-    let Crt { primes: [p, q], exponents: [dp, dq], q_inv: form } =
+    let CrtParts { primes: [p, q], exponents: [dp, dq], q_inv: form } =
         key.crt.ok_or(KeyError::NotTwoPrimes)?;
     scratch::with([form.len()], |[q_inv]| {
         q_inv.copy_from_slice(form);
