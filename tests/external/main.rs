@@ -19,6 +19,7 @@ macro_rules! at_two_widths {
     };
 }
 
+mod blind_signatures;
 mod boringssl;
 mod certificates;
 mod key_forms;
@@ -98,6 +99,11 @@ fn main() {
             "openssl::in_python_reads_our_web_keys",
             rejection::python().is_some(),
             written_keys::python_reads_web_keys,
+        ),
+        trial(
+            "openssl::signs_and_verifies_blind_signatures",
+            openssl,
+            blind_signatures::openssl_signs_and_verifies_them,
         ),
         trial("openssl::accepts_our_keys", openssl, openssl::accepts_our_keys),
         trial("every_other_back_end_passes_too", vectors, || {
