@@ -59,7 +59,7 @@ impl<'a> Exponent<'a> {
     }
 
     /// The `width` bits from `at` up, which are at most 64.
-    pub(super) fn window(self, at: usize, width: usize) -> Word {
+    pub(super) fn window(&self, at: usize, width: usize) -> Word {
         let kept = width.min(self.bits.saturating_sub(at));
         self.number.word_at(at) & !Word::MAX.unbounded_shl(kept as u32)
     }
@@ -116,7 +116,7 @@ impl Windows {
     }
 
     /// The highest window that lies below bit `end`.
-    pub(super) fn below(self, e: Exponent<'_>, end: usize) -> Option<Window> {
+    pub(super) fn below(self, e: &Exponent<'_>, end: usize) -> Option<Window> {
         match self {
             Self::Fixed { width } => Some(Window { at: end.checked_sub(1)? / width * width, end }),
             Self::Sliding { width } => {
@@ -132,7 +132,7 @@ impl Windows {
     }
 
     /// The entry that a window picks.
-    pub(super) fn index(self, e: Exponent<'_>, Window { at, end }: Window) -> Word {
+    pub(super) fn index(self, e: &Exponent<'_>, Window { at, end }: Window) -> Word {
         match self {
             Self::Fixed { width } => e.window(at, width),
             Self::Sliding { .. } => e.window(at, end - at) >> 1,

@@ -28,13 +28,13 @@ impl<'a> Term<'a> {
         Self { table: &[], windows: Windows::Fixed { width: 1 }, exponents: &[], next: None };
 
     pub(super) fn new(table: &'a [Word], windows: Windows, exponents: &'a [Exponent<'a>]) -> Self {
-        Self { table, windows, exponents, next: windows.below(exponents[0], exponents[0].bits) }
+        Self { table, windows, exponents, next: windows.below(&exponents[0], exponents[0].bits) }
     }
 
     /// Copies out the entry for `window`, and moves on to the one below.
     fn fetch(&mut self, ring: &dyn Ring, out: &mut [Word], window: Window) {
         let mut indices = [0; MAX_WAYS];
-        for (index, &e) in indices.iter_mut().zip(self.exponents) {
+        for (index, e) in indices.iter_mut().zip(self.exponents) {
             *index = self.windows.index(e, window);
         }
         if self.exponents[0].public {
@@ -42,7 +42,7 @@ impl<'a> Term<'a> {
         } else {
             ring.look_up(out, self.table, &indices[..self.exponents.len()]);
         }
-        self.next = self.windows.below(self.exponents[0], window.at);
+        self.next = self.windows.below(&self.exponents[0], window.at);
     }
 }
 

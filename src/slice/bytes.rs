@@ -56,7 +56,7 @@ pub(crate) enum Number<'a> {
 
 impl Number<'_> {
     /// The 64 bits from bit `at` up, with zeros past the end.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn word_at(self, at: usize) -> Word {
         match self {
             Self::Words(words) => super::word_at(words, at),
@@ -65,6 +65,8 @@ impl Number<'_> {
     }
 }
 
+/// It is kept out of line and out of the way, so that a power with an exponent in words pays nothing for it.
+#[cold]
 #[inline(never)]
 fn be_word_at(bytes: &[u8], at: usize) -> Word {
     // Unless `at` is a multiple of 8, the bits lie in nine bytes.
