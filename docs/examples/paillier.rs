@@ -35,8 +35,8 @@ impl PublicKey {
     pub fn encrypt(&self, m: &Message, rng: &mut impl CryptoRng) -> FZ8192 {
         let (n, ring) = (self.n.get(), &self.n_squared);
         let r = ring.residue_wide(&Residue::random(&self.n, rng).value());
-        let plain =
-            ring.residue(&FZ::ONE) + ring.residue_signed(&m.wide_mul::<64, 128>(&Signed::from(*n)));
+        let m_times_n: Signed<128> = m.wide_mul(&Signed::from(*n));
+        let plain = ring.residue(&FZ::ONE) + ring.residue_signed(&m_times_n);
         (plain * r.pow_vartime(n)).value()
     }
 

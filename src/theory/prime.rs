@@ -52,9 +52,9 @@ impl<const N: usize> FZ<N> {
         is_prime(&self.0[..n], 0..ROUNDS, usize::MAX, &mut rng).into()
     }
 
-    /// [`is_prime`](Self::is_prime) for a **public** number, at the cost of its own length. It stops at the
-    /// first proof that the number is composite: usually a small factor, or else one exponentiation.
-    /// A prime usually takes about 65 exponentiations.
+    /// [`is_prime`](Self::is_prime) for a **public** number, at the cost of its own length. It stops as soon
+    /// as it finds the number composite. It looks for small factors, then runs Fermat's test to base 2, and
+    /// then the 64 rounds, eight at a time. So most composites take one exponentiation or none, and a prime about 65.
     ///
     /// ```
     /// use ffa::FZ4096;
