@@ -43,3 +43,19 @@ pub fn subtract_multiple(x: &mut [Word], m: &[Word], shift: usize, multiple: &mu
     slice::shl(multiple, m, shift);
     slice::reduce_once(x, Bit::ZERO, multiple);
 }
+
+/// x = x/δ mod m, for δ = 2^bits < β, by one of Montgomery's steps. If x was at most m, it still is. The scratch
+/// `longer` is at least a word longer than `m`.
+#[inline(never)]
+pub(crate) fn divide_by_base(
+    x: &mut [Word],
+    m: &[Word],
+    k: Word,
+    bits: usize,
+    longer: &mut [Word],
+) {
+    let (n, q): (usize, Word) = (m.len(), x[0].wrapping_mul(k) & ((1 << bits) - 1));
+    longer[..n].copy_from_slice(x);
+    longer[n] = slice::add_mul_word(&mut longer[..n], m, q);
+    slice::shr(x, &longer[..=n], bits);
+}

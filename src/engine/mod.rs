@@ -31,6 +31,7 @@ mod without_scratch;
 
 pub(crate) use crate::kernels::MAX_WAYS;
 pub use guarded::with_data_independent_timing;
+pub use montgomery::montgomery_product_on_words;
 pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
 pub(crate) use montgomery_ring::MontgomeryRing;
 pub(crate) use plan::{Job, MOST_IN_FIELD, usual_r_bits};

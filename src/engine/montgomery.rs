@@ -14,8 +14,14 @@ use crate::word::Word;
 #[inline(never)]
 pub(crate) fn montgomery_product(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) {
     if !went_wide(x, y, m, k) {
-        scratch::with([2 * m.len()], |[t]| on_words(x, y, m, k, t));
+        montgomery_product_on_words(x, y, m, k);
     }
+}
+
+/// The same, but never on lanes. A modulus's constants use this, since it is proved as compiled on every back end.
+#[inline(never)]
+pub fn montgomery_product_on_words(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) {
+    scratch::with([2 * m.len()], |[t]| on_words(x, y, m, k, t));
 }
 
 /// The Montgomery product of the low n words of numbers that are `WIDTH` words wide. It borrows no

@@ -107,13 +107,9 @@ impl MontgomeryRing<'_> {
         set_rr(number, layout.r_bits());
         digits::load(layout, self.rr, way, number);
         if HAS_LANES && layout.inverse_digits > 0 {
-            // Each of Montgomery's steps divides by δ, and keeps the number at most m.
             slice::assign(number, &[1]);
             for _ in 0..layout.inverse_digits {
-                let (n, q) = (m.len(), number[0].wrapping_mul(k) & ((1 << layout.digit_bits) - 1));
-                longer[..n].copy_from_slice(number);
-                longer[n] = slice::add_mul_word(&mut longer[..n], m, q);
-                slice::shr(number, &longer[..=n], layout.digit_bits);
+                digits::divide_by_base(number, m, k, layout.digit_bits, longer);
             }
             digits::load(layout, self.moduli.inverse, way, number);
         }

@@ -50,6 +50,6 @@ pub(crate) mod slices;
 pub(crate) mod unrolled;
 pub(crate) mod wide;
 
-pub use ring_kernel::Layout;
-pub(crate) use ring_kernel::{MAX_WAYS, Moduli, RingKernel};
+pub use ring_kernel::{Layout, Moduli};
+pub(crate) use ring_kernel::{MAX_WAYS, RingKernel};
 pub(crate) use schoolbook::{InRegisters, Schoolbook};

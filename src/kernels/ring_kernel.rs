@@ -9,7 +9,7 @@ pub(crate) const MAX_WAYS: usize = 8;
 ///
 /// Each number's place in an element is its *way*. A number may be cut into *parts* of equal length,
 /// which lie side by side. Digit i of part p of way v is then word (i·parts + p)·ways + v.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 #[cfg_attr(not(feature = "model"), allow(dead_code))] // Only tests and the prover read `max_digit` and `rows`.
 pub struct Layout {
     /// The numbers in an element.
@@ -44,18 +44,18 @@ impl Layout {
 }
 
 /// A modulus for each way, with its constants.
-pub(crate) struct Moduli<'a> {
+pub struct Moduli<'a> {
     /// Their length in words, w.
-    pub(crate) words: usize,
+    pub words: usize,
     /// An element that holds m.
-    pub(crate) m: &'a mut [Word],
+    pub m: &'a mut [Word],
     /// One word for each way, k.
-    pub(crate) k: &'a mut [Word],
+    pub k: &'a mut [Word],
     /// An element that holds δ^(−inverse_digits) mod m, which is at most m. For a kernel with a matrix it is
     /// empty, unless the prover gives the rows here, an element to each.
-    pub(crate) inverse: &'a mut [Word],
+    pub inverse: &'a mut [Word],
     /// Whatever [`RingKernel::prepare`] computes.
-    pub(crate) prepared: &'a mut [Word],
+    pub prepared: &'a mut [Word],
 }
 
 /// Montgomery's product on elements. A result is congruent to the true one, but need not be below m.

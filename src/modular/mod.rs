@@ -7,7 +7,7 @@ mod exponent;
 #[cfg(feature = "alloc")]
 mod fixed_base;
 pub(crate) mod ladder;
-mod montgomery;
+pub(crate) mod montgomery;
 mod odd;
 mod pow;
 mod power_of_two;

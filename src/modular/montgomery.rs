@@ -5,6 +5,7 @@
 //! the stray 1/R cancels.
 
 use crate::engine::{self, MontgomeryRing};
+use crate::slice::checks::{is_less, is_same};
 use crate::slice::{self, Number, div, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
@@ -28,6 +29,7 @@ impl<'a> Montgomery<'a> {
         let (n, constants) = (m.len(), &mut constants[..Self::constants_len(m.len())]);
         div::shl_mod(&mut constants[..n], &[1], 2 * n * WORD_BITS, m);
         constants[2 * n] = word::inverse(m[0]).wrapping_neg();
+        Montgomery { m, constants }.check_rr();
         if let Some(r_bits) = engine::usual_r_bits(n) {
             scratch::with([n], |[rr]| {
                 Montgomery { m, constants }.compute_rr(rr, r_bits);
@@ -35,6 +37,26 @@ impl<'a> Montgomery<'a> {
             });
         }
         Self { m, constants }
+    }
+
+    /// The division that gave R² mod m is not proved, so proved code checks it: two reductions must take it to 1.
+    fn check_rr(self) {
+        let (m, n, rr): (&[Word], usize, &[Word]) = (self.m, self.m.len(), self.rr());
+        scratch::with([n, n + 1, n + 1], |[t, one, spare]| {
+            t.copy_from_slice(rr);
+            one[0] = 1;
+            for _ in 0..2 {
+                engine::montgomery_product_on_words(t, Some(&one[..n]), m, self.k());
+            }
+            // Modulo 1, that is 0.
+            engine::digits::subtract_multiple(one, m, 0, spare);
+            word::zero_or_die((!(is_less(rr, m) & is_same(t, &one[..n]))).word());
+        });
+    }
+
+    /// R² mod m.
+    fn rr(self) -> &'a [Word] {
+        &self.constants[..self.m.len()]
     }
 
     /// k = −m⁻¹ mod β.
@@ -50,7 +72,12 @@ impl<'a> Montgomery<'a> {
 
     /// x = x·R mod m, fully reduced.
     pub(crate) fn enter(self, x: &mut [Word]) {
-        self.mul(x, &self.constants[..x.len()]);
+        self.mul(x, self.rr());
+    }
+
+    /// The same, by code that the proof of a whole power can stop at.
+    fn enter_on_words(self, x: &mut [Word]) {
+        engine::montgomery_product_on_words(x, Some(self.rr()), self.m, self.k());
     }
 
     /// x = x/R mod m, fully reduced.
@@ -88,9 +115,8 @@ impl<'a> Montgomery<'a> {
     /// One step of Horner's rule: sets `x` to a number congruent to x·R + coefficient.
     #[inline]
     fn shift_in(self, x: &mut [Word], coefficient: &[Word]) {
-        self.enter(x);
-        let carry = slice::add(x, coefficient, Bit::ZERO);
-        slice::reduce_once(x, carry, self.m);
+        self.enter_on_words(x);
+        add_congruent(x, coefficient, self.m);
     }
 
     /// Makes this the modulus of one way of a ring, whose own R may be larger than βⁿ.
@@ -98,7 +124,7 @@ impl<'a> Montgomery<'a> {
         let n = self.m.len();
         ring.set_modulus(way, self.m, self.k(), |rr, r_bits| {
             if r_bits == n * WORD_BITS {
-                rr.copy_from_slice(&self.constants[..n]);
+                rr.copy_from_slice(self.rr());
             } else if Some(r_bits) == engine::usual_r_bits(n) {
                 rr.copy_from_slice(&self.constants[n..2 * n]);
             } else {
@@ -115,7 +141,14 @@ impl<'a> Montgomery<'a> {
             slice::shl(power, &[1], count);
             self.shorten(x, power);
         });
-        self.enter(x);
-        self.enter(x);
+        self.enter_on_words(x);
+        self.enter_on_words(x);
     }
+}
+
+/// Sets `x`, which is below m, to a number congruent to x + y. `y` need not be below m, and then nor is the result.
+#[inline(never)]
+pub(crate) fn add_congruent(x: &mut [Word], y: &[Word], m: &[Word]) {
+    let carry: Bit = slice::add(x, y, Bit::ZERO);
+    slice::reduce_once(x, carry, m);
 }

@@ -125,7 +125,8 @@ impl<const N: usize> OddModulus<N> {
     pub(crate) fn set(&mut self, m: &[Word], bits: usize) {
         self.len = bits.div_ceil(WORD_BITS).clamp(1, N);
         slice::assign(&mut self.m.0, &m[..self.len]);
-        self.m.0[0] |= 1;
+        // The barrier keeps this a store of a whole word, which is what the prover can follow.
+        self.m.0[0] = word::barrier(m[0] | 1);
         Montgomery::prepare(&self.m.0[..self.len], self.constants.as_flattened_mut());
     }
 

@@ -2,9 +2,10 @@
 //! the same compiled code as every other caller. They are not part of the interface.
 
 mod logging_ring;
+pub mod whole;
 
 use crate::engine::{self, Job, MontgomeryRing, Ring};
-use crate::kernels::{Moduli, RingKernel};
+use crate::kernels::RingKernel;
 use crate::slice::scratch;
 use crate::word::Word;
 use core::hint::black_box;
@@ -12,10 +13,11 @@ use core::hint::black_box;
 pub use crate::cpu::{CrossLanes, Lanes, Model};
 pub use crate::engine::contest::{Rival, ring_kernels, set_rival};
 pub use crate::engine::digits::{load as to_digits, store as from_digits, subtract_multiple};
-pub use crate::kernels::Layout;
+pub use crate::engine::montgomery_product_on_words;
 pub use crate::kernels::slices::{
     Slices, montgomery as slices_product, reduce_once as slices_reduce,
 };
+pub use crate::kernels::{Layout, Moduli};
 pub use logging_ring::log_ladder;
 
 /// One fully reduced Montgomery product, or a square if there is no `y`.

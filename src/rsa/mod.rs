@@ -46,6 +46,8 @@ pub use crate::error::KeyError;
 pub use file::Password;
 #[cfg(feature = "pem")]
 pub use file::{Half, KeyEntry, KeyFile, MAX_FILE_BYTES};
+#[cfg(feature = "model")]
+pub(crate) use key::unproved_routines;
 pub use key::{Components, Limits, PrivateKey, PublicKey};
 pub use restriction::{HashName, OaepSettings, PssSettings, Purpose, Restriction, Scheme};
 #[cfg(feature = "der")]

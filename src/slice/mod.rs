@@ -6,6 +6,7 @@
 mod add;
 mod bits;
 mod bytes;
+pub(crate) mod checks;
 pub(crate) mod comba;
 pub(crate) mod div;
 pub(crate) mod karatsuba;

@@ -11,10 +11,11 @@ use crate::shared::stepper::Stepper;
 use std::cell::Cell;
 use std::time::Instant;
 
-/// Attempts the controls, and then those parts of `claims` that are `wanted`. Mutants are tried if `mutates`.
+/// Attempts the controls, and then those parts of `claims` that are `wanted`, by their name and whether
+/// they are long. Mutants are tried if `mutates`.
 pub(crate) fn attempt_all(
     claims: Vec<Claim>,
-    wanted: impl Fn(&Part) -> bool,
+    wanted: impl Fn(&str, bool) -> bool,
     mutates: bool,
     mut report: impl FnMut(Outcome),
 ) {
@@ -27,8 +28,20 @@ pub(crate) fn attempt_all(
             ..attempt(stepper, proved, &control.parts[0], false)
         });
     }
-    for part in claims.into_iter().flat_map(Claim::into_parts).filter(wanted) {
-        report(attempt(stepper, proved, &part, mutates && part.is_mutated));
+    let are_ffas: bool = claims.iter().any(|claim: &Claim| claim.per_backend.is_some());
+    let mut sources: Vec<Statement> = Vec::new();
+    for part in claims
+        .into_iter()
+        .flat_map(Claim::into_parts)
+        .filter(|part| wanted(&part.name, part.is_long))
+    {
+        let outcome: Outcome = attempt(stepper, proved, &part, mutates && part.is_mutated);
+        sources.extend((outcome.proved && part.source.is_some()).then_some(part.statement));
+        report(outcome);
+    }
+    if are_ffas {
+        #[cfg(feature = "cases")]
+        super::attempt_whole::attempt_all(stepper, sources, wanted, report);
     }
 }
 
@@ -83,22 +96,18 @@ fn attempt_call(
         {
             None
         }
-        Ok(recording) => judge(statement, recording, &steps_left).err(),
+        Ok(recording) => judge(Some(statement), recording, &steps_left).err(),
         Err((why, origin)) => Some((why.clone(), Some(origin.clone()))),
     };
     let mut outcome = Outcome {
-        claim: part.name.clone(),
-        bits: part.statement.bits(),
-        backend: ffa::backend().to_string(),
-        build: String::new(),
-        control: None,
-        proved: refusal.is_none(),
-        refusal: refusal.map(|(why, origin)| located(&why, origin)),
         instructions: recording.as_ref().map_or(0, |recording| recording.steps),
         equations: recording.as_ref().map_or(0, |recording| recording.system.equations.len()),
-        seconds: start.elapsed().as_secs_f64(),
-        mutants_refused: 0,
-        mutants_harmless: 0,
+        ..Outcome::new(
+            &part.name,
+            statement.bits(),
+            refusal.map(|(why, origin)| located(&why, origin)),
+            start,
+        )
     };
     let Some(original) = recording.ok().filter(|_| outcome.proved) else { return (outcome, None) };
     if original.change.is_some() {
@@ -108,7 +117,7 @@ fn attempt_call(
         let mutant = record(Some(Mutation { address, branches: &original.branches }));
         // A harmless mutant has nearly the same proof as the original, so twice its steps are plenty.
         let steps_left = Cell::new(2 * (steps - steps_left.get()));
-        match mutant.is_ok_and(|mutant| judge(statement, &mutant, &steps_left).is_ok()) {
+        match mutant.is_ok_and(|mutant| judge(Some(statement), &mutant, &steps_left).is_ok()) {
             true => outcome.mutants_harmless += 1,
             false => outcome.mutants_refused += 1,
         }
@@ -120,7 +129,7 @@ fn attempt_call(
 }
 
 /// A refusal, with its place in the source.
-fn located(why: &str, origin: Option<Origin>) -> String {
+pub(super) fn located(why: &str, origin: Option<Origin>) -> String {
     match origin {
         Some(Origin { line: Some(line), .. }) => format!("{why} ({}:{})", line.file(), line.line()),
         Some(Origin { address, calls, .. }) => place::site(why, address, &calls).detail,
@@ -129,8 +138,8 @@ fn located(why: &str, origin: Option<Origin>) -> String {
 }
 
 /// The checker's verdict, with the search's account of a failure.
-fn judge(
-    statement: &Statement,
+pub(super) fn judge(
+    statement: Option<&Statement>,
     recording: &Recording,
     steps_left: &Cell<usize>,
 ) -> Result<(), (String, Option<Origin>)> {

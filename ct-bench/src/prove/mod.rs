@@ -18,6 +18,8 @@ mod statement;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod attempt;
 #[cfg(all(feature = "cases", target_arch = "x86_64", target_os = "linux"))]
+mod attempt_whole;
+#[cfg(all(feature = "cases", target_arch = "x86_64", target_os = "linux"))]
 mod claims;
 #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
 mod controls;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Outcome {
     pub(crate) claim: String,
     pub(crate) bits: usize,
@@ -22,6 +22,26 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
+    /// For an attempt that began at `start`, on the back end in use.
+    #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
+    pub(super) fn new(
+        claim: &str,
+        bits: usize,
+        refusal: Option<String>,
+        start: std::time::Instant,
+    ) -> Self {
+        let (backend, seconds) = (ffa::backend().to_string(), start.elapsed().as_secs_f64());
+        Self {
+            claim: claim.into(),
+            bits,
+            backend,
+            proved: refusal.is_none(),
+            refusal,
+            seconds,
+            ..Self::default()
+        }
+    }
+
     /// Whether a claim was proved, or a control refused for its own fault.
     pub(crate) fn is_as_it_should_be(&self) -> bool {
         match (&self.control, &self.refusal) {

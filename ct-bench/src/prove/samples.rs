@@ -17,7 +17,15 @@ pub(super) fn operands(statement: &Statement, rng: &mut Generator) -> Vec<Vec<u6
         }
     };
     match statement {
-        Statement::Product { .. } => vec![x, y],
+        Statement::Product { .. } | Statement::Less { .. } => vec![x, y],
+        Statement::CongruentSum { .. } => {
+            put_below(&m);
+            vec![x, y, m]
+        }
+        Statement::Divide { .. } => {
+            let k = vec![montgomerys_k(&number(&m))];
+            vec![x, m, k]
+        }
         Statement::Sum { .. } | Statement::Difference { .. } => vec![x, y, vec![rng.word() & 1]],
         Statement::Montgomery { .. } => {
             put_below(&m);

@@ -4,7 +4,7 @@
 //! side by side. Each number's place in it is a *way*. A *ring* is such a kernel with its moduli.
 
 /// A statement about operands x and y of so many `words`, and a result z. With `is_square`, y is x.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Statement {
     /// z = x·y.
     Product { words: usize, is_square: bool },
@@ -15,6 +15,12 @@ pub(crate) enum Statement {
     /// z·R = x·y + Q·m with Q < R, for the further operands m, which is odd, and k = −m⁻¹ mod 2⁶⁴. With
     /// `is_reduced`, z < m as well, given that x·y < m·R.
     Montgomery { words: usize, is_square: bool, is_reduced: bool },
+    /// z is 1 if x < y, and 0 if not.
+    Less { words: usize },
+    /// z ≡ x + y modulo the third operand m, given that x < m.
+    CongruentSum { words: usize },
+    /// z·2^bits = x + Q·m with Q from 0 to below 2^bits. The operands are x, m and k = −m⁻¹ mod 2⁶⁴.
+    Divide { words: usize, bits: usize },
     /// An operation on Montgomery forms that are below a constant modulus. The result is below it too.
     Field { modulus: Vec<u64>, operation: FieldOperation },
     /// A vector kernel keeps its contract, for each number of an element.
@@ -33,7 +39,7 @@ pub(crate) enum Statement {
 }
 
 /// Where the digits of some numbers lie in an operand. Every other word of the operand is 0.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Form {
     /// The base is δ = 2^bits.
     pub(crate) bits: usize,
@@ -45,12 +51,20 @@ pub(crate) struct Form {
     pub(crate) len: usize,
 }
 
+impl Form {
+    /// `count` numbers of so many words, end to end.
+    pub(crate) fn in_words(words: usize, count: usize) -> Self {
+        let ways = (0..count).map(|way| (way * words..(way + 1) * words).collect()).collect();
+        Self { bits: 64, max_digit: u64::MAX, ways, len: count * words }
+    }
+}
+
 /// What a kernel promises for odd moduli m of w `words`. With R = δᵈ for numbers of d digits:
 ///
 /// > If x < a·βʷ, y < b·βʷ and x·y < p·βʷ·m, then z·R ≡ x·y (mod m) and z < c·m.
 ///
 /// The operands are x, y, m, k = −m⁻¹ mod β, and the inverses.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Contract {
     pub(crate) words: usize,
     /// That of x, y, z, m and each inverse.
@@ -84,6 +98,9 @@ impl Statement {
             | Self::Sum { words }
             | Self::Difference { words }
             | Self::Montgomery { words, .. }
+            | Self::Less { words }
+            | Self::CongruentSum { words }
+            | Self::Divide { words, .. }
             | Self::Ring(Contract { words, .. })
             | Self::Recode { words, .. }
             | Self::Reduce { words, .. }
@@ -108,7 +125,11 @@ impl Statement {
         match self {
             Self::Product { words, .. } => 2 * words,
             Self::Sum { words } | Self::Difference { words } => words + 1,
-            Self::Montgomery { .. } | Self::Field { .. } => self.words(),
+            Self::Less { .. } => 1,
+            Self::Montgomery { .. }
+            | Self::CongruentSum { .. }
+            | Self::Divide { .. }
+            | Self::Field { .. } => self.words(),
             Self::Ring(Contract { form, .. })
             | Self::Recode { to: form, .. }
             | Self::Reduce { form, .. }

@@ -170,7 +170,7 @@ fn run_worker(
 fn work(task: &Task, claims: Vec<Claim>) {
     crate::prove::attempt_all(
         claims,
-        |part| part.name.contains(&task.filter) && (task.long || !part.is_long),
+        |name: &str, is_long: bool| name.contains(&task.filter) && (task.long || !is_long),
         task.mutates,
         |outcome| {
             println!("{MARK}{}", serde_json::to_string(&outcome).expect("an outcome is plain data"))

@@ -6,8 +6,9 @@
 use super::load::NOT_PRIME;
 use super::{CrtParts, Private, Public, require};
 use crate::Error;
-use crate::modular::{Coprime, Exponent, Montgomery};
-use crate::slice::{self, scratch};
+use crate::modular::{Coprime, Exponent};
+use crate::slice::checks::{is_less, is_same};
+use crate::slice::scratch;
 use crate::word::{self, Bit, WORD_BITS, Word};
 
 impl Public<'_> {
@@ -21,12 +22,8 @@ impl Private<'_> {
     /// Raises to the power d each of up to a group of numbers, all below n, that lie end to end in
     /// `xs`; or leaves them as they are, if a result fails its check.
     pub(in crate::rsa) fn raise(self, xs: &mut [Word]) -> Result<(), Error> {
-        let Public { n, bits, .. } = self.public;
         self.checked(xs, &mut |ys: &mut [Word]| {
-            match self.crt {
-                Some(crt) => crt.raise(ys, n.m.len(), &|half, _| crt.exponents[half]),
-                None => n.pow_each(ys, Exponent::secret(self.d, bits)),
-            }
+            unchecked_power(ys, &self);
             Ok(())
         })
     }
@@ -37,22 +34,48 @@ impl Private<'_> {
         xs: &mut [Word],
         power: &mut dyn FnMut(&mut [Word]) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let n: Montgomery<'_> = self.public.n;
+        let (n, len): (&[Word], usize) = (self.public.n.m, self.public.n.m.len());
         scratch::with([xs.len(); 2], |[ys, undone]| {
             ys.copy_from_slice(xs);
             crate::with_data_independent_timing(|| power(ys))?;
-            undone.copy_from_slice(ys);
-            self.public.raise(undone);
-            let in_range = ys.chunks(n.m.len()).fold(Bit::ONE, |all, y| all & slice::less(y, n.m));
-            if !word::reveal(in_range & slice::equal(undone, xs)) {
+            let is_in_range: Bit = ys.chunks(len).fold(Bit::ONE, |all, y| all & is_less(y, n));
+            let is_right: bool = word::reveal(is_in_range) && {
+                undone.copy_from_slice(ys);
+                self.public.raise(undone);
+                word::reveal(is_same(undone, xs))
+            };
+            if !is_right {
                 // A key from a file may not have been tried yet.
-                require(self.crt.map_or(Bit::ONE, CrtParts::pass_for_primes), NOT_PRIME)?;
+                require(has_primes(&self), NOT_PRIME)?;
                 return Err(Error::Fault);
             }
             xs.copy_from_slice(ys);
             Ok(())
         })
     }
+}
+
+// The proof of the private operation steps over the next two functions, and relies on nothing that they compute.
+
+/// Raises each number in `ys` to the power d.
+#[inline(never)]
+fn unchecked_power(ys: &mut [Word], key: &Private<'_>) {
+    let Public { n, bits, .. } = key.public;
+    match key.crt {
+        Some(crt) => crt.raise(ys, n.m.len(), &|half, _| crt.exponents[half]),
+        None => n.pow_each(ys, Exponent::secret(key.d, bits)),
+    }
+}
+
+#[inline(never)]
+fn has_primes(key: &Private<'_>) -> Bit {
+    key.crt.map_or(Bit::ONE, CrtParts::pass_for_primes)
+}
+
+/// The addresses of those two.
+#[cfg(feature = "model")]
+pub(crate) fn unproved_routines() -> [*const (); 2] {
+    [unchecked_power as _, has_primes as _]
 }
 
 impl CrtParts<'_> {

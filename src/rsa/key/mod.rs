@@ -20,6 +20,8 @@ mod public;
 mod random;
 mod recover;
 
+#[cfg(feature = "model")]
+pub(crate) use apply::unproved_routines;
 #[cfg(feature = "schemes")]
 pub(super) use blind::Blinded;
 #[cfg(feature = "pem")]

@@ -193,6 +193,12 @@ impl<const N: usize> PrivateKey<N> {
         Private { public, d: &self.d.0[..public.n.m.len()], crt }
     }
 
+    /// For the prover to fill with unknowns: the public key, d, and the other secrets.
+    #[cfg(feature = "model")]
+    pub(crate) fn parts_mut(&mut self) -> (&mut PublicKey<N>, [&mut [Word]; 2]) {
+        (&mut self.public, [&mut self.d.0, self.store.as_flattened_mut()])
+    }
+
     pub(super) const BLANK: Self =
         Self { public: PublicKey::BLANK, d: FZ::ZERO, store: [[0; N]; 6], lens: None };
 

@@ -213,8 +213,14 @@ impl<const N: usize> PublicKey<N> {
         done.inspect_err(|_| outputs.fill(FZ::ZERO))
     }
 
+    /// For the prover to fill with unknowns.
+    #[cfg(feature = "model")]
+    pub(crate) fn modulus_mut(&mut self) -> &mut OddModulus<N> {
+        &mut self.n
+    }
+
     fn check_input(&self, x: &FZ<N>) -> Result<(), Error> {
-        if word::reveal(slice::less(&x.0, &self.modulus().0)) {
+        if word::reveal(slice::checks::is_less(&x.0, &self.modulus().0)) {
             Ok(())
         } else {
             Err(Error::InputTooLarge)

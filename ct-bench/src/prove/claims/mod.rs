@@ -15,8 +15,11 @@ macro_rules! of_source {
     };
 }
 
+pub(super) mod planted;
 mod powers;
+pub(super) mod routines;
 mod slices;
+pub(super) mod whole;
 mod wide;
 mod words;
 

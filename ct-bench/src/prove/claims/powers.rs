@@ -43,23 +43,20 @@ pub(super) fn claims() -> Vec<Claim> {
     for (job, is_long) in
         usual_jobs().map(|job| (job, false)).chain(other_jobs().map(|job| (job, true)))
     {
-        job.with_kernel(&mut |kernel| {
-            let (layout, entries) = (kernel.layout(), kernel.entries);
-            // What a back end with lanes does on whole words, look-ups included, it does as `mulx` or
-            // `portable` does.
-            let is_own = (layout.digit_bits < 64) == has_lanes;
-            assert!(
-                layout.excess_bits <= MOST_EXCESS_BITS && TABLES.contains(&entries),
-                "the claims must follow the plan"
-            );
-            // A last product on whole words is below 2m. `Ring::products` has the bounds of the others.
-            assert!(layout.excess_bits >= 1, "the last subtractions must suffice");
-            // Lengths that have the same layout run the same code, so the first of them stands for the rest.
-            if is_own && seen.insert((name(&layout), layout.digits, entries)) {
-                let ring = Ring { job, layout, entries, scratch: kernel.scratch_len() };
-                claims.extend(ring.claims().into_iter().map(|claim| claim.long_if(is_long)));
-            }
-        });
+        let ring @ Ring { layout, entries, .. } = Ring::of(job);
+        // What a back end with lanes does on whole words, look-ups included, it does as `mulx` or
+        // `portable` does.
+        let is_own = (layout.digit_bits < 64) == has_lanes;
+        assert!(
+            layout.excess_bits <= MOST_EXCESS_BITS && TABLES.contains(&entries),
+            "the claims must follow the plan"
+        );
+        // A last product on whole words is below 2m. `Ring::contract` has the bounds of the others.
+        assert!(layout.excess_bits >= 1, "the last subtractions must suffice");
+        // Lengths that have the same layout run the same code, so the first of them stands for the rest.
+        if is_own && seen.insert((name(&layout), layout.digits, entries)) {
+            claims.extend(ring.claims().into_iter().map(|claim| claim.long_if(is_long)));
+        }
     }
     if ffa::backend() == Backend::Portable {
         // These are the same code on every back end.
@@ -82,23 +79,36 @@ fn name(layout: &Layout) -> String {
     format!("{kernel} of {}", layout.ways)
 }
 
-/// `count` numbers of so many words, end to end.
-pub(super) fn in_words(words: usize, count: usize) -> Form {
-    let ways = (0..count).map(|way| (way * words..(way + 1) * words).collect()).collect();
-    Form { bits: 64, max_digit: u64::MAX, ways, len: count * words }
-}
-
 #[derive(Clone, Copy)]
-struct Ring {
-    job: RingJob,
-    layout: Layout,
+pub(super) struct Ring {
+    pub(super) job: RingJob,
+    pub(super) layout: Layout,
     entries: usize,
     scratch: usize,
 }
 
 impl Ring {
+    /// The ring that the back end in use chooses for `job`.
+    pub(super) fn of(job: RingJob) -> Self {
+        let mut ring: Option<Self> = None;
+        job.with_kernel(&mut |kernel| {
+            ring = Some(Self {
+                job,
+                layout: kernel.layout(),
+                entries: kernel.entries,
+                scratch: kernel.scratch_len(),
+            })
+        });
+        ring.expect("every job has a kernel")
+    }
+
+    /// Whether its kernel is one of IFMA's, which are proved as source.
+    pub(super) fn is_source(self) -> bool {
+        self.layout.digit_bits < 64 && matches!(ffa::backend(), Backend::Ifma | Backend::Model)
+    }
+
     #[inline]
-    fn claims(self) -> Vec<Claim> {
+    pub(super) fn claims(self) -> Vec<Claim> {
         // A shorter exponent has narrower windows, and so a smaller table than the ring allows.
         let look_up = |entries: usize| {
             let statement = Statement::LookUp { words: self.job.words, form: self.form(), entries };
@@ -116,7 +126,7 @@ impl Ring {
     }
 
     /// An element.
-    fn form(self) -> Form {
+    pub(super) fn form(self) -> Form {
         let Layout { ways, parts, digits, digit_bits: bits, len, max_digit, .. } = self.layout;
         let places = |way: usize| {
             let of_part = move |part: usize| {
@@ -127,9 +137,13 @@ impl Ring {
         Form { bits, max_digit, ways: (0..ways).map(places).collect(), len }
     }
 
-    /// The contracts, as the kernels' files give them.
-    #[inline]
-    fn products(self) -> Vec<Claim> {
+    /// An element whose digits are below δ.
+    pub(super) fn exact_form(self) -> Form {
+        Form { max_digit: u64::MAX >> (64 - self.layout.digit_bits), ..self.form() }
+    }
+
+    /// A product's contract, as the kernel's file gives it. Only `folded` has a last product of its own.
+    pub(super) fn contract(self, is_square: bool, is_last: bool) -> Contract {
         let (words, Layout { digits, digit_bits, inverse_digits, rows, excess_bits, .. }) =
             (self.job.words, self.layout);
         // Only `folded` has rows. Its results are below 64·δ·m, and those of the others are below 3m.
@@ -144,32 +158,32 @@ impl Ring {
         let product = Contract {
             words,
             form: self.form(),
-            is_square: false,
+            is_square,
             operand_bounds: [bound; 2],
             product_bound: bound * bound,
             result_bound,
             inverses: if rows > 0 { (1..=rows).rev().collect() } else { vec![inverse_digits] },
             extra_digits: 0,
         };
-        let mut contracts = vec![
-            ("square", Contract { is_square: true, ..product.clone() }),
-            ("product", product.clone()),
-        ];
-        // Only `folded` has a last product of its own. It is by a number of at most m.
-        if rows > 0 {
-            let (operand_bounds, result_bound) = ([bound, 1], 1 << excess_bits);
-            contracts.push((
-                "last product",
-                Contract {
-                    operand_bounds,
-                    product_bound: bound,
-                    result_bound,
-                    extra_digits: 1,
-                    ..product
-                },
-            ));
-        }
-        assert!(contracts.last().is_some_and(|(_, last)| last.result_bound <= 1 << excess_bits));
+        // It is by a number of at most m.
+        let last = Contract {
+            operand_bounds: [bound, 1],
+            product_bound: bound,
+            result_bound: 1 << excess_bits,
+            extra_digits: 1,
+            ..product.clone()
+        };
+        assert!(rows > 0 || result_bound <= 1 << excess_bits, "the last subtractions must suffice");
+        if is_last { last } else { product }
+    }
+
+    #[inline]
+    fn products(self) -> Vec<Claim> {
+        let words: usize = self.job.words;
+        let mut contracts =
+            vec![("square", self.contract(true, false)), ("product", self.contract(false, false))];
+        contracts
+            .extend((self.layout.rows > 0).then(|| ("last product", self.contract(false, true))));
         let claim = |(name, contract): (&str, Contract)| {
             let (is_square, is_last) = (contract.is_square, contract.extra_digits > 0);
             self.of_kernel(name, Statement::Ring(contract), move |kernel, operands, z| {
@@ -204,22 +218,26 @@ impl Ring {
         })
     }
 
-    /// The conversion to digits, and back. What comes back is below 2^excess_bits·m, and so has one more word.
+    /// What comes back from digits is below 2^excess_bits·m, and so has one more word.
+    pub(super) fn back_to_words(self) -> Statement {
+        let (words, Layout { ways, excess_bits: spare_bits, .. }) = (self.job.words, self.layout);
+        Statement::Recode {
+            words,
+            spare_bits,
+            from: self.form(),
+            to: Form::in_words(words + 1, ways),
+            shift: 0,
+        }
+    }
+
+    /// The conversion to digits, and back.
     fn recodings(self) -> [Claim; 2] {
         let (words, layout, name) = (self.job.words, self.layout, name(&self.layout));
-        let exact = Form { max_digit: u64::MAX >> (64 - layout.digit_bits), ..self.form() };
         let there = Statement::Recode {
             words,
             spare_bits: 0,
-            from: in_words(words, layout.ways),
-            to: exact,
-            shift: 0,
-        };
-        let back = Statement::Recode {
-            words,
-            spare_bits: layout.excess_bits,
-            from: self.form(),
-            to: in_words(words + 1, layout.ways),
+            from: Form::in_words(words, layout.ways),
+            to: self.exact_form(),
             shift: 0,
         };
         [
@@ -230,7 +248,7 @@ impl Ring {
                     .zip(operands[0].chunks(words))
                     .for_each(|(way, x)| hooks::to_digits(&layout, z, way, x));
             }),
-            Claim::of(&format!("{name}: from digits"), back, move |operands, z| {
+            Claim::of(&format!("{name}: from digits"), self.back_to_words(), move |operands, z| {
                 (0..)
                     .zip(z.chunks_mut(words + 1))
                     .for_each(|(way, z)| hooks::from_digits(&layout, z, &operands[0], way));
@@ -247,7 +265,7 @@ fn last_subtractions(words: usize) -> impl Iterator<Item = Claim> {
     let cases = (0..MOST_EXCESS_BITS)
         .flat_map(|shift| [(shift, [0, 1 << shift]), (shift, [1 << shift, 2 << shift])]);
     cases.map(move |(shift, multiples)| {
-        let statement = Statement::Reduce { words, form: in_words(words + 1, 1), multiples };
+        let statement = Statement::Reduce { words, form: Form::in_words(words + 1, 1), multiples };
         Claim::of("a ring's last subtractions", statement, move |operands, z| {
             let (z, scratch) = z.split_at_mut(words + 1);
             z.copy_from_slice(&operands[0]);

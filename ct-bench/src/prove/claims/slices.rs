@@ -2,7 +2,6 @@
 //!
 //! It is claimed in steps, for every odd modulus: to digits, the product, the last subtraction, and back to words.
 
-use super::powers::in_words;
 use crate::prove::claim::Claim;
 use crate::prove::statement::{Contract, Form, Statement};
 use crate::prove::trusted::SourceLanes;
@@ -23,7 +22,7 @@ fn at_length<const N: usize, const D: usize>() -> Vec<Claim> {
         ways: (0..ways).map(|way| (0..D).map(|i| 8 * i + way).collect()).collect(),
         len: 8 * D,
     };
-    let mut end_to_end: Form = in_words(stride, 8);
+    let mut end_to_end: Form = Form::in_words(stride, 8);
     end_to_end.ways.iter_mut().for_each(|places| places.truncate(N));
     let recode = |from: &Form, to: &Form, shift: usize| Statement::Recode {
         words: N,

@@ -2,7 +2,7 @@
 //!
 //! Its Montgomery product is claimed in steps: to digits, `serial`, the last subtractions, and back to words.
 
-use super::powers::{WORDS, in_words};
+use super::powers::WORDS;
 use crate::prove::claim::Claim;
 use crate::prove::statement::{Form, Statement};
 use ffa::__private::wide;
@@ -27,7 +27,7 @@ fn at_length(words: usize) -> Vec<Claim> {
         to: to.clone(),
         shift,
     };
-    let whole = in_words(words, 1);
+    let whole = Form::in_words(words, 1);
 
     let mut claims =
         vec![of_source!("wide: from digits", recode(&digits, &whole, 0), |l, operands, z| {

@@ -37,9 +37,9 @@ pub(super) fn steps_for(recording: &Recording) -> usize {
 }
 
 /// Searches until every goal is proved, or no steps are left. If a goal is still open, it says what stood
-/// in the way, and where.
+/// in the way, and where. A whole operation has no `statement`.
 pub(super) fn prove<'a>(
-    statement: &Statement,
+    statement: Option<&Statement>,
     recording: &'a Recording,
     facts: &mut Facts<'a>,
     steps_left: &Cell<usize>,
@@ -52,14 +52,22 @@ pub(super) fn prove<'a>(
         scale: coefficient_bits.unwrap_or(0) + 512,
         subtracts: matches!(
             statement,
-            Statement::Montgomery { .. } | Statement::Field { .. } | Statement::Reduce { .. }
+            Some(
+                Statement::Montgomery { .. }
+                    | Statement::Field { .. }
+                    | Statement::Reduce { .. }
+                    | Statement::CongruentSum { .. }
+            )
         ),
         steps_left,
         case: RefCell::default(),
     };
     // What this statement assumes should decide every choice that the code makes.
-    let decided =
-        if let Statement::Reduce { .. } = statement { search.choices() } else { BTreeSet::new() };
+    let decided = if let Some(Statement::Reduce { .. }) = statement {
+        search.choices()
+    } else {
+        BTreeSet::new()
+    };
     search.explain_dropped_values(facts, goals, &decided);
     search.prove_goals(facts, GOAL_DEPTH)
 }

@@ -69,6 +69,14 @@ fn operands(statement: &Statement, system: &mut System, samples: &[Vec<u64>]) ->
                 assume_less(system, &(x * y), &(m << (64 * words)));
             }
         }
+        Statement::CongruentSum { .. } => {
+            system.parameters.extend(whole[2].vars());
+            assume_less(system, &whole[0], &whole[2]);
+        }
+        Statement::Divide { .. } => {
+            system.parameters.extend(whole[1].vars());
+            assume_inverse(system, &whole[2], &numbers[1][0], 64);
+        }
         Statement::Field { modulus, operation: FieldOperation::Add | FieldOperation::Sub } => {
             whole.iter().for_each(|operand| assume_less(system, operand, &constant(modulus)));
         }
@@ -115,6 +123,20 @@ fn goals(statement: &Statement, operands: &[Vec<Poly>], result: &[Poly]) -> Vec<
             )];
             goals.extend(is_reduced.then(|| below(&whole[2])));
             goals
+        }
+        // 0 ≤ x − y + βⁿ·z < βⁿ.
+        Statement::Less { words } => {
+            let (sum, one) = (x.clone() - y + &(&z << (64 * words)), Poly::constant(1));
+            let bounds = [-&sum - &one, sum - &(&one << (64 * words))];
+            bounds.map(|poly: Poly| Goal::new(poly, Demand::Negative)).into()
+        }
+        Statement::CongruentSum { .. } => vec![congruent(z.clone(), &(x.clone() + y), &whole[2])],
+        Statement::Divide { bits, .. } => {
+            let (multiple, limit) = ((&z << *bits) - x, Some(BigInt::from(1) << *bits));
+            vec![
+                Goal::new(-&multiple - &Poly::constant(1), Demand::Negative),
+                Goal::new(multiple, Demand::MultipleOf { modulus: y.clone(), limit }),
+            ]
         }
         Statement::Field { modulus, operation } => {
             let m = constant(modulus);

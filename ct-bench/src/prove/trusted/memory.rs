@@ -41,6 +41,12 @@ impl Memory {
         }
     }
 
+    /// Takes lasting memory to have been as it now is.
+    #[cfg(feature = "cases")]
+    pub(super) fn forget_writes(&mut self) {
+        self.before.clear();
+    }
+
     /// The lasting bytes that have been written, with whether each has changed, and where it was written.
     pub(super) fn lasting_writes(&self) -> impl Iterator<Item = (u64, bool, &Origin)> {
         self.before

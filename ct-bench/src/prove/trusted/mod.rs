@@ -6,6 +6,7 @@
 //!    methods instead.
 //! 2. [`meaning`] says what is claimed, as goals about those polynomials.
 //! 3. [`Facts`] is the checker. It is the only way to mark a goal as proved, and it redoes every sum.
+//! 4. `whole/` puts such proofs together into one of a whole power. Read it last.
 //!
 //! Every variable is an integer that is not negative. A *bit* is one whose range lies within 0 and 1.
 
@@ -30,6 +31,8 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod vector_rules;
+#[cfg(feature = "cases")]
+pub(super) mod whole;
 
 pub(super) use check::Facts;
 pub(super) use goal::{Demand, Goal};
@@ -37,4 +40,6 @@ pub(super) use poly::{Monomial, Poly, Range, Var};
 pub(super) use record::{Recording, record};
 pub(super) use source::{SourceLanes, record_source};
 pub(super) use steps::Mutation;
+#[cfg(feature = "cases")]
+pub(super) use system::Advisor;
 pub(super) use system::{Combination, Equation, Kind, Origin, System};

@@ -13,7 +13,7 @@ use super::steps::{Mutation, Recorder};
 use super::system::{Advisor, Origin, System};
 use crate::arena;
 use crate::prove::claim::Part;
-use crate::shared::stepper::{Machine, Stepper};
+use crate::shared::stepper::Stepper;
 use iced_x86::Register;
 use std::cell::RefCell;
 use std::collections::BTreeSet;
@@ -33,6 +33,13 @@ pub(crate) struct Recording {
 }
 
 impl Recording {
+    /// What the `recorder` has seen, with these further `goals`.
+    pub(super) fn new(recorder: Recorder, more: Vec<Goal>, change: Option<Origin>) -> Self {
+        let Recorder { state, mut goals, steps, carry_takers, branches, .. } = recorder;
+        goals.extend(more);
+        Self { system: state.system, goals, steps, carry_takers, branches, change }
+    }
+
     /// Whether the two have the same variables, equations and goals, so that a proof of one is a proof of
     /// the other.
     pub(crate) fn says_the_same_as(&self, other: &Self) -> bool {
@@ -64,19 +71,12 @@ pub(crate) fn record(
     let mut recorder = Recorder::default();
     recorder.state.system.advisor = Some(advisor);
     let Meaning { inputs, demands } = meaning::of(statement, &mut recorder.state.system, operands);
-    for (words, polys) in operands.iter().zip(&inputs) {
-        for (word, poly) in words.iter().zip(polys) {
-            let place = Place::Memory(std::ptr::from_ref(word).expose_provenance() as u64);
-            recorder.state.write(place, 8, poly.clone());
-        }
-    }
-    arena::reset();
-    let heap: Range<u64> = arena::room();
-    let spare = vec![stepper.free_stack(), start..start + size_of_val(junk) as u64, heap.clone()];
-    recorder.state.memory = Memory::with_spare(spare);
-    // The stepper passes the closure in RDI.
-    recorder.state.start_call(
-        &[Register::RSP, Register::RDI].map(|it| register_place(it).expect("it is general")),
+    let heap: Range<u64> = begin(
+        &mut recorder.state,
+        stepper,
+        operands,
+        &inputs,
+        start..start + size_of_val(junk) as u64,
     );
 
     // The stepper has room for only a small closure, such as a reference to this one.
@@ -85,22 +85,49 @@ pub(crate) fn record(
         Ok(()) => ControlFlow::Continue(()),
         Err(why) => ControlFlow::Break(why),
     });
-    let Recorder { mut state, mut goals, steps, carry_takers, branches, .. } = recorder;
     if let ControlFlow::Break(why) = outcome {
-        let why: String = if std::thread::panicking() { "the code panics".into() } else { why };
-        return Err((why, state.system.origin));
+        return Err(refusal(why, &recorder.state));
     }
-    let change: Option<Origin> = lasting_change(&state, heap)?;
-    let words = 0..statement.result_len();
-    let outputs: Vec<Poly> =
-        words.map(|i| state.read(&Machine::ZERO, Place::Memory(start).plus(8 * i), 8)).collect();
-    goals.extend(demands(&outputs));
-    Ok(Recording { system: state.system, goals, steps, carry_takers, branches, change })
+    let change: Option<Origin> = lasting_change(&recorder.state, heap)?;
+    let outputs: Vec<Poly> = recorder.state.read_words(start, statement.result_len());
+    Ok(Recording::new(recorder, demands(&outputs), change))
+}
+
+/// Sets the `state` for a call whose `operands` hold the `inputs`, and whose `result` has this place. Returns the
+/// free part of the heap.
+pub(super) fn begin(
+    state: &mut State,
+    stepper: &Stepper,
+    operands: &[Vec<u64>],
+    inputs: &[Vec<Poly>],
+    result: Range<u64>,
+) -> Range<u64> {
+    for (words, polys) in operands.iter().zip(inputs) {
+        state.write_words(
+            words.as_ptr().expose_provenance() as u64,
+            &polys[..words.len().min(polys.len())],
+        );
+    }
+    arena::reset();
+    state.memory = Memory::with_spare(vec![stepper.free_stack(), result, arena::room()]);
+    // The stepper passes the closure in RDI.
+    state.start_call(
+        &[Register::RSP, Register::RDI].map(|it| register_place(it).expect("it is general")),
+    );
+    arena::room()
+}
+
+/// Why a step was refused, unless that is only because the code is in the middle of a panic.
+pub(super) fn refusal(why: String, state: &State) -> Refusal {
+    (
+        if std::thread::panicking() { "the code panics".into() } else { why },
+        state.system.origin.clone(),
+    )
 }
 
 /// An instruction that changed lasting memory. A call that leaves anything there which is not concrete is refused.
 /// Blocks that the call has taken from the free `heap`, and not given back, have become lasting too.
-fn lasting_change(state: &State, heap: Range<u64>) -> Result<Option<Origin>, Refusal> {
+pub(super) fn lasting_change(state: &State, heap: Range<u64>) -> Result<Option<Origin>, Refusal> {
     const LEAVES: &str = "the code leaves an operand behind for the next call";
     let kept: Range<u64> = heap.start..arena::reset() as u64;
     if kept

@@ -109,6 +109,21 @@ impl State {
         self.flags.extend(Flag::ALL.map(|flag| (flag, FlagValue::Unknown)));
     }
 
+    /// Nothing is known of these bytes from now on.
+    #[cfg(feature = "cases")]
+    pub(super) fn make_junk(&mut self, place: Place, len: usize) {
+        (0..len).for_each(|i| self.put(place.plus(i), Some(Byte::Junk)));
+    }
+
+    /// A state with no variables, in which all that is not concrete here is junk. Of the junk that was never
+    /// written, it keeps only that on the `stack`.
+    #[cfg(feature = "cases")]
+    pub(super) fn blurred(&self, stack: std::ops::Range<u64>) -> Self {
+        let unwritten = stack.filter(|&at: &u64| self.memory.is_junk(at)).map(Place::Memory);
+        let places = self.bytes.keys().copied().chain(unwritten);
+        Self { bytes: places.map(|place: Place| (place, Byte::Junk)).collect(), ..Self::default() }
+    }
+
     fn get(&self, place: Place) -> Option<&Byte> {
         let is_junk = || matches!(place, Place::Memory(at) if self.memory.is_junk(at));
         self.bytes.get(&place).or_else(|| is_junk().then_some(&Byte::Junk))
@@ -179,6 +194,17 @@ impl State {
             at += run;
         }
         if concrete == 0 { sum } else { sum + &Poly::constant(concrete) }
+    }
+
+    /// So many words of memory.
+    pub(super) fn read_words(&mut self, start: u64, count: usize) -> Vec<Poly> {
+        (0..count).map(|i| self.read(&Machine::ZERO, Place::Memory(start).plus(8 * i), 8)).collect()
+    }
+
+    pub(super) fn write_words(&mut self, start: u64, words: &[Poly]) {
+        for (i, word) in words.iter().enumerate() {
+            self.write(Place::Memory(start).plus(8 * i), 8, word.clone());
+        }
     }
 
     /// Writes a value that fits `len` bytes.

@@ -100,6 +100,8 @@ pub(crate) struct Stepper {
     pub(crate) stubs: Stubs,
     stack: Vec<u64>,
     is_for_audits: bool,
+    /// Whether the function at an address is left to the observer, who sees only its return.
+    is_left_out: fn(u64) -> bool,
 }
 
 extern "sysv64" fn entry<F: Fn()>(work: &F) {
@@ -114,6 +116,7 @@ impl Stepper {
             stubs: Stubs::default(),
             stack: vec![0; STACK_WORDS],
             is_for_audits: false,
+            is_left_out: |_| false,
         }
     }
 
@@ -121,6 +124,12 @@ impl Stepper {
     /// whole. Its observer must look for a [`Request`] at each step.
     pub(crate) fn for_audits() -> Self {
         Self { is_for_audits: true, ..Self::new() }
+    }
+
+    /// A stepper that takes the first instruction of some functions for a return. Its observer must run those.
+    #[cfg(feature = "cases")]
+    pub(crate) fn leaving_out(is_left_out: fn(u64) -> bool) -> Self {
+        Self { is_left_out, ..Self::new() }
     }
 
     /// The addresses of the stack that the stepped code runs on.
@@ -166,7 +175,7 @@ impl Stepper {
     pub(crate) fn run_until<F: Fn() + Copy, B>(
         &mut self,
         work: F,
-        mut observe: impl FnMut(Step<'_>) -> ControlFlow<B>,
+        observe: impl FnMut(Step<'_>) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         // The top of the stack holds `work`, so that its address is the same in every run, and a
         // return address of 0 that ends the run.
@@ -177,10 +186,24 @@ impl Stepper {
             (top as *mut F).write(work);
             ((top - 8) as *mut u64).write(0);
         }
-        let (mut machine, mut calls) = (Machine::ZERO, Calls::default());
+        let mut machine: Machine = Machine::ZERO;
         machine.set(Register::RSP, top - 8);
         machine.set(Register::RDI, top);
-        let mut index = self.find(entry::<F> as *const () as u64);
+        // SAFETY: that is a call of `entry`, with its argument.
+        unsafe { self.run_from(entry::<F> as *const () as u64, machine, observe) }
+    }
+
+    /// Runs the function at `start`, until it returns to the address 0.
+    ///
+    /// # Safety
+    /// The `machine` must be as a sound call of that function leaves it.
+    pub(crate) unsafe fn run_from<B>(
+        &mut self,
+        start: u64,
+        mut machine: Machine,
+        mut observe: impl FnMut(Step<'_>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let (mut index, mut calls): (usize, Calls) = (self.find(start), Calls::default());
         loop {
             let decoded = &self.decoded[index];
             observe(Step {
@@ -227,9 +250,11 @@ impl Stepper {
         const RETURN: [u8; 15] = [0xc3; _];
         let function = self.is_for_audits.then(|| system::function_at(address)).flatten();
         let home = self.is_for_audits.then(|| place::function_start(address)).flatten();
-        // SAFETY: the program is about to run the code there, and other sections follow its text.
-        let code =
-            function.map_or_else(|| unsafe { (address as *const [u8; 15]).read() }, |_| RETURN);
+        let code: [u8; 15] = match function.is_some() || (self.is_left_out)(address) {
+            true => RETURN,
+            // SAFETY: the program is about to run the code there, and other sections follow its text.
+            false => unsafe { (address as *const [u8; 15]).read() },
+        };
         let instruction = Decoder::with_ip(64, &code, address, DecoderOptions::NONE).decode();
         assert!(!instruction.is_invalid(), "cannot decode the instruction at {address:#x}");
         let is_plain = matches!(
