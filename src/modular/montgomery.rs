@@ -28,7 +28,7 @@ impl<'a> Montgomery<'a> {
     pub(crate) fn prepare(m: &'a [Word], constants: &'a mut [Word]) -> Self {
         let (n, constants) = (m.len(), &mut constants[..Self::constants_len(m.len())]);
         div::shl_mod(&mut constants[..n], &[1], 2 * n * WORD_BITS, m);
-        constants[2 * n] = word::inverse(m[0]).wrapping_neg();
+        constants[2 * n] = k_of(m[0]);
         Montgomery { m, constants }.check_rr();
         if let Some(r_bits) = engine::usual_r_bits(n) {
             scratch::with([n], |[rr]| {
@@ -151,4 +151,10 @@ impl<'a> Montgomery<'a> {
 pub(crate) fn add_congruent(x: &mut [Word], y: &[Word], m: &[Word]) {
     let carry: Bit = slice::add(x, y, Bit::ZERO);
     slice::reduce_once(x, carry, m);
+}
+
+/// k = −m⁻¹ mod β, from the `lowest` word of m.
+#[inline(never)]
+pub(crate) fn k_of(lowest: Word) -> Word {
+    word::inverse(lowest).wrapping_neg()
 }

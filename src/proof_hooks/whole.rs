@@ -1,5 +1,6 @@
 //! For the proofs of whole operations: the routines at which those stop, and the numbers inside a modulus or a key.
 
+use crate::modular::montgomery;
 use crate::rsa::{PrivateKey, PublicKey};
 use crate::slice::{checks, div};
 use crate::word::Word;
@@ -15,6 +16,7 @@ pub enum Routine {
     DivideByBase,
     MontgomeryProduct,
     AddCongruent,
+    K,
     IsLess,
     Division,
     UncheckedPower,
@@ -22,7 +24,7 @@ pub enum Routine {
 }
 
 /// Each routine's address. To take an address also keeps the compiler from changing how arguments are passed.
-pub fn routines() -> [(Routine, *const ()); 10] {
+pub fn routines() -> [(Routine, *const ()); 11] {
     let [unchecked_power, has_primes] = rsa::unproved_routines();
     [
         (Routine::Load, engine::digits::load as _),
@@ -30,7 +32,8 @@ pub fn routines() -> [(Routine, *const ()); 10] {
         (Routine::SubtractMultiple, engine::digits::subtract_multiple as _),
         (Routine::DivideByBase, engine::digits::divide_by_base as _),
         (Routine::MontgomeryProduct, engine::montgomery_product_on_words as _),
-        (Routine::AddCongruent, crate::modular::montgomery::add_congruent as _),
+        (Routine::AddCongruent, montgomery::add_congruent as _),
+        (Routine::K, montgomery::k_of as _),
         (Routine::IsLess, checks::is_less as _),
         (Routine::Division, div::shl_mod as _),
         (Routine::UncheckedPower, unchecked_power),

@@ -18,6 +18,7 @@ pub(super) fn operands(statement: &Statement, rng: &mut Generator) -> Vec<Vec<u6
     };
     match statement {
         Statement::Product { .. } | Statement::Less { .. } => vec![x, y],
+        Statement::NegatedInverse => vec![m],
         Statement::CongruentSum { .. } => {
             put_below(&m);
             vec![x, y, m]

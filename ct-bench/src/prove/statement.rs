@@ -15,6 +15,8 @@ pub(crate) enum Statement {
     /// z·R = x·y + Q·m with Q < R, for the further operands m, which is odd, and k = −m⁻¹ mod 2⁶⁴. With
     /// `is_reduced`, z < m as well, given that x·y < m·R.
     Montgomery { words: usize, is_square: bool, is_reduced: bool },
+    /// z = −x⁻¹ mod β, for an odd word x.
+    NegatedInverse,
     /// z is 1 if x < y, and 0 if not.
     Less { words: usize },
     /// z ≡ x + y modulo the third operand m, given that x < m.
@@ -107,6 +109,7 @@ impl Statement {
             | Self::LookUp { words, .. }
             | Self::Ladder { words, .. } => *words,
             Self::Field { modulus, .. } => modulus.len(),
+            Self::NegatedInverse => 1,
         }
     }
 
@@ -125,7 +128,7 @@ impl Statement {
         match self {
             Self::Product { words, .. } => 2 * words,
             Self::Sum { words } | Self::Difference { words } => words + 1,
-            Self::Less { .. } => 1,
+            Self::Less { .. } | Self::NegatedInverse => 1,
             Self::Montgomery { .. }
             | Self::CongruentSum { .. }
             | Self::Divide { .. }

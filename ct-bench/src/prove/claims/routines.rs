@@ -129,6 +129,12 @@ fn of_routine(ring: Ring, routine: Routine, arguments: &mut Arguments<'_>) -> Re
             let operands: [Span; 3] = [0, 2, 4].map(|number| arguments.span(number));
             call(compiled(Statement::CongruentSum { words }), operands, operands[0], &[])
         }
+        Routine::K => Call {
+            contract: compiled(Statement::NegatedInverse),
+            operands: vec![Operand::Argument(0)],
+            result: None,
+            scratch: Vec::new(),
+        },
         Routine::IsLess => {
             let operands: [Span; 2] = [0, 2].map(|number| arguments.span(number));
             Call {

@@ -59,7 +59,7 @@ fn of_width<const N: usize>(words: usize, primes: [u64; 2]) -> Vec<WholeClaim> {
         }
     };
     vec![
-        claim("OddModulus::with_bits", 0, None),
+        claim("OddModulus: its constants", 0, None),
         claim("OddModulus::pow", 64 * N, Some(power::<N>)),
         claim("PublicKey::apply", 17, Some(public::<N>)),
         claim("PrivateKey::apply", 17, Some(private::<N>)),
@@ -109,8 +109,8 @@ fn fill<const N: usize>(modulus: &mut OddModulus<N>, operands: &[Vec<u64>]) {
 fn prepare<const N: usize>(ring: Ring) -> Whole {
     let bits: usize = 64 * ring.job.words;
     let run = move |operands: &[Vec<u64>], z: &mut [u64]| {
-        let mut modulus: OddModulus<N> =
-            OddModulus::with_bits(&number(&operands[0]), black_box(bits)).unwrap();
+        let (mut modulus, _) =
+            OddModulus::<N>::with_bits_flagged(&number(&operands[0]), black_box(bits));
         let [m, constants] = numbers_of(black_box(&mut modulus));
         z[..N].copy_from_slice(m);
         z[N..].copy_from_slice(constants);

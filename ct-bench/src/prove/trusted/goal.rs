@@ -48,6 +48,12 @@ pub(super) struct Meaning {
 /// Gives the goals for the words of the result.
 pub(super) type Demands = dyn FnOnce(&[Poly]) -> Vec<Goal>;
 
+/// A variable for any odd word: twice some number, plus 1. It is the last one that is made.
+pub(super) fn odd_word(system: &mut System, sample: u64) -> Poly {
+    let half: Poly = Poly::var(system.unknown(Range::of_bits(63), (sample >> 1).into()));
+    system.new_name((&half << 1) + &Poly::constant(1), Range::of_bits(64))
+}
+
 /// Assumes that k·m₀ + 1 is a multiple of 2^bits.
 pub(super) fn assume_inverse(system: &mut System, k: &Poly, m0: &Poly, bits: usize) {
     let sum = k * m0 + &Poly::constant(1);

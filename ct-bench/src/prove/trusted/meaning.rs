@@ -1,6 +1,6 @@
 //! What each [`Statement`] means: what it assumes of the operands, and what it demands of the result.
 
-use super::goal::{Demand, Goal, Meaning, assume_inverse, assume_less};
+use super::goal::{Demand, Goal, Meaning, assume_inverse, assume_less, odd_word};
 use super::poly::{Poly, Range};
 use super::system::System;
 use super::{meaning_in_digits as digits, meaning_of_ladder};
@@ -20,6 +20,15 @@ pub(super) fn of(statement: &Statement, system: &mut System, samples: &[Vec<u64>
         Statement::LookUp { form, entries, .. } => digits::look_up(form, entries, system, samples),
         Statement::Ladder { words, ways, .. } => {
             meaning_of_ladder::of(words, ways, system, samples)
+        }
+        Statement::NegatedInverse => {
+            let x: Poly = odd_word(system, samples[0][0]);
+            let inputs: Vec<Vec<Poly>> = vec![vec![x.clone()]];
+            let demand: Demand =
+                Demand::MultipleOf { modulus: &Poly::constant(1) << 64, limit: None };
+            let demands =
+                move |z: &[Poly]| vec![Goal::new(&z[0] * &x + &Poly::constant(1), demand)];
+            Meaning { inputs, demands: Box::new(demands) }
         }
         on_words => {
             let inputs = operands(&on_words, system, samples);

@@ -142,7 +142,9 @@ impl Composer {
         let Run { mut recorder, numbers, forks, .. } = run;
         let goals: Vec<Goal> = match end.break_value().unwrap_or(End::Returned) {
             End::Refused(refusal) => return Err(refusal),
-            End::Panicked if whole.may_panic() => Vec::new(),
+            End::Panicked if whole.may_panic() => {
+                return Ok((Recording::new(recorder, Vec::new(), None), forks));
+            }
             End::Panicked => return Err("the code may panic".into()),
             End::Returned => {
                 let outputs: Vec<Poly> = recorder.state.read_words(start, whole.result_len());

@@ -3,7 +3,6 @@
 //! A number's digits are variables that follow one another, and it is known by the first. So it keeps what is known
 //! of it while code copies it about, and loses that if code changes, drops or mixes up a digit.
 
-use super::super::goal::{Demand, Goal};
 use super::super::poly::{Poly, Range, Var};
 use super::super::system::System;
 use crate::prove::statement::Form;
@@ -129,9 +128,9 @@ pub(super) struct Comparison {
 pub(super) struct Numbers {
     pub(super) words: usize,
     known: HashMap<Var, Number>,
-    /// The lowest word of m, and the words that are known to be k = −m⁻¹ mod β.
+    /// The lowest word of m, and the word that is known to be k = −m⁻¹ mod β.
     pub(super) lowest_of_m: Poly,
-    pub(super) ks: Vec<Poly>,
+    pub(super) k: Option<Poly>,
     pub(super) comparisons: Vec<Comparison>,
     /// Pairs that have been found to be congruent.
     pub(super) congruent: Vec<[Power; 2]>,
@@ -243,16 +242,8 @@ impl Numbers {
         )
     }
 
-    /// The goal that a word is k, unless that is known.
-    pub(super) fn goal_for_k(&mut self, k: &Poly) -> Option<Goal> {
-        (!self.ks.contains(k)).then(|| {
-            self.ks.push(k.clone());
-            let modulus: Poly = &Poly::constant(1) << 64;
-            Goal::new(
-                k * &self.lowest_of_m + &Poly::constant(1),
-                Demand::MultipleOf { modulus, limit: None },
-            )
-        })
+    pub(super) fn recognise_k(&self, word: &Poly) -> Result<(), String> {
+        require(self.k.as_ref() == Some(word), "the constant k may be wrong")
     }
 
     /// Forgets a number whose long exponent would only fill memory.

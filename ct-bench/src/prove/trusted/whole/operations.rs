@@ -1,7 +1,7 @@
 //! What each whole claim means: what it assumes of the operands, and what it demands of the result.
 
-use super::super::goal::{Demand, Goal};
-use super::super::poly::{Poly, Range, Var};
+use super::super::goal::{Demand, Goal, odd_word};
+use super::super::poly::{Poly, Var};
 use super::super::system::System;
 use super::calls::{Arguments, Call};
 use super::numbers::{Base, Bound, Number, Numbers, Power, Value, require};
@@ -65,11 +65,8 @@ impl Whole {
         let ([m, constants, x, more], w) = (&self.samples, self.words);
         let (mut numbers, form): (Numbers, Form) = (Numbers::new(w), Form::in_words(w, 1));
 
-        // m is odd: its lowest word is twice some number, plus 1.
-        let half: Poly = Poly::var(system.unknown(Range::of_bits(63), (m[0] >> 1).into()));
-        let first: Var = system.ranges.len();
-        numbers.lowest_of_m =
-            system.new_name((&half << 1) + &Poly::constant(1), Range::of_bits(64));
+        numbers.lowest_of_m = odd_word(system, m[0]);
+        let first: Var = numbers.lowest_of_m.as_var().expect("it is a variable");
         let m: Vec<Poly> =
             [vec![numbers.lowest_of_m.clone()], system.unknown_words(&m[1..])].concat();
         numbers.note(first, w, &form, Value::Modulus, Bound::OneToM);
@@ -82,7 +79,7 @@ impl Whole {
         };
         let constants: Vec<Poly> =
             [square(0), square(1), system.unknown_words(&constants[2 * w..])].concat();
-        numbers.ks.push(constants[2 * w].clone());
+        numbers.k = Some(constants[2 * w].clone());
 
         let mut part = |base: Base, bound: Bound, words: &[u64]| {
             let value: Value = Value::Congruent(Power::of(base, 1));
@@ -103,7 +100,7 @@ impl Whole {
     /// What is left to prove of a run that has returned these `outputs`. If it `has_turned` at some fork, it may fail.
     pub(super) fn goals(
         &self,
-        mut numbers: Numbers,
+        numbers: Numbers,
         inputs: &[Vec<Poly>],
         outputs: &[Poly],
         has_turned: bool,
@@ -120,7 +117,7 @@ impl Whole {
                     "a constant may be wrong",
                 )?;
             }
-            return Ok(numbers.goal_for_k(&rest[2 * self.words]).into_iter().collect());
+            return numbers.recognise_k(&rest[2 * self.words]).map(|()| Vec::new());
         }
         if self.operation == Operation::Private && has_turned && rest[0].is_zero() {
             return Ok(Vec::new());

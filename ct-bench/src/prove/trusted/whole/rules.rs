@@ -38,6 +38,14 @@ impl Rule<'_> {
                 (Form::in_words(self.samples.len(), 1), Value::Matrix, Bound::Words)
             }
             Contract::Proved { statements, .. } => match &statements[..] {
+                [Statement::NegatedInverse] => {
+                    require(
+                        self.operands[0][0] == self.numbers.lowest_of_m,
+                        "a routine is given another modulus",
+                    )?;
+                    self.numbers.k = self.system.unknown_words(self.samples).pop();
+                    return Ok(self.numbers.k.iter().cloned().collect());
+                }
                 [Statement::Less { words }] => return self.less(*words),
                 all if all.iter().any(|statement| statement.words() != w) => {
                     return Err("a routine has another length".into());
@@ -90,8 +98,8 @@ impl Rule<'_> {
     }
 
     /// Checks that this operand is m, and that the next is k.
-    fn modulus_and_k(&mut self, form: &Form, operand: usize) -> Result<(), String> {
-        self.goals.extend(self.numbers.goal_for_k(&self.operands[operand + 1][0]));
+    fn modulus_and_k(&self, form: &Form, operand: usize) -> Result<(), String> {
+        self.numbers.recognise_k(&self.operands[operand + 1][0])?;
         self.numbers.recognise_modulus(form, &self.operands[operand])
     }
 
