@@ -31,12 +31,19 @@ mod without_scratch;
 
 pub(crate) use crate::kernels::MAX_WAYS;
 pub use guarded::with_data_independent_timing;
+#[cfg(all(
+    feature = "model",
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    target_feature = "sse2"
+))]
+pub use montgomery::montgomery_product_as_aarch64;
 pub use montgomery::montgomery_product_on_words;
 pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
 pub(crate) use montgomery_ring::MontgomeryRing;
 pub(crate) use plan::{Job, MOST_IN_FIELD, usual_r_bits};
 #[cfg(feature = "model")]
-pub(crate) use plan::{contest, ifma_ring_kernel};
+pub(crate) use plan::{contest, ifma_ring_kernel, neon_ring_kernel};
 pub(crate) use product::{Method, product, product_by, product_of_width};
 pub(crate) use ring::Ring;
 pub use slices::mul_on_lanes;

@@ -24,6 +24,38 @@ pub fn montgomery_product_on_words(x: &mut [Word], y: Option<&[Word]>, m: &[Word
     scratch::with([2 * m.len()], |[t]| on_words(x, y, m, k, t));
 }
 
+/// For the prover: a ring's product on the kernels of `aarch64`, with MULX's steps in the place of that CPU's own.
+/// `t` has 2n words. It does not split by Karatsuba's method, whose code is the same on every back end.
+#[cfg(all(
+    feature = "model",
+    target_arch = "x86_64",
+    target_pointer_width = "64",
+    target_feature = "sse2"
+))]
+pub fn montgomery_product_as_aarch64(
+    x: &mut [Word],
+    y: Option<&[Word]>,
+    m: &[Word],
+    k: Word,
+    t: &mut [Word],
+) {
+    struct Unsplit<'a>(OnWords<'a>);
+    impl Task for Unsplit<'_> {
+        fn in_registers<const N: usize>(self, kernel: impl InRegisters<N>) {
+            self.0.in_registers(kernel);
+        }
+
+        fn in_memory(self, kernel: impl Schoolbook) {
+            let OnWords { x, y, m, k, scratch: t, bound, .. } = self.0;
+            Called(kernel).product(t, x, y);
+            montgomery::reduce(Called(kernel), x, t, m, k, bound);
+        }
+    }
+    let steps = crate::cpu::Mulx::get().expect("the back end has MULX");
+    let task = OnWords { plan: WordPlan::get(), x, y, m, k, scratch: t, bound: Bound::R };
+    plan::as_aarch64(steps, m.len(), Unsplit(task));
+}
+
 /// The Montgomery product of the low n words of numbers that are `WIDTH` words wide. It borrows no
 /// scratch, and so costs less. For a short modulus that fills the width, it is inlined.
 #[inline(always)]

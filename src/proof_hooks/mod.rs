@@ -13,17 +13,14 @@ use core::hint::black_box;
 pub use crate::cpu::{CrossLanes, Lanes, Model};
 pub use crate::engine::contest::{Rival, ring_kernels, set_rival};
 pub use crate::engine::digits::{load as to_digits, store as from_digits, subtract_multiple};
+#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
+pub use crate::engine::montgomery_product_as_aarch64;
 pub use crate::engine::montgomery_product_on_words;
 pub use crate::kernels::slices::{
     Slices, montgomery as slices_product, reduce_once as slices_reduce,
 };
 pub use crate::kernels::{Layout, Moduli};
 pub use logging_ring::log_ladder;
-
-/// One fully reduced Montgomery product, or a square if there is no `y`.
-pub fn montgomery_product(x: &mut [Word], y: Option<&[Word]>, m: &[Word], k: Word) {
-    engine::montgomery_product(x, y, m, k);
-}
 
 /// The kernel of a ring, for moduli of so many `words`.
 #[derive(Clone, Copy)]
@@ -59,6 +56,13 @@ impl RingJob {
     /// Runs `work` on the kernel that `ifma` chooses, but on the caller's `lanes`.
     pub fn with_ifma_kernel(self, lanes: impl CrossLanes, work: &mut dyn FnMut(Kernel<'_>)) {
         engine::ifma_ring_kernel(lanes, self.job(), &mut |kernel, entries| {
+            work(Kernel { kernel, words: self.words, entries });
+        });
+    }
+
+    /// The same for `neon`.
+    pub fn with_neon_kernel(self, lanes: impl Lanes<2>, work: &mut dyn FnMut(Kernel<'_>)) {
+        engine::neon_ring_kernel(lanes, self.job(), &mut |kernel, entries| {
             work(Kernel { kernel, words: self.words, entries });
         });
     }

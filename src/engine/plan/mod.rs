@@ -238,6 +238,27 @@ pub(crate) fn ifma_ring_kernel(
     });
 }
 
+/// The same for `neon`.
+#[cfg(feature = "model")]
+pub(crate) fn neon_ring_kernel(
+    lanes: impl cpu::Lanes<2>,
+    job: Job,
+    run: &mut dyn FnMut(&dyn crate::kernels::RingKernel, usize),
+) {
+    neon::ring::<true>(lanes, job, &mut |choice| {
+        if let RingChoice::Lanes(kernel, table_size) = choice {
+            run(kernel, table_size as usize);
+        }
+    });
+}
+
+/// Does `task` on the kernel that `aarch64` would run, but on the `steps` of this CPU.
+#[cfg(feature = "model")]
+#[allow(dead_code)] // Only x86-64 has a prover.
+pub(super) fn as_aarch64(steps: impl cpu::Steps, words: usize, task: impl Task) {
+    aarch64::schoolbook(steps, words, task);
+}
+
 /// The look-up for a ring on whole words. Every back end with ADX has AVX2, which reads twice as much at once.
 pub(super) fn look_up_words(guard: &Guard, out: &mut [Word], table: &[Word], index: Word) {
     _ = guard;

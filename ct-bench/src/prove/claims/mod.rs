@@ -15,6 +15,7 @@ macro_rules! of_source {
     };
 }
 
+mod arm;
 pub(super) mod planted;
 mod powers;
 pub(super) mod routines;
@@ -33,7 +34,8 @@ pub(super) fn on_this_backend() -> Vec<Claim> {
     match ffa::backend() {
         Backend::Ifma | Backend::Model => claims.extend(wide::claims().chain(slices::claims())),
         Backend::Adx => {}
-        _ => claims.extend(words::claims()),
+        Backend::Mulx => claims.extend(words::claims().into_iter().chain(arm::of_aarch64())),
+        _ => claims.extend(words::claims().into_iter().chain(arm::of_neon())),
     }
     claims
 }

@@ -85,19 +85,26 @@ pub(super) struct Ring {
     pub(super) layout: Layout,
     entries: usize,
     scratch: usize,
+    plan: Plan,
+    foreign: Option<&'static str>,
 }
+
+/// Runs some work on the kernel for a job.
+type Plan = fn(RingJob, &mut dyn FnMut(Kernel<'_>));
 
 impl Ring {
     /// The ring that the back end in use chooses for `job`.
     pub(super) fn of(job: RingJob) -> Self {
+        Self::on(job, RingJob::with_kernel, None)
+    }
+
+    /// The ring that `plan` chooses, which is that of the back end in use, or of a `foreign` one.
+    pub(super) fn on(job: RingJob, plan: Plan, foreign: Option<&'static str>) -> Self {
         let mut ring: Option<Self> = None;
-        job.with_kernel(&mut |kernel| {
-            ring = Some(Self {
-                job,
-                layout: kernel.layout(),
-                entries: kernel.entries,
-                scratch: kernel.scratch_len(),
-            })
+        plan(job, &mut |kernel| {
+            let (layout, entries, scratch) =
+                (kernel.layout(), kernel.entries, kernel.scratch_len());
+            ring = Some(Self { job, layout, entries, scratch, plan, foreign });
         });
         ring.expect("every job has a kernel")
     }
@@ -193,7 +200,9 @@ impl Ring {
                 kernel.mul(z, (!is_square).then_some(&operands[1]), is_last, constants, scratch);
             })
             .with_scratch(self.scratch)
-            .mutated_if(is_square && words == WORDS[0] && self.layout.ways <= 2)
+            .mutated_if(
+                is_square && words == WORDS[0] && self.layout.ways <= 2 && self.foreign.is_none(),
+            )
         };
         contracts.into_iter().map(claim).collect()
     }
@@ -206,11 +215,14 @@ impl Ring {
         statement: Statement,
         run: impl Fn(Kernel<'_>, &[Vec<u64>], &mut [u64]) + Copy + 'static,
     ) -> Claim {
-        let claim =
-            Claim::of(&format!("{}: {what}", name(&self.layout)), statement, move |operands, z| {
-                self.job.with_kernel(&mut |kernel| run(kernel, operands, z));
-            });
-        if !matches!(ffa::backend(), Backend::Ifma | Backend::Model) {
+        let name: String = match self.foreign {
+            Some(backend) => format!("{backend}, {}: {what} (source)", name(&self.layout)),
+            None => format!("{}: {what}", name(&self.layout)),
+        };
+        let claim = Claim::of(&name, statement, move |operands, z| {
+            (self.plan)(self.job, &mut |kernel| run(kernel, operands, z));
+        });
+        if !self.is_source() {
             return claim;
         }
         claim.of_source(move |operands, z| {

@@ -81,7 +81,7 @@ fn montgomery(words: usize) -> Vec<Claim> {
                 let (y, m, k) =
                     ((!is_square).then_some(&operands[1][..]), &operands[2], &operands[3]);
                 if is_reduced {
-                    return hooks::montgomery_product(z, y, m, k[0]);
+                    return hooks::montgomery_product_on_words(z, y, m, k[0]);
                 }
                 job.with_kernel(&mut |kernel| kernel.mul(z, y, false, [m, k, &[]], scratch));
             },

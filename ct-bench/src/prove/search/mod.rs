@@ -28,7 +28,7 @@ const GOAL_DEPTH: usize = 8;
 const CLEARING_STEPS: usize = 40;
 
 /// The search gives up after so many steps for each equation, and some more for a short run.
-const STEPS_FOR_EACH_EQUATION: usize = 60;
+const STEPS_FOR_EACH_EQUATION: usize = 150;
 const STEPS_FOR_ANY_RUN: usize = 200_000;
 
 /// The steps that a search of `recording` may take.
