@@ -1,6 +1,6 @@
 //! What each [`Statement`] means: what it assumes of the operands, and what it demands of the result.
 
-use super::goal::{Demand, Goal, Meaning, assume_inverse, assume_less};
+use super::goal::{Demand, Goal, Meaning, assume_inverse, assume_less, odd_word};
 use super::poly::{Poly, Range};
 use super::system::System;
 use super::{meaning_in_digits as digits, meaning_of_ladder};
@@ -20,6 +20,15 @@ pub(super) fn of(statement: &Statement, system: &mut System, samples: &[Vec<u64>
         Statement::LookUp { form, entries, .. } => digits::look_up(form, entries, system, samples),
         Statement::Ladder { words, ways, .. } => {
             meaning_of_ladder::of(words, ways, system, samples)
+        }
+        Statement::NegatedInverse => {
+            let x: Poly = odd_word(system, samples[0][0]);
+            let inputs: Vec<Vec<Poly>> = vec![vec![x.clone()]];
+            let demand: Demand =
+                Demand::MultipleOf { modulus: &Poly::constant(1) << 64, limit: None };
+            let demands =
+                move |z: &[Poly]| vec![Goal::new(&z[0] * &x + &Poly::constant(1), demand)];
+            Meaning { inputs, demands: Box::new(demands) }
         }
         on_words => {
             let inputs = operands(&on_words, system, samples);
@@ -69,6 +78,14 @@ fn operands(statement: &Statement, system: &mut System, samples: &[Vec<u64>]) ->
                 assume_less(system, &(x * y), &(m << (64 * words)));
             }
         }
+        Statement::CongruentSum { .. } => {
+            system.parameters.extend(whole[2].vars());
+            assume_less(system, &whole[0], &whole[2]);
+        }
+        Statement::Divide { .. } => {
+            system.parameters.extend(whole[1].vars());
+            assume_inverse(system, &whole[2], &numbers[1][0], 64);
+        }
         Statement::Field { modulus, operation: FieldOperation::Add | FieldOperation::Sub } => {
             whole.iter().for_each(|operand| assume_less(system, operand, &constant(modulus)));
         }
@@ -115,6 +132,20 @@ fn goals(statement: &Statement, operands: &[Vec<Poly>], result: &[Poly]) -> Vec<
             )];
             goals.extend(is_reduced.then(|| below(&whole[2])));
             goals
+        }
+        // 0 ≤ x − y + βⁿ·z < βⁿ.
+        Statement::Less { words } => {
+            let (sum, one) = (x.clone() - y + &(&z << (64 * words)), Poly::constant(1));
+            let bounds = [-&sum - &one, sum - &(&one << (64 * words))];
+            bounds.map(|poly: Poly| Goal::new(poly, Demand::Negative)).into()
+        }
+        Statement::CongruentSum { .. } => vec![congruent(z.clone(), &(x.clone() + y), &whole[2])],
+        Statement::Divide { bits, .. } => {
+            let (multiple, limit) = ((&z << *bits) - x, Some(BigInt::from(1) << *bits));
+            vec![
+                Goal::new(-&multiple - &Poly::constant(1), Demand::Negative),
+                Goal::new(multiple, Demand::MultipleOf { modulus: y.clone(), limit }),
+            ]
         }
         Statement::Field { modulus, operation } => {
             let m = constant(modulus);
