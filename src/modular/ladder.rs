@@ -6,6 +6,9 @@
 //! time. Those bits are a *window*, and they pick an entry from a table of that term's small powers.
 //! The result is squared once for each bit, and multiplied by one entry for each window. All the
 //! terms share the squarings.
+//!
+//! A plain secret power has one term, one way and fixed windows. Then [`fill`] and [`climb`] are the two loops
+//! of `slice/pow.rs`, which is easier to read first.
 
 use super::exponent::{Exponent, Window, Windows};
 use crate::engine::{MAX_WAYS, Ring};

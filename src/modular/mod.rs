@@ -13,6 +13,8 @@ mod pow;
 mod power_of_two;
 mod powers;
 mod small_stack;
+#[cfg(test)]
+mod tests;
 
 pub use any_modulus::mod_exp;
 pub use barrett::Modulus;

@@ -1,8 +1,9 @@
 //! Preparing a **public** modulus, and raising a **public** number, in little stack.
 //!
 //! Scratch clears 4 KiB of stack below itself, and a ring keeps a table, which together are more than a
-//! microcontroller can spare to check a signature. Public numbers need no wiping, so there they take the
-//! textbook's way instead: Montgomery products in plain arrays. Elsewhere the usual way is faster.
+//! microcontroller can spare to check a signature. Public numbers need no wiping and no table, so there they go
+//! by Montgomery products in plain arrays, a bit of the exponent at a time. For e = 65537 that takes 18 products,
+//! where the fixed windows of `slice/pow.rs` would take several times as many. Elsewhere the usual way is faster.
 
 use super::{Montgomery, OddModulus};
 use crate::engine;

@@ -2,6 +2,9 @@
 //!
 //! Lengths are public, and contents are secret. Each algorithm here is written as a textbook has
 //! it, and the faster forms in `kernels` must give the same results.
+//!
+//! To follow a whole mod-exp, read `add.rs`, `montgomery.rs` and `pow.rs`. The last two are the oracle for the
+//! kernels' tests. Only those tests compile them, since the library's own powers take the engine's faster way.
 
 mod add;
 mod bits;
@@ -10,6 +13,10 @@ pub(crate) mod checks;
 pub(crate) mod comba;
 pub(crate) mod div;
 pub(crate) mod karatsuba;
+#[cfg(test)]
+pub(crate) mod montgomery;
+#[cfg(test)]
+pub(crate) mod pow;
 #[cfg(feature = "rand")]
 pub(crate) mod random;
 pub(crate) mod scratch;
