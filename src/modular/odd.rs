@@ -155,7 +155,7 @@ impl<const N: usize> OddModulus<N> {
     /// base^e mod m, with 0⁰ = 1. Every bit of the exponent's width is processed; that width is
     /// public.
     pub fn pow<const E: usize>(&self, base: &FZ<N>, e: &FZ<E>) -> FZ<N> {
-        self.raise(&base.0, Exponent::secret(&e.0, E * WORD_BITS))
+        self.pow_words(&base.0, Exponent::secret(&e.0, E * WORD_BITS))
     }
 
     /// base^e mod m for e < 2^bits, at the cost of an exponent that long. `bits` is public.
@@ -170,7 +170,7 @@ impl<const N: usize> OddModulus<N> {
     /// ```
     #[track_caller]
     pub fn pow_bits<const E: usize>(&self, base: &FZ<N>, e: &FZ<E>, bits: usize) -> FZ<N> {
-        self.raise(&base.0, Exponent::announced(&e.0, bits))
+        self.pow_words(&base.0, Exponent::announced(&e.0, bits))
     }
 
     /// base^e mod m for a **public** exponent. The base and the modulus stay secret.
@@ -181,11 +181,11 @@ impl<const N: usize> OddModulus<N> {
     /// assert_eq!(m.pow_vartime(&FZ256::from(65), &FZ64::from(17)), FZ256::from(2790));
     /// ```
     pub fn pow_vartime<const E: usize>(&self, base: &FZ<N>, e: &FZ<E>) -> FZ<N> {
-        self.raise(&base.0, Exponent::public(&e.0))
+        self.pow_words(&base.0, Exponent::public(&e.0))
     }
 
     /// base^e mod m, for a base of any length.
-    pub(crate) fn raise(&self, base: &[Word], e: Exponent<'_>) -> FZ<N> {
+    pub(crate) fn pow_words(&self, base: &[Word], e: Exponent<'_>) -> FZ<N> {
         let (modulus, mut power) = (self.montgomery(), FZ::ZERO);
         modulus.shorten(&mut power.0[..self.len], base);
         modulus.pow(&mut power.0[..self.len], e);

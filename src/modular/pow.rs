@@ -1,4 +1,15 @@
-//! Powers modulo an odd number: into a ring, up the ladder, and out again.
+//! Powers modulo an odd number. These are the steps of `slice/pow.rs`, on the engine's fastest kernel.
+//!
+//! A kernel holds numbers in a form of its own, and may work on several at once, each in its own *way*. So the
+//! steps go through a [`MontgomeryRing`], which hides both:
+//!
+//! | Step | Does |
+//! |---|---|
+//! | `run` | picks the kernel for a [`Job`], which gives the lengths and how many numbers there are |
+//! | `set_modulus`, `prepare` | give each way its modulus, and let the kernel compute its constants |
+//! | `load`, `enter` | cut x into the kernel's digits, and multiply it by R² into Montgomery form |
+//! | [`ladder::pow`] | fills the table, and squares and multiplies for each window |
+//! | `leave`, `store` | multiply by 1 out of Montgomery form, join the digits, and make the last subtraction |
 
 use super::exponent::Exponent;
 use super::ladder;
@@ -40,7 +51,7 @@ impl Montgomery<'_> {
     /// x = x^e mod m, fully reduced. Neither x nor the result is in Montgomery form.
     pub(crate) fn pow(self, x: &mut [Word], e: Exponent<'_>) {
         debug_assert_eq!(x.len(), self.m.len());
-        raise::<false>(&mut EndToEnd { words: x, len: self.m.len() }, &|_| (self, e));
+        pow_in_rings::<false>(&mut EndToEnd { words: x, len: self.m.len() }, &|_| (self, e));
     }
 
     /// The same for each of the numbers that lie end to end in `xs`.
@@ -67,11 +78,14 @@ impl Montgomery<'_> {
 /// Raises each of the numbers of `len` words that lie end to end in `xs` to its own exponent, modulo its
 /// own modulus. Results are fully reduced.
 pub(crate) fn pow_all(xs: &mut [Word], len: usize, parameters: Parameters<'_, '_>) {
-    raise::<true>(&mut EndToEnd { words: xs, len }, parameters);
+    pow_in_rings::<true>(&mut EndToEnd { words: xs, len }, parameters);
 }
 
 /// Raises all the bases. With `SEVERAL`, it raises as many at once as is fastest.
-pub(super) fn raise<const SEVERAL: bool>(bases: &mut dyn Bases, parameters: Parameters<'_, '_>) {
+pub(super) fn pow_in_rings<const SEVERAL: bool>(
+    bases: &mut dyn Bases,
+    parameters: Parameters<'_, '_>,
+) {
     if bases.count() == 0 {
         return;
     }
@@ -82,7 +96,7 @@ pub(super) fn raise<const SEVERAL: bool>(bases: &mut dyn Bases, parameters: Para
         for first in numbers.clone().step_by(ring.ways()) {
             let group = Group { first, last: numbers.end - 1, parameters };
             group.set_moduli(ring, &mut moduli_in_ring);
-            group.raise(ring, elements, bases);
+            group.pow(ring, elements, bases);
         }
     });
 }
@@ -122,7 +136,7 @@ impl Group<'_, '_> {
     }
 
     /// Takes the numbers into the ring, up the ladder, and out again, with two `elements` to work in.
-    fn raise(&self, ring: &mut MontgomeryRing<'_>, elements: &mut [Word], bases: &mut dyn Bases) {
+    fn pow(&self, ring: &mut MontgomeryRing<'_>, elements: &mut [Word], bases: &mut dyn Bases) {
         let (ways, (x, plain)) = (ring.ways(), elements.split_at_mut(ring.element_len()));
         let mut exponents = [(self.parameters)(self.first).1; MAX_WAYS];
         for (way, e) in exponents[..ways].iter_mut().enumerate() {

@@ -106,7 +106,7 @@ impl<const N: usize> OddModulus<N> {
             modulus.shorten(&mut power.0[..len], &base.0);
         }
         let e = Exponent::secret(&e.0, E * WORD_BITS);
-        pow::raise::<true>(&mut LowWords { numbers: powers, len }, &|_| (modulus, e));
+        pow::pow_in_rings::<true>(&mut LowWords { numbers: powers, len }, &|_| (modulus, e));
         Ok(())
     }
 

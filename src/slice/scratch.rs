@@ -78,11 +78,11 @@ struct Once<const K: usize, F, R> {
 
 /// A [`Once`] of any type, so that what follows is compiled once. A `dyn FnMut` would serve, but it puts a
 /// second copy of each closure in the program, which a microcontroller has no room for.
-trait Work {
+trait Borrower {
     fn run(&mut self, buffers: &mut [&mut [Word]; MAX_BUFFERS]);
 }
 
-impl<const K: usize, F: FnOnce([&mut [Word]; K]) -> R, R> Work for Once<K, F, R>
+impl<const K: usize, F: FnOnce([&mut [Word]; K]) -> R, R> Borrower for Once<K, F, R>
 where
     for<'a> [&'a mut [Word]; K]: Default,
 {
@@ -95,7 +95,7 @@ where
 
 /// Cuts one buffer into several.
 #[inline(never)]
-fn lend_buffers(lens: &[usize], work: &mut dyn Work) {
+fn lend_buffers(lens: &[usize], work: &mut dyn Borrower) {
     let total = lens.iter().map(|len| len.next_multiple_of(LINE)).sum();
     lend(total, Depth::Full, &mut |mut rest| {
         let mut buffers: [&mut [Word]; MAX_BUFFERS] = Default::default();

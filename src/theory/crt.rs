@@ -96,7 +96,7 @@ impl<const N: usize> Crt<N> {
     /// If p·q does not fit the result.
     #[track_caller]
     pub fn pow<const M: usize>(&self, base: &FZ<M>, exponents: [&FZ<N>; 2]) -> FZ<M> {
-        self.raise(base, exponents.map(|e| Exponent::secret(&e.0, N * WORD_BITS)))
+        self.pow_and_join(base, exponents.map(|e| Exponent::secret(&e.0, N * WORD_BITS)))
     }
 
     /// [`pow`](Self::pow) for exponents below 2^bits, at the cost of that length. `bits` is public.
@@ -111,11 +111,14 @@ impl<const N: usize> Crt<N> {
         bits: usize,
     ) -> FZ<M> {
         let [e_p, e_q] = exponents;
-        self.raise(base, [Exponent::announced(&e_p.0, bits), Exponent::announced(&e_q.0, bits)])
+        self.pow_and_join(
+            base,
+            [Exponent::announced(&e_p.0, bits), Exponent::announced(&e_q.0, bits)],
+        )
     }
 
     #[track_caller]
-    fn raise<const M: usize>(&self, base: &FZ<M>, exponents: [Exponent<'_>; 2]) -> FZ<M> {
+    fn pow_and_join<const M: usize>(&self, base: &FZ<M>, exponents: [Exponent<'_>; 2]) -> FZ<M> {
         let (coprime, mut power) = (self.for_results_of(M), *base);
         crate::with_data_independent_timing(|| {
             coprime.pow_each(&mut power.0, M, &|half, _| exponents[half]);

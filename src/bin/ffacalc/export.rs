@@ -10,7 +10,7 @@ use ffa::rsa::{Format, Half, JwkMarks, KeyEntry, Password, RsaPrivateKey, RsaPub
 use ffa::zeroize::Zeroizing;
 use std::path::Path;
 
-type Bytes = Zeroizing<Vec<u8>>;
+type SecretBytes = Zeroizing<Vec<u8>>;
 
 pub fn run(options: &Export) -> Result<(), Stop> {
     let encrypts_under: Option<&Path> =
@@ -34,10 +34,10 @@ pub fn run(options: &Export) -> Result<(), Stop> {
         let Some((path, saved)) = encrypts_under.zip(saved) else {
             return private(&key, entry, options).map_err(blame);
         };
-        let password: Bytes = password::to_encrypt_under(path, saved)?;
+        let password: SecretBytes = password::to_encrypt_under(path, saved)?;
         encrypted(&key, &password, &mut system_rng()?, options.to).map_err(blame)
     };
-    let bytes: Bytes = keys::load(&options.key, half, None, StandardInput::Free, make)?;
+    let bytes: SecretBytes = keys::load(&options.key, half, None, StandardInput::Free, make)?;
     output::write(options.out.as_deref(), &bytes, readers)
 }
 
@@ -46,7 +46,7 @@ fn encrypted(
     password: &[u8],
     rng: &mut ChaCha20Rng,
     form: Form,
-) -> Result<Bytes, Error> {
+) -> Result<SecretBytes, Error> {
     Ok(match form {
         Form::Pem => key.to_encrypted_pem(rng, Password::new(password))?.into_bytes(),
         Form::Der => key.to_encrypted_der(rng, Password::new(password))?,
@@ -55,7 +55,7 @@ fn encrypted(
     .into())
 }
 
-fn private(key: &RsaPrivateKey, entry: &KeyEntry, options: &Export) -> Result<Bytes, Error> {
+fn private(key: &RsaPrivateKey, entry: &KeyEntry, options: &Export) -> Result<SecretBytes, Error> {
     Ok(match options.to {
         Form::Pem => key.to_pem(Format::Pkcs8)?.as_bytes().to_vec(),
         Form::Der => key.to_der(Format::Pkcs8)?.to_vec(),
@@ -69,7 +69,7 @@ fn private(key: &RsaPrivateKey, entry: &KeyEntry, options: &Export) -> Result<By
     .into())
 }
 
-fn public(key: &RsaPublicKey, entry: &KeyEntry, options: &Export) -> Result<Bytes, Error> {
+fn public(key: &RsaPublicKey, entry: &KeyEntry, options: &Export) -> Result<SecretBytes, Error> {
     Ok(match options.to {
         Form::Pem => key.to_pem(Format::Pkcs8)?.into_bytes(),
         Form::Der => key.to_der(Format::Pkcs8)?,

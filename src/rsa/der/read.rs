@@ -5,7 +5,7 @@
 
 use super::algorithm;
 use crate::rsa::Restriction;
-use crate::rsa::key::Parts;
+use crate::rsa::key::KeyParts;
 use crate::word::{self, Bit};
 use pkcs8::der::asn1::AnyRef;
 use pkcs8::der::{self, Decode, Reader, SliceReader, Tag, Tagged};
@@ -29,15 +29,15 @@ pub(in crate::rsa) fn public_key(der: &[u8]) -> der::Result<[&[u8]; 2]> {
 }
 
 /// The parts of a private key in PKCS#1. A key with further primes gives only n, e and d.
-pub(in crate::rsa) fn private_key(der: &[u8]) -> der::Result<Parts<'_, u8>> {
+pub(in crate::rsa) fn private_key(der: &[u8]) -> der::Result<KeyParts<'_, u8>> {
     AnyRef::from_der(der)?.sequence(|fields| {
         let version: pkcs1::Version = fields.decode()?;
         let [n, e, d, p, q, dp, dq, q_inv]: [&[u8]; 8] = integers(fields)?;
         if version.is_multi() {
             fields.decode::<AnyRef<'_>>()?.tag().assert_eq(Tag::Sequence)?;
-            return Ok(Parts { n, e, d, primes: None, crt: None });
+            return Ok(KeyParts { n, e, d, primes: None, crt: None });
         }
-        Ok(Parts { n, e, d, primes: Some([p, q]), crt: Some([dp, dq, q_inv]) })
+        Ok(KeyParts { n, e, d, primes: Some([p, q]), crt: Some([dp, dq, q_inv]) })
     })
 }
 
@@ -47,7 +47,9 @@ pub(in crate::rsa) fn public_key_info(info: SubjectPublicKeyInfoRef<'_>) -> Rest
     Ok((public_key(der)?, restriction))
 }
 
-pub(in crate::rsa) fn private_key_info(info: PrivateKeyInfoRef<'_>) -> Restricted<Parts<'_, u8>> {
+pub(in crate::rsa) fn private_key_info(
+    info: PrivateKeyInfoRef<'_>,
+) -> Restricted<KeyParts<'_, u8>> {
     let restriction: Option<Restriction> = restriction_if_rsa(info.algorithm)?;
     Ok((private_key(info.private_key.as_bytes())?, restriction))
 }

@@ -1,6 +1,6 @@
 //! Base64, which `base64ct` decodes in constant time.
 
-use super::text::{self, Bytes};
+use super::text::{self, SecretBytes};
 use crate::word::{self, Bit, Word};
 use base64ct::{Base64, Base64Unpadded, Encoding};
 
@@ -10,25 +10,25 @@ const MIN_KEY_DIGITS: usize = 96;
 /// Base64 is wrapped into lines of at least this many digits, which no word of prose has.
 const MIN_LINE_DIGITS: usize = 32;
 
-fn decode<E: Encoding>(digits: &[u8]) -> Option<Bytes> {
-    let mut bytes = Bytes::new(alloc::vec![0; digits.len() * 3 / 4]);
+fn decode<E: Encoding>(digits: &[u8]) -> Option<SecretBytes> {
+    let mut bytes = SecretBytes::new(alloc::vec![0; digits.len() * 3 / 4]);
     let len: usize = E::decode(digits, &mut bytes).ok()?.len();
     bytes.truncate(len);
     Some(bytes)
 }
 
-pub(super) fn padded(digits: &[u8]) -> Option<Bytes> {
+pub(super) fn padded(digits: &[u8]) -> Option<SecretBytes> {
     decode::<Base64>(digits)
 }
 
 /// Decodes digits with or without their padding.
-pub(super) fn unpadded(digits: &[u8]) -> Option<Bytes> {
+pub(super) fn unpadded(digits: &[u8]) -> Option<SecretBytes> {
     let padding: usize = digits.iter().rev().take_while(|&&byte| byte == b'=').count();
     decode::<Base64Unpadded>(&digits[..digits.len() - padding])
 }
 
 /// `text` without its blanks, or the quotes and commas of a list of lines. All digits are above `(`.
-pub(super) fn digits(text: &[u8]) -> Bytes {
+pub(super) fn digits(text: &[u8]) -> SecretBytes {
     text::without(text, |byte| (byte as i8) < b'(' as i8 || byte == b',')
 }
 

@@ -1,7 +1,7 @@
 //! One key of a file, with what the file says about it.
 
 use super::numbers::{Numbers, PRIVATE_NUMBERS};
-use super::text::Bytes;
+use super::text::SecretBytes;
 use crate::Error;
 use crate::error::KeyError;
 use crate::rsa::key::Policy;
@@ -43,7 +43,7 @@ pub(super) enum Content {
     Numbers(Numbers),
     /// The DER of an encrypted key that a password can unlock.
     #[cfg(feature = "encrypted")]
-    Encrypted(Bytes),
+    Encrypted(SecretBytes),
     Refused(KeyError),
 }
 
@@ -65,7 +65,7 @@ impl KeyEntry {
     }
 
     /// The key in a form that names its numbers and may leave some out. None if it lacks n or e.
-    pub(super) fn from_members(members: [Option<Bytes>; PRIVATE_NUMBERS]) -> Option<Self> {
+    pub(super) fn from_members(members: [Option<SecretBytes>; PRIVATE_NUMBERS]) -> Option<Self> {
         let (kind, count): (Kind, usize) = match &members {
             [None, ..] | [_, None, ..] => return None,
             [_, _, Some(_), ..] => (Kind::Private, PRIVATE_NUMBERS),
@@ -155,9 +155,7 @@ impl KeyEntry {
     }
 
     fn load_private<const N: usize>(&self, policy: Policy) -> Result<PrivateKey<N>, Error> {
-        let (numbers, policy) =
-            (self.private_numbers()?, policy.restricted(Some(self.marked_for())));
-        PrivateKey::build(&mut |key| numbers.set_private(key, policy))
+        self.private_numbers()?.to_private_key(policy.restricted(Some(self.marked_for())))
     }
 
     /// Loads the public key. What is checked, and what is public, are as for

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::error::KeyError;
 use crate::modular::Exponent;
-use crate::rsa::key::{Parts, Policy, Public, check_further_primes, require};
+use crate::rsa::key::{KeyParts, Policy, Public, Source, require};
 use crate::rsa::{PrivateKey, PublicKey, Restriction};
 use crate::slice::{self, div, scratch};
 use crate::word::{self, WORD_BITS, Word};
@@ -59,26 +59,20 @@ impl Numbers {
         [[3, 5, 7], [4, 6, 7]].into_iter().chain(further)
     }
 
-    /// Fills `key`. These must be a private key's numbers.
-    pub(super) fn set_private<const N: usize>(
+    /// These must be a private key's numbers.
+    pub(super) fn to_private_key<const N: usize>(
         &self,
-        key: &mut PrivateKey<N>,
         policy: Policy,
-    ) -> Result<(), Error> {
-        key.set_policy(policy.restricted(self.restriction));
+    ) -> Result<PrivateKey<N>, Error> {
         let (all, primes, crt) = (&self.all, self.given(3), self.given(5));
-        let parts = Parts { n: &all[0], e: &all[1], d: &all[2], primes, crt };
-        if all.len() == PRIVATE_NUMBERS {
-            return key.set(parts);
-        }
-        key.set_exponents(parts)?;
-        let mut full = Zeroizing::new(alloc::vec![alloc::vec![0; key.view().d.len()]; all.len()]);
-        for (full, x) in full.iter_mut().zip(all.iter()).skip(3) {
-            require(slice::assign_low(full, x), "a part is longer than n")?;
-        }
-        let primes: Vec<[&[Word]; 3]> =
-            self.places().map(|places| places.map(|i| &full[i][..])).collect();
-        Ok(check_further_primes(key.view(), &primes)?)
+        let parts = KeyParts { n: &all[0], e: &all[1], d: &all[2], primes, crt };
+        let every_prime: Vec<[&[Word]; 3]> =
+            self.places().map(|places| places.map(|i| &all[i][..])).collect();
+        let source: Source<'_> = match all.len() {
+            PRIVATE_NUMBERS => Source::File(parts),
+            _ => Source::ManyPrimes(parts, &every_prime),
+        };
+        PrivateKey::from_source(source, policy.restricted(self.restriction))
     }
 
     pub(super) fn to_public_key<const N: usize>(

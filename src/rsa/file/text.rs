@@ -7,10 +7,10 @@ use alloc::vec::Vec;
 use zeroize::Zeroizing;
 
 /// Bytes that may be secret, and are wiped when they are dropped.
-pub(super) type Bytes = Zeroizing<Vec<u8>>;
+pub(super) type SecretBytes = Zeroizing<Vec<u8>>;
 
 /// A buffer that must never grow, since growing leaves a copy behind.
-pub(super) fn buffer(capacity: usize) -> Bytes {
+pub(super) fn buffer(capacity: usize) -> SecretBytes {
     Zeroizing::new(Vec::with_capacity(capacity))
 }
 
@@ -42,8 +42,8 @@ fn position(text: &[u8], test: impl Fn(u8) -> bool) -> Option<usize> {
 }
 
 /// `text` without the bytes that are `dropped`.
-pub(super) fn without(mut text: &[u8], dropped: impl Fn(u8) -> bool) -> Bytes {
-    let mut kept: Bytes = buffer(text.len());
+pub(super) fn without(mut text: &[u8], dropped: impl Fn(u8) -> bool) -> SecretBytes {
+    let mut kept: SecretBytes = buffer(text.len());
     while let Some(at) = position(text, &dropped) {
         kept.extend_from_slice(&text[..at]);
         text = &text[at + 1..];
@@ -63,8 +63,8 @@ pub(super) fn lines(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 /// `text` without the backslash escapes of JSON, YAML and shells, however often they were applied.
 /// Which characters are escaped is public.
-pub(super) fn unescaped(mut text: &[u8]) -> Bytes {
-    let mut plain: Bytes = buffer(text.len());
+pub(super) fn unescaped(mut text: &[u8]) -> SecretBytes {
+    let mut plain: SecretBytes = buffer(text.len());
     while let Some((before, escape)) = split(text, "\\") {
         let byte: Option<u8>;
         (byte, text) = match *escape {

@@ -13,7 +13,7 @@ use crate::word::{self, Bit, WORD_BITS, Word};
 
 impl Public<'_> {
     /// Raises to the power e each of the numbers, all below n, that lie end to end in `xs`.
-    pub(in crate::rsa) fn raise(self, xs: &mut [Word]) {
+    pub(in crate::rsa) fn pow_e(self, xs: &mut [Word]) {
         self.n.pow_each(xs, Exponent::public_on_reduced(self.e));
     }
 }
@@ -21,7 +21,7 @@ impl Public<'_> {
 impl Private<'_> {
     /// Raises to the power d each of up to a group of numbers, all below n, that lie end to end in
     /// `xs`; or leaves them as they are, if a result fails its check.
-    pub(in crate::rsa) fn raise(self, xs: &mut [Word]) -> Result<(), Error> {
+    pub(in crate::rsa) fn pow_d(self, xs: &mut [Word]) -> Result<(), Error> {
         self.checked(xs, &mut |ys: &mut [Word]| {
             unchecked_power(ys, &self);
             Ok(())
@@ -41,7 +41,7 @@ impl Private<'_> {
             let is_in_range: Bit = ys.chunks(len).fold(Bit::ONE, |all, y| all & is_less(y, n));
             let is_right: bool = word::reveal(is_in_range) && {
                 undone.copy_from_slice(ys);
-                self.public.raise(undone);
+                self.public.pow_e(undone);
                 word::reveal(is_same(undone, xs))
             };
             if !is_right {
@@ -62,7 +62,7 @@ impl Private<'_> {
 fn unchecked_power(ys: &mut [Word], key: &Private<'_>) {
     let Public { n, bits, .. } = key.public;
     match key.crt {
-        Some(crt) => crt.raise(ys, n.m.len(), &|half, _| crt.exponents[half]),
+        Some(crt) => crt.pow_halves(ys, n.m.len(), &|half, _| crt.exponents[half]),
         None => n.pow_each(ys, Exponent::secret(key.d, bits)),
     }
 }
@@ -81,7 +81,7 @@ pub(crate) fn unproved_routines() -> [*const (); 2] {
 impl CrtParts<'_> {
     /// Raises each number of `n` words in `xs` to the power that its two exponents stand for. Number i has
     /// `exponents(0, i)` modulo p, and `exponents(1, i)` modulo q.
-    pub(super) fn raise<'e>(
+    pub(super) fn pow_halves<'e>(
         self,
         xs: &mut [Word],
         n: usize,

@@ -73,7 +73,7 @@ impl<const N: usize> PrivateKey<N> {
         out: &'a mut [u8],
     ) -> Result<&'a [u8], Error> {
         self.view().public.transform_into(input, out, &mut |x: &mut [Word]| {
-            self.view().raise_blinded(x, Blinded::ByGenerator, &mut Generator(rng))
+            self.view().pow_d_blinded(x, Blinded::ByGenerator, &mut Generator(rng))
         })
     }
 
@@ -89,14 +89,14 @@ impl<const N: usize> PrivateKey<N> {
         outputs: &mut [FZ<N>],
     ) -> Result<(), Error> {
         self.public_key().in_groups(GROUP, inputs, outputs, &mut |xs: &mut [Word]| {
-            self.view().raise_blinded(xs, Blinded::ByGenerator, &mut Generator(rng))
+            self.view().pow_d_blinded(xs, Blinded::ByGenerator, &mut Generator(rng))
         })
     }
 }
 
 impl Private<'_> {
-    /// [`raise`](Self::raise), blinded.
-    pub(in crate::rsa) fn raise_blinded(
+    /// [`pow_d`](Self::pow_d), blinded.
+    pub(in crate::rsa) fn pow_d_blinded(
         self,
         xs: &mut [Word],
         blinded: Blinded,
@@ -113,7 +113,7 @@ impl Private<'_> {
                 if k_words > 0 {
                     random::fill(ks, k_words * WORD_BITS, rng)?;
                 }
-                self.raise_to_d_less_one(bases, ks.as_chunks().0);
+                self.pow_d_less_one(bases, ks.as_chunks().0);
                 for (i, x) in xs.chunks_mut(len).enumerate() {
                     let y: &mut [Word] = nth(bases, i, len);
                     n.mul(y, nth(ws, i, len));
@@ -181,7 +181,7 @@ impl Private<'_> {
 
     /// Raises each of `xs` to the power d − 1, by way of exponents that its own two words of `ks` blind. If
     /// `ks` is empty, the exponents are not blinded.
-    fn raise_to_d_less_one(self, xs: &mut [Word], ks: &[[Word; 2]]) {
+    fn pow_d_less_one(self, xs: &mut [Word], ks: &[[Word; 2]]) {
         let (len, count): (usize, usize) = (self.d.len(), xs.len() / self.d.len());
         let k = |half: usize, i: usize| ks.get(i).map(|pair: &[Word; 2]| pair[half]);
         // The words in an exponent: those of d, or if a multiple of a number of m words is added, m + 1.
@@ -203,7 +203,7 @@ impl Private<'_> {
                 exponent(nth(for_q, i, each[1]), dq, q.m, k(1, i));
             }
             let all: [&[Word]; 2] = [for_p, for_q];
-            crt.raise(xs, len, &|half, i| &all[half][i * each[half]..][..each[half]]);
+            crt.pow_halves(xs, len, &|half, i| &all[half][i * each[half]..][..each[half]]);
         });
     }
 }
@@ -259,7 +259,7 @@ mod tests {
         let powers = |key: Private<'_>| {
             let mut xs = [0; 22];
             (xs[0], xs[11]) = (5, 5);
-            key.raise_to_d_less_one(&mut xs, &ks);
+            key.pow_d_less_one(&mut xs, &ks);
             [big(&xs[..11]), big(&xs[11..])]
         };
         // With a wrong d, e·d − 1 is no multiple of the order, and so k shows in the result.

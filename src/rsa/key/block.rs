@@ -18,7 +18,7 @@ impl<const N: usize> PublicKey<N> {
     /// is shorter than the key; or [`Error::InputTooLarge`].
     pub fn apply_into<'a>(&self, input: &[u8], out: &'a mut [u8]) -> Result<&'a [u8], Error> {
         self.view().transform_into(input, out, &mut |x: &mut [Word]| {
-            self.view().raise(x);
+            self.view().pow_e(x);
             Ok(())
         })
     }
@@ -42,7 +42,7 @@ impl<const N: usize> PrivateKey<N> {
     /// ```
     pub fn apply_into<'a>(&self, input: &[u8], out: &'a mut [u8]) -> Result<&'a [u8], Error> {
         let key = self.view();
-        key.public.transform_into(input, out, &mut |x: &mut [Word]| key.raise(x))
+        key.public.transform_into(input, out, &mut |x: &mut [Word]| key.pow_d(x))
     }
 }
 

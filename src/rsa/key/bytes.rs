@@ -1,6 +1,6 @@
 //! A key's numbers as big-endian bytes, in and out.
 
-use super::load::{Parts, Source, public_bit_len};
+use super::load::{KeyParts, Source, public_bit_len};
 use super::public::{BAD_E, check_length};
 use super::{Limits, Policy, PrivateKey, PublicKey, require};
 use crate::Error;
@@ -70,14 +70,14 @@ impl<const N: usize> PrivateKey<N> {
         limits: Limits,
     ) -> Result<Self, Error> {
         Self::from_byte_parts(
-            Parts { n, e, d, primes: Some([p, q]), crt: None },
+            KeyParts { n, e, d, primes: Some([p, q]), crt: None },
             Policy::within(limits),
         )
     }
 
     /// Its error has the caller's type, since converting it later would leave a copy of the key.
     pub(in crate::rsa) fn from_byte_parts<E: From<Error>>(
-        parts: Parts<'_, u8>,
+        parts: KeyParts<'_, u8>,
         policy: Policy,
     ) -> Result<Self, E> {
         Self::from_source(Source::Bytes(parts), policy)

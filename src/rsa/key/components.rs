@@ -1,6 +1,6 @@
 //! The parts of a two-prime private key.
 
-use super::load::Parts;
+use super::load::KeyParts;
 use crate::FZ;
 use core::fmt;
 use zeroize::{Zeroize, ZeroizeOnDrop};
@@ -28,10 +28,10 @@ pub struct Components<const N: usize> {
 }
 
 impl<const N: usize> Components<N> {
-    pub(super) fn borrowed(&self) -> Parts<'_> {
+    pub(super) fn borrowed(&self) -> KeyParts<'_> {
         let Self { n, e, d, p, q, dp, dq, q_inv } = self;
         let (primes, crt) = (Some([&p.0[..], &q.0]), Some([&dp.0[..], &dq.0, &q_inv.0]));
-        Parts { n: &n.0, e: &e.0, d: &d.0, primes, crt }
+        KeyParts { n: &n.0, e: &e.0, d: &d.0, primes, crt }
     }
 }
 

@@ -18,7 +18,7 @@ const USUAL_TWOS: usize = 128;
 
 /// What one round of the Miller–Rabin test makes of n.
 #[derive(PartialEq)]
-enum Verdict {
+enum Factors {
     ProbablePrime,
     /// The square of a prime divides n. Any power of a prime gets this verdict or the one above.
     RepeatedPrime,
@@ -32,12 +32,12 @@ impl Private<'_> {
     pub(super) fn check_without_primes(self) -> Result<(), KeyError> {
         // No odd n shares a factor with the base 2.
         match self.public.test_modulus(2) {
-            Verdict::SeveralPrimes => self.try_out(WRONG_D),
-            Verdict::RepeatedPrime => Err(KeyError::Inconsistent("n has a repeated prime factor")),
-            Verdict::ProbablePrime => {
+            Factors::SeveralPrimes => self.try_out(WRONG_D),
+            Factors::RepeatedPrime => Err(KeyError::Inconsistent("n has a repeated prime factor")),
+            Factors::ProbablePrime => {
                 // A rare composite gets here too, and its key is valid.
                 let passes =
-                    |i| self.public.test_modulus(trial_number(i)) == Verdict::ProbablePrime;
+                    |i| self.public.test_modulus(trial_number(i)) == Factors::ProbablePrime;
                 let is_prime = self.has_d_of_a_prime()
                     || self.try_out(WRONG_D).is_err()
                     || (0..FURTHER_BASES).all(passes);
@@ -63,7 +63,7 @@ impl Public<'_> {
     /// The round ends on a number r, which is ±1 if n is prime. If n is a power of p, then p − 1
     /// divides n − 1, so r is still ±1 modulo p, and n divides a high power of r² − 1. A modulus
     /// with no repeated prime divides such a power only if it divides r² − 1 itself.
-    fn test_modulus(self, base: Word) -> Verdict {
+    fn test_modulus(self, base: Word) -> Factors {
         let (n, len) = (self.n, self.n.m.len());
         scratch::with([len; 3], |[r, minus_one, t]| {
             minus_one.copy_from_slice(n.m);
@@ -78,7 +78,7 @@ impl Public<'_> {
                 if is_usual { USUAL_TWOS } else { usize::MAX },
             );
             if word::reveal(slice::is_one(r) | slice::equal(r, minus_one)) {
-                return Verdict::ProbablePrime;
+                return Factors::ProbablePrime;
             }
             // r = r² − 1, which is then squared again and again. Those Montgomery products also
             // divide by R, which cannot change whether the result is 0.
@@ -93,9 +93,9 @@ impl Public<'_> {
                 n.mul(r, t);
             }
             if word::reveal(slice::is_zero(r) & !was_zero) {
-                Verdict::RepeatedPrime
+                Factors::RepeatedPrime
             } else {
-                Verdict::SeveralPrimes
+                Factors::SeveralPrimes
             }
         })
     }

@@ -1,11 +1,11 @@
-//! Building a private key with little stack.
+//! Building a private key. Every key that is loaded comes from `from_source`, and `set_from` has all its checks.
 //!
 //! Rust builds a result in the callee's frame and then copies it out, so the stack holds a key twice
 //! while it is checked. The checks raise numbers to powers, and their tables would not fit a small thread
-//! beside two `RsaPrivateKey`s. So they run on a *draft*, which is of a narrower type or on
-//! the heap, and the key is copied from it afterwards.
+//! beside two `RsaPrivateKey`s. So they run on a *draft* of a narrower type, if that holds the key, and the
+//! key is copied from it afterwards.
 
-use super::load::{Parts, Source, public_bit_len};
+use super::load::{KeyParts, Source, public_bit_len};
 use super::public::check_length;
 use super::{Policy, PrivateKey};
 use crate::Error;
@@ -17,8 +17,8 @@ use crate::word::Word;
 const DRAFT_WORDS: usize = 64;
 
 impl<const N: usize> PrivateKey<N> {
-    /// The key from `source`, checked by a trial operation. It needs no heap.
-    pub(super) fn from_source<E: From<Error>>(
+    /// The key from `source`.
+    pub(in crate::rsa) fn from_source<E: From<Error>>(
         source: Source<'_>,
         policy: Policy,
     ) -> Result<Self, E> {
@@ -40,30 +40,22 @@ impl<const N: usize> PrivateKey<N> {
             Source::Bytes(parts) => {
                 policy.check_load([parts.n, parts.e].map(public_bit_len))?;
                 check_length(public_bit_len(parts.n), N)?;
-                parts.as_words(&mut |parts: Parts<'_>| self.set_from(Source::Parts(parts), policy))
+                parts.as_words(&mut |parts: KeyParts<'_>| {
+                    self.set_from(Source::Words(parts), policy)
+                })
             }
             // The search for missing primes has its own trial.
-            Source::Parts(parts @ Parts { primes: None, .. }) => self.set(parts),
-            Source::Parts(parts) => self.set(parts).and_then(|()| self.validate()),
+            Source::Words(parts @ KeyParts { primes: None, .. }) => self.set(parts),
+            Source::Words(parts) => self.set(parts).and_then(|()| self.validate()),
+            // A trial would be most of the time that reading a file takes. The key's first use makes the same check.
+            #[cfg(feature = "pem")]
+            Source::File(parts) => self.set(parts),
+            #[cfg(feature = "pem")]
+            Source::ManyPrimes(parts, primes) => {
+                self.set_exponents(parts)?;
+                Ok(super::load::check_many_primes(self.view(), primes)?)
+            }
         }
-    }
-
-    /// A key that `fill` sets, by way of a draft on the heap.
-    #[cfg(feature = "pem")]
-    pub(in crate::rsa) fn build(
-        fill: &mut dyn FnMut(&mut Self) -> Result<(), Error>,
-    ) -> Result<Self, Error> {
-        let mut draft = Self::boxed_blank();
-        let outcome = fill(&mut draft);
-        Self::in_place(&mut |key| outcome.map(|()| key.copy_from(&draft)))
-    }
-
-    /// `Box::new` may build the key on the stack first. Out of line, that room is given back before
-    /// the checks run.
-    #[cfg(feature = "pem")]
-    #[inline(never)]
-    fn boxed_blank() -> alloc::boxed::Box<Self> {
-        alloc::boxed::Box::new(Self::BLANK)
     }
 
     /// A key that `fill` sets on the stack. Returning it may leave one copy behind, which is wiped,

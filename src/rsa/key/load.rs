@@ -13,7 +13,7 @@ pub(super) const WRONG_D: &str = "d does not undo e";
 
 /// A key's numbers: as words, of any length but 0; or as big-endian bytes, of any length.
 #[derive(Clone, Copy)]
-pub(in crate::rsa) struct Parts<'a, T = Word> {
+pub(in crate::rsa) struct KeyParts<'a, T = Word> {
     pub(in crate::rsa) n: &'a [T],
     pub(in crate::rsa) e: &'a [T],
     pub(in crate::rsa) d: &'a [T],
@@ -22,11 +22,11 @@ pub(in crate::rsa) struct Parts<'a, T = Word> {
     pub(in crate::rsa) crt: Option<[&'a [T]; 3]>,
 }
 
-impl Parts<'_, u8> {
+impl KeyParts<'_, u8> {
     /// Runs `work` on the same numbers as words. The caller has checked n's length.
     pub(super) fn as_words(
         self,
-        work: &mut dyn FnMut(Parts<'_>) -> Result<(), Error>,
+        work: &mut dyn FnMut(KeyParts<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let ([p, q], [dp, dq, q_inv]) =
             (self.primes.unwrap_or_default(), self.crt.unwrap_or_default());
@@ -39,7 +39,7 @@ impl Parts<'_, u8> {
             let [n, e, d, p, q, dp, dq, q_inv]: [&[Word]; 8] = words.map(|x: &mut [Word]| &*x);
             let (primes, crt) =
                 (self.primes.and(Some([p, q])), self.crt.and(Some([dp, dq, q_inv])));
-            work(Parts { n, e, d, primes, crt })
+            work(KeyParts { n, e, d, primes, crt })
         })
     }
 }
@@ -52,10 +52,20 @@ pub(super) fn public_bit_len(bytes: &[u8]) -> usize {
 
 /// What a constructor was given.
 #[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
-    Parts(Parts<'a>),
-    Bytes(Parts<'a, u8>),
-    Primes { p: &'a [Word], q: &'a [Word], e: &'a [Word] },
+pub(in crate::rsa) enum Source<'a> {
+    Words(KeyParts<'a>),
+    Bytes(KeyParts<'a, u8>),
+    Primes {
+        p: &'a [Word],
+        q: &'a [Word],
+        e: &'a [Word],
+    },
+    /// A key file with two primes, or none.
+    #[cfg(feature = "pem")]
+    File(KeyParts<'a>),
+    /// A key file with more. Each prime comes with its exponent and its coefficient.
+    #[cfg(feature = "pem")]
+    ManyPrimes(KeyParts<'a>, &'a [[&'a [Word]; 3]]),
 }
 
 /// A prime at its own length in words, which becomes public.
@@ -173,24 +183,23 @@ pub(super) fn store_primes(
 }
 
 /// Checks a key of more than two primes. Each comes with its exponent and its coefficient, which
-/// for the first is q⁻¹, and for the second is ignored. All have the length of n.
+/// for the first is q⁻¹, and for the second is ignored.
 #[cfg(feature = "pem")]
-pub(in crate::rsa) fn check_further_primes(
-    key: Private<'_>,
-    primes: &[[&[Word]; 3]],
-) -> Result<(), KeyError> {
+pub(super) fn check_many_primes(key: Private<'_>, primes: &[[&[Word]; 3]]) -> Result<(), KeyError> {
     const NOT_N: &str = "n is not the product of the primes";
     let len = key.d.len();
-    scratch::with([len, len, 2 * len], |[product, exponent, wide]| {
+    for x in primes.as_flattened() {
+        require(slice::fits(x, len * WORD_BITS), "a part is longer than n")?;
+    }
+    scratch::with([len, len, len, 2 * len], |[product, prime, exponent, wide]| {
         product[0] = 1;
-        for (i, &[prime, given, coefficient]) in primes.iter().enumerate() {
-            share_of_d(exponent, key, prime, Some(given))?;
+        for (i, &[given_prime, given_exponent, coefficient]) in primes.iter().enumerate() {
+            slice::assign_low(prime, given_prime);
+            share_of_d(exponent, key, prime, Some(given_exponent))?;
             if i != 1 {
                 let inverted = if i == 0 { primes[1][0] } else { &*product };
-                require(
-                    are_inverses(inverted, coefficient, prime),
-                    "a prime's CRT coefficient is wrong",
-                )?;
+                let [x, y] = [inverted, coefficient].map(|x: &[Word]| &x[..x.len().min(len)]);
+                require(are_inverses(x, y, prime), "a prime's CRT coefficient is wrong")?;
             }
             slice::mul_rows(wide, product, prime);
             require(slice::assign_low(product, wide), NOT_N)?;
@@ -206,7 +215,7 @@ impl Private<'_> {
     pub(super) fn try_out(self, otherwise: &'static str) -> Result<(), KeyError> {
         scratch::with([self.d.len()], |[x]| {
             x[0] = trial_number(0);
-            self.raise(x).map_err(|_| KeyError::Inconsistent(otherwise))
+            self.pow_d(x).map_err(|_| KeyError::Inconsistent(otherwise))
         })
     }
 }

@@ -29,9 +29,9 @@ pub(super) use bytes::{Sign, to_bytes};
 pub use components::Components;
 pub use limits::Limits;
 #[cfg(feature = "der")]
-pub(super) use load::Parts;
+pub(super) use load::KeyParts;
 #[cfg(feature = "pem")]
-pub(super) use load::check_further_primes;
+pub(super) use load::Source;
 pub(super) use policy::Policy;
 pub use private::PrivateKey;
 pub use public::PublicKey;

@@ -1,6 +1,6 @@
 //! The private key, and the ways to build one from its parts.
 
-use super::load::{self, Parts, Source};
+use super::load::{self, KeyParts, Source};
 use super::{Components, CrtParts, Limits, Policy, Private, PublicKey, require};
 use crate::modular::GROUP;
 use crate::slice::{self, scratch};
@@ -45,7 +45,7 @@ impl<const N: usize> PrivateKey<N> {
     /// [`Error::Key`] if the parts disagree, are not those of a [`PublicKey`], or fail
     /// [`validate`](Self::validate).
     pub fn from_crt_components(parts: &Components<N>) -> Result<Self, Error> {
-        Self::from_source(Source::Parts(parts.borrowed()), Policy::USUAL)
+        Self::from_source(Source::Words(parts.borrowed()), Policy::USUAL)
     }
 
     /// [`from_crt_components`](Self::from_crt_components), for a key that has these `limits`, and must be
@@ -54,7 +54,7 @@ impl<const N: usize> PrivateKey<N> {
         parts: &Components<N>,
         limits: Limits,
     ) -> Result<Self, Error> {
-        Self::from_source(Source::Parts(parts.borrowed()), Policy::within(limits))
+        Self::from_source(Source::Words(parts.borrowed()), Policy::within(limits))
     }
 
     /// The key with primes `p` and `q`, in either order, and d = e⁻¹ mod lcm(p − 1, q − 1). The
@@ -88,8 +88,8 @@ impl<const N: usize> PrivateKey<N> {
     /// of a prime. A prime `n` gives [`KeyError::PrimeModulus`](crate::rsa::KeyError::PrimeModulus),
     /// in about the time of one private operation.
     pub fn from_components(n: &FZ<N>, e: &FZ<N>, d: &FZ<N>) -> Result<Self, Error> {
-        let parts = Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None };
-        Self::from_source(Source::Parts(parts), Policy::USUAL)
+        let parts = KeyParts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None };
+        Self::from_source(Source::Words(parts), Policy::USUAL)
     }
 
     /// [`from_components`](Self::from_components), for a key that has these `limits`, and must be within them.
@@ -99,8 +99,8 @@ impl<const N: usize> PrivateKey<N> {
         d: &FZ<N>,
         limits: Limits,
     ) -> Result<Self, Error> {
-        let parts = Parts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None };
-        Self::from_source(Source::Parts(parts), Policy::within(limits))
+        let parts = KeyParts { n: &n.0, e: &e.0, d: &d.0, primes: None, crt: None };
+        Self::from_source(Source::Words(parts), Policy::within(limits))
     }
 
     /// Runs one trial operation, which catches nearly any `p` or `q` that is not prime. Only a key
@@ -184,7 +184,7 @@ impl<const N: usize> PrivateKey<N> {
     /// # Ok::<(), ffa::Error>(())
     /// ```
     pub fn apply_batch(&self, inputs: &[FZ<N>], outputs: &mut [FZ<N>]) -> Result<(), Error> {
-        self.public.in_groups(GROUP, inputs, outputs, &mut |xs| self.view().raise(xs))
+        self.public.in_groups(GROUP, inputs, outputs, &mut |xs| self.view().pow_d(xs))
     }
 
     pub(in crate::rsa) fn view(&self) -> Private<'_> {
@@ -211,12 +211,12 @@ impl<const N: usize> PrivateKey<N> {
     }
 
     /// Gives a blank key its policy, which the parts that are set next must meet.
-    pub(in crate::rsa) fn set_policy(&mut self, policy: Policy) {
+    pub(super) fn set_policy(&mut self, policy: Policy) {
         self.public.policy = policy;
     }
 
     /// Checks and stores the parts, and finds those that are missing.
-    pub(in crate::rsa) fn set(&mut self, parts: Parts<'_>) -> Result<(), Error> {
+    pub(super) fn set(&mut self, parts: KeyParts<'_>) -> Result<(), Error> {
         self.set_exponents(parts)?;
         let (public, store) = (self.public.view(), self.store.as_flattened_mut());
         let key = Private { public, d: &self.d.0[..public.n.m.len()], crt: None };
@@ -228,9 +228,9 @@ impl<const N: usize> PrivateKey<N> {
     }
 
     /// Checks and stores n, e and d alone.
-    pub(in crate::rsa) fn set_exponents(
+    pub(super) fn set_exponents(
         &mut self,
-        Parts { n, e, d, .. }: Parts<'_>,
+        KeyParts { n, e, d, .. }: KeyParts<'_>,
     ) -> Result<(), Error> {
         self.public.set(n, e)?;
         let n = self.public.view().n.m;
@@ -251,7 +251,7 @@ impl<const N: usize> PrivateKey<N> {
             self.public.set(n, e)?;
             let public = self.public.view();
             load::private_exponent(&mut d[..public.e.len()], public.e, primes)?;
-            self.set(Parts { n, e, d, primes: Some(primes), crt: None })?;
+            self.set(KeyParts { n, e, d, primes: Some(primes), crt: None })?;
             self.validate()
         })
     }

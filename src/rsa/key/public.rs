@@ -157,7 +157,7 @@ impl<const N: usize> PublicKey<N> {
 
     /// Raises to the power e a **public** number that is below n.
     #[cfg(feature = "schemes")]
-    pub(in crate::rsa) fn raise_public(&self, x: &mut [Word]) {
+    pub(in crate::rsa) fn pow_e_public(&self, x: &mut [Word]) {
         self.n.pow_public(x, self.view().e);
     }
 
@@ -168,7 +168,7 @@ impl<const N: usize> PublicKey<N> {
     pub fn apply(&self, x: &FZ<N>) -> Result<FZ<N>, Error> {
         self.check_input(x)?;
         let mut y = *x;
-        self.view().raise(&mut y.0[..self.n.len()]);
+        self.view().pow_e(&mut y.0[..self.n.len()]);
         Ok(y)
     }
 
@@ -180,7 +180,7 @@ impl<const N: usize> PublicKey<N> {
     pub fn apply_batch(&self, inputs: &[FZ<N>], outputs: &mut [FZ<N>]) -> Result<(), Error> {
         // A public operation is so short that more than one group should share the set-up.
         self.in_groups(4 * GROUP, inputs, outputs, &mut |xs| {
-            self.view().raise(xs);
+            self.view().pow_e(xs);
             Ok(())
         })
     }

@@ -54,7 +54,7 @@ pub(super) fn encrypt(
     key.permit(Purpose::Encrypt, scheme)?;
     with_hashes(|| scheme.pad(block, message, rng))?;
     key.transform(block, &mut |x: &mut [Word]| {
-        key.raise(x);
+        key.pow_e(x);
         Ok(())
     })
 }
@@ -116,6 +116,6 @@ fn private_operation(
 ) -> Result<(), Error> {
     let blinded: Blinded = if rng.is_some() { Blinded::ByGenerator } else { Blinded::ByHash };
     with_stream(key, blocks, rng, |blocks: &mut [u8], stream: &mut Random<'_>| {
-        key.public.transform(blocks, &mut |xs: &mut [Word]| key.raise_blinded(xs, blinded, stream))
+        key.public.transform(blocks, &mut |xs: &mut [Word]| key.pow_d_blinded(xs, blinded, stream))
     })
 }

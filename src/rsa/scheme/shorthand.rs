@@ -9,11 +9,12 @@ use digest::Digest;
 use digest::const_oid::AssociatedOid;
 use rand_core::TryCryptoRng;
 
-type Bytes = Result<Vec<u8>, Error>;
-
 impl<const N: usize> PrivateKey<N> {
     /// Hashes a message with `D`, and [signs](Self::sign) it by PKCS#1 v1.5.
-    pub fn pkcs1v15_sign<D: Digest + AssociatedOid>(&self, message: &[u8]) -> Bytes {
+    pub fn pkcs1v15_sign<D: Digest + AssociatedOid>(
+        &self,
+        message: &[u8],
+    ) -> Result<Vec<u8>, Error> {
         self.sign(Pkcs1v15Sign::new::<D>(), &D::digest(message))
     }
 
@@ -22,17 +23,17 @@ impl<const N: usize> PrivateKey<N> {
         &self,
         rng: &mut R,
         message: &[u8],
-    ) -> Bytes {
+    ) -> Result<Vec<u8>, Error> {
         self.sign_with_rng(rng, Pss::<D>::new(), &D::digest(message))
     }
 
     /// [Decrypts](Self::decrypt) by OAEP, with no label.
-    pub fn oaep_decrypt<D: Digest>(&self, ciphertext: &[u8]) -> Bytes {
+    pub fn oaep_decrypt<D: Digest>(&self, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
         self.decrypt(Oaep::<D>::new(), ciphertext)
     }
 
     /// [Decrypts](Self::decrypt) by [`Pkcs1v15Encrypt`], where a bad block gives a made-up message.
-    pub fn pkcs1v15_decrypt(&self, ciphertext: &[u8]) -> Bytes {
+    pub fn pkcs1v15_decrypt(&self, ciphertext: &[u8]) -> Result<Vec<u8>, Error> {
         self.decrypt(Pkcs1v15Encrypt, ciphertext)
     }
 }
@@ -43,7 +44,7 @@ impl<const N: usize> PublicKey<N> {
         &self,
         rng: &mut R,
         message: &[u8],
-    ) -> Bytes {
+    ) -> Result<Vec<u8>, Error> {
         self.encrypt(rng, Oaep::<D>::new(), message)
     }
 
@@ -52,7 +53,7 @@ impl<const N: usize> PublicKey<N> {
         &self,
         rng: &mut R,
         message: &[u8],
-    ) -> Bytes {
+    ) -> Result<Vec<u8>, Error> {
         self.encrypt(rng, Pkcs1v15Encrypt, message)
     }
 }

@@ -83,7 +83,7 @@ impl<const N: usize> PublicKey<N> {
         }
         let x: &mut [Word] = &mut [0; N][..key.n.m.len()];
         key.read_block(x, signature).map_err(|_| Error::Verification)?;
-        self.raise_public(x);
+        self.pow_e_public(x);
         slice::to_be_bytes(&mut room[..len], x);
         Ok(&mut room[..len])
     }

@@ -4,7 +4,7 @@
 //! The `pkcs5` crate holds at most 32 bytes of salt, so the steps are joined here instead.
 
 use crate::error::KeyError;
-use crate::rsa::file::text::Bytes;
+use crate::rsa::file::text::SecretBytes;
 use crate::slice::scratch;
 use aes::{Aes128, Aes192, Aes256};
 use aes_gcm::aead::AeadInOut;
@@ -30,7 +30,7 @@ const SCRYPT_HASHING: u64 = 32;
 pub(in crate::rsa::file) const CIPHER_STACK_WORDS: usize = 2048;
 
 /// What one encrypted key in DER holds, within a whole allowance.
-pub(in crate::rsa) fn decrypted(der: &[u8], password: &[u8]) -> Result<Bytes, KeyError> {
+pub(in crate::rsa) fn decrypted(der: &[u8], password: &[u8]) -> Result<SecretBytes, KeyError> {
     let (locked, mut allowance): (Locked<'_>, Allowance) = (Locked::parse(der)?, Allowance::WHOLE);
     scratch::then_wipe_stack(CIPHER_STACK_WORDS, || locked.decrypt(password, &mut allowance))
 }
@@ -138,11 +138,11 @@ impl<'a> Locked<'a> {
         &self,
         password: &[u8],
         allowance: &mut Allowance,
-    ) -> Result<Bytes, KeyError> {
+    ) -> Result<SecretBytes, KeyError> {
         allowance.spend(self.cost())?;
-        let mut key = Bytes::new(alloc::vec![0; self.cipher.key_size()]);
+        let mut key = SecretBytes::new(alloc::vec![0; self.cipher.key_size()]);
         self.derive(password, &mut key)?;
-        let mut bytes = Bytes::new(self.ciphertext.to_vec());
+        let mut bytes = SecretBytes::new(self.ciphertext.to_vec());
         let len = match &self.cipher {
             EncryptionScheme::Aes128Cbc { iv } => cbc::<Aes128>(&key, iv, &mut bytes),
             EncryptionScheme::Aes192Cbc { iv } => cbc::<Aes192>(&key, iv, &mut bytes),

@@ -6,7 +6,7 @@ use crate::error::KeyError::{self, BadJwk};
 use crate::rsa::file::base64::{self, within};
 use crate::rsa::file::entry::{Content, Entries, KeyEntry, Kind, Marks};
 use crate::rsa::file::numbers::PRIVATE_NUMBERS;
-use crate::rsa::file::text::{self, Bytes};
+use crate::rsa::file::text::{self, SecretBytes};
 use crate::word::{self, Bit};
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -137,14 +137,14 @@ impl<'a> Object<'a> {
     }
 
     /// Some writers use plain base64 for base64url. Both in one key are a sign of damage.
-    fn numbers(&self) -> Option<[Option<Bytes>; PRIVATE_NUMBERS]> {
+    fn numbers(&self) -> Option<[Option<SecretBytes>; PRIVATE_NUMBERS]> {
         let (mut is_plain, mut is_url) = (Bit::ZERO, Bit::ZERO);
-        let mut numbers: [Option<Bytes>; PRIVATE_NUMBERS] = Default::default();
+        let mut numbers: [Option<SecretBytes>; PRIVATE_NUMBERS] = Default::default();
         // With `oth`, the key has more than two primes. Then only n, e and d are used.
         let count: usize = if self.has("oth") { 3 } else { PRIVATE_NUMBERS };
         for (number, name) in numbers.iter_mut().zip(NAMES).take(count) {
             let Some(json) = self.get(name) else { continue };
-            let mut digits: Bytes = secret_text(json)?;
+            let mut digits: SecretBytes = secret_text(json)?;
             for digit in digits.iter_mut() {
                 for (plain, url) in [(b'+', b'-'), (b'/', b'_')] {
                     let is_this: Bit = within(*digit, url, 1);
@@ -159,7 +159,7 @@ impl<'a> Object<'a> {
 
     /// The first certificate of `x5c`, if it can be read. The others are those of its signers.
     fn certificate(&self) -> Option<KeyEntry> {
-        let first: Bytes = secret_text(array(self.get("x5c")?)?.first()?.get())?;
+        let first: SecretBytes = secret_text(array(self.get("x5c")?)?.first()?.get())?;
         let key: KeyEntry = der::key(&base64::unpadded(&base64::digits(&first))?).ok()?;
         (key.kind == Kind::Certificate).then_some(key)
     }
@@ -170,6 +170,6 @@ fn public_text(json: &str) -> String {
     json.starts_with('"').then(|| from_str(json).ok()).flatten().unwrap_or_else(|| json.into())
 }
 
-fn secret_text(json: &str) -> Option<Bytes> {
+fn secret_text(json: &str) -> Option<SecretBytes> {
     Some(text::unescaped(json.strip_prefix('"')?.strip_suffix('"')?.as_bytes()))
 }

@@ -14,7 +14,7 @@ pub(super) use der::unlocked;
 
 use super::base64;
 use super::entry::Entries;
-use super::text::{self, Bytes};
+use super::text::{self, SecretBytes};
 use crate::error::KeyError;
 
 /// A file's keys in its own order, or a fault of the whole file.
@@ -39,10 +39,10 @@ pub(super) fn keys(file: &[u8], may_be_base64: bool) -> Keys {
     }
 
     // Some tools pad a file with zeros.
-    let text: Bytes = text::without(decoded.as_bytes(), |byte| byte == 0);
-    let mut plain: Bytes = text::buffer(text.len());
+    let text: SecretBytes = text::without(decoded.as_bytes(), |byte| byte == 0);
+    let mut plain: SecretBytes = text::buffer(text.len());
     text::lines(&text).for_each(|line| plain.extend_from_slice(line));
-    let plain: Bytes = text::unescaped(&plain);
+    let plain: SecretBytes = text::unescaped(&plain);
     let found: Entries = match bare(&plain).filter(|_| may_be_base64) {
         Some(inner) => keys(&inner?, false)?,
         None => pem::keys(&plain)?,
@@ -54,9 +54,9 @@ pub(super) fn keys(file: &[u8], may_be_base64: bool) -> Keys {
 }
 
 /// What `text` decodes to, if it is all base64.
-fn bare(text: &[u8]) -> Option<Result<Bytes, KeyError>> {
+fn bare(text: &[u8]) -> Option<Result<SecretBytes, KeyError>> {
     text::trim_start(text).first().filter(|&&byte| byte != b'-')?;
-    let digits: Bytes = base64::digits(text);
+    let digits: SecretBytes = base64::digits(text);
     let mut ending = digits.iter().skip_while(|&&byte| base64::is_digit(byte));
     let is_bare: bool = ending.all(|&byte| byte == b'=') && base64::has_long_run(&digits);
     is_bare.then(|| base64::unpadded(&digits).ok_or(KeyError::Damaged))

@@ -14,7 +14,7 @@ use super::{Keys, der, ssh};
 use crate::error::KeyError;
 use crate::rsa::file::base64;
 use crate::rsa::file::entry::{Entries, KeyEntry, Kind};
-use crate::rsa::file::text::{self, Bytes};
+use crate::rsa::file::text::{self, SecretBytes};
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -42,8 +42,8 @@ pub(super) fn keys(text: &[u8]) -> Keys {
     // middle of a line, as a configuration file's value does.
     let (mut chain, mut is_in_value): (usize, bool) = (0, false);
     while let Some(piece) = rest.split_off_first() {
-        let begin: Option<Bytes> = label(piece, "BEGIN");
-        let end: Option<Bytes> = rest.get(1).and_then(|piece| label(piece, "END"));
+        let begin: Option<SecretBytes> = label(piece, "BEGIN");
+        let end: Option<SecretBytes> = rest.get(1).and_then(|piece| label(piece, "END"));
         let key: Option<KeyEntry> = match (begin, end) {
             (Some(begin), Some(end)) => {
                 let body: &[u8] = rest[0];
@@ -62,7 +62,7 @@ pub(super) fn keys(text: &[u8]) -> Keys {
                     chain += usize::from(is_in_value || opens_value || has_quote);
                     is_in_value = opens_value;
                 }
-                let lone: Option<Bytes> = begin.or_else(|| label(piece, "END"));
+                let lone: Option<SecretBytes> = begin.or_else(|| label(piece, "END"));
                 lone.and_then(|label| refused(&label, KeyError::Truncated))
             }
         };
@@ -88,7 +88,7 @@ fn pieces(mut text: &[u8]) -> Vec<&[u8]> {
 }
 
 /// The label without its blanks, if `piece` is a marker that starts with `word`.
-fn label(piece: &[u8], word: &str) -> Option<Bytes> {
+fn label(piece: &[u8], word: &str) -> Option<SecretBytes> {
     let label: &[u8] = text::after(piece.strip_prefix(b" ").unwrap_or(piece), word)?;
     (label.len() <= MAX_MARKER).then(|| text::without(label, text::is_blank))
 }
@@ -112,7 +112,7 @@ fn block(label: &[u8], body: &[u8]) -> Option<KeyEntry> {
     if text::contains(body, ",ENCRYPTED") {
         return refused(label, KeyError::OldEncryption);
     }
-    let (mut lines, mut comment): (Bytes, Option<String>) = (text::buffer(body.len()), None);
+    let (mut lines, mut comment): (SecretBytes, Option<String>) = (text::buffer(body.len()), None);
     for line in text::lines(body) {
         match text::split(line, ":") {
             // The rest of a quoted comment, after a backslash that was taken for an escape.

@@ -10,7 +10,7 @@ use crate::error::KeyError::{self, Damaged, Truncated};
 use crate::rsa::file::base64;
 use crate::rsa::file::entry::{Entries, KeyEntry};
 use crate::rsa::file::numbers::PRIVATE_NUMBERS;
-use crate::rsa::file::text::{self, Bytes};
+use crate::rsa::file::text::{self, SecretBytes};
 use alloc::vec::Vec;
 use xmlparser::{ElementEnd, Token, Tokenizer};
 
@@ -34,7 +34,7 @@ pub(super) fn keys(text: &str) -> Option<Keys> {
 }
 
 fn key(text: &str) -> Result<KeyEntry, KeyError> {
-    let (mut open, mut contents): (Vec<&str>, [Option<Bytes>; PRIVATE_NUMBERS]) =
+    let (mut open, mut contents): (Vec<&str>, [Option<SecretBytes>; PRIVATE_NUMBERS]) =
         Default::default();
     let place = |open: &[&str]| NAMES.iter().position(|name| open[1..] == [*name]);
     let room: usize = text.len();
@@ -61,15 +61,15 @@ fn key(text: &str) -> Result<KeyEntry, KeyError> {
     if !open.is_empty() {
         return Err(Truncated);
     }
-    let mut numbers: [Option<Bytes>; PRIVATE_NUMBERS] = Default::default();
+    let mut numbers: [Option<SecretBytes>; PRIVATE_NUMBERS] = Default::default();
     for (number, content) in numbers.iter_mut().zip(contents) {
         *number = content.map(|content| bytes(&content).ok_or(Damaged)).transpose()?;
     }
     KeyEntry::from_members(numbers).ok_or(Damaged)
 }
 
-fn bytes(mut content: &[u8]) -> Option<Bytes> {
-    let mut digits: Bytes = text::buffer(content.len());
+fn bytes(mut content: &[u8]) -> Option<SecretBytes> {
+    let mut digits: SecretBytes = text::buffer(content.len());
     while let Some((before, reference)) = text::split(content, "&") {
         digits.extend_from_slice(before);
         content = LINE_ENDS.iter().find_map(|end| text::after(reference, end))?;

@@ -2,7 +2,7 @@
 
 use super::{identifier, numbers};
 use crate::Error;
-use crate::rsa::file::text::Bytes;
+use crate::rsa::file::text::SecretBytes;
 use crate::rsa::key::{Private, Public, Sign, to_bytes};
 use crate::rsa::{Format, PrivateKey, PublicKey, Purpose, Restriction};
 use alloc::string::String;
@@ -21,17 +21,17 @@ fn sequence<'a>(numbers: impl IntoIterator<Item = &'a [u8]>) -> Vec<u8> {
     numbers.into_iter().map(integer).collect::<Vec<AnyRef<'a>>>().to_der().expect(FITS)
 }
 
-fn bare_private_key(key: Private<'_>) -> Result<Bytes, Error> {
-    let numbers: [Bytes; 8] = numbers::of_private_key(key, Sign::Signed)?;
+fn bare_private_key(key: Private<'_>) -> Result<SecretBytes, Error> {
+    let numbers: [SecretBytes; 8] = numbers::of_private_key(key, Sign::Signed)?;
     let version: &[u8] = &[0];
-    Ok(sequence([version].into_iter().chain(numbers.iter().map(|x: &Bytes| &x[..]))).into())
+    Ok(sequence([version].into_iter().chain(numbers.iter().map(|x: &SecretBytes| &x[..]))).into())
 }
 
 fn bare_public_key(key: Public<'_>) -> Vec<u8> {
     sequence([&to_bytes(key.n.m, Sign::Signed)[..], &to_bytes(key.e, Sign::Signed)])
 }
 
-fn private_key_info(key: Private<'_>) -> Result<Bytes, Error> {
+fn private_key_info(key: Private<'_>) -> Result<SecretBytes, Error> {
     let (algorithm, bare) =
         (identifier::of_key(key.public, &Purpose::ALL)?, bare_private_key(key)?);
     let key: &OctetStringRef = OctetStringRef::new(&bare).expect(FITS);

@@ -4,7 +4,7 @@ use super::der::FITS;
 use crate::Error;
 use crate::error::KeyError;
 use crate::rsa::file::forms::encrypted::{CIPHER_STACK_WORDS, MAX_PBKDF2_ROUNDS};
-use crate::rsa::file::text::Bytes;
+use crate::rsa::file::text::SecretBytes;
 use crate::rsa::key::{Generator, Random};
 use crate::rsa::{Format, PrivateKey};
 use crate::slice::scratch;
@@ -59,7 +59,7 @@ impl<const N: usize> PrivateKey<N> {
         rng: &mut R,
         password: Password<'_>,
     ) -> Result<Vec<u8>, Error> {
-        let der: Bytes = self.to_der(Format::Pkcs8)?;
+        let der: SecretBytes = self.to_der(Format::Pkcs8)?;
         encrypt(&der, password, &mut Generator(rng))
     }
 

@@ -2,7 +2,7 @@
 
 use super::numbers;
 use crate::Error;
-use crate::rsa::file::text::Bytes;
+use crate::rsa::file::text::SecretBytes;
 use crate::rsa::key::{Policy, Sign};
 use crate::rsa::restriction::{JWK_ALGS, JwkMarks};
 use crate::rsa::{PrivateKey, PublicKey, Purpose, Restriction};
@@ -112,9 +112,9 @@ fn members(given: JwkMarks<'_>, policy: &Policy, is_private: bool) -> Result<Str
 }
 
 /// The JSON of a key with these `marks`, and the first few of the [`NAMES`].
-fn object(marks: &str, numbers: &[Bytes]) -> String {
+fn object(marks: &str, numbers: &[SecretBytes]) -> String {
     let digits: Vec<Zeroizing<String>> =
-        numbers.iter().map(|x: &Bytes| Base64UrlUnpadded::encode_string(x).into()).collect();
+        numbers.iter().map(|x: &SecretBytes| Base64UrlUnpadded::encode_string(x).into()).collect();
 
     // `concat` allocates once, whereas a string that grew would leave copies of the secrets behind.
     let mut pieces: Vec<&str> = alloc::vec![r#"{"kty":"RSA""#, marks];

@@ -2,7 +2,7 @@
 
 use crate::error::KeyError;
 use crate::rsa::file::numbers::PRIVATE_NUMBERS;
-use crate::rsa::file::text::Bytes;
+use crate::rsa::file::text::SecretBytes;
 use crate::rsa::key::{CrtParts, Private, Sign, to_bytes};
 use crate::slice::scratch;
 use crate::word::Word;
@@ -11,7 +11,7 @@ use crate::word::Word;
 pub(super) fn of_private_key(
     key: Private<'_>,
     sign: Sign,
-) -> Result<[Bytes; PRIVATE_NUMBERS], KeyError> {
+) -> Result<[SecretBytes; PRIVATE_NUMBERS], KeyError> {
     let CrtParts { primes: [p, q], exponents: [dp, dq], q_inv: form } =
         key.crt.ok_or(KeyError::NotTwoPrimes)?;
     scratch::with([form.len()], |[q_inv]| {
@@ -19,6 +19,6 @@ pub(super) fn of_private_key(
         p.leave(q_inv);
         let all: [&[Word]; PRIVATE_NUMBERS] =
             [key.public.n.m, key.public.e, key.d, p.m, q.m, dp, dq, q_inv];
-        Ok(all.map(|x: &[Word]| Bytes::new(to_bytes(x, sign))))
+        Ok(all.map(|x: &[Word]| SecretBytes::new(to_bytes(x, sign))))
     })
 }

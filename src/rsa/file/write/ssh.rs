@@ -5,7 +5,7 @@ use super::numbers;
 use crate::Error;
 use crate::error::KeyError;
 use crate::rsa::file::forms::ssh::PRIVATE_MAGIC;
-use crate::rsa::file::text::{self, Bytes};
+use crate::rsa::file::text::{self, SecretBytes};
 use crate::rsa::key::{Public, Sign, to_bytes};
 use crate::rsa::{PrivateKey, PublicKey, Purpose, Restriction};
 use alloc::string::String;
@@ -48,7 +48,7 @@ impl<const N: usize> PrivateKey<N> {
     pub fn to_openssh(&self, comment: &str) -> Result<Zeroizing<String>, Error> {
         check_comment(comment)?;
         self.public_key().policy.check_kept(Restriction::NONE, &Purpose::ALL)?;
-        let numbers: [Bytes; 8] = numbers::of_private_key(self.view(), Sign::Signed)?;
+        let numbers: [SecretBytes; 8] = numbers::of_private_key(self.view(), Sign::Signed)?;
         Ok(armoured(&private_key(self.view().public, &numbers, comment)))
     }
 }
@@ -59,8 +59,9 @@ fn check_comment(comment: &str) -> Result<(), KeyError> {
     if is_plain && comment.len() <= MAX_COMMENT { Ok(()) } else { Err(KeyError::BadComment) }
 }
 
-fn strings(all: &[&[u8]]) -> Bytes {
-    let mut joined: Bytes = text::buffer(all.iter().map(|bytes: &&[u8]| 4 + bytes.len()).sum());
+fn strings(all: &[&[u8]]) -> SecretBytes {
+    let mut joined: SecretBytes =
+        text::buffer(all.iter().map(|bytes: &&[u8]| 4 + bytes.len()).sum());
     for bytes in all {
         joined.extend_from_slice(&(bytes.len() as u32).to_be_bytes());
         joined.extend_from_slice(bytes);
@@ -68,7 +69,7 @@ fn strings(all: &[&[u8]]) -> Bytes {
     joined
 }
 
-fn public_key(key: Public<'_>) -> Bytes {
+fn public_key(key: Public<'_>) -> SecretBytes {
     strings(&[
         ALGORITHM.as_bytes(),
         &to_bytes(key.e, Sign::Signed),
@@ -76,18 +77,19 @@ fn public_key(key: Public<'_>) -> Bytes {
     ])
 }
 
-fn private_key(public: Public<'_>, numbers: &[Bytes; 8], comment: &str) -> Bytes {
+fn private_key(public: Public<'_>, numbers: &[SecretBytes; 8], comment: &str) -> SecretBytes {
     let [n, e, d, p, q, _, _, q_inv] = numbers;
-    let fields: Bytes = strings(&[ALGORITHM.as_bytes(), n, e, d, q_inv, p, q, comment.as_bytes()]);
+    let fields: SecretBytes =
+        strings(&[ALGORITHM.as_bytes(), n, e, d, q_inv, p, q, comment.as_bytes()]);
     // Two equal words come first, by which a reader knows a right passphrase. With none, any two do.
     let check_words: [u8; 8] = [0; 8];
     let padding: &[u8] = &[1, 2, 3, 4, 5, 6, 7][..fields.len().wrapping_neg() % CIPHER_BLOCK];
-    let private_part: Bytes = [&check_words[..], &fields, padding].concat().into();
+    let private_part: SecretBytes = [&check_words[..], &fields, padding].concat().into();
 
     // No cipher, no key derivation, and no settings for one.
-    let encryption: Bytes = strings(&[b"none", b"none", b""]);
+    let encryption: SecretBytes = strings(&[b"none", b"none", b""]);
     let key_count: [u8; 4] = 1u32.to_be_bytes();
-    let halves: Bytes = strings(&[&public_key(public), &private_part]);
+    let halves: SecretBytes = strings(&[&public_key(public), &private_part]);
     [PRIVATE_MAGIC.as_bytes(), &encryption, &key_count, &halves].concat().into()
 }
 
