@@ -42,12 +42,12 @@ impl fmt::Display for Audit {
     }
 }
 
-/// How much of a case the check under QEMU runs.
-#[derive(Clone, Copy, PartialEq)]
+/// How much of a case the check under QEMU runs, from the least to the most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Emulation {
-    Whole,
-    TwoClasses,
     TooLong,
+    TwoClasses,
+    Whole,
 }
 
 /// An operation to audit. Every operand is secret, and each is varied in turn.

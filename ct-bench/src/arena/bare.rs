@@ -8,9 +8,9 @@ use core::sync::atomic::Ordering;
 const BYTES: usize = 16 << 20;
 
 #[repr(align(4096))]
-struct Bytes([[u8; BYTES]; 3]);
+struct Memory([[u8; BYTES]; 3]);
 
-static mut MEMORY: Bytes = Bytes([[0; _]; _]);
+static mut MEMORY: Memory = Memory([[0; _]; _]);
 
 struct State {
     /// One for each [`Use`], and the last for everything else.

@@ -126,8 +126,8 @@ fn run_traced(case: &Case, begin: u32) {
 #[inline(never)]
 fn signal(mut digits: u32) {
     #[repr(align(256))]
-    struct Bytes([u8; 16]);
-    static BYTES: Bytes = Bytes([0; _]);
+    struct Signals([u8; 16]);
+    static BYTES: Signals = Signals([0; _]);
     while digits != 0 {
         // SAFETY: it reads through a reference.
         unsafe { core::ptr::read_volatile(&BYTES.0[digits as usize & 15]) };

@@ -92,7 +92,8 @@ fn residues<const N: usize>(bits: usize) -> Vec<Case> {
         }),
         case("Residue::pow, pow_bits, pow_vartime", |a, _, e| {
             keep((a.pow(&short(e)), a.pow_bits(&below(e, 9), 9), a.pow_vartime(&FZ64::from(17))))
-        }),
+        })
+        .slow_under_qemu(),
         case("Residue::invert, invert_flagged, CtOption::map", |a, b, _| {
             keep((a.invert().map(|x| x * b).unwrap_or(b), a.invert_flagged()))
         }),
@@ -133,6 +134,7 @@ fn two_lengths() -> Case {
 fn secret_root<const N: usize>() -> Case {
     Case::prepared("Residue::sqrt", odd_modulus::<N>(64 * N), |(m, x, _)| keep(m.residue(x).sqrt()))
         .wipes()
+        .shortened_on_bare()
 }
 
 /// P-224's prime has 96 factors of two in p − 1, and P-256's has one.
@@ -149,6 +151,7 @@ fn public_roots() -> Vec<Case> {
         })
         .bits(4 * hex.len())
         .wipes()
+        .shortened_on_bare()
     };
     primes.map(case).into()
 }
@@ -181,7 +184,8 @@ fn declared() -> Vec<Case> {
             |text| text.parse::<P256>(),
         ),
         Case::new("prime_field!: invert", |[x]: &[FZ64; 1]| Goldilocks::new(x).invert()),
-        Case::new("prime_field!: sqrt", |[x]: &[FZ256; 1]| C25519::new(x).sqrt()),
+        Case::new("prime_field!: sqrt", |[x]: &[FZ256; 1]| C25519::new(x).sqrt())
+            .shortened_on_bare(),
         Case::prepared("prime_field!: mul_slices, to_le_bits", both, |&[a, b]| {
             let mut products = [a, b];
             P256::mul_slices(&mut products, &[b, b]);
@@ -213,7 +217,8 @@ fn declared() -> Vec<Case> {
                     a.is_odd(),
                 )
             },
-        ),
+        )
+        .shortened_on_bare(),
         Case::prepared("prime_field!: ff's pow, pow_vartime", both, |[a, b]| {
             (Field::pow(a, short(&b.value()).as_words()), Field::pow_vartime(a, [17]))
         }),

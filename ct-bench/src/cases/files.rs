@@ -18,16 +18,19 @@ pub(super) fn cases() -> Vec<Case> {
     let text = |name: &str, write: fn(&FZ512) -> String| {
         Case::prepared(name, move |[pick]: &[FZ512; 1]| write(pick).into_bytes(), decode)
             .except(Audit::Taint)
+            .skipped_on_bare()
     };
     vec![
         Case::prepared("PrivateKey::to_der, to_pkcs8_der", key, |key| {
             (key.to_der(Format::Pkcs8), key.to_pkcs8_der())
-        }),
+        })
+        .skipped_on_bare(),
         Case::prepared(
             "PrivateKey::from_der, which runs validate",
             |[pick]: &[FZ512; 1]| marked_der(pick),
             |der| assert!(PrivateKey::<8>::from_der(der, Format::Pkcs1, Limits::NONE).is_ok()),
-        ),
+        )
+        .skipped_on_bare(),
         Case::prepared(
             "PrivateKey::from_be_bytes, which runs validate",
             |[pick]: &[FZ512; 1]| {
@@ -37,11 +40,14 @@ pub(super) fn cases() -> Vec<Case> {
             |[n, e, d, p, q]| {
                 assert!(PrivateKey::<8>::from_be_bytes(n, e, d, p, q, Limits::NONE).is_ok());
             },
-        ),
+        )
+        .skipped_on_bare(),
         #[cfg(feature = "all-cases")]
-        Case::prepared("PrivateKey::to_jwk", key, |key| key.to_jwk(Default::default())),
+        Case::prepared("PrivateKey::to_jwk", key, |key| key.to_jwk(Default::default()))
+            .skipped_on_bare(),
         #[cfg(feature = "all-cases")]
-        Case::prepared("PrivateKey::to_openssh", key, |key| key.to_openssh("comment")),
+        Case::prepared("PrivateKey::to_openssh", key, |key| key.to_openssh("comment"))
+            .skipped_on_bare(),
         #[cfg(feature = "all-cases")]
         Case::prepared(
             "PrivateKey::to_encrypted_der",
@@ -51,10 +57,13 @@ pub(super) fn cases() -> Vec<Case> {
                 let password = ffa::rsa::Password::new(&password[..16]).with_rounds(rounds);
                 key.to_encrypted_der(&mut crate::classes::Generator(1), password)
             },
-        ),
+        )
+        .skipped_on_bare(),
         Case::prepared("PrivateKey::to_pem", key, |key| key.to_pem(Format::Pkcs8))
-            .except(Audit::Taint),
-        Case::prepared("PrivateKey::decode, DER", |[pick]: &[FZ512; 1]| marked_der(pick), decode),
+            .except(Audit::Taint)
+            .skipped_on_bare(),
+        Case::prepared("PrivateKey::decode, DER", |[pick]: &[FZ512; 1]| marked_der(pick), decode)
+            .skipped_on_bare(),
         text("PrivateKey::decode, PEM", |pick| {
             (*super::keys::key(pick).to_pem(Format::Pkcs8).unwrap()).clone()
         }),
@@ -68,17 +77,20 @@ pub(super) fn cases() -> Vec<Case> {
             Base64::encode_string(pem.as_bytes())
         }),
         text("PrivateKey::decode, XML", xml),
-        Case::prepared("PrivateKey::decode, BER", |[pick]: &[FZ512; 1]| marked_ber(pick), decode),
+        Case::prepared("PrivateKey::decode, BER", |[pick]: &[FZ512; 1]| marked_ber(pick), decode)
+            .skipped_on_bare(),
         Case::prepared(
             "PublicKey::decode, of a private key",
             |[pick]: &[FZ512; 1]| marked_der(pick),
             |file| assert!(PublicKey::<8>::decode(file).is_ok()),
-        ),
+        )
+        .skipped_on_bare(),
         Case::prepared(
             "PublicKey::decode, of n, e and d",
             |[pick]: &[FZ512; 1]| without_primes(marked_der(pick)),
             |file| assert!(PublicKey::<8>::decode(file).is_ok()),
-        ),
+        )
+        .skipped_on_bare(),
         Case::prepared(
             "KeyFile::parse, to decode each key",
             |[pick]: &[FZ512; 1]| marked_der(pick).repeat(2),
@@ -88,12 +100,14 @@ pub(super) fn cases() -> Vec<Case> {
                 assert!(first.is_same_key(second));
                 assert!(first.public_key::<8>().is_ok() && second.private_key::<8>().is_ok());
             },
-        ),
+        )
+        .shortened_on_bare(),
         #[cfg(feature = "all-cases")]
         Case::prepared("KeyFile::unlock, to decode", encrypted, |(file, password)| {
             assert!(KeyFile::parse(file).unwrap().unlock(0, password).is_ok());
         })
-        .except(Audit::Taint),
+        .except(Audit::Taint)
+        .shortened_on_bare(),
         #[cfg(feature = "all-cases")]
         text("PrivateKey::decode, JWK", jwk),
         #[cfg(feature = "all-cases")]
@@ -102,7 +116,8 @@ pub(super) fn cases() -> Vec<Case> {
         Case::prepared("PrivateKey::decode_with_password", encrypted, |(file, password)| {
             assert!(PrivateKey::<8>::decode_with_password(file, password).is_ok());
         })
-        .except(Audit::Taint),
+        .except(Audit::Taint)
+        .shortened_on_bare(),
     ]
 }
 

@@ -280,11 +280,13 @@ fn random() -> Vec<Case> {
         Case::new("random, random_below", |[seed, bound]: &[FZ256; 2]| {
             (FZ256::random(&mut secret_rng(seed)), FZ::random_below(bound, &mut secret_rng(seed)))
         }),
-        Case::new("is_prime", |[n, seed]: &[FZ64; 2]| n.is_prime(&mut secret_rng(seed))),
+        Case::new("is_prime", |[n, seed]: &[FZ64; 2]| n.is_prime(&mut secret_rng(seed)))
+            .shortened_on_bare(),
         Case::new("is_prime_bits", |[n, seed]: &[FZ256; 2]| {
             below(n, 100).is_prime_bits(100, &mut secret_rng(seed))
         })
-        .bits(100),
+        .bits(100)
+        .skipped_on_bare(),
         random_search(
             Case::new("random_prime", |[seed]: &[FZ256; 1]| {
                 FZ256::random_prime(128, &mut secret_rng(seed))

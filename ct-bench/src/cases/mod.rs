@@ -37,7 +37,7 @@ pub fn ffa_cases() -> Vec<Case> {
 }
 
 fn adopted(case: Case) -> Case {
-    let case: Case = Case { emulation: emulation::suiting(&case), is_ffas: true, ..case };
+    let case: Case = Case { is_ffas: true, ..case.emulated_if_narrow() };
     // One of these is left out of taint only if marks cannot tell its layout from its secrets. Flow has marks too.
     if case.audits.contains(&Audit::Taint) { case } else { case.except(Audit::Flow) }
 }

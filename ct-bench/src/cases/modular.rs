@@ -28,16 +28,21 @@ pub(super) fn below<const N: usize>(x: &FZ<N>, bits: usize) -> FZ<N> {
 
 fn powers<const N: usize>() -> Vec<Case> {
     let odd = odd_modulus::<N>(64 * N);
+    let pow = Case::prepared("OddModulus::pow", odd, |(m, x, e)| m.pow(x, &short(e))).wipes();
     vec![
-        Case::new("mod_exp", |[x, e, m]: &[FZ<N>; 3]| x.mod_exp(&short(e), m)).wipes(),
+        Case::new("mod_exp", |[x, e, m]: &[FZ<N>; 3]| x.mod_exp(&short(e), m))
+            .wipes()
+            .slow_under_qemu(),
         Case::new("OddModulus::new, with_bits", |[m]: &[FZ<N>; 1]| {
             (OddModulus::new(m), OddModulus::with_bits(m, 40 * N))
         }),
-        Case::prepared("OddModulus::pow", odd, |(m, x, e)| m.pow(x, &short(e))).wipes(),
+        // QEMU runs one power that is long enough for the kernel that cuts a number into parts.
+        if N == 16 { pow } else { pow.slow_under_qemu() },
         Case::prepared("OddModulus::pow_vartime", odd, |(m, x, _)| {
             m.pow_vartime(x, &FZ64::from(0xfedc_ba98))
         })
-        .wipes(),
+        .wipes()
+        .slow_under_qemu(),
         // A full group of lanes, a pair and a single.
         Case::prepared(
             "OddModulus::pow_batch",
@@ -47,7 +52,9 @@ fn powers<const N: usize>() -> Vec<Case> {
             },
             |(m, bases, e)| m.pow_batch(bases, &short(e), &mut [FZ::ZERO; 11]),
         )
-        .wipes(),
+        .wipes()
+        .slow_under_qemu()
+        .skipped_on_bare(),
     ]
 }
 
@@ -66,17 +73,23 @@ fn more_powers<const N: usize>() -> Vec<Case> {
                 core::array::from_fn(|i| (&both[i % 2].0, &both[i % 2].1, &both[i % 2].2));
             ffa::pow_many(&jobs, 20, &mut [FZ::ZERO; 10])
         })
-        .wipes(),
+        .wipes()
+        .slow_under_qemu(),
         Case::prepared("OddModulus::pow_product", odd, |(m, x, y)| {
             m.pow_product(&[(x, &short(y), 64), (y, &below(&short(x), 20), 20)])
         })
-        .wipes(),
+        .wipes()
+        .slow_under_qemu(),
         Case::prepared("OddModulus::pow_signed", odd, |(m, x, e)| {
             m.pow_signed(x, &Signed::new(short(e), e.bit(7)))
         })
-        .wipes(),
-        Case::prepared("FixedBase::new", odd, |(m, x, _)| FixedBase::new(m, x, 20)),
-        Case::prepared("FixedBase::pow", table, |(table, e)| table.pow(e)).wipes(),
+        .wipes()
+        .slow_under_qemu(),
+        Case::prepared("FixedBase::new", odd, |(m, x, _)| FixedBase::new(m, x, 20))
+            .slow_under_qemu(),
+        Case::prepared("FixedBase::pow", table, |(table, e)| table.pow(e))
+            .wipes()
+            .slow_under_qemu(),
         // The length in words is public here, so the top bit is set.
         Case::new("OddModulus::new_vartime, new_flagged", |[m]: &[FZ<N>; 1]| {
             (OddModulus::new_vartime(&(m | !(FZ::MAX >> 1))), OddModulus::new_flagged(m))
@@ -91,7 +104,7 @@ fn windows() -> Vec<Case> {
         let fitting = move |&[m, x, e]: &[FZ<16>; 3]| odd_modulus(256)(&[m, x, below(&e, bits)]);
         Case::prepared(&name, fitting, move |(m, x, e)| m.pow_bits(x, e, bits)).bits(256).wipes()
     };
-    [200, 1024].map(case).into()
+    vec![case(200), case(1024).skipped_on_bare()]
 }
 
 /// Each length at which a kernel is compiled apart or takes another path. An exponent of 48 bits is
@@ -120,7 +133,13 @@ fn kernels() -> Vec<Case> {
     );
     let full =
         Case::new("mod_exp, full exponent", |[x, e, m]: &[FZ<16>; 3]| x.mod_exp(e, m)).wipes();
-    serial.into_iter().chain(folded).chain(paired).chain([full]).collect()
+    serial
+        .into_iter()
+        .chain(folded)
+        .chain(paired)
+        .chain([full])
+        .map(Case::slow_under_qemu)
+        .collect()
 }
 
 fn barrett<const N: usize>() -> Vec<Case> {

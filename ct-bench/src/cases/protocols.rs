@@ -70,7 +70,7 @@ fn widths() -> Vec<Case> {
                 [x.widen(), x.wide_mul(y), x.wide_mul(&narrow), narrow.wide_mul(x)];
             (products, x.wide_div_rem(&narrow))
         }),
-        Case::new("isqrt", |[x]: &[FZ256; 1]| x.isqrt()).wipes(),
+        Case::new("isqrt", |[x]: &[FZ256; 1]| x.isqrt()).wipes().shortened_on_bare(),
         Case::prepared("== on moduli", both_kinds, |[a, b]| (a.0 == b.0, a.1 == b.1)),
         Case::new("random_bits, Signed::random_within", |[seed, bound]: &[FZ256; 2]| {
             let rng = &mut secret_rng(seed);
@@ -156,7 +156,8 @@ fn rsa() -> Vec<Case> {
             let (rng, out) = (&mut secret_rng(&FZ512::from_be_array(x)), &mut [0; 64]);
             keep(key.apply_into(x, out).unwrap());
             keep(key.apply_blinded_into(rng, x, out).unwrap());
-        }),
+        })
+        .shortened_on_bare(),
         Case::prepared(
             "PublicKey::apply_into, pss_encode_into, mgf1",
             key_and_block,
@@ -171,6 +172,7 @@ fn rsa() -> Vec<Case> {
                 mgf1::<Sha224>(x, &mut out[..30]);
                 keep(out);
             },
-        ),
+        )
+        .shortened_on_bare(),
     ]
 }

@@ -18,39 +18,49 @@ pub(super) fn cases() -> Vec<Case> {
         Case::prepared("PrivateKey::apply_batch", key_and_inputs::<5>, |(key, xs)| {
             key.apply_batch(xs, &mut vec![FZ::ZERO; xs.len()])
         })
-        .wipes(),
+        .wipes()
+        .skipped_on_bare(),
         Case::prepared("PublicKey::apply_batch", key_and_inputs::<9>, |(key, xs)| {
             key.public_key().apply_batch(xs, &mut vec![FZ::ZERO; xs.len()])
         })
-        .wipes(),
-        Case::prepared("PrivateKey::from_crt_components", parts, PrivateKey::from_crt_components),
+        .wipes()
+        .skipped_on_bare(),
+        Case::prepared("PrivateKey::from_crt_components", parts, PrivateKey::from_crt_components)
+            .shortened_on_bare(),
         Case::prepared("PrivateKey::from_primes", parts, |key| {
             PrivateKey::from_primes_within(&key.p, &key.q, &key.e, Limits::NONE)
-        }),
+        })
+        .shortened_on_bare(),
         Case::prepared("PrivateKey::from_components", parts, |key| {
             PrivateKey::from_components(&key.n, &key.e, &key.d)
-        }),
+        })
+        .skipped_on_bare(),
         Case::prepared(
             "PrivateKey::validate",
             |[pick]: &[FZ512; 1]| key(pick),
             PrivateKey::validate,
-        ),
+        )
+        .skipped_on_bare(),
         Case::prepared(
             "PrivateKey::components",
             |[pick]: &[FZ512; 1]| key(pick),
             PrivateKey::components,
-        ),
+        )
+        .shortened_on_bare(),
         blinded::<8>().wipes(),
     ];
     cases.extend(operations::<8>());
     if super::WIDE {
-        cases.push(Case::prepared(
-            "PrivateKey::apply_batch_blinded, three primes",
-            |[x]: &[FZ1024; 1]| (three_primes(), x.as_words()[0]),
-            |&(ref key, x)| {
-                key.apply_batch_blinded(&mut Generator(x), &[FZ::from(x)], &mut [FZ::ZERO])
-            },
-        ));
+        cases.push(
+            Case::prepared(
+                "PrivateKey::apply_batch_blinded, three primes",
+                |[x]: &[FZ1024; 1]| (three_primes(), x.as_words()[0]),
+                |&(ref key, x)| {
+                    key.apply_batch_blinded(&mut Generator(x), &[FZ::from(x)], &mut [FZ::ZERO])
+                },
+            )
+            .slow_under_qemu(),
+        );
         cases.extend(operations::<32>());
         // This is for dudect to compare with `apply`. That case has the other audits of these kernels.
         cases.push(blinded::<32>().except(Audit::Taint).except(Audit::Trace));
@@ -58,11 +68,10 @@ pub(super) fn cases() -> Vec<Case> {
         if ffa::backend() != ffa::Backend::Model {
             let generate =
                 |rng: &Lucky| assert!(PrivateKey::<32>::generate(2048, &mut rng.clone()).is_ok());
-            cases.push(random_search(Case::prepared(
-                "PrivateKey::generate",
-                |_: &[FZ2048; 1]| Lucky::new(),
-                generate,
-            )));
+            cases.push(random_search(
+                Case::prepared("PrivateKey::generate", |_: &[FZ2048; 1]| Lucky::new(), generate)
+                    .slow_under_qemu(),
+            ));
         }
     }
     cases
@@ -70,11 +79,16 @@ pub(super) fn cases() -> Vec<Case> {
 
 fn operations<const N: usize>() -> [Case; 2] {
     [
-        Case::prepared("PrivateKey::apply", key_and_input::<N>, |(key, x)| key.apply(x)).wipes(),
+        Case::prepared("PrivateKey::apply", key_and_input::<N>, |(key, x)| key.apply(x))
+            .wipes()
+            .slow_under_qemu()
+            .shortened_on_bare(),
         Case::prepared("PublicKey::apply", key_and_input::<N>, |(key, x)| {
             key.public_key().apply(x)
         })
-        .wipes(),
+        .wipes()
+        .slow_under_qemu()
+        .shortened_on_bare(),
     ]
 }
 
@@ -85,6 +99,8 @@ fn blinded<const N: usize>() -> Case {
         let seed: u64 = runs.replace(runs.get() + 1) ^ (x.as_words()[0] << 32);
         key.apply_blinded(&mut Generator(seed), x)
     })
+    .slow_under_qemu()
+    .shortened_on_bare()
 }
 
 /// A key that runs through d, and not by CRT. Its third prime is 2⁶¹ − 1.

@@ -23,10 +23,12 @@ pub(super) fn cases() -> Vec<Case> {
         Case::prepared("PrivateKey::sign, PKCS#1 v1.5", key_and_bytes, |(key, x)| {
             key.pkcs1v15_sign::<Sha256>(&x.to_be_bytes()).unwrap()
         })
-        .wipes(),
+        .wipes()
+        .skipped_on_bare(),
         Case::prepared("PrivateKey::sign_with_rng, PSS", key_and_bytes, |(key, x)| {
             key.pss_sign_with_rng::<Sha224, _>(&mut secret_rng(x), &x.to_be_bytes()).unwrap()
-        }),
+        })
+        .skipped_on_bare(),
         Case::prepared("PrivateKey::sign_batch, sign_batch_with_rng", key_and_bytes, |(key, x)| {
             let bytes = x.to_be_bytes();
             let digests = [&bytes[..28]; 2];
@@ -35,7 +37,8 @@ pub(super) fn cases() -> Vec<Case> {
                 key.sign_batch_with_rng(&mut secret_rng(x), Pss::<Sha224>::new(), &digests)
                     .unwrap(),
             )
-        }),
+        })
+        .skipped_on_bare(),
         Case::prepared("PublicKey::encrypt", key_and_bytes, |(key, x)| {
             let (key, rng, message) = (key.public_key(), &mut secret_rng(x), x.to_be_bytes());
             (
@@ -43,7 +46,8 @@ pub(super) fn cases() -> Vec<Case> {
                 key.pkcs1v15_encrypt_with_rng(rng, &message[..40]).unwrap(),
             )
         })
-        .wipes(),
+        .wipes()
+        .shortened_on_bare(),
     ];
     cases.extend(unpadding("PKCS#1 v1.5", pkcs1_blocks, |block| block, Pkcs1v15Encrypt));
     cases.extend(unpadding("OAEP", oaep_blocks, masked, Oaep::<Sha224>::new()));
@@ -56,7 +60,8 @@ pub(super) fn cases() -> Vec<Case> {
             .prepared("PrivateKey::decrypt_flagged_blinded", with_rng, |((key, ciphertext), x)| {
                 key.decrypt_flagged_blinded(&mut secret_rng(x), Oaep::<Sha224>::new(), ciphertext)
             })
-            .wipes(),
+            .wipes()
+            .shortened_on_bare(),
     );
     cases.push(
         Operands::new()
@@ -65,15 +70,20 @@ pub(super) fn cases() -> Vec<Case> {
                 key.decrypt_blinded(&mut secret_rng(x), Oaep::<Sha224>::new(), ciphertext)
             })
             .except(Audit::Dudect)
-            .except(Audit::Trace),
+            .except(Audit::Trace)
+            .shortened_on_bare(),
     );
     // Here the whole call must not tell one failure from another.
     let failures = oaep_faults(Operands::new());
-    cases.push(failures.prepared(
-        "PrivateKey::decrypt, OAEP failures",
-        |&block| sealed(masked(block)),
-        |(key, ciphertext)| key.oaep_decrypt::<Sha224>(ciphertext),
-    ));
+    cases.push(
+        failures
+            .prepared(
+                "PrivateKey::decrypt, OAEP failures",
+                |&block| sealed(masked(block)),
+                |(key, ciphertext)| key.oaep_decrypt::<Sha224>(ciphertext),
+            )
+            .skipped_on_bare(),
+    );
     cases
 }
 
@@ -93,13 +103,15 @@ fn unpadding(
                 prepare,
                 move |(key, ciphertext)| key.decrypt_flagged(scheme.clone(), ciphertext),
             )
-            .wipes(),
+            .wipes()
+            .shortened_on_bare(),
         blocks()
             .prepared(&format!("PrivateKey::decrypt, {name}"), prepare, move |(key, ciphertext)| {
                 key.decrypt(other.clone(), ciphertext)
             })
             .except(Audit::Dudect)
-            .except(Audit::Trace),
+            .except(Audit::Trace)
+            .shortened_on_bare(),
     ]
 }
 

@@ -1,7 +1,7 @@
 //! Rebuilding the running program under other compiler settings, or for another CPU.
 
 use super::settings::Settings;
-use super::targets::Target;
+use super::target::Target;
 use clap::{ValueEnum, builder::PossibleValue};
 use serde::Deserialize;
 use std::collections::BTreeMap;

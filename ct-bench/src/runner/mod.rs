@@ -1,6 +1,7 @@
 //! The two ways into the audits, from `main` and from a test, and the course of a run.
 
 mod build;
+mod emulated;
 mod ffa_audit;
 mod native;
 mod options;
@@ -9,7 +10,7 @@ mod plan;
 mod proofs;
 mod settings;
 mod supervisor;
-mod targets;
+mod target;
 mod worker;
 
 pub use ffa_audit::__run_ffa_audit;
@@ -150,7 +151,7 @@ fn audit(options: &Options, cases: &[Case], supervisor: &Supervisor) -> Result<V
     report.skipped.extend(cases.iter().map(|case: &Case| &case.name).filter(skips).cloned());
     match options.target.is_empty() {
         true => native::run(&audits, cases, options, supervisor, &mut report)?,
-        false => targets::run(options, &mut report)?,
+        false => emulated::run(options, &mut report)?,
     }
 
     report.gather();

@@ -1,8 +1,7 @@
 //! The rule for gathers, which load each lane of a vector from an address of its own.
 
 use super::instructions;
-use super::marks::{MemoryMarks, any};
-use super::plan::Place;
+use super::marks::{MemoryMarks, Place, any};
 use crate::shared::stepper::{Decoded, Machine};
 use iced_x86::{Instruction, Register};
 

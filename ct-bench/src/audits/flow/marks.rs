@@ -5,6 +5,9 @@ use std::ops::Range;
 
 const PAGE: usize = 4096;
 
+/// The bytes of a `Machine` that hold an operand, or its marks.
+pub(super) type Place = Range<usize>;
+
 /// Whether any bit is marked.
 #[inline(always)]
 pub(super) fn any(marks: &[u8]) -> bool {

@@ -3,6 +3,7 @@
 
 use super::flags;
 use super::instructions::{self, Rule};
+use super::marks::Place;
 use super::timing::{Timing, timing};
 use crate::shared::place::mnemonic;
 use crate::shared::stepper::{Decoded, Machine, STATUS_FLAGS, Stub, Stubs};
@@ -10,9 +11,6 @@ use iced_x86::{
     EncodingKind, FlowControl, Instruction, InstructionInfoFactory, Mnemonic, OpAccess, OpKind,
     Register,
 };
-use std::ops::Range;
-
-pub(super) type Place = Range<usize>;
 
 /// One of the two sources of a sum or a bitwise operation.
 #[derive(Clone)]

@@ -2,8 +2,8 @@
 
 use super::flags::{self, FROM_SECRET, PARITY, SIGN, ZERO};
 use super::instructions::Rule;
-use super::marks::any;
-use super::plan::{Place, Plan, Source};
+use super::marks::{Place, any};
+use super::plan::{Plan, Source};
 use super::sums::{self, Bits};
 use crate::shared::stepper::{Machine, STATUS_FLAGS};
 
