@@ -31,9 +31,21 @@
 //!
 //! The compiled code is audited, but an audit is evidence, not proof, and the crate has had no
 //! outside review. Power, radiation and transient-execution attacks, JIT compilers, and CPUs whose
-//! multiplier ends early are outside the promise. `docs/constant-time.md` says what you must do
-//! to keep it, `docs/proofs.md` says which arithmetic is proved right, and `docs/architecture.md` gives
-//! an order in which to read the source.
+//! multiplier ends early are outside the promise. To keep it, you must:
+//!
+//! - **Build with optimisation.**
+//! - **Not branch on a secret yourself.** An `if` on `==` reveals its answer, and so does unwrapping a
+//!   [`CtOption`]. The [tutorial](tutorial::chapter_09_inverses) shows how to go on without looking.
+//! - **Keep secrets out of what a call makes public,** such as an announced length, or the exponent of
+//!   [`OddModulus::pow_vartime`].
+//! - **Wipe the numbers that you hold,** as [`zeroize::Zeroizing`] does. Moduli, keys and working memory
+//!   wipe themselves.
+//! - **Put the CPU in its mode for constant time.** On Arm, work inside [`with_data_independent_timing`]. On
+//!   Intel from Ice Lake on, only the operating system can set that mode. AMD's CPUs can leak a cycle or
+//!   two by themselves, so blind a power whose base an attacker chooses. RSA's schemes always blind.
+//!
+//! The manual comes with the crate's [source](https://docs.rs/crate/ffa/latest/source/docs/). It has the
+//! audits, the proofs, the benchmarks, and an order in which to read the code.
 //!
 //! # Features
 //!

@@ -130,7 +130,7 @@ fn a_run_that_cannot_tell_exits_two_and_says_why() {
 #[cfg_attr(debug_assertions, ignore = "needs --release")]
 fn the_tutorials_program_is_the_example_and_finds_no_leak() {
     let (_, program) = include_str!("../../examples/own_function.rs").split_once("\n\n").unwrap();
-    assert!(include_str!("../../../docs/tutorial/9-auditing.md").contains(program));
+    assert!(include_str!("../../../docs/tutorial/13-auditing.md").contains(program));
     let example = Path::new(env!("CARGO_BIN_EXE_ct-bench")).with_file_name("examples/own_function");
     let (status, output) = run(Command::new(example).env("FFA_BACKEND", "portable"));
     assert!(status == 0 && output.contains("no leak found"), "{output}");

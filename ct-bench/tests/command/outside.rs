@@ -31,7 +31,7 @@ fn files() -> Vec<(&'static str, String)> {
     );
     assert_ne!(leaky, source);
     // The tutorial's functions are taken from its text.
-    let chapter = include_str!("../../../docs/tutorial/9-auditing.md");
+    let chapter = include_str!("../../../docs/tutorial/13-auditing.md");
     let function = |name: &str| {
         let text = &chapter[chapter.find(&format!("\nfn {name}(")).unwrap()..];
         text[..text.find("\n}\n").unwrap() + 3].to_owned()

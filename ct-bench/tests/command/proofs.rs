@@ -48,7 +48,7 @@ fn a_run_with_nothing_to_prove_exits_two() {
 #[cfg_attr(debug_assertions, ignore = "needs --release")]
 fn the_tutorials_fault_is_refused_at_its_line() {
     let program = include_str!("../../examples/tail_carry.rs");
-    let chapter = include_str!("../../../docs/tutorial/11-proving.md");
+    let chapter = include_str!("../../../docs/tutorial/14-proving.md");
     assert!(chapter.contains(program.split_once("\n\n").unwrap().1));
     let (status, output) = run(&mut example("tail_carry"));
     assert!(status == 1 && has_row(&output, &["`whole tail`", "256"]), "{output}");
