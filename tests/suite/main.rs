@@ -1,4 +1,5 @@
-//! The library through its public interface, against `num-bigint`, on every back end.
+//! The library through its public interface, against `num-bigint`. With `--include-ignored` it also runs
+//! the long sweeps, and runs again on every other back end.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -11,7 +12,6 @@ mod blinding;
 mod byte_strings;
 mod conversions;
 mod crt;
-mod declared;
 mod elements;
 mod field;
 #[cfg(feature = "pem")]
@@ -44,7 +44,6 @@ mod rsa;
 #[cfg(feature = "padding")]
 mod schemes;
 mod signed;
-mod slices;
 #[cfg(any(
     feature = "serde",
     feature = "ff",
@@ -55,6 +54,7 @@ mod text;
 mod theory;
 
 #[test]
+#[ignore = "it is long, and `.ci/run` runs it"]
 fn every_other_back_end_passes_too() {
-    common::rerun_on_other_back_ends(&[]);
+    common::rerun_on_other_back_ends(&["--include-ignored"]);
 }

@@ -60,6 +60,7 @@ fn full_length_exponents_match_the_oracle() {
 }
 
 #[test]
+#[ignore = "it is long, and `.ci/run` runs it"]
 fn every_announced_length_works_alone_in_pairs_and_in_lanes() {
     for words in (1..=66).chain([78, 96, 97, 128]) {
         let seed = words as u64;
