@@ -54,10 +54,12 @@ impl Group {
         Ok(Self { powers_of_g: FixedBase::new(&p, &g, secret_bits), secret_bits })
     }
 
-    /// Whether p and (p − 1)/2 are prime. Ask this once of a group that a stranger has chosen.
+    /// Whether p is long, p and (p − 1)/2 are prime, and g is not 0 or ±1. Ask this once of a group that a stranger
+    /// has chosen.
     pub fn is_safe(&self, rng: &mut impl CryptoRng) -> bool {
-        let p = self.powers_of_g.modulus().get();
-        p.is_prime_vartime(rng) && (p >> 1).is_prime_vartime(rng)
+        let (p, g) = (self.powers_of_g.modulus().get(), self.powers_of_g.pow(&FZ512::ONE));
+        let is_large = p.bit_len() >= 2048 && FZ::ONE < g && g < p - FZ::ONE;
+        is_large && p.is_prime_vartime(rng) && (p >> 1).is_prime_vartime(rng)
     }
 
     /// A secret for one exchange, and the bytes to send.
@@ -85,6 +87,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (p, rng) = (FZ8192::from_hex(hex)?.to_be_bytes_trimmed_vartime(), &mut rand::rng());
     let group = Group::new(&p, &[2], secret_bits)?;
     assert!(group.is_safe(rng));
+    for (p, g) in [(&[23][..], 2), (&p, 1)] {
+        assert!(!Group::new(p, &[g], secret_bits)?.is_safe(rng));
+    }
 
     let ((a, from_a), (b, from_b)) = (group.start(rng)?, group.start(rng)?);
     let shared = group.agree(&a, &from_b).ok_or("an honest number was refused")?;

@@ -32,8 +32,12 @@ pub struct PrivateKey {
 
 impl PublicKey {
     /// c = (1 + m·n)·rⁿ mod n², for a random r.
+    ///
+    /// # Panics
+    /// Unless m is between −n/2 and n/2, since it would decrypt to another number.
     pub fn encrypt(&self, m: &Message, rng: &mut impl CryptoRng) -> FZ8192 {
         let (n, ring) = (self.n.get(), &self.n_squared);
+        assert!(self.n.residue_signed(m).to_signed() == *m, "the message is too long for the key");
         let r = ring.residue_wide(&Residue::random(&self.n, rng).value());
         let m_times_n: Signed<128> = m.wide_mul(&Signed::from(*n));
         let plain = ring.residue(&FZ::ONE) + ring.residue_signed(&m_times_n);

@@ -102,7 +102,8 @@ impl<const N: usize> OddModulus<N> {
             bit(m, 0) && (n > 1 || m.0[0] > 1),
             "a constant modulus must be odd, and at least 3"
         );
-        let mut this = Self { m: *m, constants: [[0; N]; 3], len: n, placeholder: false };
+        let mut this =
+            Self { m: *m, constants: [[0; N]; 3], len: n, bytes: 8 * n, placeholder: false };
         this.constants.as_flattened_mut()[2 * n] = crate::word::inverse(m.0[0]).wrapping_neg();
         let rr = this.const_power_of_two(n * WORD_BITS);
         let usual_rr = match engine::usual_r_bits(n) {

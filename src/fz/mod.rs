@@ -189,7 +189,7 @@ impl<const N: usize> From<u64> for FZ<N> {
     }
 }
 
-/// Gives [`Error::TooWide`] for a number of more than 64 bits. The verdict is public.
+/// Gives [`Error::TooWide`] for a number of more than 64 bits. The verdict is public, and the error holds the length.
 impl<const N: usize> TryFrom<&FZ<N>> for u64 {
     type Error = Error;
 
@@ -198,7 +198,7 @@ impl<const N: usize> TryFrom<&FZ<N>> for u64 {
     }
 }
 
-/// Gives [`Error::TooWide`] for a number of more than 64 bits. The verdict is public.
+/// Gives [`Error::TooWide`] for a number of more than 64 bits. The verdict is public, and the error holds the length.
 impl<const N: usize> TryFrom<FZ<N>> for u64 {
     type Error = Error;
 

@@ -24,8 +24,9 @@ pub struct OddModulus<const N: usize> {
     pub(crate) m: FZ<N>,
     /// See [`Montgomery::constants`].
     pub(crate) constants: [[Word; N]; 3],
-    /// The announced length, in words.
+    /// The announced length, in words and in bytes.
     pub(crate) len: usize,
+    pub(crate) bytes: usize,
     pub(crate) placeholder: bool,
 }
 
@@ -57,7 +58,7 @@ impl<const N: usize> OddModulus<N> {
     }
 
     /// Prepares a **public** modulus at its own length, whatever the width; or gives none if it is
-    /// even. That length in words is all that it makes public.
+    /// even. That length in bytes is all that it makes public.
     ///
     /// ```
     /// use ffa::{FZ8192, OddModulus};
@@ -65,7 +66,7 @@ impl<const N: usize> OddModulus<N> {
     /// assert_eq!(m.announced_bits(), 2048);
     /// ```
     pub fn new_vartime(m: &FZ<N>) -> CtOption<Self> {
-        Self::with_bits(m, word::reveal_size(m.bit_len().wrapping_add(63) >> 6) * WORD_BITS)
+        Self::with_bits(m, word::reveal_size(m.bit_len().wrapping_add(7) >> 3) * 8)
     }
 
     /// Prepares a modulus from big-endian bytes. Their length, with any leading zeros, is the announced length,
@@ -88,6 +89,7 @@ impl<const N: usize> OddModulus<N> {
                 return Err(if is_zero { Error::ZeroModulus } else { Error::EvenModulus });
             }
             this.set(m, m.len() * WORD_BITS);
+            this.bytes = bytes.len();
             Ok(())
         })?;
         Ok(this)
@@ -108,13 +110,13 @@ impl<const N: usize> OddModulus<N> {
 
     /// Room for a modulus, to be [`set`](Self::set) in place.
     pub(crate) const BLANK: Self =
-        Self { m: FZ::ZERO, constants: [[0; N]; 3], len: 1, placeholder: false };
+        Self { m: FZ::ZERO, constants: [[0; N]; 3], len: 1, bytes: 8, placeholder: false };
 
     /// Stands in for the modulus of a 0 that has none yet. It is β − 1, so R and k are 1.
     pub(crate) const PLACEHOLDER: &'static Self = &{
         let mut constants = [[0; N]; 3];
         (constants.as_flattened_mut()[0], constants.as_flattened_mut()[2]) = (1, 1);
-        Self { m: FZ::from_u64(Word::MAX), constants, len: 1, placeholder: true }
+        Self { m: FZ::from_u64(Word::MAX), constants, len: 1, bytes: 8, placeholder: true }
     };
 
     pub(crate) fn is_placeholder(&self) -> bool {
@@ -124,6 +126,7 @@ impl<const N: usize> OddModulus<N> {
     /// Prepares the words of `m` that `bits` covers, with their lowest bit set.
     pub(crate) fn set(&mut self, m: &[Word], bits: usize) {
         self.len = bits.div_ceil(WORD_BITS).clamp(1, N);
+        self.bytes = bits.div_ceil(8).clamp(1, 8 * N);
         slice::assign(&mut self.m.0, &m[..self.len]);
         // The barrier keeps this a store of a whole word, which is what the prover can follow.
         self.m.0[0] = word::barrier(m[0] | 1);

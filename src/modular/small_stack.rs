@@ -36,7 +36,7 @@ impl<const N: usize> OddModulus<N> {
     #[inline(never)]
     fn set_without_scratch(&mut self, m: &[Word], bits: usize) {
         let (n, k): (usize, Word) = (m.len(), word::inverse(m[0]).wrapping_neg());
-        self.len = n;
+        (self.len, self.bytes) = (n, bits.div_ceil(8));
         slice::assign(&mut self.m.0, m);
         let constants: &mut [Word] = self.constants.as_flattened_mut();
         constants[Montgomery::constants_len(n) - 1] = k;

@@ -61,6 +61,11 @@ pub fn parts_of<const N: usize>(key: &mut PrivateKey<N>) -> (&mut PublicKey<N>, 
     key.parts_mut()
 }
 
+/// Makes a key run through d, as one of more than two primes does.
+pub fn forget_primes<const N: usize>(key: &mut PrivateKey<N>) {
+    key.forget_primes();
+}
+
 /// Makes public whether x < y, as a check of a result does.
 pub fn reveal_less(x: &[Word], y: &[Word]) -> bool {
     word::reveal(checks::is_less(x, y))

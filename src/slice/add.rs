@@ -64,7 +64,7 @@ pub(crate) fn add_mul_word(x: &mut [Word], y: &[Word], factor: Word) -> Word {
     carry
 }
 
-/// z += x·y, where `z` is below βⁿ and has room for the sum. The lengths may differ.
+/// z += x·y, where `z` has no more significant words than `x`, and has room for the sum. The lengths may differ.
 pub(crate) fn add_rows(z: &mut [Word], x: &[Word], y: &[Word]) {
     for (at, &y) in y.iter().enumerate() {
         z[at + x.len()] = add_mul_word(&mut z[at..][..x.len()], x, y);

@@ -7,7 +7,7 @@ use crate::word::{Bit, WORD_BITS, Word};
 use crate::{FZ, OddModulus, Signed};
 use subtle::CtOption;
 
-/// x = x⁻¹ mod m for odd `m`, and whether there is one.
+/// x = x⁻¹ mod m for odd `m`, and whether there is one. `x` need not be below m.
 pub(crate) fn invert(x: &mut [Word], m: &[Word]) -> Bit {
     scratch::with([m.len(); 2], |[gcd, copy]| {
         copy.copy_from_slice(x);

@@ -39,7 +39,7 @@ fn check(x: &[u8], e: &[u8], m: &[u8]) {
         residue.write_be_slice(&mut out).unwrap();
         assert_eq!(out, padded(&power, m.len()), "{context}");
         #[cfg(feature = "alloc")]
-        assert_eq!(residue.to_be_bytes(), padded(&power, modulus.to_bytes_be().len()));
+        assert_eq!(residue.to_be_bytes(), padded(&power, m.len()));
     }
 }
 

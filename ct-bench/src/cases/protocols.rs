@@ -25,11 +25,11 @@ fn strings(&[x, e, m]: &[FZ256; 3], low: u64) -> [[u8; 32]; 3] {
 
 #[inline]
 fn bytes() -> Vec<Case> {
-    // Whether the modulus is 0, and for `to_be_bytes` its length, are public.
+    // Whether the modulus is 0 is public.
     let not_zero = |&[x, e, m]: &[FZ256; 3]| strings(&[x, e, below(&m, 8 * LEN).max(FZ::ONE)], 0);
     let odd = |operands: &[FZ256; 3]| strings(operands, 1);
-    let full_length = |&[x, e, m]: &[FZ256; 3]| {
-        let [x, e, m] = strings(&[x, e, m | FZ::ONE << (8 * LEN as u32 - 1)], 1);
+    let prepared = move |operands: &[FZ256; 3]| {
+        let [x, e, m] = odd(operands);
         (OddModulus::<4>::from_be_slice(&m[32 - LEN..]).unwrap(), x, e)
     };
     vec![
@@ -42,7 +42,7 @@ fn bytes() -> Vec<Case> {
         Case::prepared("OddModulus::from_be_slice", odd, |[_, _, m]| {
             OddModulus::<4>::from_be_slice(&m[32 - LEN..])
         }),
-        Case::prepared("residue_be_slice, pow_be_slice, bytes out", full_length, |(m, x, e)| {
+        Case::prepared("residue_be_slice, pow_be_slice, bytes out", prepared, |(m, x, e)| {
             let (power, mut out) = (m.residue_be_slice(x).pow_be_slice(&e[29..]), [0; LEN]);
             power.write_be_slice(&mut out).unwrap();
             (out, power.to_be_bytes())
@@ -140,7 +140,8 @@ fn crt() -> Vec<Case> {
         Case::prepared("Crt::pow_bits", prepared([256; 2]), |(crt, x, y)| {
             let base: FZ1024 = x.wide_mul(y);
             crt.pow_bits(&base, [&below(x, 20), &below(y, 20)], 20)
-        }),
+        })
+        .wipes(),
         Case::prepared("Crt::pow, unequal lengths", prepared([128, 64]), |(crt, x, y)| {
             crt.pow(x, [x, y])
         })

@@ -29,14 +29,16 @@ pub(crate) fn attempt_all(
         });
     }
     let are_ffas: bool = claims.iter().any(|claim: &Claim| claim.per_backend.is_some());
-    let mut sources: Vec<Statement> = Vec::new();
+    let mut sources: Vec<(String, Statement)> = Vec::new();
     for part in claims
         .into_iter()
         .flat_map(Claim::into_parts)
         .filter(|part| wanted(&part.name, part.is_long))
     {
         let outcome: Outcome = attempt(stepper, proved, &part, mutates && part.is_mutated);
-        sources.extend((outcome.proved && part.source.is_some()).then_some(part.statement));
+        sources.extend(
+            (outcome.proved && part.source.is_some()).then_some((part.name, part.statement)),
+        );
         report(outcome);
     }
     if are_ffas {

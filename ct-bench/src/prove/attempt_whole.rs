@@ -7,7 +7,7 @@ use super::claims::whole::{WholeClaim, claims};
 use super::outcome::Outcome;
 use super::statement::Statement;
 use super::trusted::whole::{Composer, Prover, Whole};
-use super::trusted::{Advisor, Origin, Recording};
+use super::trusted::{Advisor, Recording};
 use super::{samples, search};
 use crate::classes::Generator;
 use crate::shared::stepper::Stepper;
@@ -18,7 +18,7 @@ use std::time::Instant;
 #[inline]
 pub(super) fn attempt_all(
     stepper: &mut Stepper,
-    sources: Vec<Statement>,
+    sources: Vec<(String, Statement)>,
     wanted: impl Fn(&str, bool) -> bool,
     mut report: impl FnMut(Outcome),
 ) {
@@ -42,7 +42,7 @@ pub(super) fn attempt_all(
         let start: Instant = Instant::now();
         (helper.sources, helper.sizes) = (sources, [0; 2]);
         let refusal: Option<String> =
-            steps().iter().find_map(|step: &Whole| prove(&mut composer, step, &mut helper).err());
+            steps().iter().find_map(|step: &Whole| composer.prove(step, &mut helper).err());
         let [instructions, equations]: [usize; 2] = helper.sizes;
         let control: Option<String> = control.map(String::from);
         report(Outcome {
@@ -54,21 +54,9 @@ pub(super) fn attempt_all(
     }
 }
 
-/// As for any claim, a first call may change something for the next, and a second may not.
-fn prove(composer: &mut Composer, whole: &Whole, helper: &mut Helper<'_>) -> Result<(), String> {
-    let mut change: Option<Origin> = None;
-    for _ in 0..2 {
-        change = composer.prove(whole, helper)?;
-        if change.is_none() {
-            return Ok(());
-        }
-    }
-    Err(located("the code changes something for the next call", change))
-}
-
 struct Helper<'a> {
     stepper: &'a mut Stepper,
-    proved_sources: Vec<Statement>,
+    proved_sources: Vec<(String, Statement)>,
     /// The claims about source on which the claim at hand may rest.
     sources: Vec<Part>,
     /// The long recordings that were proved last. A kernel is often compiled twice, to the same effect.
@@ -99,13 +87,16 @@ impl Prover for Helper<'_> {
         Ok(())
     }
 
-    fn judge_source(&mut self, statement: &Statement) -> Result<(), String> {
-        if !self.proved_sources.contains(statement) {
-            let part: Option<&Part> =
-                self.sources.iter().find(|part: &&Part| part.statement == *statement);
-            let part: &Part = part.ok_or("nothing is claimed of a kernel's source")?;
+    fn judge_source(&mut self, method: &str, statement: &Statement) -> Result<(), String> {
+        let is_wanted = |part: &&Part| {
+            part.statement == *statement && part.name.contains(&format!(": {method}"))
+        };
+        let part: &Part =
+            self.sources.iter().find(is_wanted).ok_or("nothing is claimed of a kernel's source")?;
+        let claim: (String, Statement) = (part.name.clone(), statement.clone());
+        if !self.proved_sources.contains(&claim) {
             attempt(self.stepper, &mut Vec::new(), part, false).refusal.map_or(Ok(()), Err)?;
-            self.proved_sources.push(statement.clone());
+            self.proved_sources.push(claim);
         }
         Ok(())
     }

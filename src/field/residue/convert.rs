@@ -6,6 +6,7 @@ use crate::{Error, FZ, OddModulus, Signed, fz};
 use core::borrow::Borrow;
 use core::marker::PhantomData;
 use subtle::{ConditionallySelectable, ConstantTimeGreater};
+use zeroize::Zeroizing;
 
 impl<const N: usize> OddModulus<N> {
     /// x mod m, for an x of any number of big-endian bytes. No bytes mean 0. Only sizes are public.
@@ -66,17 +67,16 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// public. The verdict depends on the modulus, and not on the value.
     ///
     /// # Errors
-    /// [`Error::TooWide`] if the modulus would not fit; `out` is then unchanged.
+    /// [`Error::TooWide`] if the modulus would not fit. That error holds its length, and `out` is unchanged.
     pub fn write_be_slice(&self, out: &mut [u8]) -> Result<(), Error> {
         if self.has_modulus() {
             fz::check_fits(self.odd().montgomery().m, out.len().saturating_mul(8))?;
         }
-        slice::to_be_bytes(out, &self.value().0);
+        slice::to_be_bytes(out, &Zeroizing::new(self.value()).0);
         Ok(())
     }
 
-    /// The value in big-endian order, in as many bytes as the modulus has without leading zeros. That count
-    /// is public, besides the sizes.
+    /// The value in big-endian order, in as many bytes as the modulus's announced length. Only sizes are public.
     ///
     /// # Panics
     /// If this is a 0 that [has no modulus](Self#a-residue-without-a-modulus).
@@ -84,6 +84,8 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     #[track_caller]
     pub fn to_be_bytes(&self) -> alloc::vec::Vec<u8> {
         assert!(self.has_modulus(), "{}", super::NO_MODULUS);
-        slice::to_be_vec(&self.value().0, slice::bit_len(self.odd().montgomery().m))
+        let mut bytes: alloc::vec::Vec<u8> = alloc::vec![0; self.odd().bytes];
+        slice::to_be_bytes(&mut bytes, &Zeroizing::new(self.value()).0);
+        bytes
     }
 }

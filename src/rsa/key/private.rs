@@ -199,6 +199,11 @@ impl<const N: usize> PrivateKey<N> {
         (&mut self.public, [&mut self.d.0, self.store.as_flattened_mut()])
     }
 
+    #[cfg(feature = "model")]
+    pub(crate) fn forget_primes(&mut self) {
+        self.lens = None;
+    }
+
     pub(super) const BLANK: Self =
         Self { public: PublicKey::BLANK, d: FZ::ZERO, store: [[0; N]; 6], lens: None };
 

@@ -95,7 +95,7 @@ impl<const N: usize> PublicKey<N> {
         slice::assign(&mut self.n.m.0, &other.n.m.0);
         slice::assign(self.n.constants.as_flattened_mut(), other.n.constants.as_flattened());
         slice::assign(&mut self.e.0, &other.e.0);
-        (self.n.len, self.bits) = (other.n.len, other.bits);
+        (self.n.len, self.n.bytes, self.bits) = (other.n.len, other.n.bytes, other.bits);
         self.policy = other.policy;
     }
 

@@ -181,30 +181,38 @@ impl Ring {
             ..product.clone()
         };
         assert!(rows > 0 || result_bound <= 1 << excess_bits, "the last subtractions must suffice");
-        if is_last { last } else { product }
+        if is_last && rows > 0 { last } else { product }
+    }
+
+    /// The products that a kernel has of its own.
+    #[inline]
+    fn products(self) -> Vec<Claim> {
+        let last = (self.layout.rows > 0).then(|| self.last_product());
+        [self.product("square", true, false), self.product("product", false, false)]
+            .into_iter()
+            .chain(last)
+            .collect()
     }
 
     #[inline]
-    fn products(self) -> Vec<Claim> {
-        let words: usize = self.job.words;
-        let mut contracts =
-            vec![("square", self.contract(true, false)), ("product", self.contract(false, false))];
-        contracts
-            .extend((self.layout.rows > 0).then(|| ("last product", self.contract(false, true))));
-        let claim = |(name, contract): (&str, Contract)| {
-            let (is_square, is_last) = (contract.is_square, contract.extra_digits > 0);
-            self.of_kernel(name, Statement::Ring(contract), move |kernel, operands, z| {
-                let (z, scratch) = z.split_at_mut(operands[0].len());
-                z.copy_from_slice(&operands[0]);
-                let constants = [2, 3, 4].map(|i| &operands[i][..]);
-                kernel.mul(z, (!is_square).then_some(&operands[1]), is_last, constants, scratch);
-            })
-            .with_scratch(self.scratch)
-            .mutated_if(
-                is_square && words == WORDS[0] && self.layout.ways <= 2 && self.foreign.is_none(),
-            )
-        };
-        contracts.into_iter().map(claim).collect()
+    pub(super) fn last_product(self) -> Claim {
+        self.product("last product", false, true)
+    }
+
+    #[inline]
+    fn product(self, name: &str, is_square: bool, is_last: bool) -> Claim {
+        let (words, contract): (usize, Contract) =
+            (self.job.words, self.contract(is_square, is_last));
+        self.of_kernel(name, Statement::Ring(contract), move |kernel, operands, z| {
+            let (z, scratch) = z.split_at_mut(operands[0].len());
+            z.copy_from_slice(&operands[0]);
+            let constants = [2, 3, 4].map(|i| &operands[i][..]);
+            kernel.mul(z, (!is_square).then_some(&operands[1]), is_last, constants, scratch);
+        })
+        .with_scratch(self.scratch)
+        .mutated_if(
+            is_square && words == WORDS[0] && self.layout.ways <= 2 && self.foreign.is_none(),
+        )
     }
 
     /// A claim about the kernel: as compiled, or for IFMA's kernels about their source.

@@ -5,7 +5,7 @@
 
 use super::powers::Ring;
 use crate::prove::statement::{Form, Statement};
-use crate::prove::trusted::whole::{Arguments, Call, Contract, Operand, Span};
+use crate::prove::trusted::whole::{Arguments, Call, Operand, Promise, Span};
 use crate::shared::place;
 use ffa::__private::whole::{Routine, routines};
 use ffa::__private::{Layout, Moduli};
@@ -53,18 +53,18 @@ pub(super) fn describe(
     }
 }
 
-fn compiled(statement: Statement) -> Contract {
-    Contract::Proved { statements: vec![statement], is_source: false }
+fn compiled(statement: Statement) -> Promise {
+    Promise::Proved { statements: vec![statement], source: None }
 }
 
 fn call<const K: usize>(
-    contract: Contract,
+    promise: Promise,
     operands: [Span; K],
     result: Span,
     scratch: &[Span],
 ) -> Call {
     Call {
-        contract,
+        promise,
         operands: operands.map(Operand::Words).into(),
         result: Some(result),
         scratch: scratch.to_vec(),
@@ -107,7 +107,7 @@ fn of_routine(ring: Ring, routine: Routine, arguments: &mut Arguments<'_>) -> Re
             };
             let statements: Vec<Statement> =
                 vec![case([0, multiple]), case([multiple, 2 * multiple])];
-            call(Contract::Proved { statements, is_source: false }, [x, m], x, &[arguments.span(5)])
+            call(Promise::Proved { statements, source: None }, [x, m], x, &[arguments.span(5)])
         }
         Routine::DivideByBase => {
             let (x, statement) =
@@ -130,7 +130,7 @@ fn of_routine(ring: Ring, routine: Routine, arguments: &mut Arguments<'_>) -> Re
             call(compiled(Statement::CongruentSum { words }), operands, operands[0], &[])
         }
         Routine::K => Call {
-            contract: compiled(Statement::NegatedInverse),
+            promise: compiled(Statement::NegatedInverse),
             operands: vec![Operand::Argument(0)],
             result: None,
             scratch: Vec::new(),
@@ -148,23 +148,26 @@ fn of_routine(ring: Ring, routine: Routine, arguments: &mut Arguments<'_>) -> Re
             }
         }
         Routine::Division | Routine::UncheckedPower => {
-            call(Contract::Unproved, [], arguments.span(0), &[])
+            call(Promise::Unproved, [], arguments.span(0), &[])
         }
         Routine::HasPrimes => {
-            Call { result: None, ..call(Contract::Unproved, [], Span::default(), &[]) }
+            Call { result: None, ..call(Promise::Unproved, [], Span::default(), &[]) }
         }
     })
 }
 
 fn of_method(ring: Ring, method: Method, arguments: &mut Arguments<'_>) -> Result<Call, String> {
     let (words, is_source): (usize, bool) = (ring.job.words, ring.is_source());
-    let proved = |statement: Statement| Contract::Proved { statements: vec![statement], is_source };
-    arguments.word(0);
+    let proved = |name: &'static str, statement: Statement| Promise::Proved {
+        statements: vec![statement],
+        source: is_source.then_some(name),
+    };
+    arguments.note_receiver();
     if method == Method::LookUp {
         let [out, table, indices]: [Span; 3] = [1, 3, 5].map(|number| arguments.span(number));
         let statement =
             Statement::LookUp { words, form: ring.form(), entries: table.len / out.len };
-        return Ok(call(proved(statement), [table, indices], out, &[]));
+        return Ok(call(proved("look-up", statement), [table, indices], out, &[]));
     }
     // SAFETY: the other methods take these first.
     let moduli: &Moduli<'_> = unsafe { arguments.reference(1) };
@@ -175,28 +178,33 @@ fn of_method(ring: Ring, method: Method, arguments: &mut Arguments<'_>) -> Resul
         return Err("a routine has another length".into());
     }
     if method == Method::Prepare {
-        return Ok(call(Contract::Matrix(ring.form()), [m, k], prepared, &[arguments.span(2)]));
+        return Ok(call(Promise::Matrix(ring.form()), [m, k], prepared, &[arguments.span(2)]));
     }
     let [x, y, scratch]: [Span; 3] = [2, 4, 6].map(|number| arguments.span(number));
-    let is_square: bool = y.len == 0;
+    let (is_square, is_last): (bool, bool) = (y.len == 0, method == Method::MulLast);
+    let name: &str = if is_last {
+        "last product"
+    } else if is_square {
+        "square"
+    } else {
+        "product"
+    };
     if ring.layout.digit_bits == 64 {
         let [x, y, m]: [Span; 3] =
             [x, y, m].map(|span: Span| Span { len: span.len.min(words), ..span });
         return Ok(call(
-            proved(Statement::Montgomery { words, is_square, is_reduced: false }),
+            proved(name, Statement::Montgomery { words, is_square, is_reduced: false }),
             [x, y, m, k],
             x,
             &[scratch],
         ));
     }
-    // Only `folded` has a last product of its own, which spoils y.
-    let is_last: bool = method == Method::MulLast && ring.layout.rows > 0;
     let constants: Span = if ring.layout.rows > 0 { prepared } else { inverse };
     let statement: Statement = Statement::Ring(ring.contract(is_square, is_last));
     Ok(call(
-        proved(statement),
+        proved(name, statement),
         [x, y, m, k, constants],
         x,
-        &[scratch, if is_last { y } else { Span::default() }],
+        &[scratch, if is_last && is_source { y } else { Span::default() }],
     ))
 }

@@ -7,7 +7,7 @@ use crate::prove::claim::{Part, Run};
 use crate::prove::samples::random_words;
 use crate::prove::trusted::whole::{Operation, Whole};
 use ffa::__private::RingJob;
-use ffa::__private::whole::{modulus_of, numbers_of, parts_of, second_r_bits};
+use ffa::__private::whole::{forget_primes, modulus_of, numbers_of, parts_of, second_r_bits};
 use ffa::rsa::{PrivateKey, PublicKey};
 use ffa::{FZ, OddModulus};
 use std::hint::black_box;
@@ -34,35 +34,42 @@ pub(in crate::prove) fn claims() -> Vec<WholeClaim> {
     (0..4).flat_map(|i: usize| at_length[i](WORDS[i], PRIMES[i])).collect()
 }
 
+/// The width of `RsaPublicKey` and `RsaPrivateKey`.
+const USUAL: usize = 256;
+
+/// Makes one step of a claim, for a ring and for the [`PRIMES`] of its length.
+type Step = fn(Ring, [u64; 2]) -> Whole;
+
 /// Each operation assumes the constants of its modulus, so its claim includes the step that makes them.
 fn of_width<const N: usize>(words: usize, primes: [u64; 2]) -> Vec<WholeClaim> {
-    let claim = |name: &str, squares: usize, step: Option<fn(Ring, [u64; 2]) -> Whole>| {
+    let claim = |name: &str, squares: usize, steps: Vec<Step>| {
         let ring: Ring = Ring::of(RingJob { words, count: 1, squares });
-        let is_source: bool = step.is_some() && ring.is_source();
+        let is_source: bool = !steps.is_empty() && ring.is_source();
+        let sources = is_source.then(|| ring.claims().into_iter().chain([ring.last_product()]));
+        let make = move || {
+            [prepare::<N>(ring)]
+                .into_iter()
+                .chain(steps.iter().map(|step| step(ring, primes)))
+                .collect()
+        };
         WholeClaim {
             name: format!("{name}{}", if is_source { " (its kernel as source)" } else { "" }),
             bits: 64 * words,
-            steps: Box::new(move || {
-                [prepare::<N>(ring)]
-                    .into_iter()
-                    .chain(step.map(|step| step(ring, primes)))
-                    .collect()
-            }),
-            sources: ring
-                .claims()
-                .into_iter()
-                .flat_map(|claim| claim.parts)
-                .filter(|_| is_source)
-                .collect(),
+            steps: Box::new(make),
+            sources: sources.into_iter().flatten().flat_map(|claim| claim.parts).collect(),
             control: None,
             is_long: false,
         }
     };
     vec![
-        claim("OddModulus: its constants", 0, None),
-        claim("OddModulus::pow", 64 * N, Some(power::<N>)),
-        claim("PublicKey::apply", 17, Some(public::<N>)),
-        claim("PrivateKey::apply", 17, Some(private::<N>)),
+        claim("OddModulus: its constants", 0, Vec::new()),
+        claim("OddModulus::pow", 64 * N, vec![power::<N>]),
+        claim("PublicKey::apply", 17, vec![public::<N>, public::<USUAL>]),
+        claim(
+            "PrivateKey::apply",
+            17,
+            vec![private::<N, true>, private::<N, false>, private::<USUAL, true>],
+        ),
     ]
 }
 
@@ -165,8 +172,12 @@ fn public<const N: usize>(ring: Ring, primes: [u64; 2]) -> Whole {
     whole(Operation::Public, ring, modulus, [input(ring.job.words), Vec::new()], Box::new(run))
 }
 
-fn private<const N: usize>(ring: Ring, primes: [u64; 2]) -> Whole {
+/// Unless the key `HAS_TWO_PRIMES`, it runs through d.
+fn private<const N: usize, const HAS_TWO_PRIMES: bool>(ring: Ring, primes: [u64; 2]) -> Whole {
     let mut sample: PrivateKey<N> = key(ring.job.words, primes);
+    if !HAS_TWO_PRIMES {
+        forget_primes(&mut sample);
+    }
     let (public, secrets) = parts_of(&mut sample);
     let (modulus, secrets): (OddModulus<N>, Vec<u64>) =
         (modulus_of(public).clone(), secrets.map(|words| &*words).concat());
@@ -178,5 +189,6 @@ fn private<const N: usize>(ring: Ring, primes: [u64; 2]) -> Whole {
         others.copy_from_slice(&operands[3][N..]);
         write(z, black_box(&key).apply(&number(&operands[2])));
     };
-    whole(Operation::Private, ring, modulus, [input(ring.job.words), secrets], Box::new(run))
+    let x: Vec<u64> = number::<N>(&input(ring.job.words)).as_words().to_vec();
+    whole(Operation::Private, ring, modulus, [x, secrets], Box::new(run))
 }

@@ -1,22 +1,23 @@
 //! The proof of a whole operation, such as a power. Its trace is too long to be read as equations, so the real call
 //! is stepped, and the proof stops at each call of a *routine*, which is a kernel or a conversion.
 //!
-//! 1. [`calls`] proves the routine's statement, on the machine code that is called, and then runs it whole.
+//! 1. [`routines`] proves the routine's statement, on the machine code that is called, and then runs it whole.
 //! 2. [`rules`] checks that the operands meet what that statement assumes, and says what the result is.
 //! 3. [`numbers`] keeps that: each number is known as a power of the base times a power of two, modulo m, with a bound.
 //!
 //! The code between the routines is recorded like any other. It only moves the numbers about, and cuts the exponent
 //! into windows. At the end, [`operations`] says what the result must be.
 //!
-//! A check at run time is a branch that may go either way. Such a *fork* is followed both ways, each in a run of
-//! its own. The way that the samples take may teach what some comparisons gave. The other way teaches nothing.
+//! A check at run time is a branch that may go either way. Both paths from such a *fork* are followed, each in a run
+//! of its own. The path that the samples take may teach what some comparisons gave. The other teaches nothing.
 
-mod calls;
+mod call;
 mod numbers;
 mod operations;
+mod routines;
 mod rules;
 
-pub(crate) use calls::{Arguments, Call, Contract, Operand, Span};
+pub(crate) use call::{Arguments, Call, Operand, Promise, Span};
 pub(crate) use operations::{Operation, Whole};
 
 use super::goal::{Demand, Goal};
@@ -29,6 +30,7 @@ use crate::shared::place;
 use crate::shared::stepper::{STATUS_FLAGS, Step, Stepper, is_taken};
 use iced_x86::Register;
 use numbers::Numbers;
+use routines::Routines;
 use std::cell::RefCell;
 use std::ops::{ControlFlow, Range};
 
@@ -43,17 +45,17 @@ pub(crate) trait Prover {
     /// The checker's verdict on a recording of a routine, or with no `statement`, on the code between them.
     fn judge(&mut self, statement: Option<&Statement>, recording: Recording) -> Result<(), String>;
 
-    /// The verdict on the source of the kernel that has this `statement`.
-    fn judge_source(&mut self, statement: &Statement) -> Result<(), String>;
+    /// The verdict on the source of a kernel's `method`, which has this `statement`.
+    fn judge_source(&mut self, method: &str, statement: &Statement) -> Result<(), String>;
 
     const ADVISOR: Advisor;
 }
 
 /// What is kept from one whole proof to the next.
 pub(crate) struct Composer {
-    /// One for the code between the routines, and one for the routines.
+    /// The stepper for the code between the routines.
     between: Stepper,
-    routines: calls::Routines,
+    routines: Routines,
 }
 
 /// How a run ended.
@@ -67,7 +69,7 @@ enum End {
 struct Run<'a> {
     recorder: Recorder,
     numbers: Numbers,
-    /// The forks, counted from 0, at which this run leaves the way that the samples take.
+    /// The forks, counted from 0, at which this run leaves the path that the samples take.
     turns: &'a [usize],
     forks: usize,
     /// The stack that is in use or free, and the lowest address on it that may be concrete.
@@ -78,31 +80,26 @@ struct Run<'a> {
 impl Composer {
     /// Where `is_routine` holds, a claim must know the routine.
     pub(crate) fn new(is_routine: fn(u64) -> bool) -> Self {
-        Self {
-            between: Stepper::leaving_out(is_routine),
-            routines: calls::Routines::new(is_routine),
-        }
+        Self { between: Stepper::leaving_out(is_routine), routines: Routines::new(is_routine) }
     }
 
-    /// Proves `whole` along every way through its forks. Returns any instruction that changed something for the
-    /// next call.
-    pub(crate) fn prove(
-        &mut self,
-        whole: &Whole,
-        prover: &mut impl Prover,
-    ) -> Result<Option<Origin>, String> {
+    /// Proves `whole` along every path through its forks.
+    pub(crate) fn prove(&mut self, whole: &Whole, prover: &mut impl Prover) -> Result<(), String> {
         let mut waiting: Vec<Vec<usize>> = vec![Vec::new()];
         while let Some(turns) = waiting.pop() {
             let (recording, forks): (Recording, usize) = self.record(whole, &turns, prover)?;
-            let change: Option<Origin> = recording.change.clone();
-            prover.judge(None, recording)?;
-            if change.is_some() {
-                return Ok(change);
+            // The other paths would then start from another state than this one did.
+            if let Some(origin) = recording.change {
+                return Err(placed((
+                    "the code changes something for the next call".into(),
+                    origin,
+                )));
             }
+            prover.judge(None, recording)?;
             let later = turns.last().map_or(0, |last: &usize| last + 1)..forks;
             waiting.extend(later.map(|fork: usize| [&turns[..], &[fork]].concat()));
         }
-        Ok(None)
+        Ok(())
     }
 
     /// Records one run, and counts its forks.
@@ -171,7 +168,7 @@ impl Run<'_> {
         &mut self,
         Step { decoded, machine, calls, stubs }: Step<'_>,
         whole: &Whole,
-        routines: &mut calls::Routines,
+        routines: &mut Routines,
         prover: &mut impl Prover,
     ) -> Result<(), String> {
         /// A function may use so many bytes below the stack pointer.
@@ -207,11 +204,11 @@ impl Run<'_> {
     /// This run goes on only for the operands with which `deviation` is 0, and not ±1. That must fix the verdict
     /// of each comparison since the last fork.
     fn learn(&mut self, deviation: &Poly) {
-        let is_on_this_way: Poly = Poly::constant(1) - &(deviation * deviation);
+        let is_on_this_path: Poly = Poly::constant(1) - &(deviation * deviation);
         for comparison in &self.numbers.comparisons {
             let error: Poly =
                 comparison.verdict.clone() - &Poly::constant(u8::from(comparison.is_less));
-            self.recorder.goals.push(Goal::new(&is_on_this_way * &error, Demand::Zero));
+            self.recorder.goals.push(Goal::new(&is_on_this_path * &error, Demand::Zero));
         }
         self.numbers.learn();
     }

@@ -265,7 +265,8 @@ impl Numbers {
                 && *is_less
                 && y.value == Value::Modulus
             {
-                number.bound = Bound::Below(1);
+                // Numbers are compared in words, and so any above those of m are 0.
+                (number.bound, number.count) = (Bound::Below(1), number.count.min(self.words));
             } else if let (Value::Congruent(a), Value::Congruent(b)) = (&x.value, &y.value)
                 && !is_less
                 && x.first.and(y.first).is_some()

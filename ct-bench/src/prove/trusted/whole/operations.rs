@@ -3,7 +3,7 @@
 use super::super::goal::{Demand, Goal, odd_word};
 use super::super::poly::{Poly, Var};
 use super::super::system::System;
-use super::calls::{Arguments, Call};
+use super::call::{Arguments, Call};
 use super::numbers::{Base, Bound, Number, Numbers, Power, Value, require};
 use crate::prove::claim::Run;
 use crate::prove::statement::Form;
@@ -92,7 +92,14 @@ impl Whole {
                     .concat()
             }
             Operation::Public => part(Base::Given, Bound::Below(1), x),
-            _ => part(Base::Given, Bound::Words, x),
+            Operation::Power => part(Base::Given, Bound::Words, x),
+            // It may have more words than m. Until it is found to be below m, it then fits no routine but a comparison.
+            _ => {
+                let (first, value): (Var, Value) =
+                    (system.ranges.len(), Value::Congruent(Power::of(Base::Given, 1)));
+                numbers.note(first, x.len(), &form, value, Bound::Words);
+                system.unknown_words(x)
+            }
         };
         (numbers, vec![m, constants, x, system.unknown_words(more)])
     }

@@ -3,9 +3,9 @@
 use super::super::goal::{Demand, Goal};
 use super::super::poly::{Poly, Range};
 use super::super::system::System;
-use super::calls::Contract;
+use super::call::Promise;
 use super::numbers::{Base, Bound, Comparison, Number, Numbers, Power, Value, require};
-use crate::prove::statement::{self, Form, Statement};
+use crate::prove::statement::{Contract, Form, Statement};
 
 const TOO_LARGE: &str = "an operand may be too large for its routine";
 
@@ -25,19 +25,19 @@ type Outcome = (Form, Value, Bound);
 
 impl Rule<'_> {
     /// The words of the result.
-    pub(super) fn apply(&mut self, contract: &Contract) -> Result<Vec<Poly>, String> {
+    pub(super) fn apply(&mut self, promise: &Promise) -> Result<Vec<Poly>, String> {
         let w: usize = self.numbers.words;
-        let (form, value, bound): Outcome = match contract {
-            Contract::Unproved if self.samples.len() == w => {
+        let (form, value, bound): Outcome = match promise {
+            Promise::Unproved if self.samples.len() == w => {
                 let base: Base = Base::Unproved(self.system.ranges.len());
                 (self.in_words(), Value::Congruent(Power::of(base, 1)), Bound::Words)
             }
-            Contract::Unproved => return Ok(self.system.unknown_words(self.samples)),
-            Contract::Matrix(form) => {
+            Promise::Unproved => return Ok(self.system.unknown_words(self.samples)),
+            Promise::Matrix(form) => {
                 self.modulus_and_k(form, 0)?;
                 (Form::in_words(self.samples.len(), 1), Value::Matrix, Bound::Words)
             }
-            Contract::Proved { statements, .. } => match &statements[..] {
+            Promise::Proved { statements, .. } => match &statements[..] {
                 [Statement::NegatedInverse] => {
                     require(
                         self.operands[0][0] == self.numbers.lowest_of_m,
@@ -135,15 +135,9 @@ impl Rule<'_> {
         Ok((self.in_words(), value, bound))
     }
 
-    fn ring(&mut self, contract: &statement::Contract) -> Result<Outcome, String> {
-        let statement::Contract {
-            form,
-            is_square,
-            operand_bounds,
-            product_bound,
-            result_bound,
-            ..
-        } = contract;
+    fn ring(&mut self, contract: &Contract) -> Result<Outcome, String> {
+        let Contract { form, is_square, operand_bounds, product_bound, result_bound, .. } =
+            contract;
         let (value, bounds, p) = self.product(form, *is_square)?;
         let fits = |(bound, most): (&Bound, &u128)| bound.in_words() <= *most;
         require(

@@ -1,124 +1,27 @@
-//! One call of a routine.
+//! Proving and running a routine.
 //!
 //! The first call of each kind is proved where it stands: the routine's own machine code is stepped on the very
 //! arguments of that call, with unknowns for its operands. That also shows that it reads no other number, writes
 //! only its result and its scratch, and keeps the registers that it must. A later call of the same code, with the
-//! same statement and lengths, rests on that proof.
+//! same statement and lengths, and with the same in all else that it read, rests on that proof.
 
 use super::super::goal::Meaning;
 use super::super::meaning;
-use super::super::memory::Memory;
-use super::super::operands::register_place;
+use super::super::memory::{Memory, byte_at};
 use super::super::poly::Poly;
 use super::super::record::{self, Recording};
 use super::super::state::{Flag, FlagValue, Place, State};
 use super::super::steps::Recorder;
+use super::call::{ARGUMENTS, Arguments, Call, KEPT, Operand, Promise, Span, place_of};
 use super::rules::Rule;
 use super::{Prover, Run, Whole, placed};
-use crate::prove::statement::{Form, Statement};
+use crate::prove::statement::Statement;
 use crate::shared::stepper::{Decoded, Machine, Stepper};
-use iced_x86::Register::{
-    self, R8, R9, R12, R13, R14, R15, RAX, RBP, RBX, RCX, RDI, RDX, RSI, RSP,
-};
+use iced_x86::Register::{self, RAX, RCX, RSP};
 use rustc_hash::FxHashMap as HashMap;
+use std::collections::BTreeMap;
+use std::iter::once;
 use std::ops::{ControlFlow, Range};
-
-/// The registers that hold a call's first arguments, and those that a function must keep.
-const ARGUMENTS: [Register; 6] = [RDI, RSI, RDX, RCX, R8, R9];
-const KEPT: [Register; 6] = [RBX, RBP, R12, R13, R14, R15];
-
-/// Some words of memory.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Span {
-    pub(crate) start: u64,
-    pub(crate) len: usize,
-}
-
-impl Span {
-    fn bytes(self) -> Range<u64> {
-        self.start..self.start + 8 * self.len as u64
-    }
-
-    /// # Safety
-    /// The stepped code has passed these words to a routine, and nothing else may be using them.
-    unsafe fn words<'a>(self) -> &'a mut [u64] {
-        // SAFETY: the caller vouches for them.
-        if self.len == 0 {
-            &mut []
-        } else {
-            unsafe { std::slice::from_raw_parts_mut(self.start as *mut u64, self.len) }
-        }
-    }
-}
-
-#[derive(Clone, PartialEq)]
-pub(crate) enum Contract {
-    /// The routine meets each of these. With `is_source`, they are proved only of its source.
-    Proved { statements: Vec<Statement>, is_source: bool },
-    /// It is only assumed to change nothing but its result and its scratch.
-    Unproved,
-    /// It is assumed to make `folded`'s matrix, from an m in this form and its k.
-    Matrix(Form),
-}
-
-/// What a routine is called on.
-pub(crate) struct Call {
-    pub(crate) contract: Contract,
-    /// In the order of its statement. An operand that the routine is not given, as a square's y, is empty.
-    pub(crate) operands: Vec<Operand>,
-    /// Without one, the result is a word in RAX.
-    pub(crate) result: Option<Span>,
-    pub(crate) scratch: Vec<Span>,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Operand {
-    Words(Span),
-    /// The argument with this number is itself the word.
-    Argument(usize),
-}
-
-/// The arguments of a call. What is read here must be the same for all operands.
-pub(crate) struct Arguments<'a> {
-    machine: &'a Machine,
-    read: Vec<(Place, usize)>,
-}
-
-impl Arguments<'_> {
-    fn place(machine: &Machine, number: usize) -> Place {
-        match ARGUMENTS.get(number) {
-            Some(&register) => place_of(register),
-            _ => Place::Memory(machine.get(RSP) + 8 * (number - 5) as u64),
-        }
-    }
-
-    pub(crate) fn word(&mut self, number: usize) -> u64 {
-        let place: Place = Self::place(self.machine, number);
-        self.read.push((place, 8));
-        u64::from_le_bytes(std::array::from_fn(|i: usize| place.plus(i).actual(self.machine)))
-    }
-
-    /// A slice of words, which takes this argument and the next. An `Option` that is none has a null start.
-    pub(crate) fn span(&mut self, number: usize) -> Span {
-        match self.word(number) {
-            0 => Span::default(),
-            start => Span { start, len: self.word(number + 1) as usize },
-        }
-    }
-
-    /// # Safety
-    /// The argument must be a reference to a `T`.
-    pub(crate) unsafe fn reference<'b, T>(&mut self, number: usize) -> &'b T {
-        let address: u64 = self.word(number);
-        self.read.push((Place::Memory(address), size_of::<T>()));
-        // SAFETY: the caller vouches for it.
-        unsafe { &*(address as *const T) }
-    }
-}
-
-fn place_of(register: Register) -> Place {
-    register_place(register).expect("it is general").0
-}
 
 /// Makes junk of the flags, and of every register but those `known`.
 fn forget_registers(state: &mut State, known: impl Iterator<Item = Place> + Clone) {
@@ -129,13 +32,42 @@ fn forget_registers(state: &mut State, known: impl Iterator<Item = Place> + Clon
     state.flags.extend(Flag::ALL.map(|flag: Flag| (flag, FlagValue::Unknown)));
 }
 
+/// A kind of call that has been proved.
+struct Proved {
+    /// The code's address, its promise, and the lengths and other numbers that it is given.
+    kind: (u64, Promise, Vec<u64>),
+    context: Context,
+}
+
+/// The bytes that a routine read, besides its arguments, its operands and its own frames. The address of one in
+/// a method's `self` is counted from that.
+#[derive(Default)]
+struct Context(BTreeMap<(bool, u64), u8>);
+
+impl Context {
+    /// No kernel is larger.
+    const MOST_IN_RECEIVER: u64 = 64;
+
+    fn note(&mut self, at: u64, receiver: u64) {
+        let is_in_receiver: bool = at.wrapping_sub(receiver) < Self::MOST_IN_RECEIVER;
+        self.0
+            .insert((is_in_receiver, if is_in_receiver { at - receiver } else { at }), byte_at(at));
+    }
+
+    fn is_unchanged(&self, state: &State, receiver: u64) -> bool {
+        self.0.iter().all(|(&(is_in_receiver, at), &byte)| {
+            let at: u64 = if is_in_receiver { receiver + at } else { at };
+            state.is_concrete(Place::Memory(at), 1) && byte_at(at) == byte
+        })
+    }
+}
+
 pub(super) struct Routines {
     stepper: Stepper,
     is_routine: fn(u64) -> bool,
-    /// That, for each instruction of the stepper between the routines.
+    /// Whether a routine starts there, for each instruction of the stepper between the routines.
     starts: HashMap<usize, bool>,
-    /// The kinds of call that have been proved: the code's address, its contract, and the length of each span.
-    proved: Vec<(u64, Contract, Vec<usize>)>,
+    proved: Vec<Proved>,
 }
 
 impl Routines {
@@ -161,39 +93,13 @@ impl Routines {
     ) -> Result<(), String> {
         let origin = run.recorder.state.system.origin.clone();
         let refused = |why: String| placed((why, origin.clone()));
-        let mut arguments: Arguments<'_> = Arguments { machine, read: Vec::new() };
+        let mut arguments: Arguments<'_> =
+            Arguments { machine, read: Vec::new(), numbers: Vec::new(), receiver: 0 };
         let call: Call = (whole.describe)(address, &mut arguments).map_err(refused)?;
-        let Arguments { read, .. } = arguments;
-        if !read.iter().all(|&(place, len)| run.recorder.state.is_concrete(place, len)) {
+        if !arguments.read.iter().all(|&(place, len)| run.recorder.state.is_concrete(place, len)) {
             return Err(refused("an address depends on an operand".into()));
         }
-        let spans = call.operands.iter().filter_map(|operand| {
-            if let Operand::Words(span) = operand { Some(span) } else { None }
-        });
-        let lens: Vec<usize> =
-            spans.chain(&call.result).chain(&call.scratch).map(|span| span.len).collect();
-        let kind: (u64, Contract, Vec<usize>) = (address, call.contract.clone(), lens);
-        if let Contract::Proved { statements, is_source } = &call.contract
-            && !self.proved.contains(&kind)
-        {
-            for statement in statements {
-                match is_source {
-                    true => prover.judge_source(statement)?,
-                    false => {
-                        let samples: Vec<Vec<u64>> = prover.samples(statement);
-                        let recording = self.record(
-                            run,
-                            (address, machine, &read),
-                            &call,
-                            statement,
-                            &samples,
-                        )?;
-                        prover.judge(Some(statement), recording)?;
-                    }
-                }
-            }
-            self.proved.push(kind);
-        }
+        self.prove(run, address, &arguments, &call, prover)?;
 
         let Recorder { state, goals, .. } = &mut run.recorder;
         let mut read = |operand: &Operand| match *operand {
@@ -215,7 +121,7 @@ impl Routines {
             operands: &operands,
             samples: &samples,
         };
-        let result: Vec<Poly> = rule.apply(&call.contract).map_err(refused)?;
+        let result: Vec<Poly> = rule.apply(&call.promise).map_err(refused)?;
 
         forget_registers(state, KEPT.into_iter().chain([RSP]).map(place_of));
         let below: Range<u64> =
@@ -230,25 +136,66 @@ impl Routines {
         Ok(())
     }
 
-    /// Records a `call` on the `samples`, and then puts back what the memory held. The call is to an address, from a
-    /// machine, with some places that hold its public arguments.
+    /// Proves the statements of a `call`, unless an earlier call was the same in all that its proof read.
+    fn prove(
+        &mut self,
+        run: &Run<'_>,
+        address: u64,
+        arguments: &Arguments<'_>,
+        call: &Call,
+        prover: &mut impl Prover,
+    ) -> Result<(), String> {
+        let Promise::Proved { statements, source } = &call.promise else { return Ok(()) };
+        let numbers =
+            call.spans().map(|span: Span| span.len as u64).chain(arguments.numbers.iter().copied());
+        let kind: (u64, Promise, Vec<u64>) = (address, call.promise.clone(), numbers.collect());
+        let is_same = |proved: &Proved| {
+            proved.kind == kind
+                && proved.context.is_unchanged(&run.recorder.state, arguments.receiver)
+        };
+        if self.proved.iter().any(is_same) {
+            return Ok(());
+        }
+        let mut context: Context = Context::default();
+        for statement in statements {
+            match source {
+                Some(method) => prover.judge_source(method, statement)?,
+                None => {
+                    let samples: Vec<Vec<u64>> = prover.samples(statement);
+                    let recording: Recording = self.record(
+                        run,
+                        (address, arguments, call),
+                        statement,
+                        &samples,
+                        &mut context,
+                    )?;
+                    prover.judge(Some(statement), recording)?;
+                }
+            }
+        }
+        self.proved.push(Proved { kind, context });
+        Ok(())
+    }
+
+    /// Records a call of the code at `address` on the `samples`, and then puts back what the memory held.
     fn record(
         &mut self,
         run: &Run<'_>,
-        (address, machine, public): (u64, &Machine, &[(Place, usize)]),
-        call: &Call,
+        (address, arguments, call): (u64, &Arguments<'_>, &Call),
         statement: &Statement,
         samples: &[Vec<u64>],
+        context: &mut Context,
     ) -> Result<Recording, String> {
-        let (mut machine, top): (Machine, u64) = (machine.clone(), machine.get(RSP));
+        let (mut machine, top): (Machine, u64) =
+            (arguments.machine.clone(), arguments.machine.get(RSP));
+        let public: &[(Place, usize)] = &arguments.read;
         let mut recorder: Recorder = Recorder::default();
         let state: &mut State = &mut recorder.state;
         *state = run.recorder.state.blurred(top..run.stack.end);
         state.system.advisor = run.recorder.state.system.advisor;
         forget_registers(state, public.iter().map(|&(place, _)| place).chain([place_of(RSP)]));
-        let spare: Vec<Range<u64>> =
-            call.scratch.iter().chain(&call.result).map(|span| span.bytes()).collect();
-        state.memory = Memory::with_spare([spare, vec![run.stack.start..top]].concat());
+        let spare = call.scratch.iter().chain(&call.result).map(|span: &Span| span.bytes());
+        state.memory = Memory::with_spare(spare.chain(once(run.stack.start..top)).collect());
 
         let Meaning { inputs, demands } = meaning::of(statement, &mut state.system, samples);
         let kept: Vec<Poly> =
@@ -286,6 +233,14 @@ impl Routines {
         }
         state.memory.forget_writes();
 
+        let passed = public.iter().filter_map(|&(place, len)| match place {
+            Place::Memory(start) => Some(start..start + len as u64),
+            Place::Register(_) => None,
+        });
+        let own: Vec<Range<u64>> = passed
+            .chain(call.spans().map(Span::bytes))
+            .chain(once(run.stack.start..top + 8))
+            .collect();
         let mut last: Machine = Machine::ZERO;
         // SAFETY: this is the program's own call, on other operands that its statement allows.
         let end = unsafe {
@@ -294,6 +249,16 @@ impl Routines {
                     && step.decoded.instruction.mnemonic() == iced_x86::Mnemonic::Ret
                 {
                     last = step.machine.clone();
+                }
+                let is_own = |bytes: &Range<u64>| {
+                    own.iter().any(|own| own.start <= bytes.start && bytes.end <= own.end)
+                };
+                for at in
+                    touched(step.decoded, step.machine).filter(|bytes| !is_own(bytes)).flatten()
+                {
+                    if recorder.state.is_concrete(Place::Memory(at), 1) && !is_own(&(at..at + 1)) {
+                        context.note(at, arguments.receiver);
+                    }
                 }
                 recorder.step(step, None).map_or_else(ControlFlow::Break, ControlFlow::Continue)
             })
@@ -322,6 +287,20 @@ impl Routines {
             _ => Ok(Recording::new(recorder, demands(&outputs), None)),
         }
     }
+}
+
+/// The memory that an instruction is about to read or write.
+fn touched(decoded: &Decoded, machine: &Machine) -> impl Iterator<Item = Range<u64>> {
+    let instruction = &decoded.instruction;
+    let repeats: u64 = if instruction.is_string_instruction() && instruction.has_rep_prefix() {
+        machine.get(RCX)
+    } else {
+        1
+    };
+    decoded.memory.iter().map(move |access| {
+        let size: usize = access.used.memory_size().size().max(instruction.memory_size().size());
+        access.address(machine)..access.address(machine) + repeats * size as u64
+    })
 }
 
 /// Runs the function at `address` at full speed, on the machine's stack, and leaves its result in RAX.
