@@ -125,7 +125,12 @@ impl Ring {
         };
         let mut claims: Vec<Claim> =
             (1..=self.entries.ilog2()).map(|width| look_up(1 << width)).collect();
-        if self.layout.digit_bits < 64 {
+        // The whole proofs have the rest of a compiled kernel for one number at the usual lengths.
+        let is_in_whole: bool = self.job.count == 1
+            && WORDS.contains(&self.job.words)
+            && !self.is_source()
+            && self.foreign.is_none();
+        if self.layout.digit_bits < 64 && !is_in_whole {
             claims.extend(self.products());
             claims.extend(self.recodings());
         }
@@ -298,9 +303,12 @@ fn last_subtractions(words: usize) -> impl Iterator<Item = Claim> {
 /// The ladder depends on the exponent's length, the size of the table, and the ways.
 fn ladders(words: usize) -> impl Iterator<Item = Claim> {
     let shapes = TABLES.into_iter().flat_map(|entries| [1, 2, 4, 8].map(|ways| (entries, ways)));
-    shapes.map(move |(entries, ways)| {
-        Claim::of("ladder", Statement::Ladder { words, ways, entries }, move |operands, z| {
-            z[0] = hooks::log_ladder(&mut z[1..], &operands[1], &operands[0], ways, entries);
-        })
-    })
+    // The whole proofs have one number at the usual lengths.
+    shapes.filter(move |&(_, ways)| ways > 1 || !WORDS.contains(&words)).map(
+        move |(entries, ways)| {
+            Claim::of("ladder", Statement::Ladder { words, ways, entries }, move |operands, z| {
+                z[0] = hooks::log_ladder(&mut z[1..], &operands[1], &operands[0], ways, entries);
+            })
+        },
+    )
 }
