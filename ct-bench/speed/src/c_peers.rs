@@ -61,12 +61,24 @@ macro_rules! openssl_like {
 
             /// The raw operation on `block`, with a PKCS#1 key and no blinding.
             pub fn rsa(key: &[u8], private: bool, block: &[u8]) -> Entrant<'static> {
+                raw_rsa(key, private, false, block)
+            }
+
+            /// The raw private operation, with the library's own blinding.
+            #[allow(dead_code)] // AWS-LC signs through `aws-lc-rs`.
+            pub fn blinded_rsa(key: &[u8], block: &[u8]) -> Entrant<'static> {
+                raw_rsa(key, true, true, block)
+            }
+
+            fn raw_rsa(key: &[u8], private: bool, blinds: bool, block: &[u8]) -> Entrant<'static> {
                 let block = block.to_vec();
                 // SAFETY: as above; the output is as long as the block, which is the key's size.
                 unsafe {
                     let key = c::d2i_RSAPrivateKey(null_mut(), &mut key.as_ptr(), key.len() as _);
                     assert!(!key.is_null());
-                    c::$blinding_off(key);
+                    if !blinds {
+                        c::$blinding_off(key);
+                    }
                     let operation =
                         if private { c::RSA_private_encrypt } else { c::RSA_public_decrypt };
                     let job = move || {

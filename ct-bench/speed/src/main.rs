@@ -2,6 +2,7 @@
 
 mod anatomy;
 mod c_peers;
+mod field_peers;
 mod intel;
 mod jobs;
 mod race;

@@ -1,42 +1,27 @@
-//! Races of declared fields, against the two crates that people use for them.
+//! Races of declared fields, against the two crates that people use for any field, and against the specialists
+//! in each.
 
 use crate::bytes;
+use crate::field_peers::{Element, blst, by_operators, fiat, halo2};
 use crate::race::{Entrant, Method, Track};
 use ark_ff::{BigInteger, MontBackend, MontConfig};
 use ff::PrimeField;
 use ffa::{FZ64, FZ256, FZ512, FZ1024};
 use std::hint::black_box;
-use std::ops::{Add, Mul, MulAssign};
 
 /// The operations in a chain, in which each result is the next one's operand, as in a curve's formulas.
 const STEPS: u32 = 256;
 
 /// The elements in a slice.
-const SLICE: usize = 256;
+const SLICE: u32 = 256;
 
-/// What the races need of a library's field.
-trait Element:
-    Copy + Add<Output = Self> + Mul<Output = Self> + MulAssign + From<u64> + 'static
-{
-    const LIBRARY: &str;
-    fn squared(self) -> Self;
-    fn inverse(self) -> Self;
-    fn root(self) -> Self;
-    fn to_bytes(self) -> Vec<u8>;
-
-    fn mul_slices(x: &mut [Self], y: &[Self]) {
-        x.iter_mut().zip(y).for_each(|(x, &y)| *x *= y);
-    }
-
-    /// A full-length element that is the same in every library.
-    fn sample(seed: u64) -> Self {
-        Self::from(2 * seed + 3).inverse()
-    }
-}
-
-/// Declares each field in all three libraries. `ff_derive` wants a spare bit, and so sometimes one more word.
+/// Declares each field in ffa, ark-ff and `ff_derive`, and races them. The last wants a spare bit, and so sometimes
+/// one more word. The two lists are the field's specialists, and those of them that can only multiply.
 macro_rules! fields {
-    ($($module:ident: $name:literal, $fz:ident, $words:literal, $ff_words:literal, $generator:literal, $as_text:literal, $modulus:literal;)*) => {
+    ($(
+        $module:ident: $name:literal, $fz:ident, $words:literal, $ff_words:literal, $generator:literal, $as_text:literal,
+        [$($specialist:ty),*], [$($multiplier:ty),*], $modulus:literal;
+    )*) => {
         $(mod $module {
             use super::*;
 
@@ -54,58 +39,58 @@ macro_rules! fields {
             #[PrimeFieldReprEndianness = "big"]
             pub struct Derived([u64; $ff_words]);
 
-            element!(Ours, "ffa", ff::Field, invert, |x: Ours| bytes(x.value().as_words()),
+            by_operators!(Ours, "ffa", ff::Field, |x: Ours| bytes(x.value().as_words()),
                 fn mul_slices(x: &mut [Self], y: &[Self]) { Ours::mul_slices(x, y) });
-            element!(Ark, "ark-ff", ark_ff::Field, inverse, |x: Ark| ark_ff::PrimeField::into_bigint(x).to_bytes_be(),);
-            element!(Derived, "ff_derive", ff::Field, invert, |x: Derived| x.to_repr().0.to_vec(),);
+            by_operators!(Ark, "ark-ff", ark_ff::Field, |x: Ark| ark_ff::PrimeField::into_bigint(x).to_bytes_be(),);
+            by_operators!(Derived, "ff_derive", ff::Field, |x: Derived| x.to_repr().0.to_vec(),);
+
+            pub fn run(track: &mut Track) {
+                let mut race = |job: &str, entrants: &[fn() -> Entrant<'static>]| {
+                    let name = format!("field {}: {job}", $name);
+                    if entrants.len() > 1 && track.wants(&name) {
+                        track.race(name, Method::Median, entrants.iter().map(|make| make()).collect());
+                    }
+                };
+                macro_rules! all {
+                    ($job:ident) => {
+                        &[$job::<Ours>, $job::<Ark>, $job::<Derived>, $($job::<$specialist>,)* $($job::<$multiplier>),*]
+                    };
+                }
+                race("multiply", all!(products));
+                race("square", all!(squares));
+                race("add", &[sums::<Ours>, $(sums::<$specialist>),*]);
+                race("add, beside peers that branch", &[sums::<Ours>, sums::<Ark>, sums::<Derived>]);
+                // ark-ff's inverse and square root take a time that depends on the value.
+                race("invert", &[inverse::<Ours>, inverse::<Derived>]);
+                race("square root", &[root::<Ours>, root::<Derived>]);
+                if (4..=6).contains(&$words) {
+                    race("mul_slices", all!(slices));
+                }
+            }
         })*
 
         pub fn run_all(track: &mut Track) {
-            $(races::<$module::Ours, $module::Ark, $module::Derived>(track, $name, (4..=6).contains(&$words));)*
-        }
-    };
-}
-
-macro_rules! element {
-    ($type:ty, $library:literal, $field:path, $invert:ident, $to_bytes:expr, $($more:item)?) => {
-        impl Element for $type {
-            const LIBRARY: &str = $library;
-
-            #[inline(always)]
-            fn squared(self) -> Self {
-                <Self as $field>::square(&self)
-            }
-
-            fn inverse(self) -> Self {
-                <Self as $field>::$invert(&self).unwrap()
-            }
-
-            fn root(self) -> Self {
-                <Self as $field>::sqrt(&self).unwrap()
-            }
-
-            fn to_bytes(self) -> Vec<u8> {
-                $to_bytes(self)
-            }
-
-            $($more)?
+            $($module::run(track);)*
         }
     };
 }
 
 fields! {
-    goldilocks: "Goldilocks", FZ64, 1, 2, 7, "7", "18446744069414584321";
-    bn254: "BN254 scalars", FZ256, 4, 4, 5, "5",
+    goldilocks: "Goldilocks", FZ64, 1, 2, 7, "7", [], [],
+        "18446744069414584321";
+    bn254: "BN254 scalars", FZ256, 4, 4, 5, "5", [halo2::Bn254], [],
         "21888242871839275222246405745257275088548364400416034343698204186575808495617";
-    bls_scalars: "BLS12-381 scalars", FZ256, 4, 4, 7, "7",
+    bls_scalars: "BLS12-381 scalars", FZ256, 4, 4, 7, "7", [halo2::BlsScalar, blst::BlsScalar], [],
         "52435875175126190479447740508185965837690552500527637822603658699938581184513";
-    curve25519: "2^255 - 19", FZ256, 4, 4, 2, "2",
+    curve25519: "2^255 - 19", FZ256, 4, 4, 2, "2", [fiat::Curve25519], [],
         "57896044618658097711785492504343953926634992332820282019728792003956564819949";
-    bls: "BLS12-381", FZ512, 6, 6, 2, "2",
+    secp256k1: "secp256k1", FZ256, 4, 5, 3, "3", [halo2::Secp256k1, fiat::Secp256k1], [fiat::Dettman],
+        "115792089237316195423570985008687907853269984665640564039457584007908834671663";
+    bls: "BLS12-381", FZ512, 6, 6, 2, "2", [blst::Bls], [],
         "4002409555221667393417789825735904156556882819939007885332058136124031650490837864442687629129015664037894272559787";
-    p384: "P-384", FZ512, 6, 7, 19, "19",
+    p384: "P-384", FZ512, 6, 7, 19, "19", [], [],
         "39402006196394479212279040100143613805079739270465446667948293404245721771496870329047266088258938001861606973112319";
-    p521: "P-521", FZ1024, 9, 9, 3, "3",
+    p521: "P-521", FZ1024, 9, 9, 3, "3", [fiat::P521], [],
         "6864797660130609714981900799081393217269435300143305409394463459185543183397656052122559640661454554977296311391480858037121987999716643812574028291115057151";
 }
 
@@ -120,56 +105,34 @@ fn chain<T: Element>(steps: u32, step: impl Fn(T, T) -> T + 'static) -> Entrant<
     Entrant::new(T::LIBRARY, job, T::to_bytes).doing(steps)
 }
 
-fn samples<T: Element>(first: usize) -> Vec<T> {
-    (first..first + SLICE).map(|seed| T::sample(seed as u64)).collect()
+fn products<T: Element>() -> Entrant<'static> {
+    chain(STEPS, T::times)
+}
+
+fn squares<T: Element>() -> Entrant<'static> {
+    chain(STEPS, |x: T, _| x.squared())
+}
+
+fn sums<T: Element>() -> Entrant<'static> {
+    chain(STEPS, T::plus)
+}
+
+fn inverse<T: Element + ff::Field>() -> Entrant<'static> {
+    chain(1, |x: T, _| x.invert().unwrap())
 }
 
 /// Either root will do, so the results are compared as squares.
-fn root<T: Element>() -> Entrant<'static> {
+fn root<T: Element + ff::Field>() -> Entrant<'static> {
     let square = T::sample(0).squared();
-    Entrant::new(T::LIBRARY, move || black_box(square).root(), |root: T| root.squared().to_bytes())
+    let job = move || black_box(square).sqrt().unwrap();
+    Entrant::new(T::LIBRARY, job, |root: T| root.squared().to_bytes())
 }
 
 fn slices<T: Element>() -> Entrant<'static> {
-    let [mut x, y] = [0, SLICE].map(samples::<T>);
+    let [mut x, y] = [0, SLICE].map(|first| Vec::from_iter((first..first + SLICE).map(T::sample)));
     let job = move || {
         T::mul_slices(black_box(&mut x), black_box(&y));
-        x[SLICE - 1]
+        x[x.len() - 1]
     };
-    Entrant::new(T::LIBRARY, job, T::to_bytes).doing(SLICE as u32)
-}
-
-/// ark-ff's inverse and square root take a time that depends on the value, so they are not in those races.
-fn races<Ours: Element, Ark: Element, Derived: Element>(
-    track: &mut Track,
-    field: &str,
-    has_slices: bool,
-) {
-    let mut race = |job: &str, entrants: &dyn Fn() -> Vec<Entrant<'static>>| {
-        let name = format!("field {field}: {job}");
-        if track.wants(&name) {
-            track.race(name, Method::Median, entrants());
-        }
-    };
-    macro_rules! chains {
-        ($step:expr) => {
-            &|| {
-                vec![
-                    chain::<Ours>(STEPS, $step),
-                    chain::<Ark>(STEPS, $step),
-                    chain::<Derived>(STEPS, $step),
-                ]
-            }
-        };
-    }
-    race("multiply", chains!(|x, y| x * y));
-    race("square", chains!(|x, _| x.squared()));
-    race("add", chains!(|x, y| x + y));
-    race("invert", &|| {
-        vec![chain::<Ours>(1, |x, _| x.inverse()), chain::<Derived>(1, |x, _| x.inverse())]
-    });
-    race("square root", &|| vec![root::<Ours>(), root::<Derived>()]);
-    if has_slices {
-        race("mul_slices", &|| vec![slices::<Ours>(), slices::<Ark>(), slices::<Derived>()]);
-    }
+    Entrant::new(T::LIBRARY, job, T::to_bytes).doing(SLICE)
 }

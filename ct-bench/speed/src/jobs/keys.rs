@@ -9,6 +9,7 @@ use ffa::rsa::sha2::{Digest, Sha256};
 use ffa::rsa::{Format, Pkcs1v15Sign, PrivateKey};
 use ffa::{FZ, FZ1024};
 use graviola::signing::rsa::{KeySize, SigningKey};
+use purecrypto::rsa::BoxedRsaPrivateKey;
 use rand::{SeedableRng, rngs::StdRng};
 use rsa::{hazmat, pkcs1::DecodeRsaPrivateKey, traits::PublicKeyParts};
 use std::hint::black_box;
@@ -31,7 +32,7 @@ fn generate<const N: usize>(bits: usize) -> PrivateKey<N> {
 }
 
 /// graviola and verified-garbage have no raw operation, so the block is the one that a PKCS#1 v1.5
-/// signature pads a short message to. Their times include hashing that message.
+/// signature pads a short message to. Their times include hashing that message. purecrypto always blinds.
 fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
     let (bits, public, der) =
         (key.public_key().bits(), key.public_key(), key.to_der(Format::Pkcs1).unwrap());
@@ -45,6 +46,8 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
     let [boxed_x, boxed_y] = [&block, &signature]
         .map(|x| BoxedUint::from_be_slice(x, rsa_crate.n_bits_precision()).unwrap());
     let boxed_bytes = |x: rsa::Result<BoxedUint>| x.unwrap().to_be_bytes().to_vec();
+    let pure = BoxedRsaPrivateKey::from_pkcs1_der(&der).unwrap();
+    let pure_public = pure.public_key();
 
     let private_peers = || {
         let rsa_crate = || hazmat::rsa_decrypt_and_check(&rsa_crate, None::<&mut StdRng>, &boxed_x);
@@ -54,6 +57,7 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
             Entrant::new("graviola", sign, |bytes| bytes),
             verified::sign(key, MESSAGE),
             Entrant::new("rsa", rsa_crate, boxed_bytes),
+            Entrant::new("purecrypto", || pure.raw_private(&block).unwrap(), |bytes| bytes),
         ]
     };
     let public_peers = || {
@@ -65,6 +69,11 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
             Entrant::new("graviola", verify, |()| block.clone()),
             verified::verify(key, MESSAGE, &signature, &block),
             Entrant::new("rsa", || hazmat::rsa_encrypt(&rsa_crate, &boxed_y), boxed_bytes),
+            Entrant::new(
+                "purecrypto",
+                || pure_public.raw_public(&signature).unwrap(),
+                |bytes| bytes,
+            ),
         ]
     };
     let blinded = Entrant::unchecked("ffa", || key.apply_blinded(&mut rand::rng(), &x).unwrap());
@@ -97,7 +106,8 @@ fn raw<const N: usize>(track: &mut Track, key: &PrivateKey<N>) {
     }
 }
 
-/// PKCS#1 v1.5 signatures with SHA-256, from message to bytes, and loading a key.
+/// PKCS#1 v1.5 signatures with SHA-256, from message to bytes, and loading a key. Each library signs as it does by
+/// default, so ffa blinds. OpenSSL is given the padded block, which spares it one hash.
 fn whole_jobs(track: &mut Track, key: &PrivateKey<32>) {
     let (public, der) = (key.public_key(), key.to_der(Format::Pkcs1).unwrap());
     let (graviola, rsa_crate) =
@@ -107,8 +117,17 @@ fn whole_jobs(track: &mut Track, key: &PrivateKey<32>) {
         (sign(), graviola.public_key(), rsa::Pkcs1v15Sign::new::<Sha256>);
     let verify = || public.pkcs1v15_verify::<Sha256>(black_box(MESSAGE), &signature).unwrap();
     let rsa_public = rsa_crate.to_public_key();
+    let pure = BoxedRsaPrivateKey::from_pkcs1_der(&der).unwrap();
+    let pure_public = pure.public_key();
+    let x = FZ::from_be_slice(&signature).unwrap();
     let mut signers = vec![
         Entrant::new("ffa", sign, |bytes| bytes),
+        openssl::blinded_rsa(&der, &bytes(public.apply(&x).unwrap().as_words())),
+        Entrant::new(
+            "purecrypto",
+            || pure.sign_pkcs1v15::<purecrypto::hash::Sha256>(MESSAGE).unwrap(),
+            |bytes| bytes,
+        ),
         verified::sign(key, MESSAGE),
         Entrant::new(
             "graviola",
@@ -123,6 +142,9 @@ fn whole_jobs(track: &mut Track, key: &PrivateKey<32>) {
     ];
     let mut verifiers = vec![
         Entrant::unchecked("ffa", verify),
+        Entrant::unchecked("purecrypto", || {
+            pure_public.verify_pkcs1v15::<purecrypto::hash::Sha256>(MESSAGE, &signature).unwrap()
+        }),
         verified::verify(key, MESSAGE, &signature, &[]),
         Entrant::unchecked("graviola", || {
             verifier.verify_pkcs1_sha256(&signature, MESSAGE).unwrap()
@@ -161,13 +183,9 @@ fn whole_jobs(track: &mut Track, key: &PrivateKey<32>) {
         let key = UnparsedPublicKey::new(&RSA_PKCS1_2048_8192_SHA256, der);
         move |signature: &[u8]| key.verify(MESSAGE, signature).unwrap()
     });
-    track.race("RSA sign 2048".into(), Method::Median, signers);
+    track.race("RSA sign 2048, each with its defaults".into(), Method::Median, signers);
     track.race("RSA verify 2048".into(), Method::Median, verifiers);
 
-    let x = FZ::from_be_slice(&signature).unwrap();
-    let entrants =
-        vec![Entrant::unchecked("ffa", sign), Entrant::unchecked("our raw", || key.apply(&x))];
-    track.race("RSA sign 2048, against raw".into(), Method::Median, entrants);
     let entrants =
         vec![Entrant::unchecked("ffa", verify), Entrant::unchecked("our raw", || public.apply(&x))];
     track.race("RSA verify 2048, against raw".into(), Method::Median, entrants);
