@@ -79,8 +79,9 @@ fn races<const N: usize>(words: usize, exponents: &[usize]) -> Outcomes {
     let mut exponents: Vec<usize> = exponents.iter().map(|&wanted| wanted.min(bits)).collect();
     exponents.dedup();
     for bits in exponents {
+        let e: FZ<N> = y >> (64 * words - bits) as u32;
         for count in 1..=MOST_WAYS {
-            let (jobs, mut powers) = (vec![(&m, &x, &y); count], vec![FZ::ZERO; count]);
+            let (jobs, mut powers) = (vec![(&m, &x, &e); count], vec![FZ::ZERO; count]);
             let loss: Option<Loss> = race(&rings, || {
                 ffa::pow_many(&jobs, bits, &mut powers).expect("the lengths agree");
                 powers[count - 1]
