@@ -129,9 +129,9 @@ pub mod __private {
     pub use crate::cpu::always_set_mxcsr;
     #[cfg(feature = "model")]
     pub use crate::cpu::forget_backend;
-    pub use crate::engine::mul_on_lanes;
+    pub use crate::engine::{field::Reduction, mul_on_lanes};
     pub use crate::field::{
-        Constant, DeclaredField, Fixed, decimal_modulus, hex_modulus, invert_many,
+        Constant, DeclaredField, Element, ExponentWords, Fixed, decimal_modulus, hex_modulus,
     };
     #[cfg(feature = "ff")]
     pub use crate::field::{hex_digits, hex_text, sqrt_ratio};

@@ -46,6 +46,10 @@ pub(crate) trait ShortSteps: Copy {
     /// z += x·factor, over the two to nine words of `x`. Returns the word carried out.
     fn row(self, z: &mut [Word], x: &[Word], factor: Word) -> Word;
 
+    /// The same, for two to four words that have just been computed. [`row`](Self::row) reads `x` from memory,
+    /// and would wait for them to be stored.
+    fn row_of_values(self, z: &mut [Word], x: &[Word], factor: Word) -> Word;
+
     /// z = 2z + Σ x[i]²·β²ⁱ + carry, over twice the one to four words of `x`, for a carry of at most 2.
     /// With `CARRIES_OUT` it returns the carry out, which is at most 2 again.
     fn diagonal<const CARRIES_OUT: bool>(self, z: &mut [Word], x: &[Word], carry: Word) -> Word;

@@ -4,7 +4,7 @@
 //! The compiler interprets this code, and stops a constant after two million calls and turns of a loop. So the
 //! inner loops call nothing.
 
-use super::Residue;
+use super::Element;
 use crate::word::{WORD_BITS, Word};
 use crate::{FZ, OddModulus, engine};
 use core::borrow::Borrow;
@@ -38,7 +38,10 @@ pub trait DeclaredField: Copy + 'static {
     /// The modulus, at the width of an element.
     const MODULUS_WORDS: &'static [Word];
 
-    /// The element whose Montgomery form is these words.
+    /// The *form* of an element x is x·R modulo the prime, and R is 2 to this power.
+    const R_BITS: usize;
+
+    /// The element whose form is these words.
     fn from_form(form: &[Word]) -> Self;
 
     /// The reverse.
@@ -46,17 +49,6 @@ pub trait DeclaredField: Copy + 'static {
 
     /// The type's `square`.
     fn squared(element: &Self) -> Self;
-}
-
-#[doc(hidden)]
-impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
-    pub fn from_form_words(form: &[Word]) -> Self {
-        Self::from_form(FZ(form.try_into().expect("a form has the field's width")))
-    }
-
-    pub fn form_words(&self) -> &[Word] {
-        &self.form.0
-    }
 }
 
 /// x += y·factor over `n` words, where `y` is read as padded with zeros. Returns the carry.
@@ -220,10 +212,15 @@ impl<const N: usize> OddModulus<N> {
     }
 }
 
-#[doc(hidden)]
-impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
-    const fn from_form(form: FZ<N>) -> Self {
-        Self { form, modulus: Fixed::NEW, lifetime: PhantomData }
+impl<const N: usize, F: Constant<N>> Element<N, F> {
+    /// The element whose Montgomery form is `x`. The arithmetic above works on such forms, whatever the field holds.
+    const fn const_from_montgomery(x: FZ<N>) -> Self {
+        Self::from_form(if Self::IS_PLAIN { F::ODD.const_mul(&x, &FZ::ONE) } else { x })
+    }
+
+    /// The reverse.
+    const fn const_montgomery(&self) -> FZ<N> {
+        if Self::IS_PLAIN { F::ODD.const_enter(&self.form) } else { self.form }
     }
 
     /// x mod m, for an `x` of no more words than m.
@@ -233,7 +230,7 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
             assert!(x.0[i] == 0, "the constant is longer than the field's modulus");
             i += 1;
         }
-        Self::from_form(F::ODD.const_enter(x))
+        Self::const_from_montgomery(F::ODD.const_enter(x))
     }
 
     /// A root of unity of order 2^s, where (m − 1)/2^s is odd: self to that power.
@@ -242,12 +239,12 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
     /// If that power has a lower order, as it has if self is a square.
     pub const fn const_root_of_unity(&self) -> Self {
         let (minus_one, s) =
-            (Self::from_form(F::ODD.const_minus_one()), F::ODD.two_adicity_vartime());
+            (Self::const_from_montgomery(F::ODD.const_minus_one()), F::ODD.two_adicity_vartime());
         if s == 1 {
             // The only such root. It spares a long modulus a power that the compiler would warn of.
             return minus_one;
         }
-        let root = Self::from_form(F::ODD.const_pow(&self.form, s));
+        let root = Self::const_from_montgomery(F::ODD.const_pow(&self.const_montgomery(), s));
         assert!(
             equal(&root.const_squarings_vartime(s - 1)[0].form, &minus_one.form),
             "the field's generator is a square, or its modulus is not prime, so its roots of unity and `sqrt_ratio` would be wrong; declare a generator of the whole multiplicative group"
@@ -257,12 +254,12 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
 
     /// self^(2^count), and self^(2^count − 1).
     pub const fn const_squarings_vartime(&self, mut count: u32) -> [Self; 2] {
-        let (mut power, mut product) = (self.form, Self::const_vartime(&FZ::ONE).form);
+        let (mut power, mut product) = (self.const_montgomery(), F::ODD.const_enter(&FZ::ONE));
         while count > 0 {
             product = F::ODD.const_mul(&product, &power);
             (power, count) = (F::ODD.const_mul(&power, &power), count - 1);
         }
-        [Self::from_form(power), Self::from_form(product)]
+        [Self::const_from_montgomery(power), Self::const_from_montgomery(product)]
     }
 
     /// One half, which is (m + 1)/2.

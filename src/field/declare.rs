@@ -1,5 +1,4 @@
-//! [`prime_field!`](crate::prime_field): a thin type around a [`Residue`](crate::Residue) whose
-//! modulus is a constant.
+//! [`prime_field!`](crate::prime_field): a thin type around an [`Element`](super::Element).
 
 /// Declares the integers modulo a prime as a type: `Copy`, with no lifetime, and as large as its
 /// [`FZ`](crate::FZ). Its constants are computed at compile time, and it needs no heap.
@@ -21,12 +20,14 @@
 /// let x = Fp::new(&FZ256::from(4));
 /// assert_eq!((x * x - THREE).value(), FZ256::from(13));
 /// assert_eq!(x * x.invert().unwrap(), Fp::ONE);
+/// assert_eq!(x.pow([3]) / x, x.square());
 /// assert_eq!(x.sqrt().map(|root| root + root).unwrap(), x);
 /// assert_eq!(size_of::<Fp>(), 32);
 /// ```
 ///
 /// The type has the operators and methods of [`Residue`](crate::Residue), and with the features
 /// of those names it implements the traits of `serde` and of `ff`, whose `Repr` is little-endian.
+/// It also has `/`, which **panics** if the divisor is 0, and so makes that one verdict public.
 /// It [prints](crate::FZ#printing) its value as an `FZ` does.
 ///
 /// # Hex or decimal
@@ -82,18 +83,16 @@ macro_rules! prime_field {
     ) => {
         $(#[$attribute])*
         #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-        $visibility struct $name(
-            $crate::Residue<'static, { <$fz>::BITS as usize / 64 }, $crate::__private::Fixed<$name>>,
-        );
+        $visibility struct $name($crate::__private::Element<{ <$fz>::BITS as usize / 64 }, $name>);
 
         #[allow(long_running_const_eval, dead_code)]
         const _: () = {
             use $crate::subtle::{Choice, ConditionallySelectable, ConstantTimeEq, CtOption};
-            use ::core::ops::{Add, AddAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+            use ::core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
             // Items are not hygienic, so these names must be unlike any of the caller's.
             const FFA_WORDS: usize = <$fz>::BITS as usize / 64;
-            type FfaInner = $crate::Residue<'static, FFA_WORDS, $crate::__private::Fixed<$name>>;
+            type FfaInner = $crate::__private::Element<FFA_WORDS, $name>;
             const FFA_LEN: usize = FfaInner::LEN;
             const FFA_BYTES: usize = $name::modulus().bits_vartime().div_ceil(8) as usize;
 
@@ -104,15 +103,17 @@ macro_rules! prime_field {
 
             impl $crate::__private::DeclaredField for $name {
                 const MODULUS_WORDS: &'static [u64] = $name::modulus().get().as_words();
+                const R_BITS: usize = if FfaInner::IS_PLAIN { 0 } else { 64 * FFA_LEN };
 
                 #[inline]
                 fn from_form(form: &[u64]) -> Self {
-                    Self(FfaInner::from_form_words(form))
+                    let words = ::core::convert::TryInto::try_into(form).expect("a form has the field's width");
+                    Self(FfaInner::from_form(<$fz>::from_words(words)))
                 }
 
                 #[inline]
                 fn form(element: &Self) -> &[u64] {
-                    element.0.form_words()
+                    element.0.form.as_words()
                 }
 
                 #[inline]
@@ -130,7 +131,7 @@ macro_rules! prime_field {
                 /// 1.
                 pub const ONE: Self = Self::hex("1");
                 /// The generator of the multiplicative group.
-                pub const GENERATOR: Self = Self(FfaInner::const_vartime(&<$fz>::from_u64($generator)));
+                pub const GENERATOR: Self = Self::from_u64_vartime($generator);
 
                 /// The length of an element in bytes, which is that of the modulus.
                 pub const BYTES: usize = FFA_BYTES;
@@ -145,9 +146,14 @@ macro_rules! prime_field {
                     Self(FfaInner::const_vartime(&<$fz>::hex(text)))
                 }
 
+                /// A **public** constant, reduced. For a secret, use `From<u64>`.
+                pub const fn from_u64_vartime(x: u64) -> Self {
+                    Self(FfaInner::const_vartime(&<$fz>::from_u64(x)))
+                }
+
                 /// `x`, reduced.
                 pub fn new(x: &$fz) -> Self {
-                    Self(FfaInner::new(x, $crate::__private::Fixed::NEW))
+                    Self(FfaInner::new(x))
                 }
 
                 /// `x`, or none unless it is below the modulus.
@@ -157,12 +163,12 @@ macro_rules! prime_field {
 
                 /// The number below the modulus that this stands for.
                 pub fn value(&self) -> $fz {
-                    self.0.plain::<FFA_LEN>()
+                    self.0.value::<FFA_LEN>()
                 }
 
                 /// The value in [`BYTES`](Self::BYTES) bytes, most significant first.
                 pub fn to_be_bytes(&self) -> [u8; FFA_BYTES] {
-                    self.0.to_be_array()
+                    self.0.to_be_array::<FFA_LEN, FFA_BYTES>()
                 }
 
                 /// The value in [`BYTES`](Self::BYTES) bytes, least significant first.
@@ -174,13 +180,13 @@ macro_rules! prime_field {
 
                 /// The number in `bytes`, most significant first; or none unless it is below the modulus.
                 pub fn from_be_bytes(bytes: &[u8; FFA_BYTES]) -> CtOption<Self> {
-                    let (x, is_reduced) = FfaInner::from_bytes(bytes, true);
+                    let (x, is_reduced) = FfaInner::from_bytes::<FFA_LEN>(bytes, true);
                     CtOption::new(Self(x), is_reduced)
                 }
 
                 /// The number in `bytes`, least significant first; or none unless it is below the modulus.
                 pub fn from_le_bytes(bytes: &[u8; FFA_BYTES]) -> CtOption<Self> {
-                    let (x, is_reduced) = FfaInner::from_bytes(bytes, false);
+                    let (x, is_reduced) = FfaInner::from_bytes::<FFA_LEN>(bytes, false);
                     CtOption::new(Self(x), is_reduced)
                 }
 
@@ -189,13 +195,13 @@ macro_rules! prime_field {
                 /// To hash to the field, give it 16 bytes more than [`BYTES`](Self::BYTES). If those are
                 /// uniform, the result is within 2⁻¹²⁸ of uniform.
                 pub fn from_be_bytes_mod_order(bytes: &[u8]) -> Self {
-                    Self(FfaInner::from_bytes(bytes, true).0)
+                    Self(FfaInner::from_bytes::<FFA_LEN>(bytes, true).0)
                 }
 
                 /// [`from_be_bytes_mod_order`](Self::from_be_bytes_mod_order), with the least significant
                 /// byte first.
                 pub fn from_le_bytes_mod_order(bytes: &[u8]) -> Self {
-                    Self(FfaInner::from_bytes(bytes, false).0)
+                    Self(FfaInner::from_bytes::<FFA_LEN>(bytes, false).0)
                 }
 
                 /// Multiplies each of `x` by the element of `y` in the same place. Their number is public.
@@ -206,8 +212,9 @@ macro_rules! prime_field {
                 #[track_caller]
                 pub fn mul_slices(x: &mut [Self], y: &[Self]) {
                     ::core::assert!(x.len() == y.len(), "`mul_slices` needs slices of one length, but they have {} and {} elements", x.len(), y.len());
+                    use $crate::__private::DeclaredField as FfaDeclared;
                     let done = $crate::__private::mul_on_lanes::<Self, FFA_LEN, FFA_WORDS>(
-                        x, y, Self::modulus().get().as_words(), |x| x.0.form_words(), |words| Self(FfaInner::from_form_words(words)),
+                        x, y, Self::modulus().get().as_words(), FfaInner::REDUCTION, <Self as FfaDeclared>::form, <Self as FfaDeclared>::from_form,
                     );
                     for (x, y) in ::core::iter::Iterator::zip(x[done..].iter_mut(), &y[done..]) {
                         x.0 = x.0.times::<FFA_LEN>(::core::option::Option::Some(&y.0));
@@ -216,7 +223,7 @@ macro_rules! prime_field {
 
                 /// Whether this is 0.
                 pub fn is_zero(&self) -> Choice {
-                    self.0.is_zero()
+                    self.0.form.is_zero()
                 }
 
                 /// self².
@@ -225,9 +232,10 @@ macro_rules! prime_field {
                     Self(self.0.times::<FFA_LEN>(::core::option::Option::None))
                 }
 
-                /// self^e, with 0⁰ = 1. The exponent's width is public.
-                pub fn pow<const E: usize>(&self, e: &$crate::FZ<E>) -> Self {
-                    Self(self.0.pow(e))
+                /// self^e, with 0⁰ = 1. The exponent is an `&FZ`, or words with the least significant first, as
+                /// in `x.pow([5])`. Its width is public.
+                pub fn pow<FfaKind>(&self, e: impl $crate::__private::ExponentWords<FfaKind>) -> Self {
+                    Self(self.0.raised(e.words()))
                 }
 
                 /// self^e for e < 2^bits, at the cost of an exponent that long. `bits` is public.
@@ -236,12 +244,12 @@ macro_rules! prime_field {
                 /// If `e` is longer, which makes that one verdict public.
                 #[track_caller]
                 pub fn pow_bits<const E: usize>(&self, e: &$crate::FZ<E>, bits: usize) -> Self {
-                    Self(self.0.pow_bits(e, bits))
+                    Self(FfaInner::from_residue(self.0.residue().pow_bits(e, bits)))
                 }
 
-                /// self^e for a **public** exponent.
-                pub fn pow_vartime<const E: usize>(&self, e: &$crate::FZ<E>) -> Self {
-                    Self(self.0.raised_vartime::<FFA_LEN>(e.as_words()))
+                /// [`pow`](Self::pow) for a **public** exponent.
+                pub fn pow_vartime<FfaKind>(&self, e: impl $crate::__private::ExponentWords<FfaKind>) -> Self {
+                    Self(self.0.raised_vartime::<FFA_LEN>(e.words()))
                 }
 
                 /// The inverse, or none for 0.
@@ -255,7 +263,7 @@ macro_rules! prime_field {
                 #[inline]
                 #[must_use = "nothing is inverted if an element is 0"]
                 pub fn invert_many(elements: &mut [Self]) -> Choice {
-                    $crate::__private::invert_many(elements, |element| &mut element.0, |x, y| x.times::<FFA_LEN>(::core::option::Option::Some(y)))
+                    FfaInner::invert_many::<Self, FFA_LEN>(elements, |element| &mut element.0)
                 }
 
                 /// The smaller of the two square roots, or none if there is none.
@@ -267,13 +275,14 @@ macro_rules! prime_field {
 
                 /// The Legendre symbol: 1 for a square, −1 for a non-square, and 0 for 0.
                 pub fn jacobi(&self) -> i8 {
-                    self.0.jacobi()
+                    self.0.residue().jacobi()
                 }
             }
 
             $crate::__binary_operator!([] $name, Add::add, AddAssign::add_assign, |x, y| $name(x.0.plus::<FFA_LEN>(&y.0)));
             $crate::__binary_operator!([] $name, Sub::sub, SubAssign::sub_assign, |x, y| $name(x.0.minus::<FFA_LEN>(&y.0)));
             $crate::__binary_operator!([] $name, Mul::mul, MulAssign::mul_assign, |x, y| $name(x.0.times::<FFA_LEN>(::core::option::Option::Some(&y.0))));
+            $crate::__binary_operator!([] $name, Div::div, DivAssign::div_assign, |x, y| $name(x.0.over::<FFA_LEN>(&y.0)));
             $crate::__unary_operator!([] $name, Neg::neg, |x| $name::ZERO - x);
             $crate::prime_field!(@fold $name, Sum::sum, ZERO, +);
             $crate::prime_field!(@fold $name, Product::product, ONE, *);
@@ -292,19 +301,19 @@ macro_rules! prime_field {
 
             impl ConstantTimeEq for $name {
                 fn ct_eq(&self, other: &Self) -> Choice {
-                    self.0.ct_eq(&other.0)
+                    self.0.form.ct_eq(&other.0.form)
                 }
             }
 
             impl ConditionallySelectable for $name {
                 fn conditional_select(a: &Self, b: &Self, choice: Choice) -> Self {
-                    Self(FfaInner::conditional_select(&a.0, &b.0, choice))
+                    Self(FfaInner::from_form(ConditionallySelectable::conditional_select(&a.0.form, &b.0.form, choice)))
                 }
             }
 
             impl $crate::zeroize::Zeroize for $name {
                 fn zeroize(&mut self) {
-                    $crate::zeroize::Zeroize::zeroize(&mut self.0);
+                    $crate::zeroize::Zeroize::zeroize(&mut self.0.form);
                 }
             }
 
@@ -350,7 +359,10 @@ macro_rules! __field_random {
         impl $name {
             /// An element within 2⁻¹²⁸ of uniform.
             pub fn random<R: $crate::rand_core::CryptoRng + ?Sized>(rng: &mut R) -> Self {
-                Self(FfaInner::random($crate::__private::Fixed::NEW, rng))
+                Self(FfaInner::from_residue($crate::Residue::random(
+                    $crate::__private::Fixed::NEW,
+                    rng,
+                )))
             }
         }
     };

@@ -1,56 +1,120 @@
-//! What the methods of a [`prime_field!`](crate::prime_field) type do, where a [`Residue`] has no such
-//! method, or a slower one.
+//! [`Element`]: what a [`prime_field!`](crate::prime_field) type holds, and what its methods do.
 //!
-//! In each, `LEN` is the length of the modulus in words.
+//! Sums and products are inlined for the constant modulus. Longer work goes through a [`Residue`]. In each
+//! method, `LEN` is the length of the modulus in words.
 
+use super::inverse::invert_many;
 use super::{Constant, Fixed, Residue};
 use crate::engine::Ring;
+use crate::engine::field::Reduction;
 use crate::modular::{Exponent, ladder};
 use crate::word::{self, WORD_BITS, Word};
-use crate::{Error, FZ, Signed, engine, slice};
+use crate::{Error, FZ, Signed, engine, slice, theory};
+use core::hash::{Hash, Hasher};
 use core::marker::PhantomData;
 use subtle::{Choice, ConditionallySelectable, ConstantTimeLess};
 
-#[doc(hidden)]
-impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
+/// A number modulo the prime that `F` names.
+#[derive(Clone, Copy)]
+pub struct Element<const N: usize, F> {
+    /// x·R mod m, where R is 1 if the field [is plain](Self::IS_PLAIN), and Montgomery's factor if not.
+    pub form: FZ<N>,
+    field: PhantomData<F>,
+}
+
+impl<const N: usize, F: Constant<N>> Element<N, F> {
     /// The length of the modulus in words.
     pub const LEN: usize = F::ODD.len;
 
-    /// −m⁻¹ mod β.
-    const K: Word = word::inverse(F::ODD.m.0[0]).wrapping_neg();
+    /// How the field reduces a product.
+    pub const REDUCTION: Reduction = engine::field::reduction(F::ODD.m.0.split_at(Self::LEN).0);
 
+    /// Whether a form is the value itself.
+    pub const IS_PLAIN: bool = matches!(Self::REDUCTION, Reduction::Crandall);
+
+    const ONE: Self = Self::const_vartime(&FZ::ONE);
+
+    /// The element with that form, which must be below the modulus.
     #[inline(always)]
-    pub fn plus<const LEN: usize>(&self, other: &Self) -> Self {
-        self.with_form(FZ(engine::field::add::<LEN, N>(&self.form.0, &other.form.0, &F::ODD.m.0)))
+    pub const fn from_form(form: FZ<N>) -> Self {
+        Self { form, field: PhantomData }
     }
 
+    /// x mod m.
+    pub fn new(x: &FZ<N>) -> Self {
+        let mut short: FZ<N> = FZ::ZERO;
+        F::ODD.montgomery().shorten(&mut short.0[..Self::LEN], &x.0);
+        Self::from_short(short)
+    }
+
+    /// x mod m, for an `x` of no more words than m.
+    fn from_short(mut x: FZ<N>) -> Self {
+        // Montgomery's product divides by its factor, so this gives x times the form of 1.
+        let factor: &FZ<N> = &const { F::ODD.const_enter(&Self::ONE.form) };
+        F::ODD.montgomery().mul(&mut x.0[..Self::LEN], &factor.0[..Self::LEN]);
+        Self::from_form(x)
+    }
+
+    /// The number below the modulus that this stands for.
+    #[inline]
+    pub fn value<const LEN: usize>(&self) -> FZ<N> {
+        if Self::IS_PLAIN {
+            self.form
+        } else {
+            self.times::<LEN>(Some(&Self::from_form(FZ::ONE))).form
+        }
+    }
+
+    /// The same number as a residue, which is always in Montgomery form.
+    pub fn residue(&self) -> Residue<'static, N, Fixed<F>> {
+        let mut form: FZ<N> = self.form;
+        if Self::IS_PLAIN {
+            F::ODD.montgomery().enter(&mut form.0[..Self::LEN]);
+        }
+        Residue { form, modulus: Fixed::NEW, lifetime: PhantomData }
+    }
+
+    /// The reverse.
+    pub fn from_residue(x: Residue<'static, N, Fixed<F>>) -> Self {
+        Self::from_form(if Self::IS_PLAIN { x.value() } else { x.form })
+    }
+
+    /// The sum.
+    #[inline(always)]
+    pub fn plus<const LEN: usize>(&self, other: &Self) -> Self {
+        Self::from_form(FZ(engine::field::add::<LEN, N>(&self.form.0, &other.form.0, &F::ODD.m.0)))
+    }
+
+    /// The difference.
     #[inline(always)]
     pub fn minus<const LEN: usize>(&self, other: &Self) -> Self {
-        self.with_form(FZ(engine::field::sub::<LEN, N>(&self.form.0, &other.form.0, &F::ODD.m.0)))
+        Self::from_form(FZ(engine::field::sub::<LEN, N>(&self.form.0, &other.form.0, &F::ODD.m.0)))
     }
 
     /// The product, or the square without `other`.
     #[inline(always)]
     pub fn times<const LEN: usize>(&self, other: Option<&Self>) -> Self {
-        let y = other.map(|y| &y.form.0);
-        self.with_form(FZ(engine::field::product::<LEN, N>(&self.form.0, y, &F::ODD.m.0, Self::K)))
+        let (x, y) = (&self.form.0, other.map(|y| &y.form.0));
+        Self::from_form(FZ(engine::field::product::<LEN, N>(x, y, &F::ODD.m.0, Self::REDUCTION)))
     }
 
-    /// [`Self::value`].
-    #[inline]
-    pub fn plain<const LEN: usize>(&self) -> FZ<N> {
-        self.times::<LEN>(Some(&self.with_form(FZ::ONE))).form
+    /// The quotient. It panics if `divisor` is 0, which makes that one verdict public.
+    #[track_caller]
+    pub fn over<const LEN: usize>(&self, divisor: &Self) -> Self {
+        let (inverse, exists) = divisor.reciprocal::<LEN>();
+        assert!(word::reveal(exists.into()), "attempt to divide by zero");
+        self.times::<LEN>(Some(&inverse))
     }
 
-    /// [`Self::pow`], for an exponent of any number of words.
+    /// The power for a secret exponent of any number of words.
     pub fn raised(&self, e: &[Word]) -> Self {
-        self.raise(Exponent::secret(e, e.len() * WORD_BITS))
+        Self::from_residue(self.residue().raise(Exponent::secret(e, e.len() * WORD_BITS)))
     }
 
-    /// [`Self::pow_vartime`], on the field's own product.
+    /// The power for a **public** exponent, on the field's own product.
     pub fn raised_vartime<const LEN: usize>(&self, e: &[Word]) -> Self {
         if const { LEN > engine::MOST_IN_FIELD } {
-            return self.raise(Exponent::public_on_reduced(e));
+            return Self::from_residue(self.residue().raise(Exponent::public_on_reduced(e)));
         }
         let (mut power, ring, e) =
             (*self, &mut FieldRing::<F, N, LEN>(PhantomData), Exponent::public(e));
@@ -58,48 +122,67 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
         power
     }
 
-    /// [`Self::sqrt_vartime`], on the field's own product.
+    /// [`Residue::sqrt_vartime`], on the field's own product: the root, and whether it exists.
     pub fn root<const LEN: usize>(&self) -> (Self, Choice) {
-        self.tonelli_shanks(|x, e| x.raised_vartime::<LEN>(&e.0))
+        let (root, exists) = self
+            .residue()
+            .tonelli_shanks(|&x, e| Self::from_residue(x).raised_vartime::<LEN>(&e.0).residue());
+        (Self::from_residue(root), exists)
     }
 
-    /// [`Self::invert_flagged`]. For a prime of one word, x^(p − 2) is quicker than divsteps.
+    /// The inverse, and whether it exists. For a prime of one word, x^(p − 2) is quicker than divsteps.
     pub fn reciprocal<const LEN: usize>(&self) -> (Self, Choice) {
         if const { LEN > 1 } {
-            return self.invert_flagged();
+            let mut x: FZ<N> = self.value::<LEN>();
+            let exists = theory::invert(&mut x.0[..LEN], &F::ODD.m.0[..LEN]);
+            return (Self::from_short(x), exists.into());
         }
         // From the lowest bit up, the squares need not wait for the products.
-        let (one, e) = (const { Self::const_vartime(&FZ::ONE) }, F::ODD.m.0[0] - 2);
-        let (mut power, mut square) = (one, *self);
+        let (mut power, mut square, e) = (Self::ONE, *self, F::ODD.m.0[0] - 2);
         for at in 0..=e.ilog2() {
             if e >> at & 1 == 1 {
                 power = power.times::<LEN>(Some(&square));
             }
             square = square.times::<LEN>(None);
         }
-        (power, !self.is_zero())
+        (power, !self.form.is_zero())
+    }
+
+    /// [`Residue::invert_many`], for the `element` in each of `items`.
+    pub fn invert_many<T, const LEN: usize>(
+        items: &mut [T],
+        element: impl Fn(&mut T) -> &mut Self,
+    ) -> Choice {
+        let times = |x: &FZ<N>, y: &FZ<N>| {
+            Self::from_form(*x).times::<LEN>(Some(&Self::from_form(*y))).form
+        };
+        let invert = |x: &FZ<N>| {
+            let (inverse, exists) = Self::from_form(*x).reciprocal::<LEN>();
+            (inverse.form, exists)
+        };
+        invert_many(items, |item| &mut element(item).form, Self::ONE.form, times, invert)
     }
 
     /// The value in so many `BYTES`, most significant first.
-    pub fn to_be_array<const BYTES: usize>(&self) -> [u8; BYTES] {
+    pub fn to_be_array<const LEN: usize, const BYTES: usize>(&self) -> [u8; BYTES] {
         let mut bytes = [0; BYTES];
-        slice::to_be_bytes(&mut bytes, &self.value().0);
+        slice::to_be_bytes(&mut bytes, &self.value::<LEN>().0);
         bytes
     }
 
     /// The number in `bytes`, reduced, and whether it was below the modulus already. They may have any length.
-    pub fn from_bytes(bytes: &[u8], is_big_endian: bool) -> (Self, Choice) {
+    pub fn from_bytes<const LEN: usize>(bytes: &[u8], is_big_endian: bool) -> (Self, Choice) {
         let (m, words) = (F::ODD.montgomery(), (8 * bytes.len()).div_ceil(WORD_BITS));
         let read = if is_big_endian { slice::from_be_bytes } else { slice::from_le_bytes };
-        let (mut x, mut digit) = (Self::new(&FZ::ZERO, Fixed::NEW), FZ::<N>::ZERO);
-        // Horner's rule in base R, from the top digit down.
-        for i in (0..words.div_ceil(Self::LEN)).rev() {
-            let [start, end] = [i, i + 1].map(|i| bytes.len().min(8 * Self::LEN * i));
+        let (mut x, mut digit) = (Self::from_form(FZ::ZERO), FZ::<N>::ZERO);
+        // Horner's rule from the top digit down. The base is Montgomery's factor, by which `enter` multiplies.
+        for i in (0..words.div_ceil(LEN)).rev() {
+            let [start, end] = [i, i + 1].map(|i| bytes.len().min(8 * LEN * i));
             let place =
                 if is_big_endian { bytes.len() - end..bytes.len() - start } else { start..end };
             read(&mut digit.0, &bytes[place]);
-            m.enter(&mut x.form.0[..Self::LEN]);
-            x += Self::new(&digit, Fixed::NEW);
+            m.enter(&mut x.form.0[..LEN]);
+            x = x.plus::<LEN>(&Self::new(&digit));
         }
         let fits = read(&mut digit.0, bytes);
         let is_reduced = Choice::from(fits) & digit.ct_lt(F::ODD.get());
@@ -113,25 +196,39 @@ impl<const N: usize, F: Constant<N>> Residue<'static, N, Fixed<F>> {
         if !word::reveal(slice::less(&number.magnitude().0, &F::ODD.m.0)) {
             return Err(Error::NotReduced);
         }
-        let x = Self::new(number.magnitude(), Fixed::NEW);
-        Ok(Self::conditional_select(&x, &-x, number.is_negative()))
+        let x = Residue::new(number.magnitude(), Fixed::NEW);
+        Ok(Self::from_residue(Residue::conditional_select(&x, &-x, number.is_negative())))
     }
 
-    /// [`Self::random`] from any generator, as `ff` demands.
+    /// [`Residue::random`] from any generator, as `ff` demands.
     #[cfg(feature = "ff")]
     pub fn from_any_generator<R: rand_core::TryRng + ?Sized>(
         rng: &mut R,
     ) -> Result<Self, R::Error> {
-        Self::drawn(Fixed::NEW, rng)
+        Residue::drawn(Fixed::NEW, rng).map(Self::from_residue)
     }
 }
 
-/// A declared field as a ring, for public exponents. An element is the `LEN` words of a Montgomery form.
+impl<const N: usize, F> PartialEq for Element<N, F> {
+    fn eq(&self, other: &Self) -> bool {
+        self.form == other.form
+    }
+}
+
+impl<const N: usize, F> Eq for Element<N, F> {}
+
+impl<const N: usize, F: Constant<N>> Hash for Element<N, F> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.residue().hash(state);
+    }
+}
+
+/// A declared field as a ring, for public exponents. An element is the `LEN` words of a form.
 struct FieldRing<F, const N: usize, const LEN: usize>(PhantomData<F>);
 
 impl<F: Constant<N>, const N: usize, const LEN: usize> Ring for FieldRing<F, N, LEN> {
     fn set_one(&mut self, x: &mut [Word]) {
-        x.copy_from_slice(&const { Residue::<N, Fixed<F>>::const_vartime(&FZ::ONE) }.form.0[..LEN]);
+        x.copy_from_slice(&Element::<N, F>::ONE.form.0[..LEN]);
     }
 
     fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
@@ -142,7 +239,7 @@ impl<F: Constant<N>, const N: usize, const LEN: usize> Ring for FieldRing<F, N, 
             x,
             y.and_then(<[Word]>::first_chunk),
             m,
-            Residue::<N, Fixed<F>>::K,
+            Element::<N, F>::REDUCTION,
         );
     }
 

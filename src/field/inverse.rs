@@ -54,41 +54,48 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             // This gives them all one announced length.
             residues.iter_mut().for_each(|x| *x = &zero + &*x);
         }
-        Ok(invert_many(residues, |residue| residue, |x, y| x * y))
+        let Some(first) = residues.first().cloned() else { return Ok(Choice::from(1)) };
+        let of = |form: &FZ<N>| first.borrowed().with_form(*form);
+        let invert = |x: &FZ<N>| {
+            let (inverse, exists) = of(x).invert_flagged();
+            (inverse.form, exists)
+        };
+        let one: FZ<N> = first.odd().residue(&FZ::ONE).form;
+        Ok(invert_many(residues, |x| &mut x.form, one, |x, y| (of(x) * of(y)).form, invert))
     }
 }
 
 /// The residues that share one inversion. Their running products wait in scratch.
 const RUN: usize = 64;
 
-/// Montgomery's trick: invert the product of all, and peel the factors off it one by one. `times` multiplies.
-pub fn invert_many<'m, T, const N: usize, M: Borrow<OddModulus<N>> + Clone>(
+/// Montgomery's trick: invert the product of all, and peel the factors off it one by one. It works on the `form`
+/// of each item, and so do `one`, `times` and `invert`.
+pub(super) fn invert_many<T, const N: usize>(
     items: &mut [T],
-    residue: impl Fn(&mut T) -> &mut Residue<'m, N, M>,
-    times: impl Fn(&Residue<'m, N, M>, &Residue<'m, N, M>) -> Residue<'m, N, M>,
+    form: impl Fn(&mut T) -> &mut FZ<N>,
+    one: FZ<N>,
+    times: impl Fn(&FZ<N>, &FZ<N>) -> FZ<N>,
+    invert: impl Fn(&FZ<N>) -> (FZ<N>, Choice),
 ) -> Choice {
-    let Some(first) = items.first_mut() else { return Choice::from(1) };
-    let one = Residue::<'m, N, M>::new(&FZ::ONE, residue(first).modulus.clone());
     let (run_len, mut all_exist) = (RUN.min(16_384 / N), Choice::from(1));
     // The first run may be changed only if the later ones can be too.
     if let Some(later @ [_, ..]) = items.get_mut(run_len..) {
-        let product = later.iter_mut().fold(one.clone(), |all, item| times(&all, residue(item)));
-        all_exist = product.invert_flagged().1;
+        all_exist = invert(&later.iter_mut().fold(one, |all, item| times(&all, form(item)))).1;
     }
     for run in items.chunks_mut(run_len) {
         scratch::with([run.len() * N], |[before]| {
-            let (before, mut product) = (before.as_chunks_mut::<N>().0, one.clone());
+            let (before, mut product) = (before.as_chunks_mut::<N>().0, one);
             for (item, before) in run.iter_mut().zip(&mut *before) {
-                *before = product.form.0;
-                product = times(&product, residue(item));
+                *before = product.0;
+                product = times(&product, form(item));
             }
-            let (mut inverse, exists) = product.invert_flagged();
+            let (mut inverse, exists) = invert(&product);
             all_exist &= exists;
             for (item, before) in run.iter_mut().zip(before).rev() {
-                let x = residue(item);
-                let own = times(&inverse, &x.with_form(FZ(*before)));
+                let x = form(item);
+                let own = times(&inverse, &FZ(*before));
                 inverse = times(&inverse, x);
-                x.form.conditional_assign(&own.form, all_exist);
+                x.conditional_assign(&own, all_exist);
             }
         });
     }

@@ -77,7 +77,9 @@ macro_rules! __field_serde {
                 deserializer: D,
             ) -> ::core::result::Result<Self, D::Error> {
                 let x = $crate::__private::serde::Deserialize::deserialize(deserializer)?;
-                $crate::__private::reduced(&x, $crate::__private::Fixed::NEW).map(Self)
+                $crate::__private::reduced(&x, $crate::__private::Fixed::NEW)
+                    .map(FfaInner::from_residue)
+                    .map(Self)
             }
         }
     };

@@ -8,7 +8,8 @@
 //! |---|---|---|---|
 //! | whole words | [`unrolled`], [`rows`], [`short`], [`long_hand`] | products, and Montgomery's reduction | |
 //! | whole words | [`montgomery`] | Montgomery's product | any of those |
-//! | whole words | [`field`] | sums and Montgomery's product, modulo a constant | [`unrolled`], [`short`] |
+//! | whole words | [`field`] | sums and products modulo a constant | [`unrolled`], [`short`], [`crandall`] |
+//! | whole words | [`crandall`] | the reduction modulo a power of two less a small number | [`unrolled`], [`short`] |
 //! | whole words | [`chains`] | long sums and differences | |
 //! | any lanes | [`batch`] | Montgomery's product, with a number in each lane | [`blocks`] |
 //! | any lanes | [`parts`] | the same, with a part of a number in each lane | [`blocks`] |
@@ -33,6 +34,7 @@ mod blocks;
 mod carries;
 pub(crate) mod chains;
 pub(crate) mod columns;
+pub(crate) mod crandall;
 pub(crate) mod digits;
 pub(crate) mod field;
 pub(crate) mod folded;

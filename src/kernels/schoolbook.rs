@@ -1,6 +1,7 @@
 //! The contract of the kernels that multiply whole words by the schoolbook's w² products.
 
 use super::chains;
+use crate::slice;
 use crate::word::{Bit, Word};
 
 /// Operands have one length, w, and may have any value. Every result is exact.
@@ -34,4 +35,23 @@ pub(crate) trait Schoolbook: Copy {
 
 /// A schoolbook for exactly `N` words that has no loops. Once it is inlined, the compiler can keep
 /// its operands and results in registers.
-pub(crate) trait InRegisters<const N: usize>: Schoolbook {}
+pub(crate) trait InRegisters<const N: usize>: Schoolbook {
+    /// z += x·factor, over the words of `x`, which have just been computed. Returns the word carried out.
+    #[inline(always)]
+    fn row_of_values(self, z: &mut [Word], x: &[Word], factor: Word) -> Word {
+        slice::add_mul_word(&mut z[..x.len()], x, factor)
+    }
+
+    /// (x·y + q·m)/βᴺ for the q < βᴺ that makes it whole, given that x, y < m and 2m < βᴺ. It is none if the
+    /// kernel has no faster way than a product and then a reduction.
+    #[inline(always)]
+    fn interleaved(
+        self,
+        _x: &[Word; N],
+        _y: &[Word; N],
+        _m: &[Word; N],
+        _k: Word,
+    ) -> Option<[Word; N]> {
+        None
+    }
+}

@@ -11,12 +11,42 @@
 use super::schoolbook::{InRegisters, Schoolbook};
 use crate::cpu::ShortSteps;
 use crate::slice;
-use crate::word::{self, Bit, Word};
+use crate::word::{Bit, Word};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Short<S, const N: usize>(pub(crate) S);
 
-impl<S: ShortSteps, const N: usize> InRegisters<N> for Short<S, N> {}
+impl<S: ShortSteps, const N: usize> InRegisters<N> for Short<S, N> {
+    /// Past four words, there are too few registers for both `x` and the sum.
+    #[inline(always)]
+    fn row_of_values(self, z: &mut [Word], x: &[Word], factor: Word) -> Word {
+        match x.len() {
+            1 => slice::add_mul_word(&mut z[..1], x, factor),
+            2..=4 => self.0.row_of_values(z, x, factor),
+            _ => self.0.row(z, x, factor),
+        }
+    }
+
+    /// Rows of the product and of the reduction take turns, so that each fills the other's waits. Before each
+    /// pair the sum is below 2m, and after it below 2m·β. So one word holds what both rows carry out.
+    #[inline(always)]
+    fn interleaved(
+        self,
+        x: &[Word; N],
+        y: &[Word; N],
+        m: &[Word; N],
+        k: Word,
+    ) -> Option<[Word; N]> {
+        let mut halves = [[0; N]; 2];
+        let sum = halves.as_flattened_mut();
+        unrolled!(for i in 0..N => {
+            let top: Word = self.0.row(&mut sum[i..], x, y[i]);
+            let q: Word = sum[i].wrapping_mul(k);
+            sum[i + N] = top.wrapping_add(self.0.row(&mut sum[i..], m, q));
+        });
+        Some(halves[1])
+    }
+}
 
 // Each method works on an array of its own, which the compiler can turn into registers.
 impl<S: ShortSteps, const N: usize> Schoolbook for Short<S, N> {
@@ -31,15 +61,13 @@ impl<S: ShortSteps, const N: usize> Schoolbook for Short<S, N> {
         }
     }
 
-    /// Sums the products x[i]·x[j] with j < i, doubles that sum, and adds the squares x[i]².
+    /// Sums the products x[i]·x[j] with i < j, doubles that sum, and adds the squares x[i]².
     #[inline(always)]
     fn square(self, z: &mut [Word], x: &[Word]) {
         let (mut halves, x) = ([[0; N]; 2], &x[..N]);
         let sum = halves.as_flattened_mut();
-        (sum[1], sum[2]) = word::mul_add(x[0], x[1], 0, 0);
-        unrolled!(for turn in 0..N.saturating_sub(2) => {
-            let i = turn + 2;
-            sum[2 * i] = self.0.row(&mut sum[i..], &x[..i], x[i]);
+        unrolled!(for i in 0..N.saturating_sub(1) => {
+            sum[i + N] = self.row_of_values(&mut sum[2 * i + 1..], &x[i + 1..], x[i]);
         });
         // The registers hold the sum for four words of x at a time.
         let mut carry = 0;

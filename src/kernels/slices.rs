@@ -1,25 +1,48 @@
 //! The products of a declared field's elements, eight at a time, for numbers that arrive in words.
 //!
-//! This is [`batch`](super::batch) for numbers of one block, where the reduction is only Montgomery's usual
-//! step. Eight numbers are turned so that each has a lane, cut into digits, multiplied, reduced and turned back.
+//! Eight numbers are turned so that each has a lane, cut into digits, multiplied, reduced and turned back. With
+//! Montgomery's reduction, this is [`batch`](super::batch) for numbers of one block.
 //!
-//! **Contract:** that of [`field`](super::field)'s product. For x and y below an odd m of N words, the result is
-//! x·y/βᴺ mod m, fully reduced.
+//! **Contract:** that of [`field`](super::field)'s product, for a modulus that passes [`suits`].
 //!
-//! **Bounds:** R = δᴰ = 2ˢ·βᴺ with s ≥ 1, so x·2ˢ fits D digits. The product is (x·2ˢ·y + q·m)/R for some q < R.
-//! That is congruent to x·y/βᴺ, and is below y + m < 2m ≤ R. A column has at most 2D ≤ 16 products, so no
-//! lane overflows.
+//! **Bounds of [`montgomery`]:** R = δᴰ = 2ˢ·βᴺ with s ≥ 1, so x·2ˢ fits D digits. The product is
+//! (x·2ˢ·y + q·m)/R for some q < R. That is congruent to x·y/βᴺ, and is below y + m < 2m ≤ R. A column has at most
+//! 2D ≤ 16 products, so no lane overflows.
+//!
+//! **Bounds of [`crandall`]:** they follow [those on words](super::crandall), with δᴰ = 2ᵇ⁺ᵗ in the place of βᴺ.
+//! Each column of u is below 3δ, and is not carried before h is read. So h < 3·2ᵗ + c, which is a digit if
+//! c·2ᵗ < δ/4. The lower columns then add less than 2ᵇ/2 to v, which stays below 2m.
 
 // The lint looks into the copies of a body that `unrolled!` leaves out.
 #![allow(unconditional_panic)]
 
 use super::blocks::{Block, Modulus, Sum};
+use super::field::Reduction;
 use crate::cpu::{CrossLanes, IFMA_BITS, Lanes, Line};
 use crate::word::{WORD_BITS, Word};
 use core::slice::from_ref;
 
 /// The numbers that are multiplied at once.
 pub(crate) const WAYS: usize = 8;
+
+/// Whether the kernel can reduce modulo `m` in that way. Crandall's reduction needs c·2ᵗ < δ/4.
+#[inline(always)]
+pub(crate) fn suits(m: &[Word], reduction: Reduction) -> bool {
+    let t: usize = digits_for(m.len()) * IFMA_BITS - bits_in(m);
+    let c_bits: usize = bits_in(&[m[0].wrapping_neg()]);
+    matches!(reduction, Reduction::Montgomery { .. }) || c_bits + t <= IFMA_BITS - 2
+}
+
+/// D, for a modulus of so many words.
+const fn digits_for(words: usize) -> usize {
+    words * WORD_BITS / IFMA_BITS + 1
+}
+
+/// The length of a public number whose top word is not 0.
+#[inline(always)]
+fn bits_in(x: &[Word]) -> usize {
+    x.len() * WORD_BITS - x[x.len() - 1].leading_zeros() as usize
+}
 
 /// How the kernel reaches the words of an element `T`, of which there are `WIDTH`.
 pub(crate) struct Elements<'a, T, Read, Make, const WIDTH: usize> {
@@ -36,29 +59,36 @@ pub struct Slices<L, const N: usize, const D: usize>(pub L);
 impl<L: CrossLanes, const N: usize, const D: usize> Slices<L, N, D> {
     /// s.
     pub const SHIFT: usize = {
-        assert!(N <= 8 && D == N * WORD_BITS / IFMA_BITS + 1);
+        assert!(N <= 8 && D == digits_for(N));
         D * IFMA_BITS - N * WORD_BITS
     };
 
     /// The words from one number to the next, while they lie end to end. Eight numbers fill so many lines.
     pub const STRIDE: usize = N.next_power_of_two();
 
-    /// Sets each x to its product with y, modulo `m`. Here k = −m⁻¹ mod β.
+    /// Sets each x to its product with y, modulo `m`.
     #[inline(always)]
     pub(crate) fn mul<T, const WIDTH: usize>(
         self,
         elements: Elements<'_, T, impl Fn(&T) -> &[Word], impl Fn(&[Word]) -> T, WIDTH>,
         m: &[Word; WIDTH],
-        k: Word,
+        reduction: Reduction,
     ) {
         let Elements { x, y, words_of, from_words } = elements;
         on_lanes!(self.0, {
-            let m: Block<WAYS, D> = self.to_digits(&[m; WAYS], |m| &m[..], 0);
+            let m_digits: Block<WAYS, D> = self.to_digits(&[m; WAYS], |m| &m[..], 0);
             for (x, y) in x.iter_mut().zip(y) {
-                let (a, b) =
-                    (self.to_digits(x, &words_of, Self::SHIFT), self.to_digits(y, &words_of, 0));
-                let product: Block<WAYS, D> = montgomery(self.0, &a, &b, &m, &[k; WAYS]);
-                let lines: [Line; 8] = self.to_words(&reduce_once(self.0, &product, &m));
+                let y: Block<WAYS, D> = self.to_digits(y, &words_of, 0);
+                let product: Block<WAYS, D> = match reduction {
+                    Reduction::Montgomery { k } => {
+                        let x = self.to_digits(x, &words_of, Self::SHIFT);
+                        montgomery(self.0, &x, &y, &m_digits, &[k; WAYS])
+                    }
+                    Reduction::Crandall => {
+                        crandall(self.0, &self.to_digits(x, &words_of, 0), &y, &m[..N])
+                    }
+                };
+                let lines: [Line; 8] = self.to_words(&reduce_once(self.0, &product, &m_digits));
                 unrolled!(if L::UNROLLS, for way in 0..WAYS => {
                     let (mut words, len) = ([0; WIDTH], Self::STRIDE.min(WIDTH));
                     words[..len].copy_from_slice(&lines.as_flattened()[way * Self::STRIDE..][..len]);
@@ -155,6 +185,40 @@ pub fn montgomery<L: Lanes<WAYS>, const D: usize>(
     upper.add_reduction(1, &modulus, from_ref(&quotient));
     upper.carry_into(&mut result, carry);
     result
+}
+
+/// In each lane, a number v below 2m that is congruent to x·y, for m = 2ᵇ − c and x, y < 2ᵇ.
+#[inline(always)]
+pub fn crandall<L: CrossLanes, const D: usize>(
+    l: L,
+    x: &Block<WAYS, D>,
+    y: &Block<WAYS, D>,
+    m: &[Word],
+) -> Block<WAYS, D> {
+    let (c, t) = (m[0].wrapping_neg(), (D * IFMA_BITS - bits_in(m)) as Word);
+    let (x, y, zero) = (from_ref(x), Some(from_ref(y)), l.splat(0));
+    let [mut low, mut high, mut v] = [[[0; WAYS]; D]; 3];
+    let carry = Sum::<L, WAYS, WAYS, D>::of_product(l, 0, x, y, 0).carry_into(&mut low, zero);
+    Sum::<L, WAYS, WAYS, D>::of_product(l, 1, x, y, 0).carry_into(&mut high, carry);
+
+    // u = low + c·2ᵗ·high, in D columns and one `above` them.
+    let (mut u, mut above, factor) = ([zero; D], zero, l.splat(c << t));
+    unrolled!(if L::UNROLLS, for i in 0..D => {
+        u[i] = l.mul_low(l.add(l.load(&low[i]), above), l.load(&high[i]), factor);
+        above = l.mul_high(zero, l.load(&high[i]), factor);
+    });
+
+    // v = (u mod 2ᵇ) + c·h, where h is what the top two columns hold from bit b up.
+    let h = l.add(l.shr(u[D - 1], l.splat(IFMA_BITS as Word - t)), l.shl(above, l.splat(t)));
+    u[D - 1] = l.and(u[D - 1], l.splat(L::MASK >> t));
+    (u[0], u[1]) = (l.mul_low(u[0], h, l.splat(c)), l.mul_high(u[1], h, l.splat(c)));
+    let mut carry: L::Vector = zero;
+    unrolled!(if L::UNROLLS, for i in 0..D => {
+        let column: L::Vector = l.add(u[i], carry);
+        (v[i], carry) = (l.store(l.digit(column)), l.carry(column));
+    });
+    _ = carry;
+    v
 }
 
 /// x mod m in each lane, for x < 2m.

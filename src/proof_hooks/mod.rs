@@ -14,7 +14,7 @@ pub use crate::engine::contest::{Rival, ring_kernels, set_rival};
 pub use crate::engine::digits::{load as to_digits, store as from_digits, subtract_multiple};
 pub use crate::kernels::Layout;
 pub use crate::kernels::slices::{
-    Slices, montgomery as slices_product, reduce_once as slices_reduce,
+    Slices, crandall as slices_crandall, montgomery as slices_product, reduce_once as slices_reduce,
 };
 pub use logging_ring::log_ladder;
 

@@ -26,6 +26,7 @@ fields! {
     Ed448(FZ512) = 2, "3fffffffffffffffffffffffffffffffffffffffffffffffffffffff7cca23e9c44edb49aed63690216cc2728dc58f552378c292ab5844f3";
     C512(FZ512) = 2, "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffdc7";
     P521(FZ1024) = 3, "1ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff";
+    Secp(FZ256) = 3, "fffffffffffffffffffffffffffffffffffffffffffffffffffffffefffffc2f";
 }
 
 /// Numbers below p: the edges, runs of ones and zeros, and noise.
@@ -37,16 +38,24 @@ fn below(p: &BigUint) -> Vec<BigUint> {
     edges.into_iter().chain(others).map(|x| x % p).collect()
 }
 
-/// The operands are Montgomery forms, so that it is the kernels that meet the carries.
+/// The operands are forms, so that it is the kernels that meet the carries.
 fn check_forms<F>()
 where
     F: DeclaredField + Add<Output = F> + Sub<Output = F> + Mul<Output = F> + Neg<Output = F>,
 {
     let p = from_words(F::MODULUS_WORDS);
-    let over_r = (BigUint::from(1u8) << p.bits().next_multiple_of(64)).modinv(&p).unwrap();
+    let over_r = (BigUint::from(1u8) << F::R_BITS).modinv(&p).unwrap();
     let element = |x: &BigUint| F::from_form(&fz::<16>(x).as_words()[..F::MODULUS_WORDS.len()]);
     let numbers = below(&p);
-    for (x, y) in numbers.iter().flat_map(|x| numbers.iter().map(move |y| (x, y))) {
+    let mut pairs = Vec::new();
+    for x in &numbers {
+        pairs.extend(numbers.iter().map(|y| (x, y.clone())));
+        // These products are at the edges, where the last subtraction is closest to going the other way.
+        if let Some(inverse) = (x * &over_r).modinv(&p) {
+            pairs.extend(numbers[..7].iter().map(|z| (x, z * &inverse % &p)));
+        }
+    }
+    for &(x, ref y) in &pairs {
         let (a, b) = (element(x), element(y));
         let found = [a + b, a - b, -a, a * b, F::squared(&a)].map(|z| from_words(F::form(&z)));
         let expected =
@@ -56,11 +65,135 @@ where
 }
 
 #[test]
-fn every_length_of_field_matches_the_oracle() {
+fn fields_in_montgomery_form_match_the_oracle() {
     macro_rules! check {
         ($($field:ident)*) => { $(check_forms::<$field>();)* };
     }
-    check!(Three BabyBear Goldilocks M127 P192 C25519 Bn254 C319 Bls Ed448 C512 P521);
+    // The largest primes below 3^200, 3^323 and 3^360, of five, eight and nine words.
+    fields! {
+        Five(FZ512) = 2, "1fd5863c3eb0469ec21a937a76f3432ffd73d97e447606b683ecf6f6e4a7ae225bfaff1eaaf8b08d";
+        Eight(FZ512) = 2, "f6104b4a55007f4a797e765cffa5815faa3f793c1ae139fa46ecb20b6d5b6c829206fa15b6f67eec3297af6803e1456bfbf8caf82de4bf5a9b90c085ea53aadb";
+        Nine(FZ1024) = 5, "601a35987cf9877a57083bccda376caa61eb18dd6fe8849fcd057fcdcdc33a2f6c74e9df37bf43a1d060b43ca8ba890d348bd43497479359f630a3636afe326e916b1bbc7d1b86f";
+    }
+    check!(Three BabyBear Goldilocks M127 P192 Bn254 Five Bls Ed448 Eight Nine);
+}
+
+#[test]
+fn a_power_of_two_less_a_small_number_is_held_plain_and_matches_the_oracle() {
+    // The largest c for no spare bit, at three lengths, and for 56 spare bits; and a small c with many spare bits.
+    fields! {
+        Wide192(FZ256) = 2, "ffffffffffffffffffffffffffffffff800000000000007b";
+        Wide256(FZ1024) = 2, "ffffffffffffffffffffffffffffffffffffffffffffffff800000000000012b";
+        Wide576(FZ1024) = 7, "ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff80000000000002c7";
+        Short200(FZ256) = 2, "ffffffffffffffffffffffffffffffffffffffffffffffff8b";
+        C414(FZ512) = 5, "3fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffef";
+    }
+    macro_rules! check {
+        ($($field:ident)*) => {$(
+            assert_eq!($field::R_BITS, 0);
+            check_forms::<$field>();
+        )*};
+    }
+    check!(C25519 Secp C319 C512 P521 Wide192 Wide256 Wide576 Short200 C414);
+    // One is too long, and one has too large a c for its spare bits.
+    fields! {
+        M607(FZ1024) = 5, "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff";
+        Poly1305(FZ256) = 2, "3fffffffffffffffffffffffffffffffb";
+    }
+    assert_eq!([M607::R_BITS, Poly1305::R_BITS, P192::R_BITS], [640, 192, 192]);
+    check_forms::<M607>();
+    check_forms::<Poly1305>();
+}
+
+#[test]
+fn a_plain_field_agrees_with_residues_on_every_way_in_and_out() {
+    macro_rules! check {
+        ($($field:ident $fz:ident),*) => {$(
+            let (modulus, p) = ($field::modulus(), big($field::modulus().get()));
+            let inputs = below(&p).into_iter().take(10).map(|x| fz(&x)).chain([*modulus.get(), $fz::MAX]);
+            for x in inputs {
+                let (a, residue, e) = ($field::new(&x), modulus.residue(&x), FZ64::from(0xc0ffee));
+                assert_eq!(big(&a.value()), big(&x) % &p);
+                assert_eq!([a.pow(&e), a.pow_bits(&e, 24), a.pow_vartime(&e)].map(|y| y.value()), [residue.pow(&e).value(); 3]);
+                assert_eq!(a.jacobi(), residue.jacobi());
+                assert_eq!(format!("-{a}").parse(), Ok(-a));
+                let mut pair = [a, $field::GENERATOR];
+                let inverses = pair.map(|y| y.invert().into_option());
+                assert_eq!(bool::from($field::invert_many(&mut pair)), inverses[0].is_some());
+                assert_eq!(pair, inverses[0].map_or([a, $field::GENERATOR], |first| [first, inverses[1].unwrap()]));
+            }
+            assert_eq!($field::hex("abc").value(), $fz::from(0xabc));
+            #[cfg(feature = "rand")]
+            {
+                use rand::{SeedableRng, rngs::StdRng};
+                let residue = ffa::Residue::random(modulus, &mut StdRng::seed_from_u64(1));
+                assert_eq!($field::random(&mut StdRng::seed_from_u64(1)).value(), residue.value());
+            }
+            #[cfg(feature = "serde")]
+            {
+                let text = serde_json::to_string(&$field::from(7)).unwrap();
+                assert_eq!(text, serde_json::to_string(&$fz::from(7)).unwrap());
+                assert_eq!(serde_json::from_str::<$field>(&text).unwrap(), $field::from(7));
+            }
+            #[cfg(feature = "ff")]
+            {
+                use ffa::ff::PrimeField;
+                let (g, s) = (big(&$field::GENERATOR.value()), $field::S);
+                assert_eq!(big(&$field::ROOT_OF_UNITY.value()), g.modpow(&(&p >> s), &p));
+                assert_eq!(big(&$field::DELTA.value()), g.modpow(&(BigUint::from(1u8) << s), &p));
+                assert_eq!($field::ROOT_OF_UNITY * $field::ROOT_OF_UNITY_INV, $field::ONE);
+                assert_eq!($field::TWO_INV + $field::TWO_INV, $field::ONE);
+            }
+        )*};
+    }
+    check!(C25519 FZ256, Secp FZ256, P521 FZ1024);
+}
+
+#[test]
+fn a_quotient_times_the_divisor_is_the_dividend() {
+    macro_rules! check {
+        ($($field:ident)*) => {$(
+            let p = big($field::modulus().get());
+            for y in below(&p).iter().skip(1).take(6) {
+                let (mut a, b) = ($field::from(12345), $field::new(&fz(y)));
+                assert_eq!(big(&(a / b).value()), 12345u32 * y.modinv(&p).unwrap() % &p);
+                a /= &b;
+                assert_eq!([a * b, $field::ZERO / b], [$field::from(12345), $field::ZERO]);
+            }
+        )*};
+    }
+    check!(Goldilocks C25519 Bls);
+}
+
+#[test]
+#[cfg_attr(panic = "abort", ignore = "it panics")]
+#[should_panic = "attempt to divide by zero"]
+fn dividing_by_zero_panics() {
+    _ = C25519::ONE / C25519::ZERO;
+}
+
+#[test]
+fn a_constant_is_made_from_any_word() {
+    const LARGEST: (Three, BabyBear, Bn254, C25519) = (
+        Three::from_u64_vartime(u64::MAX - 1),
+        BabyBear::from_u64_vartime(u64::MAX),
+        Bn254::from_u64_vartime(u64::MAX),
+        C25519::from_u64_vartime(u64::MAX),
+    );
+    assert_eq!([LARGEST.0.value(), LARGEST.1.value()], [2, u64::MAX % 0x7800_0001].map(FZ64::from));
+    assert_eq!([LARGEST.2.value(), LARGEST.3.value()], [FZ256::from(u64::MAX); 2]);
+}
+
+#[test]
+fn an_exponent_is_a_number_or_its_words() {
+    let (x, e) = (Bn254::from(3), FZ128::from_words([5, 1]));
+    assert_eq!([x.pow([5]), x.pow_vartime([5]), x.pow(&[5, 0][..])], [Bn254::from(243); 3]);
+    let expected = BigUint::from(3u8).modpow(&big(&e), &big(Bn254::modulus().get()));
+    for power in
+        [x.pow(&e), x.pow([5, 1]), x.pow_vartime(&e), x.pow(&ffa::zeroize::Zeroizing::new(e))]
+    {
+        assert_eq!(big(&power.value()), expected);
+    }
 }
 
 #[test]
@@ -78,7 +211,7 @@ fn inverses_and_roots_match_the_oracle() {
             }
         )*};
     }
-    check!(Three BabyBear Goldilocks C25519 P521);
+    check!(Three BabyBear Goldilocks C25519 Secp P521);
 }
 
 #[test]

@@ -16,10 +16,10 @@ fn below(p: &BigUint) -> Vec<BigUint> {
     edges.into_iter().chain(others).map(|x| x % p).collect()
 }
 
-/// The operands are Montgomery forms, so that it is the kernel that meets the carries.
+/// The operands are forms, so that it is the kernel that meets the carries.
 fn check<F: DeclaredField>(mul_slices: fn(&mut [F], &[F])) {
     let p = from_words(F::MODULUS_WORDS);
-    let r = BigUint::from(1u8) << p.bits().next_multiple_of(64);
+    let r = BigUint::from(1u8) << F::R_BITS;
     let (over_r, numbers) = (r.modinv(&p).unwrap(), below(&p));
     let element = |x: &BigUint| F::from_form(&fz::<16>(x).as_words()[..F::MODULUS_WORDS.len()]);
     let mut pairs = Vec::new();
@@ -54,17 +54,23 @@ fn every_product_of_two_slices_matches_the_oracle() {
         })*};
     }
     // P-192 and Ed448's scalars lie on either side of the lengths for vectors. Between them are P-224, BN254's
-    // scalars, secp256k1, the same in a wider type, 2^319 − 795, BLS12-381 and P-384.
+    // scalars, secp256k1, the same in a wider type, 3^200 − 20, BLS12-381 and P-384. Then come more
+    // with Crandall's reduction: 2^319 − 795, whose c is too large for lanes, 2^255 − 19, 2^221 − 3, 2^383 − 187, and 2^256 − c for the largest c on lanes.
     check! {
         FZ256, 11, "fffffffffffffffffffffffffffffffeffffffffffffffff";
         FZ256, 22, "ffffffffffffffffffffffffffffffff000000000000000000000001";
         FZ256, 5, "30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001";
         FZ256, 3, "fffffffffffffffffffffffffffffffffffffffffffffffffffffffefffffc2f";
         FZ1024, 3, "fffffffffffffffffffffffffffffffffffffffffffffffffffffffefffffc2f";
-        FZ512, 2, "7ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffce5";
+        FZ512, 2, "1fd5863c3eb0469ec21a937a76f3432ffd73d97e447606b683ecf6f6e4a7ae225bfaff1eaaf8b08d";
         FZ512, 2, "1a0111ea397fe69a4b1ba7b6434bacd764774b84f38512bf6730d2a0f6b0f6241eabfffeb153ffffb9feffffffffaaab";
         FZ512, 19, "fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffeffffffff0000000000000000ffffffff";
         FZ512, 2, "3fffffffffffffffffffffffffffffffffffffffffffffffffffffff7cca23e9c44edb49aed63690216cc2728dc58f552378c292ab5844f3";
+        FZ512, 2, "7ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffce5";
+        FZ256, 2, "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffed";
+        FZ256, 2, "1ffffffffffffffffffffffffffffffffffffffffffffffffffffffd";
+        FZ512, 2, "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff45";
+        FZ256, 2, "ffffffffffffffffffffffffffffffffffffffffffffffffffffc00000000043";
     }
 }
 
@@ -77,6 +83,7 @@ fn whole_groups_of_a_long_slice_run_on_the_lanes_of_ifma_and_of_its_model() {
             &mut x,
             &y,
             &[u64::MAX; 4],
+            ffa::__private::Reduction::Montgomery { k: 1 },
             |x| x,
             from_words,
         )

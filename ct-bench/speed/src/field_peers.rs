@@ -2,23 +2,29 @@
 
 use crate::bytes;
 
-/// What a chain of operations needs of a library's field.
+/// What a chain of operations needs of a library's field. The operations work in place, so that a library in C
+/// need not wait for copies.
 pub trait Element: Copy + 'static {
     const LIBRARY: &str;
     fn small(value: u32) -> Self;
-    fn plus(self, other: Self) -> Self;
-    fn times(self, other: Self) -> Self;
-    fn squared(self) -> Self;
+    fn add_to(x: &mut Self, y: &Self);
+    fn multiply(x: &mut Self, y: &Self);
+    fn square_in_place(x: &mut Self);
     /// The value, most significant byte first.
     fn to_bytes(self) -> Vec<u8>;
 
     fn mul_slices(x: &mut [Self], y: &[Self]) {
-        x.iter_mut().zip(y).for_each(|(x, &y)| *x = x.times(y));
+        x.iter_mut().zip(y).for_each(|(x, y)| Self::multiply(x, y));
     }
 
     /// A full-length element that is the same in every library.
     fn sample(seed: u32) -> Self {
-        (0..12).fold(Self::small(seed + 3), |x, _| x.squared().times(Self::small(7)))
+        let mut x = Self::small(seed + 3);
+        for _ in 0..12 {
+            Self::square_in_place(&mut x);
+            Self::multiply(&mut x, &Self::small(7));
+        }
+        x
     }
 }
 
@@ -33,18 +39,18 @@ macro_rules! by_operators {
             }
 
             #[inline(always)]
-            fn plus(self, other: Self) -> Self {
-                self + other
+            fn add_to(x: &mut Self, y: &Self) {
+                *x += y;
             }
 
             #[inline(always)]
-            fn times(self, other: Self) -> Self {
-                self * other
+            fn multiply(x: &mut Self, y: &Self) {
+                *x *= y;
             }
 
             #[inline(always)]
-            fn squared(self) -> Self {
-                <Self as $field>::square(&self)
+            fn square_in_place(x: &mut Self) {
+                *x = <Self as $field>::square(x);
             }
 
             fn to_bytes(self) -> Vec<u8> {
@@ -57,52 +63,43 @@ macro_rules! by_operators {
 }
 pub(crate) use by_operators;
 
-/// Declares an [`Element`] for a library whose functions write their result, here `$z`, through a reference.
+/// Declares an [`Element`] for a library of functions. Each expression sets `$x`, from itself and `$y`. For `small`,
+/// `$x` starts as `$zero`, and `$y` is the words of the value.
 macro_rules! by_functions {
     (
-        $name:ident($inner:ty = $zero:expr), $library:literal, |$z:ident, $x:ident, $y:ident|
-        small: $small:expr, plus: $plus:expr, times: $times:expr, squared: $squared:expr, bytes: $bytes:expr,
+        $name:ident($inner:ty = $zero:expr), $library:literal, |$x:ident, $y:ident|
+        small: $small:expr, add: $add:expr, multiply: $multiply:expr, square: $square:expr, bytes: $bytes:expr,
     ) => {
         #[derive(Clone, Copy)]
         pub struct $name($inner);
-
-        impl $name {
-            #[inline(always)]
-            fn written(write: impl FnOnce(&mut $inner)) -> Self {
-                let mut result = $zero;
-                write(&mut result);
-                Self(result)
-            }
-        }
 
         impl Element for $name {
             const LIBRARY: &str = $library;
 
             fn small(value: u32) -> Self {
-                let $x = std::array::from_fn(|i| if i == 0 { value.into() } else { 0 });
-                Self::written(|$z| $small)
+                let (mut result, $y) = ($zero, filled(|words| words[0] = u64::from(value)));
+                let $x = &mut result;
+                $small;
+                Self(result)
             }
 
             #[inline(always)]
-            fn plus(self, Self($y): Self) -> Self {
-                let $x = self.0;
-                Self::written(|$z| $plus)
+            fn add_to(Self($x): &mut Self, Self($y): &Self) {
+                $add
             }
 
             #[inline(always)]
-            fn times(self, Self($y): Self) -> Self {
-                let $x = self.0;
-                Self::written(|$z| $times)
+            fn multiply(Self($x): &mut Self, Self($y): &Self) {
+                $multiply
             }
 
             #[inline(always)]
-            fn squared(self) -> Self {
-                let $x = self.0;
-                Self::written(|$z| $squared)
+            fn square_in_place(Self($x): &mut Self) {
+                $square
             }
 
             fn to_bytes(self) -> Vec<u8> {
-                let $x = self.0;
+                let $x = &self.0;
                 $bytes
             }
         }
@@ -132,28 +129,29 @@ pub mod halo2 {
     by_operators!(Secp256k1, "halo2curves", Field, |x: Self| reversed(x.to_repr()),);
 }
 
-// SAFETY, for each call: its pointers are to whole elements, or to arrays of as many words.
+// SAFETY, for each call: its pointers are to whole elements, or to arrays of as many words, and blst lets
+// a result be an operand too.
 #[allow(clippy::undocumented_unsafe_blocks)]
 pub mod blst {
     use super::*;
     use ::blst::*;
 
     by_functions! {
-        BlsScalar(blst_fr = blst_fr::default()), "blst", |z, x, y|
-        small: unsafe { blst_fr_from_uint64(z, <[u64; 4]>::as_slice(&x).as_ptr()) },
-        plus: unsafe { blst_fr_add(z, &x, &y) },
-        times: unsafe { blst_fr_mul(z, &x, &y) },
-        squared: unsafe { blst_fr_sqr(z, &x) },
-        bytes: bytes(&filled::<_, 4>(|words| unsafe { blst_uint64_from_fr(words.as_mut_ptr(), &x) })),
+        BlsScalar(blst_fr = blst_fr::default()), "blst", |x, y|
+        small: unsafe { blst_fr_from_uint64(x, <[u64; 4]>::as_slice(&y).as_ptr()) },
+        add: unsafe { blst_fr_add(x, x, y) },
+        multiply: unsafe { blst_fr_mul(x, x, y) },
+        square: unsafe { blst_fr_sqr(x, x) },
+        bytes: bytes(&filled::<_, 4>(|words| unsafe { blst_uint64_from_fr(words.as_mut_ptr(), x) })),
     }
 
     by_functions! {
-        Bls(blst_fp = blst_fp::default()), "blst", |z, x, y|
-        small: unsafe { blst_fp_from_uint64(z, <[u64; 6]>::as_slice(&x).as_ptr()) },
-        plus: unsafe { blst_fp_add(z, &x, &y) },
-        times: unsafe { blst_fp_mul(z, &x, &y) },
-        squared: unsafe { blst_fp_sqr(z, &x) },
-        bytes: bytes(&filled::<_, 6>(|words| unsafe { blst_uint64_from_fp(words.as_mut_ptr(), &x) })),
+        Bls(blst_fp = blst_fp::default()), "blst", |x, y|
+        small: unsafe { blst_fp_from_uint64(x, <[u64; 6]>::as_slice(&y).as_ptr()) },
+        add: unsafe { blst_fp_add(x, x, y) },
+        multiply: unsafe { blst_fp_mul(x, x, y) },
+        square: unsafe { blst_fp_sqr(x, x) },
+        bytes: bytes(&filled::<_, 6>(|words| unsafe { blst_uint64_from_fp(words.as_mut_ptr(), x) })),
     }
 }
 
@@ -175,40 +173,61 @@ pub mod fiat {
     };
 
     by_functions! {
-        Curve25519(Tight25519 = Tight25519([0; 5])), "fiat-crypto", |z, x, y|
-        small: z.0 = x,
-        plus: {
+        Curve25519(Tight25519 = Tight25519([0; 5])), "fiat-crypto", |x, y|
+        small: x.0 = y,
+        add: {
             let mut sum = Loose25519([0; 5]);
-            fiat_25519_add(&mut sum, &x, &y);
-            fiat_25519_carry(z, &sum)
+            fiat_25519_add(&mut sum, x, y);
+            fiat_25519_carry(x, &sum)
         },
-        times: fiat_25519_carry_mul(z, &Loose25519(x.0), &Loose25519(y.0)),
-        squared: fiat_25519_carry_square(z, &Loose25519(x.0)),
-        bytes: reversed(filled(|bytes| fiat_25519_to_bytes(bytes, &x))),
+        multiply: {
+            let old = Loose25519(x.0);
+            fiat_25519_carry_mul(x, &old, &Loose25519(y.0))
+        },
+        square: {
+            let old = Loose25519(x.0);
+            fiat_25519_carry_square(x, &old)
+        },
+        bytes: reversed(filled(|bytes| fiat_25519_to_bytes(bytes, x))),
     }
 
     by_functions! {
-        P521(Tight521 = Tight521([0; 9])), "fiat-crypto", |z, x, y|
-        small: z.0 = x,
-        plus: {
+        P521(Tight521 = Tight521([0; 9])), "fiat-crypto", |x, y|
+        small: x.0 = y,
+        add: {
             let mut sum = Loose521([0; 9]);
-            fiat_p521_add(&mut sum, &x, &y);
-            fiat_p521_carry(z, &sum)
+            fiat_p521_add(&mut sum, x, y);
+            fiat_p521_carry(x, &sum)
         },
-        times: fiat_p521_carry_mul(z, &Loose521(x.0), &Loose521(y.0)),
-        squared: fiat_p521_carry_square(z, &Loose521(x.0)),
-        bytes: reversed(filled(|bytes| fiat_p521_to_bytes(bytes, &x))),
+        multiply: {
+            let old = Loose521(x.0);
+            fiat_p521_carry_mul(x, &old, &Loose521(y.0))
+        },
+        square: {
+            let old = Loose521(x.0);
+            fiat_p521_carry_square(x, &old)
+        },
+        bytes: reversed(filled(|bytes| fiat_p521_to_bytes(bytes, x))),
     }
 
     by_functions! {
-        Secp256k1(Form = Form([0; 4])), "fiat-crypto", |z, x, y|
-        small: fiat_secp256k1_montgomery_to_montgomery(z, &Plain(x)),
-        plus: fiat_secp256k1_montgomery_add(z, &x, &y),
-        times: fiat_secp256k1_montgomery_mul(z, &x, &y),
-        squared: fiat_secp256k1_montgomery_square(z, &x),
+        Secp256k1(Form = Form([0; 4])), "fiat-crypto", |x, y|
+        small: fiat_secp256k1_montgomery_to_montgomery(x, &Plain(y)),
+        add: {
+            let old = *x;
+            fiat_secp256k1_montgomery_add(x, &old, y)
+        },
+        multiply: {
+            let old = *x;
+            fiat_secp256k1_montgomery_mul(x, &old, y)
+        },
+        square: {
+            let old = *x;
+            fiat_secp256k1_montgomery_square(x, &old)
+        },
         bytes: {
             let mut plain = Plain([0; 4]);
-            fiat_secp256k1_montgomery_from_montgomery(&mut plain, &x);
+            fiat_secp256k1_montgomery_from_montgomery(&mut plain, x);
             bytes(&plain.0)
         },
     }
@@ -216,16 +235,29 @@ pub mod fiat {
     // Dettman's method, as in libsecp256k1, on digits of 52 bits. fiat-crypto gives it only products, so it
     // borrows its bytes from the form above, and is in no race of sums.
     by_functions! {
-        Dettman([u64; 5] = [0; 5]), "fiat-crypto's Dettman", |z, x, y|
-        small: *z = x,
-        plus: unreachable!("{z:?} cannot be set to the sum of {x:?} and {y:?}"),
-        times: fiat_secp256k1_dettman_mul(z, &x, &y),
-        squared: fiat_secp256k1_dettman_square(z, &x),
+        Dettman([u64; 5] = [0; 5]), "fiat-crypto's Dettman", |x, y|
+        small: *x = y,
+        add: unreachable!("there is no sum of {x:?} and {y:?}"),
+        multiply: {
+            let old = *x;
+            fiat_secp256k1_dettman_mul(x, &old, y)
+        },
+        square: {
+            let old = *x;
+            fiat_secp256k1_dettman_square(x, &old)
+        },
         bytes: {
             let word = |word: u64| {
-                Secp256k1::written(|z| fiat_secp256k1_montgomery_to_montgomery(z, &Plain([word, 0, 0, 0])))
+                let mut form = Form([0; 4]);
+                fiat_secp256k1_montgomery_to_montgomery(&mut form, &Plain([word, 0, 0, 0]));
+                Secp256k1(form)
             };
-            x.iter().rfold(word(0), |sum, &digit| sum.times(word(1 << 52)).plus(word(digit))).to_bytes()
+            let mut sum = word(0);
+            for &digit in x.iter().rev() {
+                Secp256k1::multiply(&mut sum, &word(1 << 52));
+                Secp256k1::add_to(&mut sum, &word(digit));
+            }
+            sum.to_bytes()
         },
     }
 }

@@ -34,6 +34,18 @@ ffa::prime_field! {
 }
 
 ffa::prime_field! {
+    struct Secp256k1(FZ256);
+    modulus = "fffffffffffffffffffffffffffffffffffffffffffffffffffffffefffffc2f";
+    generator = 3;
+}
+
+ffa::prime_field! {
+    struct Bn254(FZ256);
+    modulus = "30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001";
+    generator = 5;
+}
+
+ffa::prime_field! {
     struct P521(FZ1024);
     modulus = "1ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffff";
     generator = 3;
@@ -174,7 +186,26 @@ fn declared() -> Vec<Case> {
         }),
         arithmetic!(Goldilocks, FZ64),
         arithmetic!(C25519, FZ256),
+        arithmetic!(Bn254, FZ256),
         arithmetic!(P384, FZ512),
+        // Crandall's reduction with no spare bit, and the ways in and out of a field that holds plain values.
+        Case::new(
+            "prime_field!: a plain field's arithmetic, powers and inverses",
+            |[x, y]: &[FZ256; 2]| {
+                let (a, b) = (Secp256k1::new(x), Secp256k1::new(y));
+                (
+                    (a * b).square().value(),
+                    a.pow(&short(y)),
+                    b.jacobi(),
+                    Secp256k1::invert_many(&mut [a, b]),
+                )
+            },
+        ),
+        Case::prepared(
+            "prime_field!: div",
+            |&[x, y]: &[FZ256; 2]| [x, (y >> 2).max(FZ::ONE)].map(|x| C25519::new(&x)),
+            |[a, b]| a / b,
+        ),
         Case::prepared(
             "prime_field!: from_str",
             |[x]: &[FZ256; 1]| format!("-{:#x}", x >> 1),

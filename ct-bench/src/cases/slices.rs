@@ -8,7 +8,7 @@ use ffa::{FZ256, FZ512};
 /// Two turns of the kernel's loop, and one product that is left over.
 const LEN: usize = 17;
 
-/// A field for each length at which the kernel is compiled apart.
+/// A field for each length at which the kernel is compiled apart, and one with Crandall's reduction.
 #[inline]
 pub(super) fn cases() -> Vec<Case> {
     macro_rules! case {
@@ -28,10 +28,11 @@ pub(super) fn cases() -> Vec<Case> {
     }
     vec![
         case!(FZ256, 5, "30644e72e131a029b85045b68181585d2833e84879b9709143e1f593f0000001"),
+        case!(FZ256, 3, "fffffffffffffffffffffffffffffffffffffffffffffffffffffffefffffc2f"),
         case!(
             FZ512,
             2,
-            "7ffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffce5"
+            "1fd5863c3eb0469ec21a937a76f3432ffd73d97e447606b683ecf6f6e4a7ae225bfaff1eaaf8b08d"
         ),
         case!(
             FZ512,

@@ -58,7 +58,11 @@ impl Claim {
             operation: FieldOperation,
             f: impl Fn(F, F) -> F + 'static,
         ) -> Claim {
-            let statement = Statement::Field { modulus: F::MODULUS_WORDS.to_vec(), operation };
+            let statement = Statement::Field {
+                modulus: F::MODULUS_WORDS.to_vec(),
+                r_bits: F::R_BITS,
+                operation,
+            };
             Claim::of(&name, statement, move |operands, z| {
                 z.copy_from_slice(F::form(&f(
                     F::from_form(&operands[0]),

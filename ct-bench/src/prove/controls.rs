@@ -8,7 +8,8 @@ use std::hint::black_box;
 
 /// Each control, with the cause that its refusal must name.
 pub(super) fn controls() -> Vec<(Claim, &'static str)> {
-    let field = Statement::Field { modulus: MODULUS.to_vec(), operation: FieldOperation::Add };
+    let field =
+        Statement::Field { modulus: MODULUS.to_vec(), r_bits: 0, operation: FieldOperation::Add };
     vec![
         (Claim::product("a carry is dropped", drops_a_carry), "a carry"),
         (Claim::product("a tail carry stops early", stops_the_tail_early), "a carry"),

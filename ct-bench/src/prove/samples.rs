@@ -28,6 +28,12 @@ pub(super) fn operands(statement: &Statement, rng: &mut Generator) -> Vec<Vec<u6
             put_below(modulus);
             vec![x, y]
         }
+        Statement::PlainProduct { modulus, form } => {
+            let below = |_| {
+                Vec::from_iter(random_numbers(form, words, rng).iter().map(|x| x % number(modulus)))
+            };
+            [(); 2].map(below).iter().map(|numbers| element(form, numbers)).collect()
+        }
         Statement::Ring(contract) => for_ring(contract, rng),
         Statement::Recode { from, .. } => vec![element(from, &random_numbers(from, words, rng))],
         Statement::Reduce { form, multiples, .. } => {

@@ -15,8 +15,11 @@ pub(crate) enum Statement {
     /// z·R = x·y + Q·m with Q < R, for the further operands m, which is odd, and k = −m⁻¹ mod 2⁶⁴. With
     /// `is_reduced`, z < m as well, given that x·y < m·R.
     Montgomery { words: usize, is_square: bool, is_reduced: bool },
-    /// An operation on Montgomery forms that are below a constant modulus. The result is below it too.
-    Field { modulus: Vec<u64>, operation: FieldOperation },
+    /// An operation on numbers below a constant modulus m. The result is below it too. A product has
+    /// z·R ≡ x·y (mod m), where R = 2^r_bits.
+    Field { modulus: Vec<u64>, r_bits: usize, operation: FieldOperation },
+    /// For each number of an element, z ≡ x·y and z < 2m, if x and y have no more bits than the constant modulus m.
+    PlainProduct { modulus: Vec<u64>, form: Form },
     /// A vector kernel keeps its contract, for each number of an element.
     Ring(Contract),
     /// Each number of z is that of x, times 2^shift. Those of x have at most so many `words`, and
@@ -89,14 +92,14 @@ impl Statement {
             | Self::Reduce { words, .. }
             | Self::LookUp { words, .. }
             | Self::Ladder { words, .. } => *words,
-            Self::Field { modulus, .. } => modulus.len(),
+            Self::Field { modulus, .. } | Self::PlainProduct { modulus, .. } => modulus.len(),
         }
     }
 
     /// The bits in each of x and y.
     pub(crate) fn bits(&self) -> usize {
         match self {
-            Self::Field { modulus, .. } => {
+            Self::Field { modulus, .. } | Self::PlainProduct { modulus, .. } => {
                 let top = top_word(modulus);
                 64 * top + modulus[top].ilog2() as usize + 1
             }
@@ -110,6 +113,7 @@ impl Statement {
             Self::Sum { words } | Self::Difference { words } => words + 1,
             Self::Montgomery { .. } | Self::Field { .. } => self.words(),
             Self::Ring(Contract { form, .. })
+            | Self::PlainProduct { form, .. }
             | Self::Recode { to: form, .. }
             | Self::Reduce { form, .. }
             | Self::LookUp { form, .. } => form.len,

@@ -6,31 +6,38 @@ use crate::cpu::tokens::Mulx;
 use crate::word::Word;
 use core::arch::asm;
 
+/// The assembly of a row, which gives the word carried out. ADOX adds the low words of the products, and ADCX
+/// the high ones. Word `$i` of x is at `$word`, which names some of the `$operands`.
+macro_rules! row {
+    ($z:ident, $factor:ident, [$($i:literal: $word:expr),*], $reads:ident, $($operands:tt)*) => {{
+        let high: Word;
+        asm!(
+            "xor {low:e}, {low:e}", // clears both carries
+            $(
+                concat!(".if ", $i, "; adcx {", $i, "}, {high}; .endif"),
+                concat!("mulx {high}, {low}, ", $word),
+                concat!("adox {", $i, "}, {low}"),
+            )*
+            "mov {low:e}, 0", // unlike XOR, keeps the carries
+            "adox {high}, {low}",
+            "adc {high}, {low}",
+            $(inout(reg) $z[$i],)* $($operands)*
+            low = out(reg) _, high = out(reg) high, in("rdx") $factor,
+            options(pure, $reads, nostack),
+        );
+        high
+    }};
+}
+
 impl ShortSteps for Mulx {
-    /// ADOX adds the low words of the products, and ADCX the high ones.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn row(self, z: &mut [Word], x: &[Word], factor: Word) -> Word {
-        let high: Word;
         macro_rules! over {
             ($($i:literal)*) => {
                 // SAFETY: the token proves the instructions, and each arm below reads as many
                 // words as `x` has.
                 unsafe {
-                    asm!(
-                        "xor {low:e}, {low:e}", // clears both carries
-                        $(
-                            concat!(".if ", $i, "; adcx {", $i, "}, {high}; .endif"),
-                            concat!("mulx {high}, {low}, [{x} + 8*", $i, "]"),
-                            concat!("adox {", $i, "}, {low}"),
-                        )*
-                        "mov {low:e}, 0", // unlike XOR, keeps the carries
-                        "adox {high}, {low}",
-                        "adc {high}, {low}",
-                        $(inout(reg) z[$i],)*
-                        low = out(reg) _, high = out(reg) high,
-                        x = in(reg) x.as_ptr(), in("rdx") factor,
-                        options(pure, readonly, nostack),
-                    )
+                    row!(z, factor, [$($i: concat!("[{x} + 8*", $i, "]")),*], readonly, x = in(reg) x.as_ptr(),)
                 }
             };
         }
@@ -45,7 +52,24 @@ impl ShortSteps for Mulx {
             9 => over!(0 1 2 3 4 5 6 7 8),
             _ => unreachable!("a short row has from two to nine words"),
         }
-        high
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn row_of_values(self, z: &mut [Word], x: &[Word], factor: Word) -> Word {
+        macro_rules! over {
+            ($($i:literal $name:ident)*) => {
+                // SAFETY: the token proves the instructions, and they touch only their registers.
+                unsafe {
+                    row!(z, factor, [$($i: concat!("{", stringify!($name), "}")),*], nomem, $($name = in(reg) x[$i],)*)
+                }
+            };
+        }
+        match x.len() {
+            2 => over!(0 a 1 b),
+            3 => over!(0 a 1 b 2 c),
+            4 => over!(0 a 1 b 2 c 3 d),
+            _ => unreachable!("a row of values has from two to four words"),
+        }
     }
 
     /// ADCX doubles, and ADOX adds the squares. The carry in fits beside the low word of x[0]²,

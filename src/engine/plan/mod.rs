@@ -31,10 +31,11 @@ pub(crate) use terms::Job;
 pub(super) use terms::{FieldTask, Karatsuba, Need, RingChoice, SliceTask, TableSize, Task};
 
 use crate::cpu::{self, Backend, Guard, Model};
+use crate::kernels::field::Reduction;
 use crate::kernels::unrolled::Unrolled;
 use crate::kernels::wide::WideKernel;
-use crate::kernels::{look_up, serial};
-use crate::word::Word;
+use crate::kernels::{crandall, look_up, serial};
+use crate::word::{self, Word};
 
 /// Whether any back end can run on lanes. Only the environment can select the model, so without `std`
 /// a small CPU has none, and leaves out the code for digits.
@@ -46,6 +47,16 @@ pub(super) const MOST_IN_REGISTERS: usize = 8;
 
 /// The most words of a declared field whose product is inlined. It is enough for P-521.
 pub(crate) const MOST_IN_FIELD: usize = 9;
+
+/// The reduction for a declared field, whose modulus is `m` at its own length. Crandall's has fewer word products
+/// on every CPU, so it is taken wherever it suits and the product is inlined.
+pub(crate) const fn reduction(m: &[Word]) -> Reduction {
+    if m.len() <= MOST_IN_FIELD && crandall::suits(m) {
+        Reduction::Crandall
+    } else {
+        Reduction::Montgomery { k: word::inverse(m[0]).wrapping_neg() }
+    }
+}
 
 /// Does the product of a declared field of `N` words, which are at most [`MOST_IN_FIELD`].
 #[inline(always)]

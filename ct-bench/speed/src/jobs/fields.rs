@@ -95,37 +95,38 @@ fields! {
 }
 
 /// Runs `steps` steps. Each takes the last result, and a sample.
-fn chain<T: Element>(steps: u32, step: impl Fn(T, T) -> T + 'static) -> Entrant<'static> {
+fn chain<T: Element>(steps: u32, step: impl Fn(&mut T, &T) + 'static) -> Entrant<'static> {
     let [mut x, y] = [0, 1].map(T::sample);
     let job = move || {
-        let y = black_box(y);
-        x = (0..steps).fold(x, |x, _| step(x, y));
+        let (mut result, y) = (x, black_box(y));
+        (0..steps).for_each(|_| step(&mut result, &y));
+        x = result;
         x
     };
     Entrant::new(T::LIBRARY, job, T::to_bytes).doing(steps)
 }
 
 fn products<T: Element>() -> Entrant<'static> {
-    chain(STEPS, T::times)
+    chain(STEPS, T::multiply)
 }
 
 fn squares<T: Element>() -> Entrant<'static> {
-    chain(STEPS, |x: T, _| x.squared())
+    chain(STEPS, |x: &mut T, _| T::square_in_place(x))
 }
 
 fn sums<T: Element>() -> Entrant<'static> {
-    chain(STEPS, T::plus)
+    chain(STEPS, T::add_to)
 }
 
 fn inverse<T: Element + ff::Field>() -> Entrant<'static> {
-    chain(1, |x: T, _| x.invert().unwrap())
+    chain(1, |x: &mut T, _| *x = x.invert().unwrap())
 }
 
 /// Either root will do, so the results are compared as squares.
 fn root<T: Element + ff::Field>() -> Entrant<'static> {
-    let square = T::sample(0).squared();
+    let square = T::sample(0).square();
     let job = move || black_box(square).sqrt().unwrap();
-    Entrant::new(T::LIBRARY, job, |root: T| root.squared().to_bytes())
+    Entrant::new(T::LIBRARY, job, |root: T| root.square().to_bytes())
 }
 
 fn slices<T: Element>() -> Entrant<'static> {

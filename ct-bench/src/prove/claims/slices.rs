@@ -1,6 +1,7 @@
 //! What is claimed of the source of `slices`, IFMA's kernel for a declared field's `mul_slices`.
 //!
 //! It is claimed in steps, for every odd modulus: to digits, the product, the last subtraction, and back to words.
+//! The product with Crandall's reduction is claimed for a few moduli, since the kernel takes those as constants.
 
 use super::powers::in_words;
 use crate::prove::claim::Claim;
@@ -12,17 +13,38 @@ use std::array::from_fn;
 /// The kernel is compiled apart for each of these lengths, in words and in digits.
 #[inline]
 pub(super) fn claims() -> impl Iterator<Item = Claim> {
-    [at_length::<4, 5>(), at_length::<5, 7>(), at_length::<6, 8>()].into_iter().flatten()
+    let plain: [Claim; 3] = [
+        plain_product::<5>("2^255 - 19", &[!18, !0, !0, !0 >> 1]),
+        plain_product::<5>("secp256k1", &[!0x1_0000_03d0, !0, !0, !0]),
+        plain_product::<8>("2^383 - 187", &[!186, !0, !0, !0, !0, !0 >> 1]),
+    ];
+    [at_length::<4, 5>(), at_length::<5, 7>(), at_length::<6, 8>()]
+        .into_iter()
+        .flatten()
+        .chain(plain)
 }
 
-fn at_length<const N: usize, const D: usize>() -> Vec<Claim> {
-    let (shift, stride) = (Slices::<SourceLanes, N, D>::SHIFT, Slices::<SourceLanes, N, D>::STRIDE);
-    let in_lanes = |ways: usize| Form {
+/// Numbers of `D` digits, in the first few of eight lanes.
+fn in_lanes<const D: usize>(ways: usize) -> Form {
+    Form {
         bits: 52,
         max_digit: (1 << 52) - 1,
         ways: (0..ways).map(|way| (0..D).map(|i| 8 * i + way).collect()).collect(),
         len: 8 * D,
-    };
+    }
+}
+
+fn plain_product<const D: usize>(name: &str, m: &'static [u64]) -> Claim {
+    let statement = Statement::PlainProduct { modulus: m.to_vec(), form: in_lanes::<D>(8) };
+    of_source!(&format!("slices: product modulo {name}"), statement, |l, operands, z| {
+        let [x, y] = from_fn(|i| block::<D>(&operands[i]));
+        z.copy_from_slice(hooks::slices_crandall(l, x, y, m).as_flattened());
+    })
+}
+
+fn at_length<const N: usize, const D: usize>() -> Vec<Claim> {
+    let (shift, stride) = (Slices::<SourceLanes, N, D>::SHIFT, Slices::<SourceLanes, N, D>::STRIDE);
+    let in_lanes = in_lanes::<D>;
     let mut end_to_end: Form = in_words(stride, 8);
     end_to_end.ways.iter_mut().for_each(|places| places.truncate(N));
     let recode = |from: &Form, to: &Form, shift: usize| Statement::Recode {

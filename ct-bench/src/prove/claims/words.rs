@@ -136,6 +136,36 @@ fn fields() -> Vec<Claim> {
             "7fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffed"
         ),
         field!(
+            "3^200 - 20",
+            FZ512,
+            2,
+            "1fd5863c3eb0469ec21a937a76f3432ffd73d97e447606b683ecf6f6e4a7ae225bfaff1eaaf8b08d"
+        ),
+        field!(
+            "3^323 - 64",
+            FZ512,
+            2,
+            "f6104b4a55007f4a797e765cffa5815faa3f793c1ae139fa46ecb20b6d5b6c829206fa15b6f67eec3297af6803e1456bfbf8caf82de4bf5a9b90c085ea53aadb"
+        ),
+        field!(
+            "3^360 - 178",
+            FZ1024,
+            5,
+            "601a35987cf9877a57083bccda376caa61eb18dd6fe8849fcd057fcdcdc33a2f6c74e9df37bf43a1d060b43ca8ba890d348bd43497479359f630a3636afe326e916b1bbc7d1b86f"
+        ),
+        field!(
+            "secp256k1",
+            FZ256,
+            3,
+            "fffffffffffffffffffffffffffffffffffffffffffffffffffffffefffffc2f"
+        ),
+        field!(
+            "2^414 - 17",
+            FZ512,
+            5,
+            "3fffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffffef"
+        ),
+        field!(
             "P-256",
             FZ256,
             6,

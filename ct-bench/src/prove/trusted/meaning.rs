@@ -11,6 +11,9 @@ use num_bigint::BigInt;
 pub(super) fn of(statement: &Statement, system: &mut System, samples: &[Vec<u64>]) -> Meaning {
     match statement.clone() {
         Statement::Ring(contract) => digits::ring(contract, system, samples),
+        Statement::PlainProduct { modulus, form } => {
+            digits::plain_product(constant(&modulus), form, system, samples)
+        }
         Statement::Recode { words, spare_bits, from, to, shift } => {
             digits::recode(64 * words + spare_bits, [from, to], shift, system, samples)
         }
@@ -69,11 +72,13 @@ fn operands(statement: &Statement, system: &mut System, samples: &[Vec<u64>]) ->
                 assume_less(system, &(x * y), &(m << (64 * words)));
             }
         }
-        Statement::Field { modulus, operation: FieldOperation::Add | FieldOperation::Sub } => {
+        Statement::Field {
+            modulus, operation: FieldOperation::Add | FieldOperation::Sub, ..
+        } => {
             whole.iter().for_each(|operand| assume_less(system, operand, &constant(modulus)));
         }
         // This follows from x < m and y < m, and is all that a product needs of them.
-        Statement::Field { modulus, operation } => {
+        Statement::Field { modulus, operation, .. } => {
             let (y, m) =
                 (&whole[usize::from(*operation == FieldOperation::Mul)], constant(modulus));
             assume_less(system, &(&whole[0] * y), &(&m * &m));
@@ -116,9 +121,9 @@ fn goals(statement: &Statement, operands: &[Vec<Poly>], result: &[Poly]) -> Vec<
             goals.extend(is_reduced.then(|| below(&whole[2])));
             goals
         }
-        Statement::Field { modulus, operation } => {
+        Statement::Field { modulus, r_bits, operation } => {
             let m = constant(modulus);
-            let z_times_r = &z << (m.constant_term().bits() as usize).next_multiple_of(64);
+            let z_times_r = &z << *r_bits;
             let congruence = match operation {
                 FieldOperation::Add => congruent(z.clone(), &(x.clone() + y), &m),
                 FieldOperation::Sub => congruent(z.clone(), &(x.clone() - y), &m),

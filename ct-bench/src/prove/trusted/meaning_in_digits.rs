@@ -111,6 +111,27 @@ pub(super) fn ring(contract: Contract, system: &mut System, samples: &[Vec<u64>]
     Meaning { inputs: vec![x, y, m, k, inverses.concat()], demands: Box::new(demands) }
 }
 
+pub(super) fn plain_product(
+    m: Poly,
+    form: Form,
+    system: &mut System,
+    samples: &[Vec<u64>],
+) -> Meaning {
+    let bound = BigInt::from(1) << m.constant_term().bits();
+    let [x, y] = [0, 1].map(|i| element(system, &form, form.max_digit, &bound, &samples[i]));
+    let (xs, ys) = (numbers(&form, &x), numbers(&form, &y));
+    let demands = move |z: &[Poly]| {
+        let mut goals = has_form(&form, z);
+        for (way, z) in numbers(&form, z).into_iter().enumerate() {
+            let multiple = Demand::MultipleOf { modulus: m.clone(), limit: None };
+            goals.push(Goal::new(z.clone() - &(&xs[way] * &ys[way]), multiple));
+            goals.push(Goal::new(z - &(&m << 1), Demand::Negative));
+        }
+        goals
+    };
+    Meaning { inputs: vec![x, y], demands: Box::new(demands) }
+}
+
 pub(super) fn recode(
     bits: usize,
     [from, to]: [Form; 2],
