@@ -1,5 +1,6 @@
 //! Times several implementations of one job, interleaved, and checks that they agree.
 
+use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -41,10 +42,16 @@ impl<'a> Entrant<'a> {
     }
 
     fn seconds_each(&mut self, times: u32) -> f64 {
-        let start = Instant::now();
+        let start: f64 = own_seconds();
         (self.run)(times);
-        start.elapsed().as_secs_f64() / f64::from(times)
+        (own_seconds() - start) / f64::from(times)
     }
+}
+
+/// This thread's own time, which leaves out other programs' turns on the core.
+fn own_seconds() -> f64 {
+    let time = clock_gettime(ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
 }
 
 /// The outcome of a race.
