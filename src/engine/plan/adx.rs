@@ -14,8 +14,11 @@ pub(in crate::engine) const BLOCK: usize = 6;
 /// The largest block that fits the registers. It suits 3072 bits in four parts, and 1536 bits in two.
 const LARGER_BLOCK: usize = 7;
 
-/// The squares from which one or two numbers repay the way to digits and back.
+/// The squares from which one number, or a short pair, repays the way to digits and back.
 const MIN_SQUARES: usize = 48;
+
+/// The same for a long pair, which saves more at each square.
+const MIN_SQUARES_OF_LONG_PAIR: usize = 16;
 
 pub(in crate::engine) fn ring<const SEVERAL: bool>(
     lanes: impl Lanes<4>,
@@ -24,15 +27,19 @@ pub(in crate::engine) fn ring<const SEVERAL: bool>(
 ) {
     let is_long = job.squares >= MIN_SQUARES;
     match (job.count, job.words) {
-        // With a number in each lane, AVX2 beats whole words at every length.
-        (4.., ..=BATCH_MAX_WORDS) if const { SEVERAL } => {
+        // With a number in each lane, AVX2 beats whole words. Short numbers can leave a lane empty, unless their
+        // length has a kernel in registers. At five and seven words, `rows` is so slow that two can be empty.
+        (4.., ..=BATCH_MAX_WORDS) | (3, 3 | 9..=23) | (2.., 5 | 7) if const { SEVERAL } => {
             run(RingChoice::Lanes(&Batch::<_, 4, BLOCK>(lanes), TableSize::for_batch(job)));
         }
         // Shorter pairs are mostly padding. Longer ones do as well one after the other.
-        (2.., 10..=64) if const { SEVERAL } && is_long => in_parts::<2>(lanes, job, run),
-        // A number is padded to whole blocks in every lane, and at 33 or 34 words that wastes too much.
+        (2.., 10..=17) if const { SEVERAL } && is_long => in_parts::<2>(lanes, job, run),
+        (2.., 18..=128) if const { SEVERAL } && job.squares >= MIN_SQUARES_OF_LONG_PAIR => {
+            in_parts::<2>(lanes, job, run);
+        }
+        // A number is padded to whole blocks in every lane, and at 33 words that wastes too much.
         // Past 512 words, Karatsuba's method on whole words catches up, and takes less stack.
-        (_, 28..=32 | 35..=512) if is_long => in_parts::<1>(lanes, job, run),
+        (_, 28..=32 | 34..=512) if is_long => in_parts::<1>(lanes, job, run),
         _ => run(RingChoice::Words),
     }
 }
