@@ -51,7 +51,10 @@ pub fn races(rows: &[Row], busy: &[Row], all: bool) -> String {
 
 /// Bars of the mod-exp and RSA ratios, one colour for each tuned back end.
 pub fn chart(path: &Path, results: &[Results]) -> Result<(), Box<dyn Error>> {
-    let charted = |row: &&Row| ["mod-exp", "RSA p"].iter().any(|start| row.job.starts_with(start));
+    let charted = |row: &&Row| {
+        ["mod-exp", "RSA p"].iter().any(|start| row.job.starts_with(start))
+            && !row.job.ends_with("against raw")
+    };
     let series: Vec<(&str, Vec<&Row>)> = results
         .iter()
         .filter(|results| results.backend != "portable")

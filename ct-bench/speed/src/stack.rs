@@ -96,10 +96,14 @@ fn uses(key: Box<RsaPrivateKey>) -> Vec<Row> {
     ]
 }
 
-/// A key of about `bits` bits that runs through d.
+/// A key of `bits` bits that runs through d.
 fn three_primes(bits: usize) -> Box<RsaPrivateKey> {
     let (rng, e) = (&mut StdRng::seed_from_u64(3), FZ::from(65_537));
-    let primes = [(); 3].map(|()| FZ::random_high_prime(bits / 3, rng).unwrap());
+    let lengths: [usize; 3] = [bits / 3, bits / 3, bits - 2 * (bits / 3)];
+    let primes =
+        std::iter::repeat_with(|| lengths.map(|bits| FZ::random_high_prime(bits, rng).unwrap()))
+            .find(|[p, q, r]| (p * q * r).bit_len() as usize == bits)
+            .unwrap();
     let [n, order] = [primes, primes.map(|p| p - FZ::ONE)].map(|[p, q, r]| p * q * r);
     Box::new(RsaPrivateKey::from_components(&n, &e, &e.mod_inverse(&order).unwrap()).unwrap())
 }
