@@ -7,8 +7,8 @@ use crate::kernels::slices::{self, Elements, Slices};
 use crate::slice::scratch;
 use crate::word::Word;
 
-/// Sets the first few of `x` to their [products](super::field::product) with `y`, which is as long, and returns
-/// how many those are. The rest are faster one at a time.
+/// Sets the first few of `x` to their products with `y`, which is as long, as `field::product` gives them.
+/// Returns how many those are. The rest are faster one at a time.
 ///
 /// The modulus `m` has `N` words. `words_of` gives the `WIDTH` words of an element, and `from_words` is its reverse.
 #[inline(always)]
