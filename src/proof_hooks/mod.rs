@@ -17,7 +17,7 @@ pub use crate::engine::digits::{load as to_digits, store as from_digits, subtrac
 pub use crate::engine::montgomery_product_as_aarch64;
 pub use crate::engine::montgomery_product_on_words;
 pub use crate::kernels::slices::{
-    Slices, montgomery as slices_product, reduce_once as slices_reduce,
+    Slices, crandall as slices_crandall, montgomery as slices_product, reduce_once as slices_reduce,
 };
 pub use crate::kernels::{Layout, Moduli};
 pub use logging_ring::log_ladder;

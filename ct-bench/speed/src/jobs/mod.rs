@@ -4,6 +4,7 @@ mod arithmetic;
 mod fields;
 mod keys;
 mod powers;
+mod protocols;
 
 use crate::bytes;
 use crate::race::{Entrant, Track};
@@ -17,6 +18,7 @@ pub fn run_all(track: &mut Track) {
         powers::others(track);
         arithmetic::run_all(track);
         fields::run_all(track);
+        protocols::run_all(track);
     }
 }
 
