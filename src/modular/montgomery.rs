@@ -9,6 +9,10 @@ use crate::slice::checks::{is_less, is_same};
 use crate::slice::{self, Number, div, scratch};
 use crate::word::{self, Bit, WORD_BITS, Word};
 
+/// The shortest modulus whose R² mod m is checked. The proofs of whole powers start at this length. At 256 bits the
+/// check would add 5% to preparing a modulus and raising one number.
+const LEAST_CHECKED_WORDS: usize = 16;
+
 /// An odd modulus with its constants. Numbers passed with it have its length unless said
 /// otherwise, and need not be below it.
 #[derive(Clone, Copy)]
@@ -29,7 +33,9 @@ impl<'a> Montgomery<'a> {
         let (n, constants) = (m.len(), &mut constants[..Self::constants_len(m.len())]);
         div::shl_mod(&mut constants[..n], &[1], 2 * n * WORD_BITS, m);
         constants[2 * n] = k_of(m[0]);
-        Montgomery { m, constants }.check_rr();
+        if n >= LEAST_CHECKED_WORDS {
+            Montgomery { m, constants }.check_rr();
+        }
         if let Some(r_bits) = engine::usual_r_bits(n) {
             scratch::with([n], |[rr]| {
                 Montgomery { m, constants }.compute_rr(rr, r_bits);
