@@ -147,6 +147,7 @@ pub mod __private {
     pub use crate::engine::{field::Reduction, mul_on_lanes};
     pub use crate::field::{
         Constant, DeclaredField, Element, ExponentWords, Fixed, decimal_modulus, hex_modulus,
+        untested_decimal_modulus, untested_hex_modulus,
     };
     #[cfg(feature = "ff")]
     pub use crate::field::{hex_digits, hex_text, sqrt_ratio};

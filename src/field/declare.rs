@@ -65,7 +65,8 @@ macro_rules! prime_field {
         generator = $generator:expr $(;)?
     ) => {
         $crate::prime_field! {
-            @declare [$(#[$attribute])*] $visibility $name, $fz, hex_modulus($modulus), $generator
+            @declare [$(#[$attribute])*] $visibility $name, $fz,
+            untested_hex_modulus, hex_modulus($modulus), $generator
         }
     };
     (
@@ -74,12 +75,13 @@ macro_rules! prime_field {
         generator = $generator:expr $(;)?
     ) => {
         $crate::prime_field! {
-            @declare [$(#[$attribute])*] $visibility $name, $fz, decimal_modulus($modulus), $generator
+            @declare [$(#[$attribute])*] $visibility $name, $fz,
+            untested_decimal_modulus, decimal_modulus($modulus), $generator
         }
     };
     (
         @declare [$(#[$attribute:meta])*] $visibility:vis $name:ident, $fz:ty,
-        $read:ident($modulus:expr), $generator:expr
+        $read:ident, $test:ident($modulus:expr), $generator:expr
     ) => {
         $(#[$attribute])*
         #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -123,6 +125,7 @@ macro_rules! prime_field {
             }
 
             // A bad modulus is an error here, even if the type is not used.
+            const _: $fz = $crate::__private::$test($modulus);
             let _ = <$name as $crate::__private::Constant<FFA_WORDS>>::ODD;
 
             impl $name {

@@ -6,17 +6,25 @@ use super::primality::{self, Verdict};
 use crate::word::{WORD_BITS, Word};
 use crate::{Error, FZ};
 
+/// The modulus that `text` gives in hex, untested.
+///
+/// The compiler evaluates a constant twice if a type depends on it. So a field's types depend only on this, and
+/// the slow test is in a constant of its own.
+pub const fn untested_hex_modulus<const N: usize>(text: &str) -> FZ<N> {
+    assert!(
+        FZ::<N>::from_hex(text).is_ok() || read_decimal::<N>(text).is_err(),
+        "the modulus is read as hex, and is too wide for its type; if it is decimal, write `decimal_modulus =`"
+    );
+    FZ::hex(text)
+}
+
 /// The modulus that `text` gives in hex.
 ///
 /// # Panics
 /// If it is not hex, does not fit or is not prime, or if its digits may have been meant as decimal.
 pub const fn hex_modulus<const N: usize>(text: &str) -> FZ<N> {
-    let Ok(decimal) = read_decimal::<N>(text) else { return unless_composite(FZ::hex(text)) };
-    let Ok(hex) = FZ::from_hex(text) else {
-        panic!(
-            "the modulus is read as hex, and is too wide for its type; if it is decimal, write `decimal_modulus =`"
-        )
-    };
+    let hex: FZ<N> = untested_hex_modulus(text);
+    let Ok(decimal) = read_decimal::<N>(text) else { return unless_composite(hex) };
     // One digit means the same in both.
     let may_be_decimal =
         !equal(&decimal, &hex) && !matches!(primality::test(&decimal), Verdict::NotPrime);
@@ -42,8 +50,13 @@ const fn unless_composite<const N: usize>(modulus: FZ<N>) -> FZ<N> {
 /// # Panics
 /// If it is not decimal, does not fit or is not prime.
 pub const fn decimal_modulus<const N: usize>(text: &str) -> FZ<N> {
+    unless_composite(untested_decimal_modulus(text))
+}
+
+/// The same, untested.
+pub const fn untested_decimal_modulus<const N: usize>(text: &str) -> FZ<N> {
     match read_decimal(text) {
-        Ok(modulus) => unless_composite(modulus),
+        Ok(modulus) => modulus,
         Err(Error::Empty) => panic!("the decimal modulus has no digits"),
         Err(Error::TooWide { .. }) => panic!("the decimal modulus is too wide for its type"),
         Err(_) => panic!("the decimal modulus has a character that is not a decimal digit"),

@@ -21,7 +21,7 @@ mod traits;
 pub use self::serde::reduced;
 pub use constant::{Constant, DeclaredField, Fixed};
 pub use declared::Element;
-pub use digits::{decimal_modulus, hex_modulus};
+pub use digits::{decimal_modulus, hex_modulus, untested_decimal_modulus, untested_hex_modulus};
 pub use exponent::ExponentWords;
 #[cfg(feature = "ff")]
 pub use ff_traits::{hex_digits, hex_text, sqrt_ratio};
