@@ -4,7 +4,7 @@
 //! Operands and results are below it. All of this is inlined, so the compiler knows the modulus, and leaves
 //! out what does not apply to it.
 
-use super::montgomery::montgomery_product_within;
+use super::montgomery::montgomery_product_of_width;
 use super::plan::{self, FieldTask};
 use crate::kernels::{InRegisters, field};
 use crate::word::Word;
@@ -46,7 +46,7 @@ pub(crate) fn product<const N: usize, const WIDTH: usize>(
         let Reduction::Montgomery { k } = reduction else {
             unreachable!("the plan has no other for this length")
         };
-        montgomery_product_within(x, y, &m[..N], k)
+        montgomery_product_of_width(x, y, &m[..N], k)
     }
 }
 

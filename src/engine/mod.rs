@@ -39,7 +39,7 @@ pub use guarded::with_data_independent_timing;
 ))]
 pub use montgomery::montgomery_product_as_aarch64;
 pub use montgomery::montgomery_product_on_words;
-pub(crate) use montgomery::{montgomery_product, montgomery_product_within};
+pub(crate) use montgomery::{montgomery_product, montgomery_product_of_width};
 pub(crate) use montgomery_ring::MontgomeryRing;
 pub(crate) use plan::{Job, MOST_IN_FIELD, usual_r_bits};
 #[cfg(feature = "model")]

@@ -59,7 +59,7 @@ pub fn montgomery_product_as_aarch64(
 /// The Montgomery product of the low n words of numbers that are `WIDTH` words wide. It borrows no
 /// scratch, and so costs less. For a short modulus that fills the width, it is inlined.
 #[inline(always)]
-pub(crate) fn montgomery_product_within<const WIDTH: usize>(
+pub(crate) fn montgomery_product_of_width<const WIDTH: usize>(
     x: &[Word; WIDTH],
     y: Option<&[Word; WIDTH]>,
     m: &[Word],
@@ -74,7 +74,7 @@ pub(crate) fn montgomery_product_within<const WIDTH: usize>(
     }
 }
 
-/// [`montgomery_product_within`], where it is not inlined.
+/// [`montgomery_product_of_width`], where it is not inlined.
 #[inline]
 fn called<const WIDTH: usize>(
     mut number: [Word; WIDTH],

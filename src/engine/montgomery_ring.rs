@@ -27,14 +27,14 @@ pub(crate) struct MontgomeryRing<'a> {
 }
 
 /// Work on a ring. It is given some zeroed elements, end to end, and the numbers of the job to do.
-type Work<'w> = &'w mut dyn FnMut(&mut MontgomeryRing<'_>, &mut [Word], Range<usize>);
+type OnRing<'w> = &'w mut dyn FnMut(&mut MontgomeryRing<'_>, &mut [Word], Range<usize>);
 
 impl MontgomeryRing<'_> {
     /// Does the numbers of `job`, in order, on the fastest rings for them. `work` gets each ring, with so
     /// many `elements`. Its numbers fill all the ways a whole number of times, unless they are the last.
     ///
     /// Without `SEVERAL` a ring has one way, and the program is spared the code of the other kernels.
-    pub(crate) fn run<const SEVERAL: bool>(job: Job, elements: usize, work: Work<'_>) {
+    pub(crate) fn run<const SEVERAL: bool>(job: Job, elements: usize, work: OnRing<'_>) {
         let mut done = 0;
         Guard::with(|guard| {
             while done < job.count {

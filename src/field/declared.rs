@@ -108,13 +108,13 @@ impl<const N: usize, F: Constant<N>> Element<N, F> {
 
     /// The power for a secret exponent of any number of words.
     pub fn raised(&self, e: &[Word]) -> Self {
-        Self::from_residue(self.residue().raise(Exponent::secret(e, e.len() * WORD_BITS)))
+        Self::from_residue(self.residue().pow_by(Exponent::secret(e, e.len() * WORD_BITS)))
     }
 
     /// The power for a **public** exponent, on the field's own product.
     pub fn raised_vartime<const LEN: usize>(&self, e: &[Word]) -> Self {
         if const { LEN > engine::MOST_IN_FIELD } {
-            return Self::from_residue(self.residue().raise(Exponent::public_on_reduced(e)));
+            return Self::from_residue(self.residue().pow_by(Exponent::public_on_reduced(e)));
         }
         let (mut power, ring, e) =
             (*self, &mut FieldRing::<F, N, LEN>(PhantomData), Exponent::public(e));

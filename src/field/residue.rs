@@ -152,7 +152,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// If `e` is 0 and this [has no modulus](Self#a-residue-without-a-modulus). So do the other powers.
     #[track_caller]
     pub fn pow<const E: usize>(&self, e: &FZ<E>) -> Self {
-        self.raise(Exponent::secret(&e.0, E * WORD_BITS))
+        self.pow_by(Exponent::secret(&e.0, E * WORD_BITS))
     }
 
     /// self^e for e < 2^bits, at the cost of an exponent that long. `bits` is public.
@@ -161,24 +161,24 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     /// If `e` is longer, which makes that one verdict public.
     #[track_caller]
     pub fn pow_bits<const E: usize>(&self, e: &FZ<E>, bits: usize) -> Self {
-        self.raise(Exponent::announced(&e.0, bits))
+        self.pow_by(Exponent::announced(&e.0, bits))
     }
 
     /// self^e for an exponent of any number of big-endian bytes. No bytes mean 0. Only sizes are public, and
     /// the exponent's length decides the cost.
     #[track_caller]
     pub fn pow_be_slice(&self, exponent: &[u8]) -> Self {
-        self.raise(Exponent::secret_be_bytes(exponent))
+        self.pow_by(Exponent::secret_be_bytes(exponent))
     }
 
     /// self^e for a **public** exponent. The value and the modulus stay secret.
     #[track_caller]
     pub fn pow_vartime<const E: usize>(&self, e: &FZ<E>) -> Self {
-        self.raise(Exponent::public_on_reduced(&e.0))
+        self.pow_by(Exponent::public_on_reduced(&e.0))
     }
 
     #[track_caller]
-    pub(super) fn raise(&self, e: Exponent<'_>) -> Self {
+    pub(super) fn pow_by(&self, e: Exponent<'_>) -> Self {
         let (modulus, mut power) = (self.odd().montgomery(), self.clone());
         let words = &mut power.form.0[..modulus.m.len()];
         modulus.leave(words);
@@ -259,6 +259,6 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
     fn product(&self, y: Option<&FZ<N>>) -> Self {
         let modulus = self.odd().montgomery();
         let (y, m, k) = (y.map(|y| &y.0), modulus.m, modulus.k());
-        self.with_form(FZ(engine::montgomery_product_within(&self.form.0, y, m, k)))
+        self.with_form(FZ(engine::montgomery_product_of_width(&self.form.0, y, m, k)))
     }
 }

@@ -79,7 +79,7 @@ impl<const N: usize, M: Borrow<OddModulus<N>> + Clone> Residue<'_, N, M> {
             {
                 let (g, mut e) = (x.with_form(pow(p.residue(&z.into()), &q)), FZ::<N>::ZERO);
                 cancel(&(root * almost), &g, s, &mut e, 0);
-                root *= g.raise(Exponent::secret(&(e >> 1).0, s as usize - 1));
+                root *= g.pow_by(Exponent::secret(&(e >> 1).0, s as usize - 1));
             }
             root
         })

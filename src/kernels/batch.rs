@@ -7,7 +7,7 @@
 //! **Bounds:** R ≥ 16·βʷ, so x·y/R < 9m/16. The reduction adds less than 2m, as [`blocks`] shows. That
 //! file also shows that no lane overflows, as 2d + D ≤ 2044. The result is below R, so the last block carries nothing out.
 
-use super::blocks::{self, Block, Modulus, Sum, blocks, blocks_mut};
+use super::blocks::{self, Block, BlockModulus, Sum, blocks, blocks_mut};
 use super::look_up;
 use super::ring_kernel::{Layout, Moduli, RingKernel};
 use crate::cpu::Lanes;
@@ -45,7 +45,7 @@ fn montgomery<L: Lanes<W>, const W: usize, const D: usize>(
     scratch: &mut [Block<W, D>],
 ) {
     let n = x.len();
-    let (modulus, quotient) = (Modulus::new::<W>(l, moduli, n), &mut scratch[..n]);
+    let (modulus, quotient) = (BlockModulus::new::<W>(l, moduli, n), &mut scratch[..n]);
     let mut carry = l.splat(0);
     for c in 0..2 * n {
         let mut sum = Sum::<L, W, W, D>::of_product(l, c, x, y, 0);

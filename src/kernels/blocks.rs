@@ -80,7 +80,7 @@ pub(super) fn vector<const W: usize, L: Lanes<W>>(
 }
 
 /// The constants of the reduction, each of n blocks.
-pub(super) struct Modulus<'a, L: Lanes<W>, const W: usize, const D: usize> {
+pub(super) struct BlockModulus<'a, L: Lanes<W>, const W: usize, const D: usize> {
     m: &'a [Block<W, D>],
     /// M.
     inverse: &'a [Block<W, D>],
@@ -88,7 +88,7 @@ pub(super) struct Modulus<'a, L: Lanes<W>, const W: usize, const D: usize> {
     k: L::Vector,
 }
 
-impl<'a, L: Lanes<W>, const W: usize, const D: usize> Modulus<'a, L, W, D> {
+impl<'a, L: Lanes<W>, const W: usize, const D: usize> BlockModulus<'a, L, W, D> {
     /// The constants of `K` numbers of `n` blocks.
     #[inline(always)]
     pub(super) fn new<const K: usize>(l: L, moduli: &'a Moduli<'_>, n: usize) -> Self {
@@ -154,7 +154,7 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const D: usize> Sum<L, W, K, D
     pub(super) fn add_reduction(
         &mut self,
         c: usize,
-        modulus: &Modulus<'_, L, W, D>,
+        modulus: &BlockModulus<'_, L, W, D>,
         quotient: &[Block<W, D>],
     ) {
         let n = quotient.len();
@@ -185,7 +185,7 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const D: usize> Sum<L, W, K, D
         mut self,
         digits: &mut Block<W, D>,
         mut carry: L::Vector,
-        modulus: &Modulus<'_, L, W, D>,
+        modulus: &BlockModulus<'_, L, W, D>,
     ) -> L::Vector {
         let (l, m) = (self.l, &modulus.m[0]);
         let upper_parts = vector(

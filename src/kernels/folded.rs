@@ -173,7 +173,7 @@ fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize>(
     let (x, y) = (&mut x.as_chunks_mut().0[..lines], y.map(|y| &y.as_chunks().0[..lines]));
     let (row_products, matrix) = moduli.prepared.as_chunks::<8>().0.split_at(4 * lines);
     let (t, spare) = scratch.as_chunks_mut::<8>().0[..=6 * lines].split_at_mut(4 * lines);
-    let mut work = Work { l, sizes, t: t.as_chunks_mut().0, carries: Loose::new(l) };
+    let mut work = Phases { l, sizes, t: t.as_chunks_mut().0, carries: Loose::new(l) };
 
     work.multiply::<PIECES>(x, y, row_products.as_chunks().0, spare);
     let (mut fold, mut digit_products) = (sizes.first_fold(), [l.splat(0); 2]);
@@ -195,7 +195,7 @@ fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize>(
 }
 
 /// A product under way. Its methods are the phases.
-struct Work<'a, L: CrossLanes, const K: usize> {
+struct Phases<'a, L: CrossLanes, const K: usize> {
     l: L,
     sizes: Sizes<K>,
     /// The lines of t, as sums that have not carried.
@@ -203,7 +203,7 @@ struct Work<'a, L: CrossLanes, const K: usize> {
     carries: Loose<L, K>,
 }
 
-impl<L: CrossLanes, const K: usize> Work<'_, L, K> {
+impl<L: CrossLanes, const K: usize> Phases<'_, L, K> {
     /// The digits of the lower half of t, as far as they have been carried. They are packed at the front of
     /// `t`, over sums that are no longer needed.
     #[inline(always)]

@@ -28,7 +28,7 @@
 //! - In one lane, that share is about 2P² at most, the reduction adds 2P², and the lower half from the
 //!   lane above adds P². So a part carries at most 5 into the next.
 
-use super::blocks::{self, Block, Modulus, Sum, blocks, blocks_mut, vector};
+use super::blocks::{self, Block, BlockModulus, Sum, blocks, blocks_mut, vector};
 use super::look_up;
 use super::ring_kernel::{Layout, Moduli, RingKernel};
 use crate::cpu::Lanes;
@@ -68,7 +68,7 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const D: usize> Parts<L, W, K,
         scratch: &mut [Block<W, D>],
     ) {
         let (l, n) = (self.0, x.len());
-        let modulus = Modulus::new::<K>(l, moduli, n);
+        let modulus = BlockModulus::new::<K>(l, moduli, n);
         // `low` is the lower half of each lane's sum. In the lowest part, that is the quotient.
         let (low, u) = scratch.split_at_mut(n);
         let mut carry = l.splat(0);

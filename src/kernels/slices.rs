@@ -16,7 +16,7 @@
 // The lint looks into the copies of a body that `unrolled!` leaves out.
 #![allow(unconditional_panic)]
 
-use super::blocks::{Block, Modulus, Sum};
+use super::blocks::{Block, BlockModulus, Sum};
 use super::field::Reduction;
 use crate::cpu::{CrossLanes, IFMA_BITS, Lanes, Line};
 use crate::word::{WORD_BITS, Word};
@@ -177,7 +177,7 @@ pub fn montgomery<L: Lanes<WAYS>, const D: usize>(
     m: &Block<WAYS, D>,
     k: &Line,
 ) -> Block<WAYS, D> {
-    let (x, y, modulus) = (from_ref(x), Some(from_ref(y)), Modulus::of_one_block(l, m, k));
+    let (x, y, modulus) = (from_ref(x), Some(from_ref(y)), BlockModulus::of_one_block(l, m, k));
     let (mut quotient, mut result) = ([[0; WAYS]; D], [[0; WAYS]; D]);
     let lower = Sum::<L, WAYS, WAYS, D>::of_product(l, 0, x, y, 0);
     let carry: L::Vector = lower.clear_into(&mut quotient, l.splat(0), &modulus);

@@ -23,6 +23,8 @@ pub(super) mod ifma;
 mod mulx;
 #[cfg_attr(not(target_arch = "aarch64"), allow(dead_code))]
 pub(super) mod neon;
+#[allow(dead_code)] // x86-64 and aarch64 have their own.
+mod no_native;
 mod portable;
 mod terms;
 pub(super) mod wasm;
@@ -36,6 +38,23 @@ use crate::kernels::unrolled::Unrolled;
 use crate::kernels::wide::WideKernel;
 use crate::kernels::{crandall, look_up, serial};
 use crate::word::{self, Word};
+
+// `Native` is the token for whole words of this family of CPUs, and `native` is its plan for them.
+// `on_x86!` keeps its statements only where `cpu` has x86-64's instructions.
+core::cfg_select! {
+    all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2") => {
+        use {cpu::Mulx as Native, mulx as native};
+        macro_rules! on_x86 { ($($code:tt)*) => { $($code)* } }
+    }
+    target_arch = "aarch64" => {
+        use {aarch64 as native, cpu::Aarch64 as Native};
+        macro_rules! on_x86 { ($($code:tt)*) => {} }
+    }
+    _ => {
+        use {no_native as native, no_native::Native};
+        macro_rules! on_x86 { ($($code:tt)*) => {} }
+    }
+}
 
 /// Whether any back end can run on lanes. Only the environment can select the model, so without `std`
 /// a small CPU has none, and leaves out the code for digits.
@@ -61,11 +80,12 @@ pub(crate) const fn reduction(m: &[Word]) -> Reduction {
 /// Does the product of a declared field of `N` words, which are at most [`MOST_IN_FIELD`].
 #[inline(always)]
 pub(super) fn field<const N: usize>(task: impl FieldTask<N>) -> [Word; N] {
-    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-    if const { mulx::has_short_field(N) }
-        && let Some(steps) = cpu::Mulx::get()
-    {
-        return task.run(crate::kernels::short::Short::<_, N>(steps));
+    on_x86! {
+        if const { mulx::has_short_field(N) }
+            && let Some(steps) = cpu::Mulx::get()
+        {
+            return task.run(crate::kernels::short::Short::<_, N>(steps));
+        }
     }
     task.run(Unrolled::<N>)
 }
@@ -81,21 +101,16 @@ pub(super) fn slices<const N: usize>(count: usize, task: impl SliceTask) -> bool
         && has_ifma()
         && Guard::with(|guard: &Guard| {
             _ = guard;
-            match cpu::backend() {
-                #[cfg(all(
-                    target_arch = "x86_64",
-                    target_pointer_width = "64",
-                    target_feature = "sse2"
-                ))]
-                Backend::Ifma if let Some(lanes) = cpu::Ifma::get(guard) => {
-                    ifma::slices::<N>(lanes, task)
+            on_x86! {
+                if let Some(lanes) = cpu::Ifma::get(guard) {
+                    ifma::slices::<N>(lanes, task);
+                    return true;
                 }
-                Backend::Model if const { cfg!(feature = "model") } => {
-                    ifma::slices::<N>(Model::<false>, task)
-                }
-                _ => return false,
             }
-            true
+            if const { cfg!(feature = "model") } {
+                ifma::slices::<N>(Model::<false>, task);
+            }
+            cfg!(feature = "model")
         })
 }
 
@@ -103,25 +118,14 @@ pub(super) fn slices<const N: usize>(count: usize, task: impl SliceTask) -> bool
 #[derive(Clone, Copy)]
 pub(super) enum WordPlan {
     Portable,
-    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-    Mulx(cpu::Mulx),
-    #[cfg(target_arch = "aarch64")]
-    Aarch64(cpu::Aarch64),
+    Native(Native),
 }
 
 impl WordPlan {
     /// That of the back end in use.
     #[inline(always)]
     pub(super) fn get() -> Self {
-        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-        if let Some(steps) = cpu::Mulx::get() {
-            return Self::Mulx(steps);
-        }
-        #[cfg(target_arch = "aarch64")]
-        if let Some(arm) = cpu::Aarch64::get() {
-            return Self::Aarch64(arm);
-        }
-        Self::Portable
+        if let Some(token) = Native::get() { Self::Native(token) } else { Self::Portable }
     }
 
     /// Does `task` on the schoolbook kernel for so many words.
@@ -129,14 +133,7 @@ impl WordPlan {
     pub(super) fn run(self, words: usize, task: impl Task) {
         match self {
             Self::Portable => portable::schoolbook(words, task),
-            #[cfg(all(
-                target_arch = "x86_64",
-                target_pointer_width = "64",
-                target_feature = "sse2"
-            ))]
-            Self::Mulx(steps) => mulx::schoolbook(steps, words, task),
-            #[cfg(target_arch = "aarch64")]
-            Self::Aarch64(arm) => aarch64::schoolbook(arm, words, task),
+            Self::Native(token) => native::schoolbook(token, words, task),
         }
     }
 
@@ -145,14 +142,7 @@ impl WordPlan {
     pub(super) fn karatsuba(self) -> Karatsuba {
         match self {
             Self::Portable => portable::KARATSUBA,
-            #[cfg(all(
-                target_arch = "x86_64",
-                target_pointer_width = "64",
-                target_feature = "sse2"
-            ))]
-            Self::Mulx(_) => mulx::KARATSUBA,
-            #[cfg(target_arch = "aarch64")]
-            Self::Aarch64(_) => aarch64::KARATSUBA,
+            Self::Native(_) => native::KARATSUBA,
         }
     }
 }
@@ -163,11 +153,10 @@ impl WordPlan {
 pub(super) fn wide(need: Need, words: usize, work: &mut dyn FnMut(&dyn WideKernel)) -> bool {
     #[inline(never)]
     fn on_lanes(work: &mut dyn FnMut(&dyn WideKernel)) {
-        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-        if Guard::with(|guard| cpu::Ifma::get(guard).map(|lanes| work(&ifma::wide(lanes))))
-            .is_some()
-        {
-            return;
+        on_x86! {
+            if Guard::with(|guard| cpu::Ifma::get(guard).map(|lanes| work(&ifma::wide(lanes)))).is_some() {
+                return;
+            }
         }
         if const { cfg!(feature = "model") } {
             work(&ifma::wide(Model::<false>));
@@ -202,15 +191,16 @@ pub(super) fn ring<const SEVERAL: bool>(
     if const { SEVERAL } && contest::ring(guard, job, run) {
         return;
     }
-    match cpu::backend() {
-        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-        Backend::Adx if let Some(lanes) = cpu::Avx2::get(guard) => {
-            adx::ring::<SEVERAL>(lanes, job, run)
+    let backend: Backend = cpu::backend();
+    on_x86! {
+        if backend == Backend::Adx && let Some(lanes) = cpu::Avx2::get(guard) {
+            return adx::ring::<SEVERAL>(lanes, job, run);
         }
-        #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-        Backend::Ifma if let Some(lanes) = cpu::Ifma::get(guard) => {
-            ifma::ring::<SEVERAL>(lanes, job, run)
+        if backend == Backend::Ifma && let Some(lanes) = cpu::Ifma::get(guard) {
+            return ifma::ring::<SEVERAL>(lanes, job, run);
         }
+    }
+    match backend {
         #[cfg(all(
             target_arch = "aarch64",
             target_feature = "neon",
@@ -273,9 +263,10 @@ pub(super) fn as_aarch64(steps: impl cpu::Steps, words: usize, task: impl Task) 
 /// The look-up for a ring on whole words. Every back end with ADX has AVX2, which reads twice as much at once.
 pub(super) fn look_up_words(guard: &Guard, out: &mut [Word], table: &[Word], index: Word) {
     _ = guard;
-    #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-    if let Some(lanes) = cpu::Avx2::get(guard) {
-        return look_up::in_vectors(lanes, out, table, &[index]);
+    on_x86! {
+        if let Some(lanes) = cpu::Avx2::get(guard) {
+            return look_up::in_vectors(lanes, out, table, &[index]);
+        }
     }
     look_up::in_words(out, table, index);
 }
