@@ -54,7 +54,7 @@ pub struct Moduli<'a> {
     /// An element that holds δ^(−inverse_digits) mod m, which is at most m. For a kernel with a matrix it is
     /// empty, unless the prover gives the rows here, an element to each.
     pub inverse: &'a mut [Word],
-    /// Whatever [`RingKernel::prepare`] computes.
+    /// Whatever `RingKernel::prepare` computes.
     pub prepared: &'a mut [Word],
 }
 
