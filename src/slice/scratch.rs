@@ -96,7 +96,11 @@ where
 /// Cuts one buffer into several.
 #[inline(never)]
 fn lend_buffers(lens: &[usize], work: &mut dyn Borrower) {
-    let total = lens.iter().map(|len| len.next_multiple_of(LINE)).sum();
+    // With AVX2 the compiler would load these under a mask, which the prover cannot follow.
+    let total = lens
+        .iter()
+        .map(|&len| (word::ungathered(len as Word) as usize).next_multiple_of(LINE))
+        .sum();
     lend(total, Depth::Full, &mut |mut rest| {
         let mut buffers: [&mut [Word]; MAX_BUFFERS] = Default::default();
         for (buffer, &len) in buffers.iter_mut().zip(lens) {
