@@ -3,7 +3,7 @@
 //! Lengths are public, and contents are secret. Each algorithm here is written as a textbook has
 //! it, and the faster forms in `kernels` must give the same results.
 //!
-//! To follow a whole mod-exp, read `add.rs`, `montgomery.rs` and `pow.rs`. The last two are the oracle for the
+//! To follow a whole mod-exp, start with `add.rs`, `montgomery.rs` and `pow.rs`. The last two are the oracle for the
 //! kernels' tests. Only those tests compile them, since the library's own powers take the engine's faster way.
 
 mod add;
