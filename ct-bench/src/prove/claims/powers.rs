@@ -11,6 +11,10 @@ use std::collections::BTreeSet;
 /// The words in a modulus of 1024, 2048, 3072 and 4096 bits.
 pub(super) const WORDS: [usize; 4] = [16, 32, 48, 64];
 
+/// Those at which a default run proves a whole power. The longest takes as long as all the others, so there it
+/// proves only the parts.
+pub(super) const IN_WHOLE: [usize; 3] = [16, 32, 48];
+
 /// By this length, every kernel has run each piece of its code that is compiled apart.
 const MOST_WORDS: usize = 72;
 
@@ -125,9 +129,9 @@ impl Ring {
         };
         let mut claims: Vec<Claim> =
             (1..=self.entries.ilog2()).map(|width| look_up(1 << width)).collect();
-        // The whole proofs have the rest of a compiled kernel for one number at the usual lengths.
+        // The whole proofs have the rest of a compiled kernel for one number at their lengths.
         let is_in_whole: bool = self.job.count == 1
-            && WORDS.contains(&self.job.words)
+            && IN_WHOLE.contains(&self.job.words)
             && !self.is_source()
             && self.foreign.is_none();
         if self.layout.digit_bits < 64 && !is_in_whole {
@@ -303,8 +307,8 @@ fn last_subtractions(words: usize) -> impl Iterator<Item = Claim> {
 /// The ladder depends on the exponent's length, the size of the table, and the ways.
 fn ladders(words: usize) -> impl Iterator<Item = Claim> {
     let shapes = TABLES.into_iter().flat_map(|entries| [1, 2, 4, 8].map(|ways| (entries, ways)));
-    // The whole proofs have one number at the usual lengths.
-    shapes.filter(move |&(_, ways)| ways > 1 || !WORDS.contains(&words)).map(
+    // The whole proofs have one number at their lengths.
+    shapes.filter(move |&(_, ways)| ways > 1 || !IN_WHOLE.contains(&words)).map(
         move |(entries, ways)| {
             Claim::of("ladder", Statement::Ladder { words, ways, entries }, move |operands, z| {
                 z[0] = hooks::log_ladder(&mut z[1..], &operands[1], &operands[0], ways, entries);

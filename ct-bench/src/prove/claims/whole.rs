@@ -1,6 +1,6 @@
 //! What is claimed of whole operations.
 
-use super::powers::{Ring, WORDS};
+use super::powers::{IN_WHOLE, Ring, WORDS};
 use super::routines;
 use crate::classes::Generator;
 use crate::prove::claim::{Part, Run};
@@ -58,7 +58,7 @@ fn of_width<const N: usize>(words: usize, primes: [u64; 2]) -> Vec<WholeClaim> {
             steps: Box::new(make),
             sources: sources.into_iter().flatten().flat_map(|claim| claim.parts).collect(),
             control: None,
-            is_long: false,
+            is_long: !IN_WHOLE.contains(&words),
         }
     };
     vec![

@@ -5,8 +5,8 @@ use crate::prove::statement::Statement;
 use ffa::{__private as hooks, Choice, FZ, FZ64, FZ128, FZ256, FZ512, FZ1024, mul};
 
 /// The lengths in words of the moduli in a default run. They are those with a kernel of their own; 11, which is
-/// not a multiple of the kernels' blocks; and the lengths of RSA's primes. The whole proofs have longer ones.
-const MODULUS_WORDS: [usize; 10] = [1, 2, 3, 4, 6, 8, 11, 16, 24, 32];
+/// not a multiple of the kernels' blocks; and the lengths of RSA's primes. The whole proofs have 48 words.
+const MODULUS_WORDS: [usize; 11] = [1, 2, 3, 4, 6, 8, 11, 16, 24, 32, 64];
 
 #[inline]
 pub(super) fn claims() -> Vec<Claim> {
@@ -22,7 +22,7 @@ pub(super) fn claims() -> Vec<Claim> {
     widths
         .into_iter()
         .flat_map(|claims| claims())
-        .chain((1..=16).chain([24, 32]).flat_map(montgomery))
+        .chain((1..=16).chain([24, 32, 64]).flat_map(montgomery))
         .chain(fields())
         .collect()
 }
@@ -87,7 +87,8 @@ fn montgomery(words: usize) -> Vec<Claim> {
             },
         )
         .with_scratch(scratch)
-        .long_if(!MODULUS_WORDS.contains(&words))
+        // A power needs only the products of its ring, and the others take long at that last length.
+        .long_if(!MODULUS_WORDS.contains(&words) || is_reduced && words > 32)
     };
     vec![
         claim("Montgomery product", false, true).mutated_if(words == 4),
