@@ -14,7 +14,7 @@ use crate::shared::stepper::Stepper;
 use std::cell::Cell;
 use std::time::Instant;
 
-/// Attempts the claims that are `wanted`, and then their controls. The `sources` have been proved already.
+/// Attempts the controls, and then the claims that are `wanted`. The `sources` have been proved already.
 #[inline]
 pub(super) fn attempt_all(
     stepper: &mut Stepper,

@@ -182,8 +182,8 @@ pub(super) fn store_primes(
     Ok(lens)
 }
 
-/// Checks a key of more than two primes. Each comes with its exponent and its coefficient, which
-/// for the first is q⁻¹, and for the second is ignored.
+/// Checks a key of more than two primes. Each comes with its exponent and its coefficient. That of the
+/// first is q⁻¹ mod p. PKCS#1 gives the second prime no coefficient, so that place is not read.
 #[cfg(feature = "pem")]
 pub(super) fn check_many_primes(key: Private<'_>, primes: &[[&[Word]; 3]]) -> Result<(), KeyError> {
     const NOT_N: &str = "n is not the product of the primes";
