@@ -32,7 +32,7 @@ impl<'g> Avx2<'g> {
 
 /// x86-64's AVX-512F and IFMA.
 #[derive(Clone, Copy)]
-pub(crate) struct Ifma<'g>(PhantomData<&'g Guard>);
+pub struct Ifma<'g>(PhantomData<&'g Guard>);
 
 impl<'g> Ifma<'g> {
     #[inline]

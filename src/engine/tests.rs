@@ -50,9 +50,8 @@ fn with_operands<R>(
     work: impl FnOnce(&Moduli<'_>, [Vec<Word>; 2], &mut [Word]) -> R,
 ) -> R {
     let Layout { len, prepared, scratch, .. } = kernel.layout(words);
-    let [x, y, mut m, mut k, inverse] =
+    let [x, y, mut m, mut k, mut inverse] =
         [(); 5].map(|()| (0..len).map(|_| digit()).collect::<Vec<_>>());
-    let mut inverse = if kernel.layout(words).rows > 0 { Vec::new() } else { inverse };
     let (prepared, scratch) = (&mut vec![0; prepared], &mut vec![0; scratch]);
     let mut moduli = Moduli { words, m: &mut m, k: &mut k, inverse: &mut inverse, prepared };
     kernel.prepare(&mut moduli, scratch);

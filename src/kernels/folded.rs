@@ -121,11 +121,8 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L
         row[0][..K].fill(1);
         for i in (0..rows).rev() {
             next_row.copy_from_slice(row);
-            match moduli.inverse.as_chunks().0.chunks(lines).nth(i) {
-                Some(given) => row.copy_from_slice(given),
-                None => divide_by_base::<L, K>(l, row, moduli.m, moduli.k),
-            }
-            matrix::set_row::<L>(matrix, rows, i, row);
+            divide_by_base::<L, K>(l, row, moduli.m, moduli.k);
+            matrix::set_row(matrix, rows, i, row);
             // Rows i and i + 1 are a pair. A fold that ends at line `end` adds them from that line up,
             // unless it is the first and too short to use them.
             let mut end = sizes.first_fold().end;

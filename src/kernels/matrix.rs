@@ -31,22 +31,17 @@ const LEAST_LINES: usize = MOST_LINES + 1 - USUAL_LINES;
 
 /// The lines in the next *strip* of a row, when `left` remain. A strip is as much of the sum as stays in
 /// registers. The matrix holds the first strip of every row, then the second, and so on, which is the
-/// order in which they are read. On real lanes, a row must have at least [`LEAST_LINES`] lines.
+/// order in which they are read. A row must have at least [`LEAST_LINES`] lines.
 #[inline(always)]
-fn strip_len<L: CrossLanes>(left: usize) -> usize {
-    match left {
-        // Lanes made of arrays have no registers to fill. Short strips make their tests cross many.
-        _ if const { !L::UNROLLS } => left.min(2),
-        ..=MOST_LINES => left,
-        _ => USUAL_LINES,
-    }
+fn strip_len(left: usize) -> usize {
+    if left <= MOST_LINES { left } else { USUAL_LINES }
 }
 
 /// Makes `row` row `i` of a matrix that has so many `rows`.
-pub(super) fn set_row<L: CrossLanes>(matrix: &mut [Line], rows: usize, i: usize, row: &[Line]) {
+pub(super) fn set_row(matrix: &mut [Line], rows: usize, i: usize, row: &[Line]) {
     let mut at = 0;
     while at < row.len() {
-        let lines = strip_len::<L>(row.len() - at);
+        let lines = strip_len(row.len() - at);
         matrix[at * rows + i * lines..][..lines].copy_from_slice(&row[at..at + lines]);
         at += lines;
     }
@@ -105,9 +100,9 @@ pub(super) fn add_to_strip<L: CrossLanes, const K: usize>(
     rows: usize,
 ) -> usize {
     let pairs = digits.as_flattened().as_chunks::<K>().0.as_chunks::<2>().0;
-    let lines = strip_len::<L>(sums.len() - at);
+    let lines = strip_len(sums.len() - at);
     let (sums, up_to_strip) = (&mut sums[at..], &matrix[..(at + lines) * rows]);
-    as_constant!(lines, [if L::UNROLLS { LEAST_LINES } else { 1 }, if L::UNROLLS { MOST_LINES } else { 2 }],
+    as_constant!(lines, [LEAST_LINES, MOST_LINES],
         LINES => add_to_lines::<L, K, LINES>(l, sums, pairs, up_to_strip),
         _ => unreachable!("no strip has that length"));
     at + lines

@@ -51,8 +51,7 @@ pub struct Moduli<'a> {
     pub m: &'a mut [Word],
     /// One word for each way, k.
     pub k: &'a mut [Word],
-    /// An element that holds δ^(−inverse_digits) mod m, which is at most m. For a kernel with a matrix it is
-    /// empty, unless the prover gives the rows here, an element to each.
+    /// An element that holds δ^(−inverse_digits) mod m, which is at most m. For a kernel with a matrix it is empty.
     pub inverse: &'a mut [Word],
     /// Whatever `RingKernel::prepare` computes.
     pub prepared: &'a mut [Word],

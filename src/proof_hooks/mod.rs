@@ -4,6 +4,7 @@
 mod logging_ring;
 pub mod whole;
 
+use crate::cpu::{Guard, Ifma};
 use crate::engine::{self, Job, MontgomeryRing, Ring};
 use crate::kernels::RingKernel;
 use crate::slice::scratch;
@@ -21,6 +22,12 @@ pub use crate::kernels::slices::{
 };
 pub use crate::kernels::{Layout, Moduli};
 pub use logging_ring::log_ladder;
+
+/// Runs `work` on IFMA's lanes, which the back end in use must have.
+#[inline(always)]
+pub fn with_ifma(work: impl FnOnce(Ifma<'_>)) {
+    Guard::with(|guard: &Guard| work(Ifma::get(guard).expect("the back end is `ifma`")));
+}
 
 /// The kernel of a ring, for moduli of so many `words`.
 #[derive(Clone, Copy)]
@@ -78,38 +85,44 @@ impl Kernel<'_> {
         self.kernel.layout(self.words)
     }
 
-    /// The words of scratch that [`Self::mul`] takes.
+    /// The words of scratch that [`Self::prepare`] and [`Self::mul`] take.
     pub fn scratch_len(self) -> usize {
-        self.layout().prepared + 2 * self.layout().scratch
+        self.layout().scratch
+    }
+
+    /// Sets `prepared` to the kernel's matrix.
+    pub fn prepare(self, prepared: &mut [Word], [m, k]: [&[Word]; 2], scratch: &mut [Word]) {
+        let (m, k) = (&mut m.to_vec(), &mut k.to_vec());
+        self.kernel
+            .prepare(&mut Moduli { words: self.words, m, k, inverse: &mut [], prepared }, scratch);
     }
 
     /// x = x·y/R mod m, or x²/R without `y`. With `is_last`, it is the product that leaves Montgomery's form.
-    ///
-    /// `inverses` holds the negative powers of δ that the layout asks for, an element to each. A ring reuses
-    /// its scratch, so the kernel is prepared in one part of `used`, and multiplies in another, as it finds them.
+    /// `inverses` is the kernel's matrix, or else the one inverse that its layout asks for, if any.
     pub fn mul(
         self,
         x: &mut [Word],
         y: Option<&[Word]>,
         is_last: bool,
         [m, k, inverses]: [&[Word]; 3],
-        used: &mut [Word],
+        scratch: &mut [Word],
     ) {
-        let Layout { len, prepared, scratch, .. } = self.layout();
-        let (prepared, rest) = used.split_at_mut(prepared);
-        let (to_prepare, scratch) = rest.split_at_mut(scratch);
-        scratch::with([len, k.len(), inverses.len(), len], |[own_m, own_k, inverse, own_y]| {
-            own_m[..m.len()].copy_from_slice(m);
-            own_k.copy_from_slice(k);
-            inverse.copy_from_slice(inverses);
-            y.inspect(|y| own_y[..y.len()].copy_from_slice(y));
-            let mut moduli = Moduli { words: self.words, m: own_m, k: own_k, inverse, prepared };
-            self.kernel.prepare(&mut moduli, to_prepare);
-            match is_last {
-                true => self.kernel.mul_last(&moduli, x, own_y, scratch),
-                false => self.kernel.mul(&moduli, x, y.and(Some(own_y)), scratch),
-            }
-        });
+        let Layout { len, prepared, .. } = self.layout();
+        scratch::with(
+            [len, k.len(), inverses.len(), len],
+            |[own_m, own_k, own_inverses, own_y]| {
+                own_m[..m.len()].copy_from_slice(m);
+                own_k.copy_from_slice(k);
+                own_inverses.copy_from_slice(inverses);
+                y.inspect(|y| own_y[..y.len()].copy_from_slice(y));
+                let (prepared, inverse) = own_inverses.split_at_mut(prepared);
+                let moduli = Moduli { words: self.words, m: own_m, k: own_k, inverse, prepared };
+                match is_last {
+                    true => self.kernel.mul_last(&moduli, x, own_y, scratch),
+                    false => self.kernel.mul(&moduli, x, y.and(Some(own_y)), scratch),
+                }
+            },
+        );
     }
 
     /// Sets each way v of `out` to that way of entry `indices[v]`.

@@ -1,6 +1,6 @@
 //! Operands to record a run with. Any that the statement allows would do, so nothing here is trusted.
 
-use super::statement::{Contract, Form, Statement, ladder_elements, top_word};
+use super::statement::{Contract, Form, Inverses, Statement, ladder_elements, top_word};
 use crate::classes::Generator;
 use num_bigint::BigUint;
 
@@ -43,7 +43,10 @@ pub(super) fn operands(statement: &Statement, rng: &mut Generator) -> Vec<Vec<u6
             };
             [(); 2].map(below).iter().map(|numbers| element(form, numbers)).collect()
         }
-        Statement::Ring(contract) => for_ring(contract, rng),
+        Statement::Ring(Contract { form, inverses, .. }) => for_ring(words, form, inverses, rng),
+        Statement::Inverses { form, .. } => {
+            for_ring(words, form, &Inverses::default(), rng)[2..4].to_vec()
+        }
         Statement::Recode { from, .. } => vec![element(from, &random_numbers(from, words, rng))],
         Statement::Reduce { form, multiples, .. } => {
             let m = number(&m);
@@ -59,24 +62,22 @@ pub(super) fn operands(statement: &Statement, rng: &mut Generator) -> Vec<Vec<u6
     }
 }
 
-fn for_ring(
-    Contract { words, form, inverses, .. }: &Contract,
-    rng: &mut Generator,
-) -> Vec<Vec<u64>> {
-    let [x, y, mut moduli] = [(); 3].map(|()| random_numbers(form, *words, rng));
+fn for_ring(words: usize, form: &Form, inverses: &Inverses, rng: &mut Generator) -> Vec<Vec<u64>> {
+    let [x, y, mut moduli] = [(); 3].map(|()| random_numbers(form, words, rng));
     moduli.iter_mut().for_each(|m| m.set_bit(0, true));
-    let inverse = |&digits: &usize| {
-        let modulo = |m: &BigUint| ((m + 1u8) >> 1u8).modpow(&(digits * form.bits).into(), m);
-        element(form, &Vec::from_iter(moduli.iter().map(modulo)))
-    };
-    let (k, inverses) = (moduli.iter().map(montgomerys_k), inverses.iter().flat_map(inverse));
-    vec![
-        element(form, &x),
-        element(form, &y),
-        element(form, &moduli),
-        k.collect(),
-        inverses.collect(),
-    ]
+    let mut laid_out: Vec<u64> = vec![0; inverses.len];
+    for (e, places) in &inverses.elements {
+        let modulo = |m: &BigUint| ((m + 1u8) >> 1u8).modpow(&(e * form.bits).into(), m);
+        let inverse: Vec<u64> = element(form, &Vec::from_iter(moduli.iter().map(modulo)));
+        places.iter().zip(inverse).for_each(|(&at, word)| laid_out[at] = word);
+    }
+    for &[a, b, low, high] in &inverses.products {
+        let product: u128 = u128::from(laid_out[a]) * u128::from(laid_out[b]);
+        laid_out[low] = laid_out[low].wrapping_sub(product as u64 % (1 << 52));
+        laid_out[high] = laid_out[high].wrapping_sub((product >> 52) as u64);
+    }
+    let k: Vec<u64> = moduli.iter().map(montgomerys_k).collect();
+    vec![element(form, &x), element(form, &y), element(form, &moduli), k, laid_out]
 }
 
 /// −m⁻¹ mod β.

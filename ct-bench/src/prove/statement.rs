@@ -30,6 +30,8 @@ pub(crate) enum Statement {
     PlainProduct { modulus: Vec<u64>, form: Form },
     /// A vector kernel keeps its contract, for each number of an element.
     Ring(Contract),
+    /// z holds these inverses, for the operands m and k of a [`Contract`]. Their e must count down to 1.
+    Inverses { words: usize, form: Form, inverses: Inverses },
     /// Each number of z is that of x, times 2^shift. Those of x have at most so many `words`, and
     /// `spare_bits` more.
     Recode { words: usize, spare_bits: usize, from: Form, to: Form, shift: usize },
@@ -81,10 +83,21 @@ pub(crate) struct Contract {
     pub(crate) product_bound: u128,
     /// c.
     pub(crate) result_bound: u128,
-    /// An e for each *inverse* that the kernel is given: a number δ⁻ᵉ mod m, which is at most m.
-    pub(crate) inverses: Vec<usize>,
+    pub(crate) inverses: Inverses,
     /// The kernel may multiply by δ to this power, and divide by it again.
     pub(crate) extra_digits: usize,
+}
+
+/// How some *inverses* lie in one operand of a kernel. Each is a number δ⁻ᵉ mod m, which is at most m.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Inverses {
+    /// For each, its e, and the place of each word of its element.
+    pub(crate) elements: Vec<(usize, Vec<usize>)>,
+    /// The other words start as 0. Each [a, b, low, high] takes IFMA's two halves of word a times word b away from
+    /// the words low and high, modulo β.
+    pub(crate) products: Vec<[usize; 4]>,
+    /// The words in the operand.
+    pub(crate) len: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -107,6 +120,7 @@ impl Statement {
             | Self::CongruentSum { words }
             | Self::Divide { words, .. }
             | Self::Ring(Contract { words, .. })
+            | Self::Inverses { words, .. }
             | Self::Recode { words, .. }
             | Self::Reduce { words, .. }
             | Self::LookUp { words, .. }
@@ -141,6 +155,7 @@ impl Statement {
             | Self::Recode { to: form, .. }
             | Self::Reduce { form, .. }
             | Self::LookUp { form, .. } => form.len,
+            Self::Inverses { inverses, .. } => inverses.len,
             // Three words for each product, and a look-up for each window of at least four bits.
             Self::Ladder { words, ways, entries } => {
                 3 * ladder_elements(*words) + (16 * words + 1) * (1 + entries + ways)

@@ -3,10 +3,10 @@
 use super::attempt::attempt;
 use super::claim::Claim;
 use super::controls::word_product;
-use super::statement::Statement;
+use super::statement::{Form, Statement};
 use super::trusted::SourceLanes;
 use crate::shared::stepper::Stepper;
-use ffa::__private::{Lanes, Model};
+use ffa::__private::{CrossLanes, Lanes, Model, with_ifma};
 use std::arch::asm;
 use std::hint::black_box;
 use std::sync::OnceLock;
@@ -105,8 +105,7 @@ fn the_scratch_of_a_kernels_source_starts_unknown() {
         let sum = if clears { l.splat(0) } else { l.splat(z[1]) };
         z[0] = l.store(l.add(sum, l.splat(operands[0][0])))[0];
     }
-    let form =
-        super::statement::Form { bits: 64, max_digit: u64::MAX, ways: vec![vec![0]], len: 1 };
+    let form = Form { bits: 64, max_digit: u64::MAX, ways: vec![vec![0]], len: 1 };
     let copy =
         Statement::Recode { words: 1, spare_bits: 0, from: form.clone(), to: form, shift: 0 };
     let claim = |clears| {
@@ -192,4 +191,36 @@ fn a_missed_last_subtraction_is_named_as_such() {
     }
     // Here the carry is to blame, since nothing looks at it.
     assert_verdict(montgomery(move |_, sum, m| less(sum, m) ^ 1), "a carry");
+}
+
+#[test]
+fn a_compiled_carry_that_stops_at_a_full_digit_is_refused() {
+    if ffa::backend() != ffa::Backend::Ifma {
+        return;
+    }
+    // Two lines of digits below 2δ − 1 are carried. A lane passes a carry on if it is above `passing`.
+    fn carry(l: impl CrossLanes, x: &[u64], z: &mut [u64], passing: u64, joins_lines: bool) {
+        let mut carry = 0;
+        for at in [0, 8] {
+            let line = l.load_some(&x[at..]);
+            let [starts, either] =
+                [LARGEST, passing].map(|y| u32::from(l.greater(line, l.splat(y))));
+            let sum = starts + either + carry;
+            l.store_some(&mut z[at..], l.digit(l.increment(line, (sum ^ starts ^ either) as u8)));
+            carry = if joins_lines { sum >> 8 } else { starts >> 7 };
+        }
+    }
+    const LARGEST: u64 = (1 << 52) - 1;
+    let claim = |passing, joins_lines| {
+        let form = |max_digit| Form { bits: 52, max_digit, ways: vec![(0..16).collect()], len: 16 };
+        let [from, to] = [form(2 * LARGEST), form(LARGEST)];
+        let statement = Statement::Recode { words: 12, spare_bits: 0, from, to, shift: 0 };
+        Claim::of("", statement, move |x, z| {
+            with_ifma(|l| l.run(|| carry(l, &x[0], z, passing, joins_lines)))
+        })
+    };
+    assert_verdict(claim(LARGEST - 1, true), "proved");
+    for wrong in [claim(LARGEST, true), claim(LARGEST - 2, true), claim(LARGEST - 1, false)] {
+        assert_ne!(verdict(wrong), "proved");
+    }
 }

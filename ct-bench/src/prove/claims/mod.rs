@@ -1,17 +1,23 @@
 //! What is claimed of `ffa`.
 
-/// A claim about `$body`, with `$lanes` as the prover's lanes. To compare with, it also runs on the model
-/// of the lanes, with its loops not unrolled.
-macro_rules! of_source {
+/// A claim about `$body`, with `$lanes` as IFMA's lanes. On a CPU without them it is a claim about the source, which
+/// also runs on their model, to compare with.
+macro_rules! on_ifma {
     ($name:expr, $statement:expr, |$lanes:ident, $operands:ident, $z:ident| $body:expr) => {
-        Claim::of($name, $statement, move |$operands, $z| {
-            let $lanes = ffa::__private::Model::<false>;
-            $body
-        })
-        .of_source(move |$operands, $z| {
-            let $lanes = crate::prove::trusted::SourceLanes;
-            $body
-        })
+        if ffa::backend() == ffa::Backend::Ifma {
+            Claim::of($name, $statement, move |$operands, $z| {
+                ffa::__private::with_ifma(|$lanes| $body)
+            })
+        } else {
+            Claim::of($name, $statement, move |$operands, $z| {
+                let $lanes = ffa::__private::Model::<false>;
+                $body
+            })
+            .of_source(move |$operands, $z| {
+                let $lanes = crate::prove::trusted::SourceLanes;
+                $body
+            })
+        }
     };
 }
 

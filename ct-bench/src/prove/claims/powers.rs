@@ -2,7 +2,7 @@
 //! the conversion back.
 
 use crate::prove::claim::Claim;
-use crate::prove::statement::{Contract, Form, Statement};
+use crate::prove::statement::{Contract, Form, Inverses, Statement};
 use crate::prove::trusted::SourceLanes;
 use ffa::__private::{self as hooks, Kernel, Layout, RingJob};
 use ffa::Backend;
@@ -113,9 +113,9 @@ impl Ring {
         ring.expect("every job has a kernel")
     }
 
-    /// Whether its kernel is one of IFMA's, which are proved as source.
+    /// Whether its kernel is one of IFMA's on their model. That is proved as source.
     pub(super) fn is_source(self) -> bool {
-        self.layout.digit_bits < 64 && matches!(ffa::backend(), Backend::Ifma | Backend::Model)
+        self.layout.digit_bits < 64 && ffa::backend() == Backend::Model
     }
 
     #[inline]
@@ -158,6 +158,45 @@ impl Ring {
         Form { max_digit: u64::MAX >> (64 - self.layout.digit_bits), ..self.form() }
     }
 
+    /// The inverses that the kernel is given: one element, or the rows of `folded`'s matrix. A mistake here can only
+    /// lose a proof, since the making of the matrix is held to the same places as its use.
+    fn inverses(self) -> Inverses {
+        let Layout { ways, len, rows, inverse_digits, prepared, .. } = self.layout;
+        if rows == 0 {
+            return Inverses {
+                elements: vec![(inverse_digits, (0..len).collect())],
+                products: Vec::new(),
+                len,
+            };
+        }
+        // The matrix follows the sums of products, a strip at a time. All strips but the last have eight lines.
+        let (lines, fold): (usize, usize) = (len / 8, rows * ways / 8);
+        let last_strip: usize = 8 * (lines.saturating_sub(11).next_multiple_of(8));
+        let place = |row: usize, word: usize| {
+            let start: usize = (word / 64 * 64).min(last_strip);
+            let strip: usize = if start == last_strip { len - start } else { 64 };
+            4 * len + start * rows + row * strip + (word - start)
+        };
+        let element =
+            |row: usize| (rows - row, (0..len).map(|word: usize| place(row, word)).collect());
+        // A fold that ends at line `end` has the products of its pairs of rows from that line up.
+        let mut products: Vec<[usize; 4]> = Vec::new();
+        for end in ((lines - 1) % fold + 1..=lines).step_by(fold) {
+            for row in (rows.saturating_sub(8 * end / ways)..rows).step_by(2) {
+                products.extend((0..len).map(|word: usize| {
+                    let low: usize = 16 * (end + word / 8) + word % 8;
+                    [place(row, word), place(row + 1, word), low, low + 8]
+                }));
+            }
+        }
+        Inverses { elements: (0..rows).map(element).collect(), products, len: prepared }
+    }
+
+    /// What `folded` prepares.
+    pub(super) fn matrix(self) -> Statement {
+        Statement::Inverses { words: self.job.words, form: self.form(), inverses: self.inverses() }
+    }
+
     /// A product's contract, as the kernel's file gives it. Only `folded` has a last product of its own.
     pub(super) fn contract(self, is_square: bool, is_last: bool) -> Contract {
         let (words, Layout { digits, digit_bits, inverse_digits, rows, excess_bits, .. }) =
@@ -178,7 +217,7 @@ impl Ring {
             operand_bounds: [bound; 2],
             product_bound: bound * bound,
             result_bound,
-            inverses: if rows > 0 { (1..=rows).rev().collect() } else { vec![inverse_digits] },
+            inverses: self.inverses(),
             extra_digits: 0,
         };
         // It is by a number of at most m.
@@ -193,14 +232,19 @@ impl Ring {
         if is_last && rows > 0 { last } else { product }
     }
 
-    /// The products that a kernel has of its own.
+    /// The products that a kernel has of its own, and its matrix.
     #[inline]
     fn products(self) -> Vec<Claim> {
-        let last = (self.layout.rows > 0).then(|| self.last_product());
-        [self.product("square", true, false), self.product("product", false, false)]
-            .into_iter()
-            .chain(last)
-            .collect()
+        let mut claims: Vec<Claim> =
+            vec![self.product("square", true, false), self.product("product", false, false)];
+        if self.layout.rows > 0 {
+            let matrix: Claim = self.of_kernel("matrix", self.matrix(), |kernel, operands, z| {
+                let (z, scratch) = z.split_at_mut(kernel.layout().prepared);
+                kernel.prepare(z, [&operands[0], &operands[1]], scratch);
+            });
+            claims.extend([self.last_product(), matrix.with_scratch(self.scratch)]);
+        }
+        claims
     }
 
     #[inline]
@@ -224,7 +268,7 @@ impl Ring {
         )
     }
 
-    /// A claim about the kernel: as compiled, or for IFMA's kernels about their source.
+    /// A claim about the kernel: as compiled, or on the model about its source.
     #[inline]
     fn of_kernel(
         self,

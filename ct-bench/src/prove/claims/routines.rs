@@ -178,7 +178,7 @@ fn of_method(ring: Ring, method: Method, arguments: &mut Arguments<'_>) -> Resul
         return Err("a routine has another length".into());
     }
     if method == Method::Prepare {
-        return Ok(call(Promise::Matrix(ring.form()), [m, k], prepared, &[arguments.span(2)]));
+        return Ok(call(proved("matrix", ring.matrix()), [m, k], prepared, &[arguments.span(2)]));
     }
     let [x, y, scratch]: [Span; 3] = [2, 4, 6].map(|number| arguments.span(number));
     let (is_square, is_last): (bool, bool) = (y.len == 0, method == Method::MulLast);
@@ -205,6 +205,6 @@ fn of_method(ring: Ring, method: Method, arguments: &mut Arguments<'_>) -> Resul
         proved(name, statement),
         [x, y, m, k, constants],
         x,
-        &[scratch, if is_last && is_source { y } else { Span::default() }],
+        &[scratch, if is_last && ring.layout.rows > 0 { y } else { Span::default() }],
     ))
 }

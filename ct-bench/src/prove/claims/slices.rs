@@ -1,10 +1,10 @@
-//! What is claimed of the source of `slices`, IFMA's kernel for a declared field's `mul_slices`.
+//! What is claimed of `slices`, IFMA's kernel for a declared field's `mul_slices`.
 //!
 //! It is claimed in steps, for every odd modulus: to digits, the product, the last subtraction, and back to words.
 //! The product with Crandall's reduction is claimed for a few moduli, since the kernel takes those as constants.
 
 use crate::prove::claim::Claim;
-use crate::prove::statement::{Contract, Form, Statement};
+use crate::prove::statement::{Contract, Form, Inverses, Statement};
 use crate::prove::trusted::SourceLanes;
 use ffa::__private::{self as hooks, Slices};
 use std::array::from_fn;
@@ -35,7 +35,7 @@ fn in_lanes<const D: usize>(ways: usize) -> Form {
 
 fn plain_product<const D: usize>(name: &str, m: &'static [u64]) -> Claim {
     let statement = Statement::PlainProduct { modulus: m.to_vec(), form: in_lanes::<D>(8) };
-    of_source!(&format!("slices: product modulo {name}"), statement, |l, operands, z| {
+    on_ifma!(&format!("slices: product modulo {name}"), statement, |l, operands, z| {
         let [x, y] = from_fn(|i| block::<D>(&operands[i]));
         z.copy_from_slice(hooks::slices_crandall(l, x, y, m).as_flattened());
     })
@@ -60,22 +60,18 @@ fn at_length<const N: usize, const D: usize>() -> Vec<Claim> {
         operand_bounds: [1 << shift, 1],
         product_bound: 1 << shift,
         result_bound: 2,
-        inverses: Vec::new(),
+        inverses: Inverses::default(),
         extra_digits: 0,
     };
 
     let mut claims: Vec<Claim> = Vec::from([0, shift].map(|shift: usize| {
-        of_source!(
-            "slices: to digits",
-            recode(&end_to_end, &in_lanes(8), shift),
-            |l, operands, z| {
-                let numbers: [&[u64]; 8] = from_fn(|way| &operands[0][way * stride..][..stride]);
-                let digits = Slices::<_, N, D>(l).to_digits(&numbers, |words| words, shift);
-                z.copy_from_slice(digits.as_flattened());
-            }
-        )
+        on_ifma!("slices: to digits", recode(&end_to_end, &in_lanes(8), shift), |l, operands, z| {
+            let numbers: [&[u64]; 8] = from_fn(|way| &operands[0][way * stride..][..stride]);
+            let digits = Slices::<_, N, D>(l).to_digits(&numbers, |words| words, shift);
+            z.copy_from_slice(digits.as_flattened());
+        })
     }));
-    claims.push(of_source!("slices: product", Statement::Ring(product), |l, operands, z| {
+    claims.push(on_ifma!("slices: product", Statement::Ring(product), |l, operands, z| {
         let [x, y, m] = from_fn(|i| block::<D>(&operands[i]));
         let k: &[u64; 8] = &block::<1>(&operands[3])[0];
         z.copy_from_slice(hooks::slices_product(l, x, y, m, k).as_flattened());
@@ -83,12 +79,12 @@ fn at_length<const N: usize, const D: usize>() -> Vec<Claim> {
     // This step moves nothing between lanes, so the first lane stands for each of them.
     claims.extend([[0, 1], [1, 2]].map(|multiples: [u128; 2]| {
         let statement = Statement::Reduce { words: N, form: in_lanes(1), multiples };
-        of_source!("slices: last subtraction", statement, |l, operands, z| {
+        on_ifma!("slices: last subtraction", statement, |l, operands, z| {
             let [x, m] = from_fn(|i| block::<D>(&operands[i]));
             z.copy_from_slice(hooks::slices_reduce(l, x, m).as_flattened());
         })
     }));
-    claims.push(of_source!(
+    claims.push(on_ifma!(
         "slices: from digits",
         recode(&in_lanes(8), &end_to_end, 0),
         |l, operands, z| {

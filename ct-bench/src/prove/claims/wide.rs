@@ -1,4 +1,4 @@
-//! What is claimed of the source of `wide`, IFMA's kernel for single products.
+//! What is claimed of `wide`, IFMA's kernel for single products.
 //!
 //! Its Montgomery product is claimed in steps: to digits, `serial`, the last subtractions, and back to words.
 
@@ -30,16 +30,16 @@ fn at_length(words: usize) -> Vec<Claim> {
     let whole = Form::in_words(words, 1);
 
     let mut claims =
-        vec![of_source!("wide: from digits", recode(&digits, &whole, 0), |l, operands, z| {
+        vec![on_ifma!("wide: from digits", recode(&digits, &whole, 0), |l, operands, z| {
             wide::to_words(l, z, &operands[0])
         })];
     claims.extend([0, shift].map(|shift| {
-        of_source!("wide: to digits", recode(&whole, &digits, shift), |l, operands, z| {
+        on_ifma!("wide: to digits", recode(&whole, &digits, shift), |l, operands, z| {
             wide::from_words(l, z, &operands[0], shift)
         })
     }));
     claims.extend([("product", false), ("square", true)].map(|(name, is_square)| {
-        of_source!(
+        on_ifma!(
             &format!("wide: {name}"),
             Statement::Product { words, is_square },
             |l, operands, z| {
@@ -49,7 +49,7 @@ fn at_length(words: usize) -> Vec<Claim> {
         .mutated_if(is_square && words == 24)
     }));
     claims.extend((0..3).map(|i| {
-        of_source!(
+        on_ifma!(
             "wide: last subtractions",
             Statement::Reduce { words, form: digits.clone(), multiples: [i, i + 1] },
             |l, operands, z| {

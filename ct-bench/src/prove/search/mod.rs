@@ -59,6 +59,7 @@ pub(super) fn prove<'a>(
                     | Statement::CongruentSum { .. }
             )
         ),
+        wraps: matches!(statement, Some(Statement::Inverses { .. })),
         steps_left,
         case: RefCell::default(),
     };
@@ -81,6 +82,8 @@ struct Search<'a> {
     scale: usize,
     /// Whether the code should end by choosing whether to subtract a modulus.
     subtracts: bool,
+    /// Whether the result has words that are meant to wrap around.
+    wraps: bool,
     steps_left: &'a Cell<usize>,
     /// The bits that the case at hand takes as 0 or as 1.
     case: RefCell<Vec<Var>>,
@@ -114,6 +117,9 @@ impl Search<'_> {
                 self.fix(facts, v, &self.system.samples[v], None);
             }
             let Kind::Split { low, high, bits } = equation.kind else { continue };
+            if self.wraps && bits == 64 {
+                continue;
+            }
             // With one bit and no use for it, the split is the OR of two carries that should exclude each other.
             // With only carries to add up, and no use for the sum, it asks whether they come to less than 0.
             let is_of_carries =

@@ -173,7 +173,8 @@ impl Bitwise {
                 return select(system, &Poly::var(bit), &zero, &one);
             }
             // All of x lies below the lowest bit that y can have.
-            let twos = y.terms().filter_map(|(_, c)| c.trailing_zeros()).min().unwrap_or(0);
+            let terms: Poly = system.sum_named(y).unwrap_or_else(|| y.clone());
+            let twos = terms.terms().filter_map(|(_, c)| c.trailing_zeros()).min().unwrap_or(0);
             if system.range(x).max.bits() <= twos {
                 return Poly::default();
             }
@@ -184,7 +185,9 @@ impl Bitwise {
             return Poly::default();
         }
         let range = Range { min: BigInt::ZERO, max: system.range(x).max.min(system.range(y).max) };
-        Poly::var(system.unknown(range, system.sample(x) & system.sample(y)))
+        let both: Var = system.unknown(range, system.sample(x) & system.sample(y));
+        system.conjunctions.insert(both, [x.clone(), y.clone()]);
+        Poly::var(both)
     }
 }
 

@@ -3,7 +3,7 @@
 //!
 //! One mnemonic can stand for unlike things: VPERMQ takes its indices from an immediate or from a vector. So a
 //! rule is for a *form*, which is a mnemonic with a letter for each operand: `r` for a general register, `v` for a
-//! vector register, `m` for memory and `i` for an immediate.
+//! vector register, `k` for a mask register, `m` for memory and `i` for an immediate.
 
 use crate::shared::stepper::Decoded;
 use iced_x86::Mnemonic::{self, *};
@@ -30,11 +30,13 @@ type Forms = &'static [(&'static [Mnemonic], &'static [&'static str])];
 pub(super) const MOVES: Forms = &[
     (&[Mov, Movzx, Xchg, Movbe], &["rr", "rm", "mr"]),
     (&[Bswap], &["r"]),
+    (&[Kmovb, Kmovw, Kmovd, Kmovq], &["kr", "rk", "kk", "km", "mk"]),
     (&[Movd, Movq, Vmovd, Vmovq, Vpbroadcastd, Vpbroadcastq], &["vr", "rv", "vm", "mv", "vv"]),
     (&[
         Movups, Movaps, Movupd, Movapd, Movdqu, Movdqa, Vmovups, Vmovaps, Vmovupd, Vmovapd, Vmovdqu, Vmovdqa,
         Vmovdqu8, Vmovdqu32, Vmovdqu64, Vmovdqa32, Vmovdqa64, Movddup, Vmovddup, Vbroadcastss, Vbroadcastsd,
-        Vbroadcasti128, Vbroadcastf128, Movss, Movsd, Vmovss, Vmovsd, Movlps, Movhps, Movlpd, Movhpd, Movlhps,
+        Vbroadcasti128, Vbroadcastf128, Vbroadcasti32x4, Vbroadcasti64x2, Vbroadcasti64x4,
+        Movss, Movsd, Vmovss, Vmovsd, Movlps, Movhps, Movlpd, Movhpd, Movlhps,
         Movhlps, Vmovlps, Vmovhps, Vmovlpd, Vmovhpd, Vmovlhps, Vmovhlps, Punpcklbw, Punpcklwd, Punpckldq,
         Punpckhdq, Punpcklqdq, Punpckhqdq, Vpunpckldq, Vpunpcklqdq, Vpunpckhqdq, Unpcklps, Unpcklpd, Unpckhpd,
         Vunpcklpd, Vunpckhpd,
@@ -42,7 +44,8 @@ pub(super) const MOVES: Forms = &[
     (&[
         Pshufd, Vpshufd, Pshuflw, Pshufhw, Shufps, Shufpd, Vshufps, Vshufpd, Pinsrw, Pextrw, Pinsrq, Pextrq,
         Vpinsrq, Vpextrq, Vinserti128, Vinsertf128, Vextracti128, Vextractf128, Vperm2i128, Vperm2f128, Vpblendd,
-        Vblendps, Vblendpd, Palignr, Vpalignr, Vpermq, Vpermpd, Psrldq, Pslldq, Vpsrldq, Vpslldq,
+        Vblendps, Vblendpd, Palignr, Vpalignr, Vpermq, Vpermpd, Psrldq, Pslldq, Vpsrldq, Vpslldq, Vpinsrb, Vpextrb,
+        Valignq, Vshufi64x2, Vinserti32x4, Vinserti64x4, Vinsertf64x4, Vextracti32x4, Vextracti64x4,
     ], &["vi", "vvi", "vmi", "vri", "rvi", "mvi", "vvvi", "vvmi", "vvri"]),
 ];
 
@@ -74,12 +77,19 @@ pub(super) const VECTOR_RULES: Forms = &[
     ], &["vv", "vm"]),
     (&[
         Vpand, Vandps, Vandpd, Vpor, Vorps, Vorpd, Vpxor, Vxorps, Vxorpd, Vpandn, Vandnps, Vandnpd, Vpaddq, Vpsubq,
-        Vpmuludq, Vpcmpeqq,
+        Vpmuludq, Vpcmpeqq, Vpandd, Vpandq, Vpord, Vporq, Vpxord, Vpxorq, Vpandnd, Vpandnq, Vpmadd52luq, Vpmadd52huq,
+        Vpsrlvq, Vpsllvq, Vpsravq, Vpermq, Vpermt2q, Vpermi2q,
     ], &["vvv", "vvm"]),
     (&[Psrlq, Psllq], &["vi"]),
-    (&[Vpsrlq, Vpsllq], &["vvi", "vmi"]),
+    (&[Vpsrlq, Vpsllq, Vpsraq], &["vvi", "vmi", "vvv"]),
+    (&[Vpternlogd, Vpternlogq], &["vvvi", "vvmi"]),
+    (&[Vpcmpeqq, Vpcmpgtq, Vpcmpq, Vpcmpuq], &["kvv", "kvm", "kvvi", "kvmi"]),
+    (&[Kxorb, Kxorw], &["kkk"]),
     (&[Movmskps, Movmskpd, Pmovmskb, Vmovmskps, Vmovmskpd, Vpmovmskb], &["rv"]),
 ];
+
+/// Under a mask these have a rule, so that the mask may depend on the operands.
+const MASKED_MOVES: Forms = &[(&[Vmovdqa64, Vmovdqu64], &["vv"])];
 
 /// A vector that is compared with itself gives all ones.
 const EQUALITIES: Forms = &[
@@ -95,16 +105,24 @@ pub(super) fn treatment(instruction: &Instruction) -> Option<Treatment> {
             names.contains(&instruction.mnemonic()) && all.contains(&&letters[..])
         })
     };
-    let is_plain: bool = instruction.op_mask() == Register::None && !instruction.is_broadcast();
+    let is_masked: bool = instruction.op_mask() != Register::None;
+    // The rules take a mask or a broadcast only by whole lanes, and a mask only on a vector.
+    let is_by_lanes: bool = !(is_masked || instruction.is_broadcast())
+        || instruction.memory_size().element_size() == 8
+            && !(is_masked && letters.starts_with('k'));
+    let is_all_ones: bool = matches!(instruction.mnemonic(), Vpternlogd | Vpternlogq)
+        && instruction.immediate8() == u8::MAX;
     let last_two =
         [2, 1].map(|i: u32| instruction.op_register(instruction.op_count().saturating_sub(i)));
     match () {
         // Its result is not defined.
         _ if instruction.code() == Code::Bswap_r16 => None,
+        _ if is_among(MASKED_MOVES) && is_masked => Some(Treatment::VectorRule),
+        _ if is_all_ones && !is_masked => Some(Treatment::Constant),
         _ if is_among(MOVES) => Some(Treatment::Move),
         _ if is_among(RULES) => Some(Treatment::Rule),
         _ if is_among(EQUALITIES) && last_two[0] == last_two[1] => Some(Treatment::Constant),
-        _ if is_among(VECTOR_RULES) && is_plain => Some(Treatment::VectorRule),
+        _ if is_among(VECTOR_RULES) && is_by_lanes => Some(Treatment::VectorRule),
         _ => None,
     }
 }
@@ -113,6 +131,7 @@ fn letter(instruction: &Instruction, operand: u32) -> char {
     match instruction.op_kind(operand) {
         OpKind::Register if instruction.op_register(operand).is_gpr() => 'r',
         OpKind::Register if instruction.op_register(operand).is_vector_register() => 'v',
+        OpKind::Register if instruction.op_register(operand).is_k() => 'k',
         OpKind::Memory => 'm',
         _ if instruction.try_immediate(operand).is_ok() => 'i',
         _ => '?',
@@ -131,7 +150,7 @@ pub(super) fn is_traceable(decoded: &Decoded) -> bool {
     #[rustfmt::skip]
     let is_masked_store: bool = matches!(
         instruction.mnemonic(),
-        Vpmaskmovd | Vpmaskmovq | Vmaskmovps | Vmaskmovpd | Maskmovq | Maskmovdqu | Vmaskmovdqu
+        Vpmaskmovd | Vmaskmovps | Vmaskmovpd | Maskmovq | Maskmovdqu | Vmaskmovdqu
             | Vpcompressb | Vpcompressw | Vpcompressd | Vpcompressq | Vcompressps | Vcompresspd
     );
     let is_string: bool = instruction.is_string_instruction();

@@ -46,7 +46,7 @@ pub(super) struct Meaning {
 }
 
 /// Gives the goals for the words of the result.
-pub(super) type Demands = dyn FnOnce(&[Poly]) -> Vec<Goal>;
+pub(super) type Demands = dyn FnOnce(&mut System, &[Poly]) -> Vec<Goal>;
 
 /// A variable for any odd word: twice some number, plus 1. It is the last one that is made.
 pub(super) fn odd_word(system: &mut System, sample: u64) -> Poly {

@@ -11,6 +11,9 @@ use num_bigint::BigInt;
 pub(super) fn of(statement: &Statement, system: &mut System, samples: &[Vec<u64>]) -> Meaning {
     match statement.clone() {
         Statement::Ring(contract) => digits::ring(contract, system, samples),
+        Statement::Inverses { words, form, inverses } => {
+            digits::inverses(words, form, inverses, system, samples)
+        }
         Statement::PlainProduct { modulus, form } => {
             digits::plain_product(constant(&modulus), form, system, samples)
         }
@@ -29,15 +32,16 @@ pub(super) fn of(statement: &Statement, system: &mut System, samples: &[Vec<u64>
             let inputs: Vec<Vec<Poly>> = vec![vec![x.clone()]];
             let demand: Demand =
                 Demand::MultipleOf { modulus: &Poly::constant(1) << 64, limit: None };
-            let demands =
-                move |z: &[Poly]| vec![Goal::new(&z[0] * &x + &Poly::constant(1), demand)];
+            let demands = move |_: &mut System, z: &[Poly]| {
+                vec![Goal::new(&z[0] * &x + &Poly::constant(1), demand)]
+            };
             Meaning { inputs, demands: Box::new(demands) }
         }
         on_words => {
             let inputs = operands(&on_words, system, samples);
             Meaning {
                 inputs: inputs.clone(),
-                demands: Box::new(move |z| goals(&on_words, &inputs, z)),
+                demands: Box::new(move |_, z| goals(&on_words, &inputs, z)),
             }
         }
     }

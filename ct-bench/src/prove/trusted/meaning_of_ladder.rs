@@ -24,7 +24,7 @@ pub(super) fn of(words: usize, ways: usize, system: &mut System, samples: &[Vec<
     let (first, count): (Var, usize) =
         (elements[0].as_var().expect("it is unknown"), elements.len());
     let inputs: Vec<Vec<Poly>> = vec![exponents.clone(), elements];
-    let demands = move |z: &[Poly]| {
+    let demands = move |_: &mut System, z: &[Poly]| {
         let number =
             |word: &Poly| word.as_var()?.checked_sub(first).filter(|&number| number < count);
         let goals =

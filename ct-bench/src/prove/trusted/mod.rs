@@ -2,7 +2,7 @@
 //!
 //! 1. [`record`] steps the machine code once. A value that depends on an operand is a polynomial. [`forms`] lists
 //!    the instructions that may touch such values, and [`rules`] turns each into equations, which go into a
-//!    [`System`]. Where the CPU may lack a kernel's instructions, [`source`] records the calls of the lanes'
+//!    [`System`]. Where the CPU lacks a kernel's instructions, [`source`] records the calls of the lanes'
 //!    methods instead.
 //! 2. [`meaning`] says what is claimed, as goals about those polynomials.
 //! 3. [`Facts`] is the checker. It is the only way to mark a goal as proved, and it redoes every sum.
@@ -14,6 +14,7 @@ mod bitwise;
 mod check;
 mod forms;
 mod goal;
+mod lanes;
 mod meaning;
 mod meaning_in_digits;
 mod meaning_of_ladder;
@@ -22,6 +23,7 @@ mod moves;
 mod operands;
 mod poly;
 mod record;
+mod ripples;
 mod rules;
 mod source;
 mod split;

@@ -54,7 +54,7 @@ pub(super) fn observe(decoded: &Decoded, probe: Stub, machine: &Machine) -> Move
         .collect()
 }
 
-/// The moves of PUSH, POP, VZEROUPPER and the string instructions, whose operands are implied.
+/// The moves of PUSH, POP, VZEROUPPER and the string instructions, whose operands are implied; and of VPMASKMOVQ.
 pub(super) fn implied(decoded: &Decoded, machine: &Machine) -> Option<Moves> {
     use Mnemonic::*;
     const DOWNWARDS: u64 = 1 << 10;
@@ -80,6 +80,21 @@ pub(super) fn implied(decoded: &Decoded, machine: &Machine) -> Option<Moves> {
         Vzeroupper => {
             let whole = |i: u32| register_place(Register::ZMM0 + i).expect("it is a vector").0;
             (0..16).flat_map(|i| (16..64).map(move |at| (whole(i).plus(at), None))).collect()
+        }
+        // A lane moves if the top bit of its mask is set. A load clears the others.
+        Vpmaskmovq => {
+            let (mask, len) = register_place(instruction.op1_register())?;
+            let is_picked = |at: usize| at < len && mask.plus(at | 7).actual(machine) >= 0x80;
+            let memory: Place = Place::Memory(decoded.memory[0].address(machine));
+            if let Some((to, _)) = register_place(instruction.op0_register()) {
+                (0..64).map(|at| (to.plus(at), is_picked(at).then(|| memory.plus(at)))).collect()
+            } else {
+                let from: Place = register_place(instruction.op2_register())?.0;
+                (0..len)
+                    .filter(|&at| is_picked(at))
+                    .map(|at| (memory.plus(at), Some(from.plus(at))))
+                    .collect()
+            }
         }
         _ if !instruction.is_string_instruction() || machine.flags() & DOWNWARDS != 0 => {
             return None;

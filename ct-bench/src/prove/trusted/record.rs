@@ -90,7 +90,8 @@ pub(crate) fn record(
     }
     let change: Option<Origin> = lasting_change(&recorder.state, heap)?;
     let outputs: Vec<Poly> = recorder.state.read_words(start, statement.result_len());
-    Ok(Recording::new(recorder, demands(&outputs), change))
+    let goals: Vec<Goal> = demands(&mut recorder.state.system, &outputs);
+    Ok(Recording::new(recorder, goals, change))
 }
 
 /// Sets the `state` for a call whose `operands` hold the `inputs`, and whose `result` has this place. Returns the

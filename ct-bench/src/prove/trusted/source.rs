@@ -1,16 +1,17 @@
-//! Recording a kernel's source through its lane traits, with a rule for each method. It needs no IFMA.
+//! Recording a kernel's source through its lane traits, with a rule for each method, for a CPU without IFMA.
 //!
 //! The kernel runs as it is, on [`SourceLanes`]. Each word that it holds is a constant, or a *handle* of a
-//! polynomial. The word stands for that polynomial modulo 2⁶⁴, so the polynomial may be negative.
+//! [lane's](super::lanes) polynomial.
 //!
 //! This takes it on trust that the kernel only moves its words about, and never compares one, branches on one or
 //! computes with one, except through the lanes.
-//! As a check, the result is compared with that of the same kernel on real lanes, or on their model.
+//! As a check, the result is compared with that of the same kernel on the lanes' model.
 
-use super::bitwise::{Logic, select};
+use super::bitwise::Logic;
 use super::goal::Meaning;
+use super::lanes::IFMA_BITS;
 use super::meaning;
-use super::poly::{Poly, Range};
+use super::poly::Poly;
 use super::record::{Recording, Refusal};
 use super::state::State;
 use super::steps::Mutation;
@@ -29,9 +30,6 @@ use std::sync::LazyLock;
 
 /// The upper half of every handle. No kernel has such a constant.
 const HANDLE: u64 = 0x9e37_79b9 << 32;
-
-/// δ = 2^BITS.
-const BITS: usize = 52;
 
 /// Records `source`, and compares its result with that of `real`. The result's place holds `junk` at first, of
 /// which nothing is known.
@@ -57,15 +55,15 @@ pub(crate) fn record_source(
 
     let mut recorder = RECORDER.take();
     result.truncate(statement.result_len());
-    let outputs: Vec<Poly> = result.into_iter().map(|word| recorder.low_bits(word, 64)).collect();
+    let outputs: Vec<Poly> = result.into_iter().map(|word| recorder.unsigned(word)).collect();
     let agrees = |(output, word): (&Poly, u64)| recorder.state.system.sample(output) == word.into();
     if mutation.is_none() && !outputs.iter().zip(expected).all(agrees) {
-        recorder.refuse("the real lanes disagree with the rules for their methods");
+        recorder.refuse("the lanes' model disagrees with the rules for their methods");
     }
-    let Recorder { state, refusal, vectors, carry_takers, .. } = recorder;
+    let Recorder { mut state, refusal, vectors, carry_takers, .. } = recorder;
     let recording = Recording {
+        goals: demands(&mut state.system, &outputs),
         system: state.system,
-        goals: demands(&outputs),
         steps: vectors.len(),
         carry_takers,
         branches: Vec::new(),
@@ -115,63 +113,25 @@ impl Recorder {
     }
 
     /// A count or a place, which must not depend on the operands.
-    fn public(&mut self, word: u64) -> usize {
-        if is_handle(word) {
+    fn public(&mut self, value: &Poly) -> usize {
+        value.as_constant().and_then(|value| value.try_into().ok()).unwrap_or_else(|| {
             self.refuse("a count or a lane's place depends on an operand");
-        }
-        word as usize
+            0
+        })
     }
 
-    fn low_bits(&mut self, word: u64, bits: usize) -> Poly {
-        self.state.system.split(&self.poly(word), bits).0
+    fn unsigned(&mut self, word: u64) -> Poly {
+        self.state.unsigned(&self.poly(word))
     }
 
-    /// The word for x + y, with a variable of its own.
-    fn add(&mut self, x: u64, y: &Poly) -> u64 {
-        if y.is_zero() {
-            return x;
+    /// sum + one half of x·y.
+    fn add_half(&mut self, [sum, x, y]: [u64; 3], half: usize) -> u64 {
+        if !self.halves.contains_key(&[x, y]) {
+            let halves: [Poly; 2] = self.state.halves(&self.poly(x), &self.poly(y));
+            self.halves.insert([x, y], halves);
         }
-        let (sum, system) = (self.poly(x) + y, &mut self.state.system);
-        if sum.terms().len() <= 1 {
-            return self.word(sum);
-        }
-        let range = system.range(&sum);
-        let named = system.new_name(sum, range);
-        self.word(named)
-    }
-
-    fn and(&mut self, x: u64, mask: u64) -> Poly {
-        let (value, system) = (self.poly(x), &self.state.system);
-        if !is_handle(mask) && mask & mask.wrapping_add(1) == 0 {
-            return self.low_bits(x, mask.count_ones() as usize);
-        }
-        // All ones keep a negative value just as it is.
-        if let Some(bit) = system.only_bit(&[&self.poly(mask)])
-            && self.poly(mask) == Poly::term(&[bit], u64::MAX.into())
-            && system.range(&value).min < BigInt::ZERO
-        {
-            return select(&mut self.state.system, &Poly::var(bit), &Poly::default(), &value);
-        }
-        self.logic(Logic::And, x, mask)
-    }
-
-    fn logic(&mut self, logic: Logic, x: u64, y: u64) -> Poly {
-        let [x, y] = [x, y].map(|word| self.low_bits(word, 64));
-        self.state.logic(logic, &x, &y)
-    }
-
-    fn shift_right(&mut self, x: u64, count: usize) -> Poly {
-        let x = self.low_bits(x, 64);
-        self.state.system.split(&x, count.min(64)).1
-    }
-
-    fn half_of_product(&mut self, factors: [u64; 2], half: usize) -> Poly {
-        if !self.halves.contains_key(&factors) {
-            let [x, y] = factors.map(|word| self.low_bits(word, BITS));
-            let halves = self.state.system.split(&(&x * &y), BITS).into();
-            self.halves.insert(factors, halves);
-        }
-        self.halves[&factors][half].clone()
+        let sum: Poly = self.state.add(&self.poly(sum), &self.halves[&[x, y]][half]);
+        self.word(sum)
     }
 
     /// `carry` as it is, unless this is the call that a mutant withholds it from.
@@ -212,15 +172,16 @@ impl SourceLanes {
         })
     }
 
-    /// [`Self::each_lane`], for a rule that gives polynomials.
+    /// [`Self::each_lane`], for a rule on polynomials.
     #[track_caller]
     fn map<const K: usize>(
         self,
         vectors: [usize; K],
-        mut rule: impl FnMut(&mut Recorder, [u64; K]) -> Poly,
+        mut rule: impl FnMut(&mut Recorder, [Poly; K]) -> Poly,
     ) -> usize {
         self.each_lane(vectors, |recorder, _, words| {
-            let poly = rule(recorder, words);
+            let polys: [Poly; K] = words.map(|word: u64| recorder.poly(word));
+            let poly: Poly = rule(recorder, polys);
             recorder.word(poly)
         })
     }
@@ -239,7 +200,7 @@ macro_rules! rules {
 
 impl Lanes<8> for SourceLanes {
     type Vector = usize;
-    const DIGIT_BITS: usize = BITS;
+    const DIGIT_BITS: usize = IFMA_BITS;
     const SPLITS: bool = true;
     const HELD: usize = <Model<true> as Lanes<8>>::HELD;
 
@@ -256,25 +217,17 @@ impl Lanes<8> for SourceLanes {
     rules! { self;
         fn load(words: &[u64; 8]) = self.each_lane([], |_, lane, []| words[lane]);
         fn splat(word: u64) = self.load(&[word; 8]);
-        fn add(x: usize, y: usize) = self.each_lane([x, y], |r, _, [x, y]| if x == 0 { y } else { r.add(x, &r.poly(y)) });
-        fn and(x: usize, y: usize) = self.map([x, y], |r, [x, y]| r.and(x, y));
-        fn or(x: usize, y: usize) = self.map([x, y], |r, [x, y]| r.logic(Logic::Or, x, y));
-        fn equal(x: usize, y: usize) = self.map([x, y], |r, words| {
-            let [x, y] = words.map(|word| r.low_bits(word, 64));
-            &r.state.are_equal(&x, &y, 64) * &Poly::constant(u64::MAX)
-        });
+        fn add(x: usize, y: usize) = self.map([x, y], |r, [x, y]| r.state.add(&x, &y));
+        fn and(x: usize, y: usize) = self.map([x, y], |r, [x, y]| r.state.lane_logic(Logic::And, &x, &y));
+        fn or(x: usize, y: usize) = self.map([x, y], |r, [x, y]| r.state.lane_logic(Logic::Or, &x, &y));
+        fn equal(x: usize, y: usize) =
+            self.map([x, y], |r, [x, y]| &r.state.are_lanes_equal(&x, &y) * &Poly::constant(u64::MAX));
         fn carry(x: usize) = self.map([x], |r, [x]| {
-            let carry = r.shift_right(x, BITS);
+            let carry = r.state.shift_right(&x, IFMA_BITS);
             r.pass_carry(carry)
         });
-        fn mul_low(sum: usize, x: usize, y: usize) = self.each_lane([sum, x, y], |r, _, [sum, x, y]| {
-            let low = r.half_of_product([x, y], 0);
-            r.add(sum, &low)
-        });
-        fn mul_high(sum: usize, x: usize, y: usize) = self.each_lane([sum, x, y], |r, _, [sum, x, y]| {
-            let high = r.half_of_product([x, y], 1);
-            r.add(sum, &high)
-        });
+        fn mul_low(sum: usize, x: usize, y: usize) = self.each_lane([sum, x, y], |r, _, words| r.add_half(words, 0));
+        fn mul_high(sum: usize, x: usize, y: usize) = self.each_lane([sum, x, y], |r, _, words| r.add_half(words, 1));
     }
 }
 
@@ -285,24 +238,20 @@ impl CrossLanes for SourceLanes {
         fn splat_two(words: [u64; 2]) = self.load(&Model::<true>.splat_two(words));
         fn up(x: usize, below: usize, by: usize) = self.load(&Model::<true>.up(self.store(x), self.store(below), by));
         fn permute(x: usize, from: usize) = self.each_lane([from], |r, _, [from]| {
-            let from = r.public(from);
+            let from = r.public(&r.poly(from));
             r.vectors[x][from % 8]
         });
-        fn sub(x: usize, y: usize) = self.each_lane([x, y], |r, _, [x, y]| r.add(x, &-&r.poly(y)));
-        fn shl(x: usize, counts: usize) = self.map([x, counts], |r, [x, count]| match r.public(count) {
-            count @ ..64 => &r.poly(x) << count,
-            _ => Poly::default(),
+        fn sub(x: usize, y: usize) = self.map([x, y], |r, [x, y]| r.state.add(&x, &-&y));
+        fn shl(x: usize, counts: usize) = self.map([x, counts], |r, [x, count]| {
+            let count = r.public(&count);
+            r.state.shift_left(&x, count)
         });
         fn shr(x: usize, counts: usize) = self.map([x, counts], |r, [x, count]| {
-            let count = r.public(count);
-            r.shift_right(x, count)
+            let count = r.public(&count);
+            r.state.shift_right(&x, count)
         });
         fn shr_signed(x: usize, count: usize) = self.map([x], |r, [x]| {
-            let Range { min, max } = r.state.system.range(&r.poly(x));
-            if min < i64::MIN.into() || max > i64::MAX.into() {
-                r.refuse("a lane could overflow");
-            }
-            let carry = r.state.system.split(&r.poly(x), count).1;
+            let carry = r.state.shift_right_signed(&x, count);
             r.pass_carry(carry)
         });
         fn increment(_x: usize, _lanes: u8) = unreachable!("only `ripple` calls it");
@@ -312,19 +261,19 @@ impl CrossLanes for SourceLanes {
         unreachable!("only `ripple` calls it")
     }
 
-    /// The real one adds on bit masks, for which there is no rule. [`RIPPLE_IS_RIGHT`] compares it with this.
+    /// The real one adds on bit masks, which these lanes cannot follow. [`RIPPLE_IS_RIGHT`] compares it with this.
     #[track_caller]
     #[inline(never)]
     fn ripple<const K: usize>(self, line: usize, ripples: &mut [u64; K]) -> usize {
         const { assert!(K <= 2, "`RIPPLE_IS_RIGHT` tries only one number and two") };
         self.each_lane([line], |r, lane, [word]| {
-            let (x, carry) = (r.low_bits(word, 64), r.poly(ripples[lane % K]));
+            let (x, carry) = (r.unsigned(word), r.poly(ripples[lane % K]));
             let is_allowed = |poly: &Poly, max: u64| r.state.system.range(poly).max <= max.into();
             if !(*RIPPLE_IS_RIGHT && is_allowed(&x, 2 * Self::MASK) && is_allowed(&carry, 1)) {
                 r.refuse("a carry could be lost in `ripple`");
             }
             let sum = x + &r.pass_carry(carry);
-            let (digit, carry) = r.state.system.split(&sum, BITS);
+            let (digit, carry) = r.state.system.split(&sum, IFMA_BITS);
             ripples[lane % K] = r.word(carry);
             r.word(digit)
         })
@@ -339,7 +288,7 @@ static RIPPLE_IS_RIGHT: LazyLock<bool> = LazyLock::new(|| {
         let mut carries = ripples;
         let digits: [u64; 8] = from_fn(|lane| {
             let sum = line[lane] + carries[lane % K];
-            carries[lane % K] = sum >> BITS;
+            carries[lane % K] = sum >> IFMA_BITS;
             sum & MASK
         });
         Model::<true>.ripple(line, &mut ripples) == digits && ripples == carries

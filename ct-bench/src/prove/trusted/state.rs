@@ -6,6 +6,7 @@
 use super::bitwise::{Bitwise, Logic};
 use super::memory::{Memory, byte_at};
 use super::poly::{Poly, Range};
+use super::ripples::Ripples;
 use super::system::System;
 use crate::shared::stepper::Machine;
 use num_bigint::BigInt;
@@ -39,11 +40,12 @@ impl Place {
 /// A byte that is not concrete.
 #[derive(Clone)]
 enum Byte {
-    /// Byte `index` of a value that has `len` bytes.
+    /// Byte `index` of a value that has `len` bytes. A [lane](super::lanes) that `wraps` stands for its value modulo 2⁶⁴.
     Of {
         value: Rc<Poly>,
         index: usize,
         len: usize,
+        wraps: bool,
     },
     Junk,
 }
@@ -92,6 +94,9 @@ pub(super) enum FlagValue {
 pub(super) struct State {
     pub(super) system: System,
     bitwise: Bitwise,
+    pub(super) ripples: Ripples,
+    /// The bits of each mask that a comparison of vectors has made.
+    masks: HashMap<Poly, Vec<Poly>>,
     bytes: HashMap<Place, Byte>,
     pub(super) flags: HashMap<Flag, FlagValue>,
     pub(super) memory: Memory,
@@ -173,12 +178,10 @@ impl State {
             };
             let run = (0..len - at).take_while(continues).count();
             let part: Poly = match first {
-                Byte::Of { value, index, len: whole } => {
-                    let from_index = if index == 0 {
-                        (*value).clone()
-                    } else {
-                        self.system.split(&value, 8 * index).1
-                    };
+                Byte::Of { value, index, len: whole, wraps } => {
+                    let value: Poly = if wraps { self.unsigned(&value) } else { (*value).clone() };
+                    let from_index =
+                        if index == 0 { value } else { self.system.split(&value, 8 * index).1 };
                     if run == whole {
                         from_index
                     } else {
@@ -196,6 +199,45 @@ impl State {
         if concrete == 0 { sum } else { sum + &Poly::constant(concrete) }
     }
 
+    /// A word, as a [lane](super::lanes).
+    pub(super) fn read_lane(&mut self, machine: &Machine, place: Place) -> Poly {
+        if let Some(Byte::Of { value: first, wraps: true, .. }) = self.get(place)
+            && (0..8).all(|i: usize| {
+                matches!(self.get(place.plus(i)), Some(Byte::Of { value, index, .. }) if Rc::ptr_eq(value, first) && *index == i)
+            })
+        {
+            return (**first).clone();
+        }
+        let word: Poly = self.read(machine, place, 8);
+        let is_bit: bool = word.as_var().is_some_and(|v| self.system.ranges[v].max.bits() == 1);
+        is_bit.then(|| self.ripples.carry_at(&mut self.system, &word, 0)).flatten().unwrap_or(word)
+    }
+
+    pub(super) fn write_lane(&mut self, place: Place, lane: Poly) {
+        let Range { min, max } = self.system.range(&lane);
+        let wraps: bool = min < BigInt::ZERO || max.bits() > 64;
+        self.write_bytes(
+            place,
+            8,
+            lane,
+            if wraps { 8 } else { max.bits().div_ceil(8) as usize },
+            wraps,
+        );
+    }
+
+    /// Writes a mask register, from a bit for each lane.
+    pub(super) fn write_mask(&mut self, place: Place, bits: Vec<Poly>) {
+        let mask: Poly = Poly::from_digits(&bits, 1);
+        self.write_bytes(place, 8, mask.clone(), 1, false);
+        self.masks.insert(mask, bits);
+    }
+
+    pub(super) fn bit_of_mask(&mut self, mask: &Poly, at: usize) -> Poly {
+        let known: Option<Poly> = self.masks.get(mask).and_then(|bits| bits.get(at).cloned());
+        let known = known.or_else(|| self.ripples.carry_at(&mut self.system, mask, at));
+        known.unwrap_or_else(|| self.bit_at(mask, at))
+    }
+
     /// So many words of memory.
     pub(super) fn read_words(&mut self, start: u64, count: usize) -> Vec<Poly> {
         (0..count).map(|i| self.read(&Machine::ZERO, Place::Memory(start).plus(8 * i), 8)).collect()
@@ -203,7 +245,7 @@ impl State {
 
     pub(super) fn write_words(&mut self, start: u64, words: &[Poly]) {
         for (i, word) in words.iter().enumerate() {
-            self.write(Place::Memory(start).plus(8 * i), 8, word.clone());
+            self.write_lane(Place::Memory(start).plus(8 * i), word.clone());
         }
     }
 
@@ -215,13 +257,22 @@ impl State {
 
     /// [`Self::write`], with no new variable. The bytes above the largest value are 0, and so are concrete.
     pub(super) fn write_unnamed(&mut self, place: Place, len: usize, value: Poly) {
-        let sample = u64::try_from(self.system.sample(&value)).expect("a rule gave a word");
+        let bits: u64 = self.system.range(&value).max.bits();
+        self.write_bytes(place, len, value, len.min(bits.div_ceil(8) as usize), false);
+    }
+
+    /// Of the `len` bytes, all but the `used` ones are 0.
+    fn write_bytes(&mut self, place: Place, len: usize, value: Poly, used: usize, wraps: bool) {
+        let sample: BigInt = self.system.sample(&value);
+        let sample: BigInt = if wraps { sample & BigInt::from(u64::MAX) } else { sample };
+        let sample = u64::try_from(sample).expect("a rule gave a word");
         self.expected.extend((0..len).map(|i| (place.plus(i), (sample >> (8 * i)) as u8)));
-        let bits =
-            if value.vars().next().is_some() { self.system.range(&value).max.bits() } else { 0 };
-        let (used, value) = (len.min(bits.div_ceil(8) as usize), Rc::new(value));
+        let (used, value) = (if value.vars().next().is_some() { used } else { 0 }, Rc::new(value));
         for index in 0..used {
-            self.put(place.plus(index), Some(Byte::Of { value: value.clone(), index, len: used }));
+            self.put(
+                place.plus(index),
+                Some(Byte::Of { value: value.clone(), index, len: used, wraps }),
+            );
         }
         self.make_concrete(place.plus(used), len - used);
     }

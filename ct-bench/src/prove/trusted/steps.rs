@@ -67,14 +67,19 @@ impl Uses {
             .filter(|_| instruction.has_rep_prefix());
         let addressing =
             decoded.memory.iter().flat_map(|access| [access.used.base(), access.used.index()]);
-        let addressing = addressing
-            .chain(count)
-            .chain([instruction.op_mask()])
-            .filter_map(register_place)
-            .collect();
+        let treatment: Option<Treatment> = forms::treatment(instruction);
+        // Only a vector rule takes a mask that is not concrete, and only on registers.
+        let mask: Register = match instruction.mnemonic() {
+            Mnemonic::Vpmaskmovq => instruction.op1_register(),
+            _ if treatment == Some(Treatment::VectorRule) && decoded.memory.is_empty() => {
+                Register::None
+            }
+            _ => instruction.op_mask(),
+        };
+        let addressing = addressing.chain(count).chain([mask]).filter_map(register_place).collect();
         Self {
             is_traceable: forms::is_traceable(decoded),
-            treatment: forms::treatment(instruction),
+            treatment,
             reads: with_access(is_read),
             writes: with_access(is_write),
             addressing,
@@ -255,7 +260,7 @@ impl Recorder {
         }
         let flag = match instruction.mnemonic() {
             // In a vector, a carry is what is shifted down from above a digit.
-            Mnemonic::Vpsrlq => {
+            Mnemonic::Vpsrlq | Mnemonic::Vpsraq => {
                 let source = register_place(instruction.op1_register());
                 if source.is_some_and(|(place, len)| !self.state.is_concrete(place, len)) {
                     self.carry_takers.insert(instruction.ip());

@@ -68,6 +68,8 @@ pub(crate) struct System {
     pub(crate) pivots: HashMap<Var, usize>,
     /// For each variable of a sum that can have only one value, the equation that names that sum.
     pub(crate) fixed_sums: HashMap<Var, usize>,
+    /// For each variable that is x AND y, and of which the equations know only the range: x and y.
+    pub(super) conjunctions: HashMap<Var, [Poly; 2]>,
     /// Sets of bits, of each of which exactly one is 1. An index is written with such a *choice*.
     choices: Vec<std::ops::Range<Var>>,
     pub(super) advisor: Option<Advisor>,
@@ -129,6 +131,12 @@ impl System {
             Kind::Constant { pivot } => _ = self.pivots.insert(pivot, self.equations.len()),
         }
         self.equations.push(Equation { zero, kind, origin: self.origin.clone() });
+    }
+
+    /// What `poly` stands for, if it is a variable that only names a sum.
+    pub(super) fn sum_named(&self, poly: &Poly) -> Option<Poly> {
+        let Equation { zero, kind, .. } = &self.equations[self.sources[poly.as_var()?]?];
+        matches!(kind, Kind::Name { .. }).then(|| zero.clone() + poly)
     }
 
     pub(crate) fn sample(&self, poly: &Poly) -> BigInt {

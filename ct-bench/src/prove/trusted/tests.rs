@@ -3,6 +3,7 @@
 //! The forms are not listed here. They are found by decoding every opcode, so that one which `forms.rs` admits
 //! by mistake is tested too.
 
+use super::bitwise::Logic;
 use super::forms::{self, MOVES, RULES, VECTOR_RULES};
 use super::operands::register_place;
 use super::poly::{Poly, Range};
@@ -11,8 +12,9 @@ use super::steps::Recorder;
 use crate::classes::Generator;
 use crate::shared::stepper::{Machine, STATUS_FLAGS, Stepper};
 use iced_x86::{
-    CpuidFeature, Decoder, DecoderOptions, Instruction, InstructionInfoFactory, Register,
+    CpuidFeature, Decoder, DecoderOptions, Instruction, InstructionInfoFactory, Mnemonic, Register,
 };
+use num_bigint::BigInt;
 use std::collections::{BTreeMap, BTreeSet};
 
 const TRIALS: usize = 48;
@@ -31,7 +33,7 @@ fn cpu_has(feature: CpuidFeature) -> bool {
         };
     }
     detect!(SSE3 "sse3" SSSE3 "ssse3" SSE4_1 "sse4.1" AVX "avx" AVX2 "avx2" AVX512F "avx512f" AVX512VL "avx512vl"
-        AVX512BW "avx512bw" AVX512DQ "avx512dq" BMI1 "bmi1" BMI2 "bmi2" ADX "adx" LZCNT "lzcnt" POPCNT "popcnt"
+        AVX512BW "avx512bw" AVX512DQ "avx512dq" AVX512_IFMA "avx512ifma" BMI1 "bmi1" BMI2 "bmi2" ADX "adx" LZCNT "lzcnt" POPCNT "popcnt"
         MOVBE "movbe")
 }
 
@@ -50,9 +52,9 @@ fn prefixes() -> Vec<Vec<u8>> {
             (1..=3).flat_map(|map| [0x78, 0x70, 0xf8, 0xf0].map(|byte| (map, byte | pp)))
         {
             all.extend([0, 4].map(|length| vec![0xc4, 0xe0 | map, byte | length]));
-            // Each length; and the longest with a mask, a mask that zeroes, and a broadcast.
+            // Each length; the longest with a mask, a mask that zeroes, and a broadcast; and two of those together.
             all.extend(
-                [0x08, 0x28, 0x48, 0x49, 0xc9, 0x58]
+                [0x08, 0x28, 0x48, 0x49, 0xc9, 0x58, 0x29, 0x59]
                     .map(|last| vec![0x62, 0xf0 | map, byte | 4, last]),
             );
         }
@@ -86,9 +88,9 @@ fn encodings() -> Vec<Vec<u8>> {
                 && it.cpuid_features().iter().all(|&feature| cpu_has(feature));
             let key = (key, repeats);
             if is_safe
-                && *has_treatment
-                    .entry(key.clone())
-                    .or_insert_with(|| forms::treatment(&it).is_some())
+                && *has_treatment.entry(key.clone()).or_insert_with(|| {
+                    forms::treatment(&it).is_some() || it.mnemonic() == Mnemonic::Vpmaskmovq
+                })
             {
                 found.entry((key, has_high_byte)).or_insert(code);
             }
@@ -120,6 +122,20 @@ fn any_word(state: &mut State, shared_bit: &Poly, rng: &mut Generator) -> Poly {
     }
 }
 
+/// A lane as the kernels have them: a count or an index, a small sum of either sign, or near the top of a digit.
+fn any_lane(state: &mut State, kind: usize, rng: &mut Generator) -> Poly {
+    const LARGEST: u64 = (1 << 52) - 1;
+    let mut unknown = |max: u64, sample: u64| {
+        Poly::var(state.system.unknown(Range { min: 0.into(), max: max.into() }, sample.into()))
+    };
+    match kind {
+        0 => Poly::constant([rng.below(70) as u64, extreme_word(rng)][rng.below(2)]),
+        1 => unknown(u64::MAX >> 2, extreme_word(rng) >> 2) - &Poly::constant(1u64 << 61),
+        2 => Poly::constant(LARGEST - rng.below(3) as u64),
+        _ => unknown(2 * LARGEST, LARGEST + 2 - rng.below(5) as u64),
+    }
+}
+
 /// Runs one instruction on a random state. It is an error for the CPU to disagree, but not for the rule to refuse.
 /// Returns whether the instruction was accepted.
 fn trial(
@@ -139,27 +155,30 @@ fn trial(
         .used_registers()
         .iter()
         .map(|used| used.register().full_register());
-    let registers: BTreeSet<Register> =
-        used.filter(|&it| it != Register::RSI && !it.is_k()).collect();
+    let registers: BTreeSet<Register> = used.filter(|&it| it != Register::RSI).collect();
     let vector_len = if is_x86_feature_detected!("avx512f") { 64 } else { 32 };
     for (place, len) in
         registers.into_iter().filter_map(register_place).chain([(Place::Memory(address), 64)])
     {
+        let kind = rng.below(8);
         for at in (0..len.min(vector_len)).step_by(8) {
-            let word = any_word(state, &shared_bit, rng);
-            let sample = u64::try_from(state.system.sample(&word)).unwrap();
+            let word = match kind {
+                ..4 if len == 64 || kind == 0 => any_lane(state, kind, rng),
+                _ => any_word(state, &shared_bit, rng),
+            };
+            let sample =
+                u64::try_from(state.system.sample(&word) & BigInt::from(u64::MAX)).unwrap();
             match place.plus(at) {
                 Place::Register(at) => machine.set_word(at, sample),
                 Place::Memory(_) => memory.set_word(at, sample),
             }
-            state.write_unnamed(place.plus(at), 8, word);
+            state.write_lane(place.plus(at), word);
         }
     }
     machine.set(
         Register::RSI,
         std::hint::black_box(&mut memory).0.as_mut_ptr().expose_provenance() as u64,
     );
-    machine.set(Register::K1, extreme_word(rng) & 0xffff);
     machine.set_flags(rng.word() & STATUS_FLAGS);
     for flag in Flag::ALL.into_iter().filter(|_| rng.below(4) > 0) {
         let bit =
@@ -177,7 +196,9 @@ fn trial(
     }
     machine.0[0] ^= u8::from(spoil);
     match verdict {
-        Err(why) if why.contains("no rule") || why.contains("count") => return Ok(false),
+        Err(why) if ["no rule", "count", "an address"].iter().any(|it| why.contains(it)) => {
+            return Ok(false);
+        }
         verdict => verdict?,
     }
     let state = &mut recorder.state;
@@ -197,7 +218,8 @@ fn every_form_with_a_rule_agrees_with_the_cpu() {
     for code in encodings() {
         for _ in 0..TRIALS {
             let low =
-                [0, 1, 1, 7, 8, 15, 31, 32, 63, 64, 0x80, 0xff, rng.word() as u8][rng.below(13)];
+                [0, 1, 1, 6, 7, 8, 15, 31, 32, 63, 64, 0x80, 0xc8, 0xf8, 0xff, rng.word() as u8]
+                    [rng.below(16)];
             let immediate = (extreme_word(rng) << 8 | u64::from(low)).to_le_bytes();
             // The stepper knows an instruction by its address, so none may be used again.
             let whole = [&code[..], &immediate, &[0; 8]].concat().leak();
@@ -210,11 +232,11 @@ fn every_form_with_a_rule_agrees_with_the_cpu() {
         }
     }
     assert_eq!(tried, accepted);
-    if is_x86_feature_detected!("avx512bw") && is_x86_feature_detected!("adx") {
+    if is_x86_feature_detected!("avx512ifma") {
         let listed = [MOVES, RULES, VECTOR_RULES].concat().into_iter().flat_map(|(names, _)| names);
         assert_eq!(
             listed.filter(|name| !accepted.contains(name)).collect::<Vec<_>>(),
-            [&iced_x86::Mnemonic::INVALID; 0]
+            [&Mnemonic::INVALID; 0]
         );
     }
 }
@@ -235,8 +257,8 @@ fn a_permutation_is_a_move_only_if_an_immediate_picks_its_lanes() {
         [&[0x62, 0xf2, 0xf5, 0x48, 0x36, 0xc2][..], &[0x62, 0xf3, 0xfd, 0x48, 0, 0xc2, 27]];
     let verdicts = [by_vector, by_immediate]
         .map(decode)
-        .map(|it| (it.mnemonic(), forms::treatment(&it).is_some()));
-    assert_eq!(verdicts, [false, true].map(|is_move| (iced_x86::Mnemonic::Vpermq, is_move)));
+        .map(|it| (it.mnemonic(), forms::treatment(&it) == Some(forms::Treatment::Move)));
+    assert_eq!(verdicts, [false, true].map(|is_move| (Mnemonic::Vpermq, is_move)));
 }
 
 #[test]
@@ -245,6 +267,35 @@ fn the_end_of_a_range_is_not_taken_for_a_value() {
     let [s, t] = [(); 2].map(|()| Poly::var(state.system.unknown(Range::of_bits(1), 1.into())));
     // This is always 2, though its range is 0 to 4. So it has no bit in common with 4t.
     let x = &(Poly::constant(1) + &s - &(&s * &s)) << 1;
-    let both = state.logic(super::bitwise::Logic::And, &x, &(&t << 2));
+    let both = state.logic(Logic::And, &x, &(&t << 2));
     assert_eq!(state.system.sample(&both), 0.into());
+}
+
+/// One run sees a lane of δ − 1 almost never, so this compares the diagrams with the arithmetic for every pattern.
+#[test]
+fn a_carry_on_masks_is_the_carry_of_the_lanes() {
+    const LARGEST: u64 = (1 << 52) - 1;
+    for pattern in 0..3usize.pow(6) {
+        let mut state = State::default();
+        let samples =
+            [0, 1, 2, 3, 4, 5].map(|i| LARGEST - 1 + (pattern / 3usize.pow(i) % 3) as u64);
+        let range = Range { min: 0.into(), max: (2 * LARGEST).into() };
+        let lanes = samples.map(|x| Poly::var(state.system.unknown(range.clone(), x.into())));
+        let [starts, either] = [LARGEST, LARGEST - 1].map(|y| {
+            let mut compare =
+                |x| state.ripples.is_greater(&mut state.system, x, &Poly::constant(y)).unwrap();
+            Poly::from_digits(&lanes.each_ref().map(&mut compare), 1)
+        });
+        let [sum, differs] = [
+            state.system.name(starts.clone() + &either, &255.into()),
+            state.logic(Logic::Xor, &starts, &either),
+        ];
+        let (mask, mut carry) = (state.logic(Logic::Xor, &sum, &differs), 0);
+        for i in 0..=6 {
+            let bit = state.ripples.carry_at(&mut state.system, &mask, i).unwrap();
+            assert_eq!(state.system.sample(&bit), carry.into());
+            carry = samples.get(i).map_or(0, |x| (x + carry) >> 52);
+        }
+        assert!(state.ripples.carry_at(&mut state.system, &sum, 1).is_none());
+    }
 }

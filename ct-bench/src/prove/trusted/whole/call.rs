@@ -2,7 +2,7 @@
 
 use super::super::operands::register_place;
 use super::super::state::Place;
-use crate::prove::statement::{Form, Statement};
+use crate::prove::statement::Statement;
 use crate::shared::stepper::Machine;
 use iced_x86::Register::{self, R8, R9, R12, R13, R14, R15, RBP, RBX, RCX, RDI, RDX, RSI, RSP};
 use std::ops::Range;
@@ -42,8 +42,6 @@ pub(crate) enum Promise {
     Proved { statements: Vec<Statement>, source: Option<&'static str> },
     /// It is only assumed to change nothing but its result and its scratch.
     Unproved,
-    /// It is assumed to make `folded`'s matrix, from an m in this form and its k.
-    Matrix(Form),
 }
 
 /// What a routine is called on.

@@ -5,9 +5,10 @@
 
 use super::super::poly::{Poly, Range, Var};
 use super::super::system::System;
-use crate::prove::statement::Form;
+use crate::prove::statement::{Form, Inverses};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap as HashMap;
+use std::rc::Rc;
 
 /// A number of which nothing is known.
 #[derive(Clone, Copy, PartialEq)]
@@ -61,8 +62,8 @@ pub(super) enum Value {
     Congruent(Power),
     /// It is m itself.
     Modulus,
-    /// It is not a number, but what `folded` has prepared for m.
-    Matrix,
+    /// It is not one number, but these inverses modulo m, in this form. That is `folded`'s matrix.
+    Inverses(Rc<(Form, Inverses)>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -156,7 +157,7 @@ impl Numbers {
     ) -> Vec<Poly> {
         let largest: BigInt = (BigInt::from(bound.in_words()) << (64 * self.words)) - 1;
         let count: usize = match value {
-            Value::Matrix => form.len,
+            Value::Inverses(_) => form.len,
             _ => form.ways[0].len().min((largest.bits() as usize).div_ceil(form.bits)),
         };
         let (first, mut words): (Var, Vec<Poly>) =

@@ -284,7 +284,10 @@ impl Routines {
                 "a routine changes more than its result and its scratch".into(),
                 state,
             ))),
-            _ => Ok(Recording::new(recorder, demands(&outputs), None)),
+            _ => {
+                let goals = demands(&mut state.system, &outputs);
+                Ok(Recording::new(recorder, goals, None))
+            }
         }
     }
 }

@@ -5,7 +5,7 @@ use super::super::poly::{Poly, Range};
 use super::super::system::System;
 use super::call::Promise;
 use super::numbers::{Base, Bound, Comparison, Number, Numbers, Power, Value, require};
-use crate::prove::statement::{Contract, Form, Statement};
+use crate::prove::statement::{Contract, Form, Inverses, Statement};
 
 const TOO_LARGE: &str = "an operand may be too large for its routine";
 
@@ -33,10 +33,6 @@ impl Rule<'_> {
                 (self.in_words(), Value::Congruent(Power::of(base, 1)), Bound::Words)
             }
             Promise::Unproved => return Ok(self.system.unknown_words(self.samples)),
-            Promise::Matrix(form) => {
-                self.modulus_and_k(form, 0)?;
-                (Form::in_words(self.samples.len(), 1), Value::Matrix, Bound::Words)
-            }
             Promise::Proved { statements, .. } => match &statements[..] {
                 [Statement::NegatedInverse] => {
                     require(
@@ -52,6 +48,11 @@ impl Rule<'_> {
                 }
                 [Statement::Montgomery { is_square, is_reduced, .. }] => {
                     self.montgomery(*is_square, *is_reduced)?
+                }
+                [Statement::Inverses { form, inverses, .. }] => {
+                    self.modulus_and_k(form, 0)?;
+                    let value: Value = Value::Inverses((form.clone(), inverses.clone()).into());
+                    (Form::in_words(inverses.len, 1), value, Bound::Words)
                 }
                 [Statement::Ring(contract)] => self.ring(contract)?,
                 [Statement::LookUp { form, entries, .. }] => self.look_up(form, *entries)?,
@@ -144,16 +145,17 @@ impl Rule<'_> {
             bounds.iter().zip(operand_bounds).all(fits) && p.is_some_and(|p| p <= *product_bound),
             TOO_LARGE,
         )?;
-        let has_constants: bool = match contract.inverses[..] {
-            [digits] => {
+        let Inverses { elements, products, len } = &contract.inverses;
+        let has_constants: bool = match (&elements[..], &products[..]) {
+            ([(e, places)], []) if places.iter().copied().eq(0..form.len) && *len == form.len => {
                 let Number { value, bound, .. } = self.number(form, 4)?;
-                (value, bound)
-                    == (
-                        Value::Congruent(Power::of_two(-((digits * form.bits) as i64))),
-                        Bound::OneToM,
-                    )
+                value == Value::Congruent(Power::of_two(-((e * form.bits) as i64)))
+                    && bound == Bound::OneToM
             }
-            _ => self.number(&Form::in_words(self.operands[4].len(), 1), 4)?.value == Value::Matrix,
+            _ => matches!(
+                self.number(&Form::in_words(*len, 1), 4)?.value,
+                Value::Inverses(given) if given.0 == *form && given.1 == contract.inverses
+            ),
         };
         require(has_constants, "a kernel is given a wrong constant")?;
         Ok((form.clone(), value, Bound::Below(*result_bound)))
