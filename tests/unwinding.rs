@@ -88,7 +88,7 @@ fn kernels<const N: usize>(bits: usize, batch: usize, long: u64) {
 #[test]
 fn the_stack_unwinds_from_every_instruction_of_the_kernels() {
     if std::env::var_os("FFA_BACKEND").is_none()
-        && matches!(ffa::backend(), Backend::Ifma | Backend::Mulx)
+        && matches!(ffa::backend(), Backend::Ifma | Backend::Mulx | Backend::Avx512)
     {
         let mut again = std::process::Command::new(std::env::current_exe().unwrap());
         assert!(again.env("FFA_BACKEND", "adx").status().unwrap().success());

@@ -29,9 +29,12 @@ pub enum Backend {
     Aarch64,
     /// The same, with powers on NEON. It needs `std`, and is chosen only on cores where it is faster.
     Neon,
-    /// The same CPUs as [`Adx`](Self::Adx), with every product on whole words. It is chosen on all of
-    /// them that lack IFMA, but for AMD's from Zen 3 on.
+    /// The same CPUs as [`Adx`](Self::Adx), with every product on whole words. It is chosen on those of
+    /// them for which no other is.
     Mulx,
+    /// The same, but batches and long pairs of powers run on AVX-512. It is chosen only on Intel's Skylake
+    /// servers and their close successors, which lack IFMA.
+    Avx512,
 }
 
 impl Backend {
@@ -44,6 +47,7 @@ impl Backend {
         Self::Aarch64,
         Self::Neon,
         Self::Mulx,
+        Self::Avx512,
     ];
 
     fn name(self) -> &'static str {
@@ -55,6 +59,7 @@ impl Backend {
             Self::Aarch64 => "aarch64",
             Self::Neon => "neon",
             Self::Mulx => "mulx",
+            Self::Avx512 => "avx512",
         }
     }
 }

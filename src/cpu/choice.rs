@@ -40,6 +40,7 @@ pub fn backend() -> Backend {
         code if code == Backend::Aarch64 as u8 => Backend::Aarch64,
         code if code == Backend::Neon as u8 => Backend::Neon,
         code if code == Backend::Mulx as u8 => Backend::Mulx,
+        code if code == Backend::Avx512 as u8 => Backend::Avx512,
         _ => {
             let backend = choose();
             CHOSEN.store(backend as u8, Relaxed);
@@ -65,6 +66,7 @@ fn choose() -> Backend {
         Some(Backend::Portable) => &[],
         Some(Backend::Mulx) => &[Backend::Mulx],
         Some(Backend::Adx) => &[Backend::Adx],
+        Some(Backend::Avx512) => &[Backend::Avx512],
         Some(Backend::Aarch64) => &[Backend::Aarch64],
         Some(Backend::Neon) => &[Backend::Neon, Backend::Aarch64],
         Some(Backend::Ifma) | None => detect::best_first(),

@@ -62,4 +62,4 @@ pub use model::Model;
 pub(crate) use one_lane::OneLane;
 pub(crate) use steps::{BLOCK, Block, ShortSteps, Steps};
 #[allow(unused_imports)] // Each family of CPUs uses its own.
-pub(crate) use tokens::{Aarch64, Avx2, Ifma, Mulx, Neon};
+pub(crate) use tokens::{Aarch64, Avx2, Avx512, Ifma, Mulx, Neon};

@@ -15,7 +15,8 @@ pub(crate) struct Mulx(());
 impl Mulx {
     #[inline]
     pub(crate) fn get() -> Option<Self> {
-        matches!(backend(), Backend::Mulx | Backend::Adx | Backend::Ifma).then_some(Self(()))
+        matches!(backend(), Backend::Mulx | Backend::Adx | Backend::Avx512 | Backend::Ifma)
+            .then_some(Self(()))
     }
 }
 
@@ -27,6 +28,17 @@ impl<'g> Avx2<'g> {
     #[inline]
     pub(crate) fn get(_: &'g Guard) -> Option<Self> {
         Mulx::get().map(|_| Self(PhantomData))
+    }
+}
+
+/// x86-64's AVX-512F, which the back end with IFMA has too.
+#[derive(Clone, Copy)]
+pub(crate) struct Avx512<'g>(PhantomData<&'g Guard>);
+
+impl<'g> Avx512<'g> {
+    #[inline]
+    pub(crate) fn get(_: &'g Guard) -> Option<Self> {
+        matches!(backend(), Backend::Avx512 | Backend::Ifma).then_some(Self(PhantomData))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Every kernel on lanes, at every length at which the plan runs it.
 
 use super::bounds::Bounds;
-use super::plan::{self, Job, RingChoice, adx, ifma, neon, wasm};
+use super::plan::{self, Job, RingChoice, adx, avx512, ifma, neon, wasm};
 use crate::cpu::{Backend, Guard, IFMA_BITS, Model, backend};
 use crate::kernels::batch::Batch;
 use crate::kernels::serial::{self, Serial};
@@ -140,6 +140,11 @@ fn no_avx2_lane_can_overflow_at_any_length() {
 }
 
 #[test]
+fn no_avx512_lane_can_overflow_at_any_length() {
+    assert_eq!(fill_at_every_length(29, &|job, run| avx512::ring(NARROW, job, run)), 13 + 3);
+}
+
+#[test]
 #[should_panic = "a lane could overflow"]
 fn one_more_block_between_carries_could() {
     fill_every_column(
@@ -197,10 +202,10 @@ fn the_paths_for_real_lanes_agree_with_the_plain_model_at_every_length() {
 
 #[test]
 fn mulx_leaves_the_vector_multiplier_alone() {
-    if matches!(backend(), Backend::Mulx | Backend::Adx) {
+    if matches!(backend(), Backend::Mulx | Backend::Adx | Backend::Avx512) {
         Guard::with(|guard| {
             plan::ring::<true>(guard, Job { words: 32, count: 8, squares: 2500 }, &mut |choice| {
-                assert_eq!(matches!(choice, RingChoice::Lanes(..)), backend() == Backend::Adx);
+                assert_eq!(matches!(choice, RingChoice::Lanes(..)), backend() != Backend::Mulx);
             })
         });
     }

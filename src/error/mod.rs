@@ -169,7 +169,7 @@ impl fmt::Display for Error {
                 "the byte string has {len} bytes, but must be exactly as long as the modulus, which has {expected}"
             ),
             Self::UnknownBackend => {
-                f.write_str("unknown back end; use portable, mulx, adx, ifma, aarch64, neon or model")
+                f.write_str("unknown back end; use portable, mulx, adx, avx512, ifma, aarch64, neon or model")
             }
             Self::BadSize { bits, min, max } if max < min => write!(
                 f,

@@ -106,6 +106,7 @@ fn shares<const N: usize>() -> Cells {
     let (single, lanes) = match backend {
         Backend::Ifma => (needed(52), needed(52)),
         Backend::Adx => (needed(if is_on_lanes { 29 } else { 64 }), needed(29)),
+        Backend::Avx512 => (needed(64), needed(29)),
         _ => (needed(64), needed(64)),
     };
     let shares = [squares / pow, single * peak / pow, lanes * batch_peak / batch];
@@ -139,7 +140,8 @@ fn multiplier(backend: Backend, batch: bool) -> Entrant<'static> {
         // Eight lanes, but two instructions to a product.
         (Backend::Ifma, _) => repeated!(4, "vpmadd52luq zmm\\i, zmm0, zmm1"),
         (Backend::Adx, true) => repeated!(4, "vpmuludq ymm\\i, ymm0, ymm1"),
-        (Backend::Adx, false) | (Backend::Mulx, _) => repeated!(1, "mulx r8, r9, rsi"),
+        (Backend::Avx512, true) => repeated!(8, "vpmuludq zmm\\i, zmm0, zmm1"),
+        (Backend::Adx | Backend::Avx512 | Backend::Mulx, _) => repeated!(1, "mulx r8, r9, rsi"),
         _ => repeated!(1, "mov rax, rdi; mul rsi"),
     }
 }

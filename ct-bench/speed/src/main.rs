@@ -141,9 +141,9 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let backends = match std::env::var("FFA_BACKEND") {
         Ok(name) => name.parse::<Backend>().map(|_| vec![ffa::backend()])?,
-        Err(_) => [Backend::Ifma, Backend::Mulx, Backend::Adx, Backend::Portable]
+        Err(_) => [Backend::Ifma, Backend::Avx512, Backend::Mulx, Backend::Adx, Backend::Portable]
             .into_iter()
-            .filter(|&backend| backend != Backend::Mulx || backend == ffa::backend())
+            .filter(|&backend| !matches!(backend, Backend::Mulx | Backend::Avx512) || backend == ffa::backend())
             .filter(|backend| backend.is_available())
             .collect(),
     };

@@ -121,16 +121,16 @@ fn kernels() -> Vec<Case> {
     };
     let serial = [320, 384, 512, 1088, 1536, 2048, 3072, 4096, 8192].map(|bits| single(bits, 6));
     let folded = [1536, 1792, 2048, 2560, 3072, 4096, 4608].map(|bits| single(bits, 48));
-    let paired = [(192, 6), (384, 6), (512, 6), (768, 6), (1024, 6), (1024, 48), (1536, 48)].map(
-        |(bits, e_bits)| {
-            let name = format!("pow_many, two {e_bits}-bit exponents");
-            let two = move |(m, x, y): &(OddModulus<32>, FZ<32>, FZ<32>)| {
-                let [e, f] = [y, x].map(|e| below(&short(e), e_bits));
-                ffa::pow_many(&[(m, x, &e), (m, y, &f)], e_bits, &mut [FZ::ZERO; 2])
-            };
-            Case::prepared(&name, odd_modulus(bits), two).bits(bits).wipes()
-        },
-    );
+    let paired =
+        [(192, 6), (384, 6), (512, 6), (768, 6), (1024, 6), (1024, 48), (1536, 48), (2048, 48)]
+            .map(|(bits, e_bits)| {
+                let name = format!("pow_many, two {e_bits}-bit exponents");
+                let two = move |(m, x, y): &(OddModulus<32>, FZ<32>, FZ<32>)| {
+                    let [e, f] = [y, x].map(|e| below(&short(e), e_bits));
+                    ffa::pow_many(&[(m, x, &e), (m, y, &f)], e_bits, &mut [FZ::ZERO; 2])
+                };
+                Case::prepared(&name, odd_modulus(bits), two).bits(bits).wipes()
+            });
     let full =
         Case::new("mod_exp, full exponent", |[x, e, m]: &[FZ<16>; 3]| x.mod_exp(e, m)).wipes();
     serial

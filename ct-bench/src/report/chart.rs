@@ -8,12 +8,13 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 use std::error::Error;
 use std::path::Path;
 
-const COLOURS: [(&str, RGBColor); 6] = [
+const COLOURS: [(&str, RGBColor); 7] = [
     ("portable", RGBColor(90, 160, 70)),
     ("adx", RGBColor(230, 145, 56)),
     ("mulx", RGBColor(140, 95, 50)),
     ("aarch64", RGBColor(150, 80, 160)),
     ("neon", RGBColor(200, 70, 90)),
+    ("avx512", RGBColor(40, 165, 165)),
     ("ifma", RGBColor(31, 104, 172)),
 ];
 

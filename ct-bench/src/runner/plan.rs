@@ -89,11 +89,13 @@ impl Tryout {
 
 /// The back ends of this family of CPUs that an audit should run on.
 fn backends(audit: Audit, only: Option<Backend>) -> Vec<Backend> {
-    // Valgrind cannot run AVX-512, so it takes the model of those kernels.
-    let vector: Backend = if audit == Audit::Taint { Backend::Model } else { Backend::Ifma };
-    let is_wanted = |&backend: &Backend| {
-        only.is_none_or(|only| only == backend || (only, backend) == (Backend::Ifma, vector))
+    // Valgrind cannot run AVX-512, so it takes the same kernels on other lanes.
+    let stand_in = |backend: Backend| match backend {
+        Backend::Ifma if audit == Audit::Taint => Backend::Model,
+        Backend::Avx512 if audit == Audit::Taint => Backend::Adx,
+        _ => backend,
     };
+    let is_wanted = |&backend: &Backend| only.is_none_or(|only| stand_in(only) == backend);
     let is_of_this_family = |&backend: &Backend| {
         backend.is_available()
             || only.is_some()
@@ -101,6 +103,8 @@ fn backends(audit: Audit, only: Option<Backend>) -> Vec<Backend> {
     };
     // It has no kernel that `adx` lacks, so it gets a pass only where it is chosen or named.
     let mulx = Some(only.unwrap_or_else(ffa::backend)).filter(|&backend| backend == Backend::Mulx);
-    let all = [Backend::Portable, vector, Backend::Adx, Backend::Aarch64, Backend::Neon];
-    all.into_iter().chain(mulx).filter(is_of_this_family).filter(is_wanted).collect()
+    let avx512 = (audit != Audit::Taint).then_some(Backend::Avx512);
+    let all =
+        [Backend::Portable, stand_in(Backend::Ifma), Backend::Adx, Backend::Aarch64, Backend::Neon];
+    all.into_iter().chain(avx512).chain(mulx).filter(is_of_this_family).filter(is_wanted).collect()
 }

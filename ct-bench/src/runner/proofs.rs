@@ -117,21 +117,21 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
 
 /// The back ends to prove on: those for whole words, and for ffa's own claims those for lanes too.
 ///
-/// `adx` and `ifma` run the kernels of `mulx` on whole words, so naming one of them names `mulx` as well. On a CPU
+/// `adx`, `avx512` and `ifma` run the kernels of `mulx` on whole words, so naming one of them names `mulx` as well. On a CPU
 /// without IFMA, `model` stands in for `ifma`, which has the same source.
 fn wanted_backends(claims: &[Claim]) -> Result<Vec<Backend>, String> {
-    use Backend::{Adx, Ifma, Model, Mulx, Portable};
+    use Backend::{Adx, Avx512, Ifma, Model, Mulx, Portable};
     let has_lanes = claims.iter().any(|claim| claim.per_backend.is_some());
     Ok(match std::env::var("FFA_BACKEND").ok().map(|name| name.parse::<Backend>()) {
         None if has_lanes => {
-            vec![Portable, Mulx, Adx, if Ifma.is_available() { Ifma } else { Model }]
+            vec![Portable, Mulx, Adx, Avx512, if Ifma.is_available() { Ifma } else { Model }]
         }
         None => vec![Portable, Mulx],
         Some(Err(error)) => return Err(format!("FFA_BACKEND: {error}")),
         Some(Ok(backend)) if !backend.is_available() => {
             return Err(format!("FFA_BACKEND: this CPU lacks {backend}"));
         }
-        Some(Ok(backend @ (Adx | Ifma))) if has_lanes => vec![Mulx, backend],
+        Some(Ok(backend @ (Adx | Avx512 | Ifma))) if has_lanes => vec![Mulx, backend],
         Some(Ok(backend)) => vec![backend],
     })
 }

@@ -5,6 +5,7 @@ use core::arch::x86_64::{__cpuid, CpuidResult};
 
 cpufeatures::new!(cpu_adx, "adx");
 cpufeatures::new!(cpu_avx2, "avx2", "bmi2");
+cpufeatures::new!(cpu_avx512, "avx512f");
 cpufeatures::new!(cpu_ifma, "avx512f", "avx512ifma");
 
 pub(in crate::cpu) fn has(backend: Backend) -> bool {
@@ -12,6 +13,7 @@ pub(in crate::cpu) fn has(backend: Backend) -> bool {
     let adx = cpu_avx2::get() && (cpu_adx::get() || cfg!(feature = "model") && is_valgrind());
     match backend {
         Backend::Mulx | Backend::Adx => adx,
+        Backend::Avx512 => adx && cpu_avx512::get(),
         Backend::Ifma => adx && cpu_ifma::get(),
         _ => false,
     }
@@ -38,18 +40,25 @@ pub(in crate::cpu) fn best_first() -> &'static [Backend] {
 }
 
 const WITH_AVX2: &[Backend] = &[Backend::Ifma, Backend::Adx];
+const WITH_AVX512: &[Backend] = &[Backend::Avx512, Backend::Mulx];
 const WITH_WHOLE_WORDS: &[Backend] = &[Backend::Ifma, Backend::Mulx];
 
-/// The order for a CPU that answers as `cpuid` does. The AVX2 kernels run only where they were measured to
-/// win, which is on AMD's CPUs from Zen 3 on. They lose to whole words on a Zen 1 and on Intel's Skylake.
+/// The order for a CPU that answers as `cpuid` does. Lanes without IFMA run only where they were measured to win.
+/// For AVX2 that is on AMD's CPUs from Zen 3 on; it loses to whole words on a Zen 1 and on Intel's Skylake. For
+/// AVX-512 it is on Skylake's servers, whose model number Cascade Lake and Cooper Lake share.
 fn best_first_on(cpuid: impl Fn(u32) -> CpuidResult) -> &'static [Backend] {
     const ZEN_3_FAMILY: u32 = 0x19;
+    const SKYLAKE_SERVER: u32 = 0x55;
     let (vendor, signature): (CpuidResult, u32) = (cpuid(0), cpuid(1).eax);
     let name: [[u8; 4]; 3] = [vendor.ebx, vendor.edx, vendor.ecx].map(u32::to_le_bytes);
     // The family is the sum of two fields, of which AMD leaves the second 0 until the first is full.
     let family: u32 = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
-    let avx2_wins: bool = name.as_flattened() == b"AuthenticAMD" && family >= ZEN_3_FAMILY;
-    if avx2_wins { WITH_AVX2 } else { WITH_WHOLE_WORDS }
+    let model: u32 = signature >> 4 & 0xf | signature >> 12 & 0xf0;
+    match (name.as_flattened(), family, model) {
+        (b"AuthenticAMD", ZEN_3_FAMILY.., _) => WITH_AVX2,
+        (b"GenuineIntel", 6, SKYLAKE_SERVER) => WITH_AVX512,
+        _ => WITH_WHOLE_WORDS,
+    }
 }
 
 #[cfg(test)]
@@ -76,12 +85,20 @@ mod tests {
             ("Zen 4", b"AuthenticAMD", 0x00a1_0f11, Adx),
             ("Zen 5", b"AuthenticAMD", 0x00b0_0f21, Adx),
             ("Dhyana", b"HygonGenuine", 0x0090_0f01, Mulx),
-            ("Skylake", b"GenuineIntel", 0x0005_0654, Mulx),
+            ("Skylake for desktops", b"GenuineIntel", 0x0005_06e3, Mulx),
             ("Ice Lake", b"GenuineIntel", 0x0006_06a6, Mulx),
             ("Alder Lake", b"GenuineIntel", 0x0009_0672, Mulx),
             ("another vendor's family 0x19", b"GenuineIntel", 0x00a0_0f11, Mulx),
         ] {
             assert_eq!(best_first_on(answers(vendor, signature)), [Ifma, without_ifma], "{cpu}");
+        }
+    }
+
+    #[test]
+    fn skylake_and_cascade_lake_servers_prefer_avx512() {
+        for signature in [0x0005_0654, 0x0005_0657] {
+            let order = best_first_on(answers(b"GenuineIntel", signature));
+            assert_eq!(order, [Backend::Avx512, Backend::Mulx]);
         }
     }
 }

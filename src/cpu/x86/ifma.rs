@@ -1,5 +1,6 @@
 //! AVX-512 IFMA: eight lanes that multiply 52-bit digits and add either half of the product.
 
+use super::avx512::{common_methods, equal};
 use crate::cpu::lanes::{CrossLanes, IFMA_BITS, Lanes, Line, intrinsics, per_lane};
 use crate::cpu::tokens::Ifma;
 use crate::word::Word;
@@ -14,26 +15,7 @@ fn with_ifma<R>(kernel: impl FnOnce() -> R) -> R {
     kernel()
 }
 
-// A secret mask is applied only in assembly. Given an intrinsic, the compiler may put the mask on a load,
-// so that the bytes which are read depend on it.
-
-/// [`Lanes::equal`].
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn equal(x: V, y: V) -> V {
-    let lanes: V;
-    // SAFETY: the instruction is AVX-512F's, and touches only its registers.
-    unsafe {
-        asm!(
-            "vmovdqa64 {lanes} {{{mask}}} {{z}}, {ones}",
-            lanes = lateout(zmm_reg) lanes, mask = in(kreg) _mm512_cmpeq_epi64_mask(x, y),
-            ones = in(zmm_reg) _mm512_set1_epi64(-1), options(pure, nomem, nostack, preserves_flags),
-        );
-    }
-    lanes
-}
-
-/// [`CrossLanes::increment`].
+/// [`CrossLanes::increment`]. Its mask is secret, so it is assembly, as [`equal`] is.
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn increment(mut x: V, lanes: u8) -> V {
@@ -77,15 +59,10 @@ impl Lanes<8> for Ifma<'_> {
         unsafe { with_ifma(kernel) }
     }
 
+    common_methods!();
+
     intrinsics! {
-        fn load(words: &[Word; 8]) -> V = transmute::<[Word; 8], V>(*words);
-        fn store(x: V) -> [Word; 8] = transmute::<V, [Word; 8]>(x);
-        fn splat(word: Word) -> V = _mm512_set1_epi64(word as i64);
-        fn add(x: V, y: V) -> V = _mm512_add_epi64(x, y);
-        fn and(x: V, y: V) -> V = _mm512_and_si512(x, y);
-        fn or(x: V, y: V) -> V = _mm512_or_si512(x, y);
         fn carry(x: V) -> V = _mm512_srli_epi64::<{ IFMA_BITS as u32 }>(x);
-        fn equal(x: V, y: V) -> V = equal(x, y);
         fn mul_low(sum: V, x: V, y: V) -> V = _mm512_madd52lo_epu64(sum, x, y);
         fn mul_high(sum: V, x: V, y: V) -> V = _mm512_madd52hi_epu64(sum, x, y);
     }

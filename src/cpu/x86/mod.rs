@@ -2,6 +2,7 @@
 
 mod adx;
 mod avx2;
+mod avx512;
 pub(crate) mod choose;
 pub(super) mod detect;
 mod ifma;

@@ -60,6 +60,9 @@ fn every_ring(guard: &Guard, job: Job, offer: Offer<'_>) {
             if let Some(lanes) = crate::cpu::Avx2::get(guard) {
                 super::adx::every_ring(lanes, job, offer);
             }
+            if let Some(lanes) = crate::cpu::Avx512::get(guard) {
+                super::avx512::every_ring(lanes, job, offer);
+            }
             if let Some(lanes) = crate::cpu::Ifma::get(guard) {
                 ifma::every_ring(lanes, job, offer);
             }

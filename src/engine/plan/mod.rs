@@ -6,6 +6,7 @@
 //! | `portable` | [`portable`] | [`wasm`], in WebAssembly | |
 //! | `mulx` | [`mulx`] | | |
 //! | `adx` | as `mulx` | [`adx`] | |
+//! | `avx512` | as `mulx` | [`avx512`] | |
 //! | `ifma` | as `mulx` | [`ifma`] | [`ifma`] |
 //! | `model` | as `portable` | as `ifma`, on arrays | as `ifma`, on arrays |
 //! | `aarch64` | [`aarch64`] | | |
@@ -17,6 +18,7 @@
 #[cfg_attr(not(target_arch = "aarch64"), allow(dead_code))]
 mod aarch64;
 pub(super) mod adx;
+pub(super) mod avx512;
 #[cfg(feature = "model")]
 pub(crate) mod contest;
 pub(super) mod ifma;
@@ -30,6 +32,8 @@ mod terms;
 pub(super) mod wasm;
 
 pub(crate) use terms::Job;
+#[cfg(feature = "model")]
+use terms::OnKernel;
 pub(super) use terms::{FieldTask, Karatsuba, Need, RingChoice, SliceTask, TableSize, Task};
 
 use crate::cpu::{self, Backend, Guard, Model};
@@ -196,6 +200,9 @@ pub(super) fn ring<const SEVERAL: bool>(
         if backend == Backend::Adx && let Some(lanes) = cpu::Avx2::get(guard) {
             return adx::ring::<SEVERAL>(lanes, job, run);
         }
+        if const { SEVERAL } && backend == Backend::Avx512 && let Some(lanes) = cpu::Avx512::get(guard) {
+            return avx512::ring(lanes, job, run);
+        }
         if backend == Backend::Ifma && let Some(lanes) = cpu::Ifma::get(guard) {
             return ifma::ring::<SEVERAL>(lanes, job, run);
         }
@@ -224,33 +231,16 @@ pub(super) fn ring<const SEVERAL: bool>(
     }
 }
 
-/// Gives the prover the kernel that `ifma` would run for `job`, on the prover's own `lanes`, and the size
-/// of its table.
+/// Gives the prover the kernel that `ifma` would run for `job`, on the prover's own `lanes`.
 #[cfg(feature = "model")]
-pub(crate) fn ifma_ring_kernel(
-    lanes: impl cpu::CrossLanes,
-    job: Job,
-    run: &mut dyn FnMut(&dyn crate::kernels::RingKernel, usize),
-) {
-    ifma::ring::<true>(lanes, job, &mut |choice| {
-        if let RingChoice::Lanes(kernel, table_size) = choice {
-            run(kernel, table_size as usize);
-        }
-    });
+pub(crate) fn ifma_ring_kernel(lanes: impl cpu::CrossLanes, job: Job, run: OnKernel<'_>) {
+    ifma::ring::<true>(lanes, job, &mut |choice| choice.on_lanes(run));
 }
 
 /// The same for `neon`.
 #[cfg(feature = "model")]
-pub(crate) fn neon_ring_kernel(
-    lanes: impl cpu::Lanes<2>,
-    job: Job,
-    run: &mut dyn FnMut(&dyn crate::kernels::RingKernel, usize),
-) {
-    neon::ring::<true>(lanes, job, &mut |choice| {
-        if let RingChoice::Lanes(kernel, table_size) = choice {
-            run(kernel, table_size as usize);
-        }
-    });
+pub(crate) fn neon_ring_kernel(lanes: impl cpu::Lanes<2>, job: Job, run: OnKernel<'_>) {
+    neon::ring::<true>(lanes, job, &mut |choice| choice.on_lanes(run));
 }
 
 /// Does `task` on the kernel that `aarch64` would run, but on the `steps` of this CPU.

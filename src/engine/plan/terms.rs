@@ -70,6 +70,19 @@ pub(in crate::engine) enum RingChoice<'a> {
     Lanes(&'a dyn RingKernel, TableSize),
 }
 
+/// Takes a kernel, and the most entries in its table.
+#[cfg(feature = "model")]
+pub(super) type OnKernel<'a> = &'a mut dyn FnMut(&dyn RingKernel, usize);
+
+#[cfg(feature = "model")]
+impl RingChoice<'_> {
+    pub(super) fn on_lanes(self, run: OnKernel<'_>) {
+        if let Self::Lanes(kernel, table_size) = self {
+            run(kernel, table_size as usize);
+        }
+    }
+}
+
 /// Takes the name of a kernel that could run a ring, and the kernel.
 #[cfg(feature = "model")]
 pub(super) type Offer<'a> = &'a mut dyn FnMut(&'static str, RingChoice<'_>);

@@ -39,7 +39,7 @@ pub(super) fn on_this_backend() -> Vec<Claim> {
     let mut claims = powers::claims();
     match ffa::backend() {
         Backend::Ifma | Backend::Model => claims.extend(wide::claims().chain(slices::claims())),
-        Backend::Adx => {}
+        Backend::Adx | Backend::Avx512 => {}
         Backend::Mulx => claims.extend(words::claims().into_iter().chain(arm::of_aarch64())),
         _ => claims.extend(words::claims().into_iter().chain(arm::of_neon())),
     }

@@ -1,0 +1,39 @@
+//! The plan of `avx512`: rings on eight lanes of 29 bits, for several numbers at once. It follows a trial of these
+//! kernels on a Skylake Xeon, where whole words won for a lone number below 4096 bits, and for short pairs.
+
+use super::terms::{BATCH_MAX_WORDS, Job, RingChoice, TableSize};
+use crate::cpu::Lanes;
+use crate::kernels::RingKernel;
+use crate::kernels::batch::Batch;
+use crate::kernels::parts::Parts;
+
+/// The digits in a block. Their columns fit the registers, and four blocks are the 36 digits of 1024 bits.
+const BLOCK: usize = 9;
+
+/// The squares that repay the way to digits and back.
+const MIN_SQUARES: usize = 48;
+
+pub(in crate::engine) fn ring(lanes: impl Lanes<8>, job: Job, run: &mut dyn FnMut(RingChoice<'_>)) {
+    let (batch, pair) = (&Batch::<_, 8, BLOCK>(lanes), &Parts::<_, 8, 2, BLOCK>(lanes));
+    run(match (job.count, job.words) {
+        _ if job.squares < MIN_SQUARES => RingChoice::Words,
+        // At 4096 bits, a large table of these would not fit the stack that a batch is promised.
+        (8.., 16..=BATCH_MAX_WORDS) => RingChoice::Lanes(batch, TableSize::Small),
+        // A pair is padded to a multiple of 16 words, and gains too little to afford any padding.
+        (2.., 32 | 48 | 64) => RingChoice::Lanes(pair, TableSize::for_parts(pair, job.words)),
+        _ => RingChoice::Words,
+    });
+}
+
+/// Offers each of this plan's kernels that can do `job`, whether or not it is the fastest.
+#[cfg(feature = "model")]
+pub(super) fn every_ring(lanes: impl Lanes<8>, job: Job, offer: super::terms::Offer<'_>) {
+    if job.words <= BATCH_MAX_WORDS {
+        offer(
+            "AVX-512 batch of 8",
+            RingChoice::Lanes(&Batch::<_, 8, BLOCK>(lanes), TableSize::Small),
+        );
+    }
+    let pair: &dyn RingKernel = &Parts::<_, 8, 2, BLOCK>(lanes);
+    offer("AVX-512 parts of 2", RingChoice::Lanes(pair, TableSize::for_parts(pair, job.words)));
+}
