@@ -1,5 +1,6 @@
 //! Carries and products on a CPU whose registers hold a whole word.
 
+use super::barrier::unvectorised;
 use super::types::{ADDS_BITS_SAFELY, Bit, Word, split};
 
 /// Whether x = 0: only then does x − 1 have a top bit that `x` lacks.
@@ -18,7 +19,7 @@ pub(super) fn less(x: Word, y: Word) -> Bit {
 #[inline(always)]
 pub(crate) fn carrying_add(x: Word, y: Word, carry: Bit) -> (Word, Bit) {
     if ADDS_BITS_SAFELY {
-        let (sum, carry) = x.carrying_add(y, carry.0 != 0);
+        let (sum, carry) = unvectorised(x).carrying_add(unvectorised(y), carry.0 != 0);
         return (sum, Bit(carry.into()));
     }
     let (sum, high) = split(u128::from(x).wrapping_add(y.into()).wrapping_add(carry.word().into()));
@@ -29,7 +30,7 @@ pub(crate) fn carrying_add(x: Word, y: Word, carry: Bit) -> (Word, Bit) {
 #[inline(always)]
 pub(crate) fn borrowing_sub(x: Word, y: Word, borrow: Bit) -> (Word, Bit) {
     if ADDS_BITS_SAFELY {
-        let (difference, borrow) = x.borrowing_sub(y, borrow.0 != 0);
+        let (difference, borrow) = unvectorised(x).borrowing_sub(unvectorised(y), borrow.0 != 0);
         return (difference, Bit(borrow.into()));
     }
     let (difference, high) =

@@ -74,14 +74,13 @@ impl Bitwise {
         for (value, mask) in [(x, y), (y, x)] {
             if logic == Logic::And
                 && let Some((bit, ones)) = as_multiple_of_bit(system, mask)
-                && covers(&ones, &system.range(value).max)
             {
                 if let Some((bit, choice)) =
                     bit.as_var().and_then(|v| Some((v, system.choice_of(v)?)))
                 {
                     self.found_at.insert(result.clone(), (choice.start, 1 << (bit - choice.start)));
                 }
-                self.masked.insert(result.clone(), (bit, value.clone()));
+                self.masked.insert(result.clone(), (bit, and_constant(system, value, &ones)));
             }
         }
         if let (Some(v), Some(x_var), Some(y_var)) = (result.as_var(), x.as_var(), y.as_var())
@@ -195,11 +194,6 @@ impl Bitwise {
 pub(super) fn select(system: &mut System, bit: &Poly, zero: &Poly, one: &Poly) -> Poly {
     system.selectors.extend(bit.vars());
     zero.clone() + &(bit * &(one.clone() - zero))
-}
-
-/// Whether `ones` is all ones, as far up as `max` has bits.
-fn covers(ones: &BigInt, max: &BigInt) -> bool {
-    (0..max.bits()).all(|at| ones.bit(at))
 }
 
 /// x AND a constant, as the sum of the runs of x that the constant keeps.

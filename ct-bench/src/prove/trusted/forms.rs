@@ -35,7 +35,7 @@ pub(super) const MOVES: Forms = &[
     (&[
         Movups, Movaps, Movupd, Movapd, Movdqu, Movdqa, Vmovups, Vmovaps, Vmovupd, Vmovapd, Vmovdqu, Vmovdqa,
         Vmovdqu8, Vmovdqu32, Vmovdqu64, Vmovdqa32, Vmovdqa64, Movddup, Vmovddup, Vbroadcastss, Vbroadcastsd,
-        Vbroadcasti128, Vbroadcastf128, Vbroadcasti32x4, Vbroadcasti64x2, Vbroadcasti64x4,
+        Vbroadcasti128, Vbroadcastf128, Vbroadcasti32x4, Vbroadcastf32x4, Vbroadcasti64x2, Vbroadcasti64x4,
         Movss, Movsd, Vmovss, Vmovsd, Movlps, Movhps, Movlpd, Movhpd, Movlhps,
         Movhlps, Vmovlps, Vmovhps, Vmovlpd, Vmovhpd, Vmovlhps, Vmovhlps, Punpcklbw, Punpcklwd, Punpckldq,
         Punpckhdq, Punpcklqdq, Punpckhqdq, Vpunpckldq, Vpunpcklqdq, Vpunpckhqdq, Unpcklps, Unpcklpd, Unpckhpd,
@@ -45,7 +45,7 @@ pub(super) const MOVES: Forms = &[
         Pshufd, Vpshufd, Pshuflw, Pshufhw, Shufps, Shufpd, Vshufps, Vshufpd, Pinsrw, Pextrw, Pinsrq, Pextrq,
         Vpinsrq, Vpextrq, Vinserti128, Vinsertf128, Vextracti128, Vextractf128, Vperm2i128, Vperm2f128, Vpblendd,
         Vblendps, Vblendpd, Palignr, Vpalignr, Vpermq, Vpermpd, Psrldq, Pslldq, Vpsrldq, Vpslldq, Vpinsrb, Vpextrb,
-        Valignq, Vshufi64x2, Vinserti32x4, Vinserti64x4, Vinsertf64x4, Vextracti32x4, Vextracti64x4,
+        Valignq, Vshufi64x2, Vshuff64x2, Vinserti32x4, Vinserti64x4, Vinsertf64x4, Vextracti32x4, Vextracti64x4,
     ], &["vi", "vvi", "vmi", "vri", "rvi", "mvi", "vvvi", "vvmi", "vvri"]),
 ];
 
@@ -83,8 +83,8 @@ pub(super) const VECTOR_RULES: Forms = &[
     (&[Psrlq, Psllq], &["vi"]),
     (&[Vpsrlq, Vpsllq, Vpsraq], &["vvi", "vmi", "vvv"]),
     (&[Vpternlogd, Vpternlogq], &["vvvi", "vvmi"]),
-    (&[Vpcmpeqq, Vpcmpgtq, Vpcmpq, Vpcmpuq], &["kvv", "kvm", "kvvi", "kvmi"]),
-    (&[Kxorb, Kxorw], &["kkk"]),
+    (&[Vpcmpeqq, Vpcmpgtq, Vpcmpq, Vpcmpuq, Vptestmq, Vptestnmq], &["kvv", "kvm", "kvvi", "kvmi"]),
+    (&[Kandb, Kandw, Korb, Korw, Kxorb, Kxorw, Kaddb, Kaddw], &["kkk"]),
     (&[Movmskps, Movmskpd, Pmovmskb, Vmovmskps, Vmovmskpd, Vpmovmskb], &["rv"]),
 ];
 

@@ -71,6 +71,11 @@ impl State {
         self.are_equal(&x, &y, 64)
     }
 
+    /// Whether x > y, as a bit, for two values that are both signed or both unsigned.
+    pub(super) fn is_greater(&mut self, x: &Poly, y: &Poly) -> Poly {
+        self.ripples.is_greater(&mut self.system, x, y).unwrap_or_else(|| self.is_less(y, x, 64))
+    }
+
     pub(super) fn shift_left(&mut self, x: &Poly, count: usize) -> Poly {
         let count: usize = count.min(64);
         if self.is_within(&(x << count), i64::MIN, u64::MAX) {

@@ -1,6 +1,6 @@
 //! Carries that IFMA's kernels work out on bit masks.
 //!
-//! To finish carrying, a kernel compares each lane x with δ − 2 and δ − 1, where δ = 2⁵² and x ≤ 2δ − 2. From the two
+//! To finish carrying, a kernel compares each lane x with δ − 2 and δ − 1, where δ = 2⁵² and 0 ≤ x ≤ 2δ − 2. From the two
 //! masks it computes, by whatever instructions the compiler chose, a bit for each lane that is to get 1 more.
 //!
 //! Those comparisons see only which of three *classes* a lane is in: below δ − 1, equal to it, or above it. So each bit
@@ -42,7 +42,9 @@ impl Ripples {
     pub(super) fn is_greater(&mut self, system: &mut System, x: &Poly, y: &Poly) -> Option<Poly> {
         let (largest, range): (BigInt, Range) = (Range::of_bits(IFMA_BITS).max, system.range(x));
         let y: BigInt = y.as_constant().filter(|y| *y == largest || y + 1 == largest)?;
-        if x.as_constant().is_some() || range.max < largest || range.max > &largest * 2 {
+        let is_allowed: bool = range.min >= BigInt::ZERO && range.max <= &largest * 2;
+        // Where the range decides a comparison, the usual rule gives a constant.
+        if !is_allowed || range.max < largest || x.as_constant().is_some() {
             return None;
         }
         let lane: usize =

@@ -237,9 +237,11 @@ impl Rule<'_> {
 
     fn logic(&mut self, logic: Logic) {
         let y = self.get(1);
-        // Bytes that a constant masks off are not read. They often hold what is left of an older value.
+        // Bytes that a constant masks off often hold what is left of an older value. Then they are not read.
         let len = match y.as_constant() {
-            Some(mask) if logic == Logic::And => mask.bits().div_ceil(8) as usize,
+            Some(mask) if logic == Logic::And && self.state.whole_word(self.place(0)).is_none() => {
+                mask.bits().div_ceil(8) as usize
+            }
             _ => self.bits(0) / 8,
         };
         let x = self.state.read(self.machine, self.place(0).0, len);
@@ -256,7 +258,12 @@ impl Rule<'_> {
 
     /// The bits in `mask` of the last operand, which must be concrete.
     fn count(&mut self, mask: usize) -> Result<usize, String> {
-        let count = self.get(self.decoded.instruction.op_count() - 1).as_constant();
+        let last: u32 = self.decoded.instruction.op_count() - 1;
+        // Only a register's low byte counts, and the others may hold anything.
+        let count: Option<BigInt> = match self.decoded.instruction.try_immediate(last) {
+            Ok(count) => Some(count.into()),
+            Err(_) => self.state.read(self.machine, self.place(last).0, 1).as_constant(),
+        };
         let count: BigInt =
             count.ok_or("a shift's count depends on an operand")? & BigInt::from(mask);
         Ok(count.try_into().expect("it is at most the mask"))

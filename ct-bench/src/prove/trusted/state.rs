@@ -199,14 +199,19 @@ impl State {
         if concrete == 0 { sum } else { sum + &Poly::constant(concrete) }
     }
 
+    /// The value that fills these bytes, if they are eight and one does.
+    pub(super) fn whole_word(&self, (place, len): (Place, usize)) -> Option<&Poly> {
+        let Some(Byte::Of { value: first, .. }) = self.get(place).filter(|_| len == 8) else {
+            return None;
+        };
+        let is_in_place = |i: usize| matches!(self.get(place.plus(i)), Some(Byte::Of { value, index, .. }) if Rc::ptr_eq(value, first) && *index == i);
+        (0..8).all(is_in_place).then_some(first)
+    }
+
     /// A word, as a [lane](super::lanes).
     pub(super) fn read_lane(&mut self, machine: &Machine, place: Place) -> Poly {
-        if let Some(Byte::Of { value: first, wraps: true, .. }) = self.get(place)
-            && (0..8).all(|i: usize| {
-                matches!(self.get(place.plus(i)), Some(Byte::Of { value, index, .. }) if Rc::ptr_eq(value, first) && *index == i)
-            })
-        {
-            return (**first).clone();
+        if let Some(lane) = self.whole_word((place, 8)) {
+            return lane.clone();
         }
         let word: Poly = self.read(machine, place, 8);
         let is_bit: bool = word.as_var().is_some_and(|v| self.system.ranges[v].max.bits() == 1);

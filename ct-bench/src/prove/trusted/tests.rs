@@ -299,3 +299,18 @@ fn a_carry_on_masks_is_the_carry_of_the_lanes() {
         assert!(state.ripples.carry_at(&mut state.system, &sum, 1).is_none());
     }
 }
+
+#[test]
+fn a_lane_that_could_carry_more_or_less_than_a_bit_has_no_class() {
+    let (mut state, largest) = (State::default(), Poly::constant((1u64 << 52) - 1));
+    let mut has_class = |min: i64, max: i64| {
+        let x = state.system.unknown(Range { min: 0.into(), max: (max - min).into() }, 1.into());
+        let x = Poly::var(x) + &Poly::constant(min);
+        state.ripples.is_greater(&mut state.system, &x, &largest).is_some()
+    };
+    let most = (1 << 53) - 2;
+    assert_eq!(
+        [has_class(0, most), has_class(-1, most), has_class(0, most + 1)],
+        [true, false, false]
+    );
+}

@@ -4,7 +4,7 @@ use super::bitwise::Logic;
 use super::operands::{Rule, no_rule, register_place};
 use super::poly::Poly;
 use super::state::State;
-use iced_x86::{Mnemonic, OpKind, Register};
+use iced_x86::{Mnemonic, OpKind};
 use num_bigint::BigInt;
 
 /// The lanes of an operand, or of a result.
@@ -19,6 +19,8 @@ impl Rule<'_> {
         let logic = |logic: Logic| {
             move |state: &mut State, [x, y]: [&Poly; 2]| Some(state.lane_logic(logic, x, y))
         };
+        let has_secret_mask: bool = register_place(instruction.op_mask())
+            .is_some_and(|(place, _)| !self.state.is_concrete(place, 1));
         let done: Option<()> = match mnemonic {
             Vmovdqa64 | Vmovdqu64 => self.each_lane(|_, [x]| Some(x.clone())),
             Pand | Andps | Andpd | Vpand | Vandps | Vandpd | Vpandd | Vpandq => {
@@ -35,19 +37,23 @@ impl Rule<'_> {
                     let complement: Poly = state.wrapped(Poly::constant(u64::MAX) - x);
                     Some(state.lane_logic(Logic::And, &complement, y))
                 }),
-            Vpternlogd | Vpternlogq => self.each_lane(|state, [x, y, z, _]| {
-                let ([inner, outer], last) = two_steps(instruction.immediate8())?;
-                let [a, b, c]: [&Poly; 3] = [1, 2, 3].map(|i: usize| [x, y, z][(last + i) % 3]);
-                let first: Poly = state.lane_logic(inner, a, b);
-                Some(state.lane_logic(outer, &first, c))
-            }),
+            Vpternlogd | Vpternlogq => {
+                as_steps(instruction.immediate8()).and_then(|(first, steps)| {
+                    self.each_lane(|state, [x, y, z, _]| {
+                        let inputs: [&Poly; 4] = [x, y, z, &Poly::constant(u64::MAX)];
+                        let step = |value: Poly, &(logic, i): &Step| {
+                            state.lane_logic(logic, &value, inputs[i])
+                        };
+                        Some(steps.iter().fold(inputs[first].clone(), step))
+                    })
+                })
+            }
             Paddq | Vpaddq | Psubq | Vpsubq => self.each_lane(|state, [x, y]| {
                 let sign: Poly =
                     Poly::constant(if matches!(mnemonic, Paddq | Vpaddq) { 1 } else { -1 });
                 let y: Poly = if y.as_constant().is_some() { state.signed(y) } else { y.clone() };
                 // A kernel adds its last carries under a mask. Each such sum keeps its terms, as `ripples` has them.
-                let is_masked: bool = instruction.op_mask() != Register::None;
-                Some(if is_masked { &sign * &y + x } else { state.add(x, &(&sign * &y)) })
+                Some(if has_secret_mask { &sign * &y + x } else { state.add(x, &(&sign * &y)) })
             }),
             Pmuludq | Vpmuludq => self.each_lane(|state, factors: [&Poly; 2]| {
                 let [x, y]: [Poly; 2] =
@@ -75,8 +81,9 @@ impl Rule<'_> {
                     Some(&state.are_lanes_equal(x, y) * &Poly::constant(u64::MAX))
                 })
             }
-            Vpcmpeqq | Vpcmpgtq | Vpcmpq | Vpcmpuq => self.compare(),
-            Kxorb | Kxorw => self.xor_masks(if mnemonic == Kxorb { 1 } else { 2 }),
+            Vpcmpeqq | Vpcmpgtq | Vpcmpq | Vpcmpuq | Vptestmq | Vptestnmq => self.compare(),
+            Kandb | Korb | Kxorb | Kaddb => self.on_masks(1),
+            Kandw | Korw | Kxorw | Kaddw => self.on_masks(2),
             Movmskpd | Vmovmskpd => self.top_bits(8),
             Movmskps | Vmovmskps => self.top_bits(4),
             Pmovmskb | Vpmovmskb => self.top_bits(1),
@@ -145,44 +152,50 @@ impl Rule<'_> {
         Some(())
     }
 
-    /// Sets a bit of a mask register for each lane in which x = y, x < y or x > y.
+    /// Sets a bit of a mask register for each lane in which a comparison holds.
     fn compare(&mut self) -> Option<()> {
-        let instruction = self.decoded.instruction;
-        let predicate: u8 = match instruction.mnemonic() {
-            Mnemonic::Vpcmpeqq => 0,
-            Mnemonic::Vpcmpgtq => 6,
-            _ => instruction.immediate8() % 8,
+        use Mnemonic::*;
+        let (mnemonic, to, len) =
+            (self.decoded.instruction.mnemonic(), self.place(0).0, self.place(1).1);
+        // The predicates 0 to 2 are x = y, x < y and x ≤ y. Those from 4 on are their opposites.
+        let predicate: u8 = match mnemonic {
+            Vpcmpeqq | Vptestnmq => 0,
+            Vptestmq => 4,
+            Vpcmpgtq => 6,
+            _ => self.decoded.instruction.immediate8() % 8,
         };
-        let (to, len) = (self.place(0).0, self.place(1).1);
         let compare = |i: usize| {
             let [x, y]: [Poly; 2] = [1, 2].map(|operand: u32| self.lane(operand, i));
             let state: &mut State = self.state;
-            let [x, y]: [Poly; 2] = match predicate {
-                0 => return Some(state.are_lanes_equal(&x, &y)),
-                1 => [y, x],
-                6 => [x, y],
+            let [x, y]: [Poly; 2] = match mnemonic {
+                Vptestmq | Vptestnmq => [state.lane_logic(Logic::And, &x, &y), Poly::default()],
+                Vpcmpq | Vpcmpgtq => [state.signed(&x), state.signed(&y)],
+                _ => [state.unsigned(&x), state.unsigned(&y)],
+            };
+            let (bit, is_opposite): (Poly, bool) = match predicate {
+                0 | 4 => (state.are_lanes_equal(&x, &y), predicate == 4),
+                1 | 5 => (state.is_greater(&y, &x), predicate == 5),
+                2 | 6 => (state.is_greater(&x, &y), predicate == 2),
                 _ => return None,
-            }
-            .map(|lane: Poly| match instruction.mnemonic() {
-                Mnemonic::Vpcmpuq => state.unsigned(&lane),
-                _ => state.signed(&lane),
-            });
-            Some(
-                state
-                    .ripples
-                    .is_greater(&mut state.system, &x, &y)
-                    .unwrap_or_else(|| state.is_less(&y, &x, 64)),
-            )
+            };
+            Some(if is_opposite { Poly::constant(1) - &bit } else { bit })
         };
         let bits: Lanes = (0..len / 8).map(compare).collect::<Option<_>>()?;
         self.state.write_mask(to, bits);
         Some(())
     }
 
-    fn xor_masks(&mut self, bytes: usize) -> Option<()> {
+    /// Computes with so many low `bytes` of mask registers.
+    fn on_masks(&mut self, bytes: usize) -> Option<()> {
+        use Mnemonic::*;
         let [x, y]: [Poly; 2] =
             [1, 2].map(|i: u32| self.state.read(self.machine, self.place(i).0, bytes));
-        let result: Poly = self.state.logic(Logic::Xor, &x, &y);
+        let result: Poly = match self.decoded.instruction.mnemonic() {
+            Kandb | Kandw => self.state.logic(Logic::And, &x, &y),
+            Korb | Korw => self.state.logic(Logic::Or, &x, &y),
+            Kxorb | Kxorw => self.state.logic(Logic::Xor, &x, &y),
+            _ => self.state.system.split(&(x + &y), 8 * bytes).0,
+        };
         self.state.write_unnamed(self.place(0).0, 8, result);
         Some(())
     }
@@ -204,13 +217,20 @@ fn count(lane: &Poly) -> Option<usize> {
     lane.as_constant()?.min(BigInt::from(64)).try_into().ok()
 }
 
-/// The function of three inputs that has this truth `table`, as one step on two of them and another with the `last`.
-fn two_steps(table: u8) -> Option<([Logic; 2], usize)> {
-    const LOGICS: [Logic; 3] = [Logic::And, Logic::Or, Logic::Xor];
-    let apply = |logic: Logic, x: u8, y: u8| [x & y, x | y, x ^ y][logic as usize];
-    let mut all = (0..27).map(|i: usize| ([LOGICS[i % 3], LOGICS[i / 3 % 3]], i / 9));
-    all.find(|&([inner, outer], last)| {
-        let [a, b, c]: [u8; 3] = [1, 2, 3].map(|i: usize| [0xf0, 0xcc, 0xaa][(last + i) % 3]);
-        apply(outer, apply(inner, a, b), c) == table
-    })
+/// An operation, and its other operand: one of three inputs, or as a fourth, all ones.
+type Step = (Logic, usize);
+
+/// The function of three inputs that has this truth `table`, as one of them and the fewest steps from there, up to three.
+fn as_steps(table: u8) -> Option<(usize, Vec<Step>)> {
+    const INPUTS: [u8; 4] = [0xf0, 0xcc, 0xaa, 0xff];
+    let apply =
+        |x: u8, &(logic, i): &Step| [x & INPUTS[i], x | INPUTS[i], x ^ INPUTS[i]][logic as usize];
+    let step = |digit: usize| ([Logic::And, Logic::Or, Logic::Xor][digit % 3], digit / 3 % 4);
+    let of_length = |len: u32| {
+        (0..3 * 12usize.pow(len))
+            .map(move |n| (n % 3, Vec::from_iter((0..len).map(|i| step(n / 3 / 12usize.pow(i))))))
+    };
+    (0..=3)
+        .flat_map(of_length)
+        .find(|(first, steps)| steps.iter().fold(INPUTS[*first], apply) == table)
 }
