@@ -65,10 +65,11 @@ impl MontgomeryRing<'_> {
         });
     }
 
-    /// How many numbers of so many words a ring raises at once, when there are enough.
+    /// How many numbers of so many words a ring raises at once, in a search for primes.
     #[cfg(feature = "rand")]
     pub(crate) fn most_ways(words: usize) -> usize {
-        let (job, mut ways) = (Job { words, count: MAX_WAYS, squares: usize::MAX }, 1);
+        let (job, mut ways) =
+            (Job { words, count: plan::most_in_search(words), squares: usize::MAX }, 1);
         Guard::with(|guard| {
             plan::ring::<true>(guard, job, &mut |choice| {
                 if let RingChoice::Lanes(kernel, _) = choice {

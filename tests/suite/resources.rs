@@ -263,6 +263,21 @@ fn loading_and_making_a_key_in_the_widest_type_fit_a_default_thread() {
 }
 
 #[test]
+#[cfg(all(feature = "pem", feature = "rand", not(debug_assertions)))]
+fn making_a_key_and_a_batch_fit_the_stack_that_they_are_promised() {
+    // The model would take long, and has the scratch of `ifma`.
+    if ffa::backend() != ffa::Backend::Model {
+        let generate = || PrivateKey::generate(4096, &mut crate::common::rng(6));
+        assert_eq!(bits_within::<256>(192 << 10, generate), Some(4096));
+        within(320 << 10, || {
+            let (m, mut powers) = (OddModulus::new(&FZ4096::MAX).unwrap(), [FZ::ZERO; 8]);
+            m.pow_batch(&[FZ::ONE; 8], &FZ4096::MAX, &mut powers).unwrap();
+            assert_eq!(powers, [FZ::ONE; 8]);
+        });
+    }
+}
+
+#[test]
 fn a_4096_bit_mod_exp_fits_64_kib_of_stack() {
     within(64 << 10, || {
         let minus_one = black_box(FZ4096::MAX << 1);

@@ -3,7 +3,6 @@
 
 use super::terms::{BATCH_MAX_WORDS, Job, RingChoice, TableSize};
 use crate::cpu::Lanes;
-use crate::kernels::RingKernel;
 use crate::kernels::batch::Batch;
 use crate::kernels::parts::Parts;
 
@@ -34,6 +33,6 @@ pub(super) fn every_ring(lanes: impl Lanes<8>, job: Job, offer: super::terms::Of
             RingChoice::Lanes(&Batch::<_, 8, BLOCK>(lanes), TableSize::Small),
         );
     }
-    let pair: &dyn RingKernel = &Parts::<_, 8, 2, BLOCK>(lanes);
+    let pair = &Parts::<_, 8, 2, BLOCK>(lanes);
     offer("AVX-512 parts of 2", RingChoice::Lanes(pair, TableSize::for_parts(pair, job.words)));
 }

@@ -231,6 +231,13 @@ pub(super) fn ring<const SEVERAL: bool>(
     }
 }
 
+/// The most candidates of so many words that a search for primes may raise at once.
+#[cfg(feature = "rand")]
+pub(super) fn most_in_search(words: usize) -> usize {
+    // For the primes of RSA-4096, a batch of eight narrow lanes would not fit the stack that `generate` is promised.
+    if cpu::backend() == Backend::Avx512 && words > 24 { 2 } else { crate::kernels::MAX_WAYS }
+}
+
 /// Gives the prover the kernel that `ifma` would run for `job`, on the prover's own `lanes`.
 #[cfg(feature = "model")]
 pub(crate) fn ifma_ring_kernel(lanes: impl cpu::CrossLanes, job: Job, run: OnKernel<'_>) {
