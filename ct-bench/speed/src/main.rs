@@ -143,7 +143,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         Ok(name) => name.parse::<Backend>().map(|_| vec![ffa::backend()])?,
         Err(_) => [Backend::Ifma, Backend::Avx512, Backend::Mulx, Backend::Adx, Backend::Portable]
             .into_iter()
-            .filter(|&backend| !matches!(backend, Backend::Mulx | Backend::Avx512) || backend == ffa::backend())
+            .filter(|&backend| {
+                !matches!(backend, Backend::Mulx | Backend::Avx512) || backend == ffa::backend()
+            })
             .filter(|backend| backend.is_available())
             .collect(),
     };

@@ -1,4 +1,4 @@
-//! The kinds of statement that the prover knows. `trusted/meaning.rs` has their exact meanings.
+//! The kinds of statement that the prover knows. The files `trusted/meaning*.rs` have their exact meanings.
 //!
 //! β = 2⁶⁴ is the base of words. A vector kernel's operand is an *element*, which holds up to eight numbers
 //! side by side. Each number's place in it is a *way*. A *ring* is such a kernel with its moduli.
@@ -84,7 +84,7 @@ pub(crate) struct Contract {
     /// c.
     pub(crate) result_bound: u128,
     pub(crate) inverses: Inverses,
-    /// The kernel may multiply by δ to this power, and divide by it again.
+    /// The kernel may multiply by δ to this power, and divide by it again, as `folded`'s last product does.
     pub(crate) extra_digits: usize,
 }
 

@@ -118,14 +118,13 @@ fn prove_all(options: &Options, claims: &[Claim]) -> Result<ExitCode, String> {
 /// The back ends to prove on: those for whole words, and for ffa's own claims those for lanes too.
 ///
 /// `adx`, `avx512` and `ifma` run the kernels of `mulx` on whole words, so naming one of them names `mulx` as well. On a CPU
-/// without IFMA, `model` stands in for `ifma`, which has the same source.
+/// without IFMA, `ifma` is reported as not run, and `model` proves the source of its kernels.
 fn wanted_backends(claims: &[Claim]) -> Result<Vec<Backend>, String> {
     use Backend::{Adx, Avx512, Ifma, Model, Mulx, Portable};
     let has_lanes = claims.iter().any(|claim| claim.per_backend.is_some());
     Ok(match std::env::var("FFA_BACKEND").ok().map(|name| name.parse::<Backend>()) {
-        None if has_lanes => {
-            vec![Portable, Mulx, Adx, Avx512, if Ifma.is_available() { Ifma } else { Model }]
-        }
+        None if has_lanes && Ifma.is_available() => vec![Portable, Mulx, Adx, Avx512, Ifma],
+        None if has_lanes => vec![Portable, Mulx, Adx, Avx512, Ifma, Model],
         None => vec![Portable, Mulx],
         Some(Err(error)) => return Err(format!("FFA_BACKEND: {error}")),
         Some(Ok(backend)) if !backend.is_available() => {

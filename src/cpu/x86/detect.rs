@@ -40,12 +40,12 @@ pub(in crate::cpu) fn best_first() -> &'static [Backend] {
 }
 
 const WITH_AVX2: &[Backend] = &[Backend::Ifma, Backend::Adx];
-const WITH_AVX512: &[Backend] = &[Backend::Avx512, Backend::Mulx];
+const WITH_AVX512: &[Backend] = &[Backend::Ifma, Backend::Avx512, Backend::Mulx];
 const WITH_WHOLE_WORDS: &[Backend] = &[Backend::Ifma, Backend::Mulx];
 
 /// The order for a CPU that answers as `cpuid` does. Lanes without IFMA run only where they were measured to win.
 /// For AVX2 that is on AMD's CPUs from Zen 3 on; it loses to whole words on a Zen 1 and on Intel's Skylake. For
-/// AVX-512 it is on Skylake's servers, whose model number Cascade Lake and Cooper Lake share.
+/// AVX-512 it is on Skylake's servers. Cascade Lake and Cooper Lake have the same core and the same model number.
 fn best_first_on(cpuid: impl Fn(u32) -> CpuidResult) -> &'static [Backend] {
     const ZEN_3_FAMILY: u32 = 0x19;
     const SKYLAKE_SERVER: u32 = 0x55;
@@ -98,7 +98,7 @@ mod tests {
     fn skylake_and_cascade_lake_servers_prefer_avx512() {
         for signature in [0x0005_0654, 0x0005_0657] {
             let order = best_first_on(answers(b"GenuineIntel", signature));
-            assert_eq!(order, [Backend::Avx512, Backend::Mulx]);
+            assert_eq!(order, [Backend::Ifma, Backend::Avx512, Backend::Mulx]);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The plan of `avx512`: rings on eight lanes of 29 bits, for several numbers at once. It follows a trial of these
-//! kernels on a Skylake Xeon, where whole words won for a lone number below 4096 bits, and for short pairs.
+//! kernels on a Skylake Xeon, where whole words won for short pairs, and for a lone number below 4096 bits. Longer
+//! lone numbers gained, but their kernel would add to the code of every program that raises one.
 
 use super::terms::{BATCH_MAX_WORDS, Job, RingChoice, TableSize};
 use crate::cpu::Lanes;
@@ -18,7 +19,7 @@ pub(in crate::engine) fn ring(lanes: impl Lanes<8>, job: Job, run: &mut dyn FnMu
         _ if job.squares < MIN_SQUARES => RingChoice::Words,
         // At 4096 bits, a large table of these would not fit the stack that a batch is promised.
         (8.., 16..=BATCH_MAX_WORDS) => RingChoice::Lanes(batch, TableSize::Small),
-        // A pair is padded to a multiple of 16 words, and gains too little to afford any padding.
+        // A pair would be padded to a multiple of 16 words, so only exact multiples gain.
         (2.., 32 | 48 | 64) => RingChoice::Lanes(pair, TableSize::for_parts(pair, job.words)),
         _ => RingChoice::Words,
     });

@@ -6,13 +6,13 @@ use crate::prove::statement::{Contract, Form, Inverses, Statement};
 use crate::prove::trusted::SourceLanes;
 use ffa::__private::{self as hooks, Kernel, Layout, RingJob};
 use ffa::Backend;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
 /// The words in a modulus of 1024, 2048, 3072 and 4096 bits.
 pub(super) const WORDS: [usize; 4] = [16, 32, 48, 64];
 
-/// Those at which a default run proves a whole power. The longest takes as long as all the others, so there it
-/// proves only the parts.
+/// Those at which a default run proves a whole power. 4096 bits would take as long as all of these, so there
+/// it proves only the parts.
 pub(super) const IN_WHOLE: [usize; 3] = [16, 32, 48];
 
 /// By this length, every kernel has run each piece of its code that is compiled apart.
@@ -43,7 +43,7 @@ fn other_jobs() -> impl Iterator<Item = RingJob> {
 #[inline]
 pub(super) fn claims() -> Vec<Claim> {
     let has_lanes = !matches!(ffa::backend(), Backend::Portable | Backend::Mulx);
-    let (mut claims, mut seen) = (Vec::new(), BTreeSet::new());
+    let (mut claims, mut seen) = (Vec::new(), BTreeMap::new());
     for (job, is_long) in
         usual_jobs().map(|job| (job, false)).chain(other_jobs().map(|job| (job, true)))
     {
@@ -57,8 +57,14 @@ pub(super) fn claims() -> Vec<Claim> {
         );
         // A last product on whole words is below 2m. `Ring::contract` has the bounds of the others.
         assert!(layout.excess_bits >= 1, "the last subtractions must suffice");
-        // Lengths that have the same layout run the same code, so the first of them stands for the rest.
-        if is_own && seen.insert((name(&layout), layout.digits, entries)) {
+        // Lengths with one layout run the same code, so a claim stands for the shorter ones. But `folded` also
+        // goes by its pieces, which are half lines of 200 bits.
+        let pieces: usize =
+            if layout.rows > 0 { (64 * job.words + 60).div_ceil(200 / layout.ways) } else { 0 };
+        let longest: &mut usize =
+            seen.entry((name(&layout), layout.digits, pieces, entries)).or_default();
+        if is_own && *longest < job.words {
+            *longest = job.words;
             claims.extend(ring.claims().into_iter().map(|claim| claim.long_if(is_long)));
         }
     }
@@ -169,13 +175,16 @@ impl Ring {
                 len,
             };
         }
-        // The matrix follows the sums of products, a strip at a time. All strips but the last have eight lines.
-        let (lines, fold): (usize, usize) = (len / 8, rows * ways / 8);
-        let last_strip: usize = 8 * (lines.saturating_sub(11).next_multiple_of(8));
+        // These follow `kernels/matrix.rs`. The matrix is stored a strip at a time, after the sums of products, which
+        // are a low and a high line for each line of a double-length number.
+        const USUAL_STRIP: usize = 64;
+        const LONGEST_STRIP: usize = 88;
+        let (lines, fold, sums): (usize, usize, usize) = (len / 8, rows * ways / 8, 4 * len);
+        let last_strip: usize = len.saturating_sub(LONGEST_STRIP).next_multiple_of(USUAL_STRIP);
         let place = |row: usize, word: usize| {
-            let start: usize = (word / 64 * 64).min(last_strip);
-            let strip: usize = if start == last_strip { len - start } else { 64 };
-            4 * len + start * rows + row * strip + (word - start)
+            let start: usize = (word - word % USUAL_STRIP).min(last_strip);
+            let strip: usize = if start == last_strip { len - start } else { USUAL_STRIP };
+            sums + start * rows + row * strip + (word - start)
         };
         let element =
             |row: usize| (rows - row, (0..len).map(|word: usize| place(row, word)).collect());

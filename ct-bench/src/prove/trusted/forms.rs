@@ -106,7 +106,8 @@ pub(super) fn treatment(instruction: &Instruction) -> Option<Treatment> {
         })
     };
     let is_masked: bool = instruction.op_mask() != Register::None;
-    // The rules take a mask or a broadcast only by whole lanes, and a mask only on a vector.
+    // The rules take a mask or a broadcast only by whole lanes, and a mask only on a vector. `memory_size`
+    // gives the size of a form's elements even if all its operands are registers.
     let is_by_lanes: bool = !(is_masked || instruction.is_broadcast())
         || instruction.memory_size().element_size() == 8
             && !(is_masked && letters.starts_with('k'));

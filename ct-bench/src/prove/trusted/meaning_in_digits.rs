@@ -67,6 +67,7 @@ fn moduli_and_k(
     words: usize,
     samples: &[Vec<u64>],
 ) -> [Vec<Poly>; 3] {
+    assert!(form.bits <= IFMA_BITS, "the assumptions about k are for digits");
     let m: Vec<Poly> = moduli(system, form, words, &samples[0]);
     let k: Vec<Poly> = system.unknown_words(&samples[1]);
     let mut wholes: Vec<Poly> = Vec::new();
@@ -141,6 +142,7 @@ pub(super) fn inverses(
 }
 
 /// Each way's goal is that z·R = x·y + Q·m, with Q < c·R − p·βʷ. So if x·y < p·βʷ·m, then z < c·m.
+/// Any extra digits scale both sides and the bound by their weight, and only then need Q be whole.
 pub(super) fn ring(contract: Contract, system: &mut System, samples: &[Vec<u64>]) -> Meaning {
     let Contract { words, form, is_square, operand_bounds, product_bound, result_bound, .. } =
         contract;

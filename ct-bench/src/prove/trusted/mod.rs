@@ -1,10 +1,10 @@
 //! The part of the prover that must be right. A fault in the search can only lose a proof.
 //!
-//! 1. [`record`] steps the machine code once. A value that depends on an operand is a polynomial. [`forms`] lists
-//!    the instructions that may touch such values, and [`rules`] turns each into equations, which go into a
-//!    [`System`]. Where the CPU lacks a kernel's instructions, [`source`] records the calls of the lanes'
-//!    methods instead.
-//! 2. [`meaning`] says what is claimed, as goals about those polynomials.
+//! 1. [`record`] steps the machine code once. A value that depends on an operand is a polynomial, which [`state`]
+//!    keeps. [`forms`] lists the instructions that may touch such values. [`moves`], [`rules`] and [`vector_rules`]
+//!    turn each into equations, which go into a [`System`]. The last of those rests on [`lanes`] and [`ripples`].
+//!    Where the CPU lacks a kernel's instructions, [`source`] records the calls of the lanes' methods instead.
+//! 2. [`meaning`] and [`meaning_in_digits`] say what is claimed, as goals about those polynomials.
 //! 3. [`Facts`] is the checker. It is the only way to mark a goal as proved, and it redoes every sum.
 //! 4. `whole/` puts such proofs together into one of a whole power. Read it last.
 //!

@@ -38,7 +38,8 @@ pub(super) struct Ripples {
 }
 
 impl Ripples {
-    /// Whether x > y, as a bit, if that is one of the two comparisons.
+    /// Whether x > y, as a bit, if that is one of the two comparisons. The bit is a new variable with no equation,
+    /// and only its diagram says what it is.
     pub(super) fn is_greater(&mut self, system: &mut System, x: &Poly, y: &Poly) -> Option<Poly> {
         let (largest, range): (BigInt, Range) = (Range::of_bits(IFMA_BITS).max, system.range(x));
         let y: BigInt = y.as_constant().filter(|y| *y == largest || y + 1 == largest)?;

@@ -267,7 +267,7 @@ impl CrossLanes for SourceLanes {
     fn ripple<const K: usize>(self, line: usize, ripples: &mut [u64; K]) -> usize {
         const { assert!(K <= 2, "`RIPPLE_IS_RIGHT` tries only one number and two") };
         self.each_lane([line], |r, lane, [word]| {
-            let (x, carry) = (r.unsigned(word), r.poly(ripples[lane % K]));
+            let (x, carry) = (r.unsigned(word), r.unsigned(ripples[lane % K]));
             let is_allowed = |poly: &Poly, max: u64| r.state.system.range(poly).max <= max.into();
             if !(*RIPPLE_IS_RIGHT && is_allowed(&x, 2 * Self::MASK) && is_allowed(&carry, 1)) {
                 r.refuse("a carry could be lost in `ripple`");

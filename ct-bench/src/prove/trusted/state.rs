@@ -40,7 +40,8 @@ impl Place {
 /// A byte that is not concrete.
 #[derive(Clone)]
 enum Byte {
-    /// Byte `index` of a value that has `len` bytes. A [lane](super::lanes) that `wraps` stands for its value modulo 2⁶⁴.
+    /// Byte `index` of a value that has `len` bytes. A [lane](super::lanes) `wraps` if its range does not fit a word.
+    /// `read` then reduces it modulo 2⁶⁴, and `read_lane` and `whole_word` do not.
     Of {
         value: Rc<Poly>,
         index: usize,
@@ -208,7 +209,8 @@ impl State {
         (0..8).all(is_in_place).then_some(first)
     }
 
-    /// A word, as a [lane](super::lanes).
+    /// A word, as a [lane](super::lanes). If it is a [ripple's](super::ripples) carry, it is given as that, since
+    /// `wide` puts the carry out of a whole number into a lane.
     pub(super) fn read_lane(&mut self, machine: &Machine, place: Place) -> Poly {
         if let Some(lane) = self.whole_word((place, 8)) {
             return lane.clone();

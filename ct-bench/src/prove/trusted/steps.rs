@@ -166,7 +166,10 @@ impl Recorder {
         let are_concrete = |places: &[(Place, usize)]| {
             places.iter().all(|&(place, len)| state.is_concrete(place, len))
         };
-        if !are_concrete(&uses.addressing) {
+        if !are_concrete(&uses.addressing) && decoded.memory.is_empty() {
+            // Then it is a mask.
+            return Err(no_rule(instruction));
+        } else if !are_concrete(&uses.addressing) {
             return Err("an address depends on an operand".into());
         }
         let is_concrete = uses.treatment == Some(Treatment::Constant)
@@ -266,6 +269,17 @@ impl Recorder {
                     self.carry_takers.insert(instruction.ip());
                 }
                 self.to_clear = is_mutated.then_some(instruction.op0_register());
+                return;
+            }
+            // The last carries are added under a mask.
+            Mnemonic::Vpsubq if let Some((mask, _)) = register_place(instruction.op_mask()) => {
+                if !self.state.is_concrete(mask, 1) {
+                    self.carry_takers.insert(instruction.ip());
+                }
+                if is_mutated {
+                    machine.set(instruction.op_mask(), 0);
+                    self.state.make_concrete(mask, 8);
+                }
                 return;
             }
             Mnemonic::Adc | Mnemonic::Adcx | Mnemonic::Sbb | Mnemonic::Setb => Flag::Carry,

@@ -25,7 +25,7 @@ pub(crate) struct Equation {
     pub(crate) origin: Origin,
 }
 
-/// The form of an equation. It only guides the search.
+/// The form of an equation. The rules rely on the first two, to find the sum that a variable stands for.
 #[derive(Clone)]
 pub(crate) enum Kind {
     /// E − low − 2^bits·high.

@@ -72,7 +72,7 @@ pub(super) enum Bound {
     OneToM,
     /// Below this multiple of m.
     Below(u128),
-    /// Below βʷ.
+    /// Below βʷ. A matrix has no bound, and is given this one.
     Words,
 }
 
@@ -112,7 +112,7 @@ impl Number {
     pub(super) fn power(&self) -> Result<&Power, String> {
         match &self.value {
             Value::Congruent(power) => Ok(power),
-            _ => Err("the modulus is used as an operand".into()),
+            _ => Err("the modulus or a matrix is used as a factor".into()),
         }
     }
 }
