@@ -50,10 +50,3 @@ pub(crate) fn fence() {
 pub(crate) fn ungathered(x: u64) -> u64 {
     if cfg!(target_feature = "avx2") { barrier(x) } else { x }
 }
-
-/// Keeps `x` out of a vector, in a build for a CPU with AVX-512. The compiler would add several words at once
-/// there, and then fetch each carry from a mask register, which the prover cannot follow.
-#[inline(always)]
-pub(super) fn unvectorised(x: u64) -> u64 {
-    if cfg!(target_feature = "avx512f") { barrier(x) } else { x }
-}

@@ -1,6 +1,6 @@
 //! Carries and products on a CPU whose registers hold a whole word.
 
-use super::barrier::unvectorised;
+use super::barrier::barrier;
 use super::types::{ADDS_BITS_SAFELY, Bit, Word, split};
 
 /// Whether x = 0: only then does x − 1 have a top bit that `x` lacks.
@@ -54,4 +54,11 @@ pub(crate) fn mul_add(a: Word, b: Word, c: Word, d: Word) -> (Word, Word) {
 #[inline(always)]
 pub(crate) fn mul_signed(x: Word, y: Word) -> u128 {
     i128::from(x as i64).wrapping_mul(i128::from(y as i64)) as u128
+}
+
+/// Keeps `x` out of a vector, in a build for a CPU with AVX-512. The compiler would add several words at once
+/// there, and then fetch each carry from a mask register, which the prover cannot follow.
+#[inline(always)]
+fn unvectorised(x: u64) -> u64 {
+    if cfg!(target_feature = "avx512f") { barrier(x) } else { x }
 }
