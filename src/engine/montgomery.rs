@@ -137,7 +137,9 @@ impl Task for OnWords<'_> {
         }
         let Self { x, y, m, k, bound, .. } = self;
         let (Some(x), Some(m)) = (x.first_chunk_mut(), m.first_chunk()) else { unreachable!() };
-        called(kernel, x, y.and_then(<[Word]>::first_chunk), m, k, bound);
+        // An absent `y` has a stale register for its length, which must not decide a branch.
+        let y = y.map(|y: &[Word]| y.first_chunk().unwrap_or_else(|| unreachable!()));
+        called(kernel, x, y, m, k, bound);
     }
 
     #[inline(always)]

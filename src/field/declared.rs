@@ -235,12 +235,8 @@ impl<F: Constant<N>, const N: usize, const LEN: usize> Ring for FieldRing<F, N, 
         let (Some(x), Some(m)) = (x.first_chunk_mut(), F::ODD.m.0.first_chunk()) else {
             unreachable!()
         };
-        *x = engine::field::product::<LEN, LEN>(
-            x,
-            y.and_then(<[Word]>::first_chunk),
-            m,
-            Element::<N, F>::REDUCTION,
-        );
+        let y = y.map(|y: &[Word]| y.first_chunk().unwrap_or_else(|| unreachable!()));
+        *x = engine::field::product::<LEN, LEN>(x, y, m, Element::<N, F>::REDUCTION);
     }
 
     fn look_up(&self, _: &mut [Word], _: &[Word], _: &[Word]) {

@@ -47,7 +47,10 @@ pub(crate) fn sub<const N: usize>(x: &[Word; N], y: &[Word; N], m: &[Word; N]) -
         return [choose::difference_or(x[0], y[0], x[0].wrapping_add(m[0].wrapping_sub(y[0]))); N];
     }
     let mut difference = *x;
-    slice::sub_mod(&mut difference, y, m);
+    let borrow: Bit = slice::sub(&mut difference, y, Bit::ZERO);
+    // Or the compiler may merge the top word into the sum, and work out its borrow by comparisons.
+    difference[N - 1] = word::barrier(difference[N - 1]);
+    slice::add_if(&mut difference, m, borrow);
     difference
 }
 

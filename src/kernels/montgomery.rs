@@ -38,7 +38,7 @@ pub(crate) fn reduce(
     match bound {
         Bound::Modulus => {
             let borrow = kernel.sub_masked(x, z, m, Word::MAX);
-            slice::assign_if(x, z, borrow ^ carry);
+            slice::assign_if(x, z, borrow & !carry);
         }
         Bound::R => _ = kernel.sub_masked(x, z, m, carry.mask()),
     }
