@@ -28,6 +28,8 @@ fn cpu_has(feature: CpuidFeature) -> bool {
         ($($feature:ident $name:tt)*) => {
             match feature {
                 $(CpuidFeature::$feature => is_x86_feature_detected!($name),)*
+                // The recorder does not take the short encodings of IFMA.
+                CpuidFeature::AVX_IFMA => false,
                 _ => true,
             }
         };
