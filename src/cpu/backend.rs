@@ -29,10 +29,10 @@ pub enum Backend {
     Aarch64,
     /// The same, with powers on NEON. It needs `std`, and is chosen only on cores where it is faster.
     Neon,
-    /// The same CPUs as [`Adx`](Self::Adx), with every product on whole words. It is chosen on those of
-    /// them for which no other is.
+    /// The same CPUs as [`Adx`](Self::Adx), with every product on whole words. It is chosen where no
+    /// back end with vectors was measured to be faster.
     Mulx,
-    /// The same, but batches and long pairs of powers run on AVX-512. It is chosen only on Intel's Skylake
+    /// As [`Mulx`](Self::Mulx), but batches and long pairs of powers run on AVX-512. It is chosen only on Intel's Skylake
     /// servers and their close successors, which lack IFMA.
     Avx512,
 }
