@@ -2,7 +2,7 @@
 //! neighbouring words or digits of a secret.
 
 use crate::Case;
-use crate::classes::Generator;
+use crate::classes::{Generator, Input};
 use crate::secret::MARKED;
 use crate::shared::Finding;
 use std::collections::HashSet;
@@ -13,8 +13,11 @@ const STACK_WORDS: usize = 1 << 17;
 const LAYOUTS: [(usize, &[usize]); 4] = [(64, &[1]), (52, &[1, 2, 8]), (50, &[1, 2]), (29, &[4])];
 
 pub(super) fn audit(case: &mut Case, rng: &mut Generator) -> Finding {
+    let mut input: Input = case.shape.random(rng);
+    // A result may stay on the stack, and x¹ is the secret itself. So no exponent may be 1, however short it is cut.
+    input.operands.iter_mut().for_each(|words: &mut Vec<u64>| words[0] |= 2);
     MARKED.set(Some(Vec::new()));
-    case.subject.load(&case.shape.random(rng));
+    case.subject.load(&input);
     let secrets = MARKED.take().expect("it was set above");
     let stack = dead_stack_after(&|| case.subject.run());
     let found = LAYOUTS.iter().find(|(bits, strides)| {
@@ -63,4 +66,23 @@ fn dead_stack_after(work: &dyn Fn()) -> Vec<u64> {
         asm!("lea rsi, [rsp - 8*{n}]", "rep movsq", n = const STACK_WORDS, inout("rcx") STACK_WORDS => _, inout("rdi") copy.as_mut_ptr() => _, out("rsi") _);
     }
     copy
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use ffa::{FZ, FZ256};
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "needs --release")]
+    fn no_seed_makes_a_result_pass_for_a_secret_or_hides_a_copy() {
+        let mut power = Case::new("", |[x, e]: &[FZ256; 2]| {
+            ffa::OddModulus::new(&FZ256::MAX).unwrap().pow_bits(x, &(e & FZ::from(3)), 2)
+        });
+        let mut copy = Case::new("", |[x]: &[FZ256; 1]| _ = std::hint::black_box(*x));
+        for seed in 0..64 {
+            assert!(!audit(&mut power, &mut Generator(seed)).leak, "{seed}");
+            assert!(audit(&mut copy, &mut Generator(seed)).leak, "{seed}");
+        }
+    }
 }
