@@ -143,6 +143,19 @@ impl Report {
         unused.chain(sourceless).collect()
     }
 
+    /// One line on why the run fails, if it does. A host may show only the end of a log, and a report is long.
+    pub(crate) fn failure(&self) -> Option<String> {
+        let cause: String = match self.verdict {
+            Verdict::Clean => return None,
+            Verdict::Leak => format!("the first leak is {}", self.findings[0].sentence()),
+            Verdict::Void => match self.doubts().first() {
+                Some((word, rest)) => format!("it is void. {word} {rest}"),
+                None => format!("it is void. Not run: {}", self.not_run.join("; ")),
+            },
+        };
+        Some(format!("the run with --seed {} fails: {cause}", self.seed))
+    }
+
     /// The compiler, the CPU and the seed.
     pub(crate) fn setting(&self) -> String {
         format!("{}; {}; seed {}", self.compiler, self.cpu, self.seed)
@@ -255,6 +268,24 @@ mod tests {
         assert_eq!(of(&[(true, true), (false, true)]), Verdict::Leak);
         assert_eq!(of(&[(true, true), (true, false), (false, false)]), Verdict::Void);
         assert_eq!(of(&[]), Verdict::Void);
+    }
+
+    #[test]
+    fn a_failure_is_told_in_one_line_with_its_seed_and_its_cause() {
+        let failure = |control: bool, leak: bool| {
+            let row = Row { case: "pow".into(), ..row(Audit::Residue, control, leak) };
+            let mut report = Report { seed: 77, rows: vec![row], ..Report::default() };
+            report.finish(&Accepted::default());
+            report.failure()
+        };
+        assert_eq!(failure(false, false), None);
+        for (line, cause) in [
+            (failure(false, true), "the first leak is in `pow` at 64 bits, by residue"),
+            (failure(true, false), "it is void. Missed control `pow`, by residue"),
+        ] {
+            let line = line.unwrap();
+            assert!(line.starts_with(&format!("the run with --seed 77 fails: {cause}")), "{line}");
+        }
     }
 
     #[test]

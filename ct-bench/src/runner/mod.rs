@@ -176,6 +176,9 @@ fn audit(options: &Options, cases: &[Case], supervisor: &Supervisor) -> Result<V
             .write(folder)
             .map_err(|error| format!("cannot write to {}: {error}", folder.display()))?;
     }
+    if let Some(failure) = report.failure() {
+        eprintln!("\nct-bench: {}", inert(&failure));
+    }
     Ok(report.verdict)
 }
 

@@ -124,6 +124,7 @@ fn a_run_that_cannot_tell_exits_two_and_says_why() {
     assert!(status == 0 && output.contains("no leak found; not run: taint\n"), "{output}");
     let (status, output) = run(ct_bench("--filter abs_diff --require-all").env("PATH", ""));
     assert!(status == 2 && output.contains("VOID; not run: taint\n"), "{output}");
+    assert!(output.lines().last().unwrap().contains("it is void. Not run: taint"), "{output}");
 }
 
 #[test]
