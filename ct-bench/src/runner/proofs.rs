@@ -8,7 +8,7 @@ use clap::Parser;
 use ffa::Backend;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{Command, ExitCode, Output, Stdio};
 
 const VARIABLE: &str = "CT_BENCH_PROVER";
 const MARK: &str = "ct-bench proof: ";
@@ -152,16 +152,35 @@ fn run_worker(
         .env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=4096")
         .stderr(Stdio::inherit());
     let output = command.output().map_err(|error| format!("{pass}: {error}"))?;
-    if !output.status.success() {
-        return Err(format!("{pass}: the worker failed ({})", output.status));
-    }
     eprintln!("{pass}: done in {:.0?}", start.elapsed());
-    let parse = |line: &str| {
-        let outcome: Outcome =
-            serde_json::from_str(line.split_once(MARK)?.1).expect("a worker wrote the line");
-        Some(Outcome { build: build.name.into(), ..outcome })
+    let mut outcomes: Vec<Outcome> = outcomes_of(&output, backend);
+    outcomes.iter_mut().for_each(|outcome: &mut Outcome| outcome.build = build.name.into());
+    Ok(outcomes)
+}
+
+/// What a worker reported. If it died, the claims that it had left count as one that is not proved.
+fn outcomes_of(output: &Output, backend: Backend) -> Vec<Outcome> {
+    let parse = |line: &str| match serde_json::from_str::<Outcome>(line.split_once(MARK)?.1) {
+        Err(_) if !output.status.success() => None,
+        outcome => Some(outcome.expect("a worker wrote the line")),
     };
-    Ok(String::from_utf8_lossy(&output.stdout).lines().filter_map(parse).collect())
+    let mut outcomes: Vec<Outcome> =
+        String::from_utf8_lossy(&output.stdout).lines().filter_map(parse).collect();
+    if !output.status.success() {
+        let (claim, bits): (String, usize) = match outcomes.last() {
+            Some(last) => (format!("all that comes after {}", last.claim), last.bits),
+            None => ("all".into(), 0),
+        };
+        let refusal: Option<String> = Some(format!("the worker failed ({})", output.status));
+        outcomes.push(Outcome {
+            claim,
+            bits,
+            backend: backend.to_string(),
+            refusal,
+            ..Outcome::default()
+        });
+    }
+    outcomes
 }
 
 /// Prints a line for each control and each claim.
@@ -180,4 +199,26 @@ fn work(task: &Task, claims: Vec<Claim>) {
 #[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
 fn work(_: &Task, _: Vec<Claim>) {
     unreachable!("no worker is started on this system");
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+    use std::os::unix::process::ExitStatusExt;
+
+    #[test]
+    fn a_worker_that_dies_keeps_its_proofs_and_fails_the_run() {
+        let proved =
+            Outcome { claim: "square".into(), bits: 64, proved: true, ..Outcome::default() };
+        let stdout = format!("{MARK}{}\n{MARK}{{\"cla", serde_json::to_string(&proved).unwrap());
+        let output = Output {
+            status: ExitStatusExt::from_raw(9),
+            stdout: stdout.into(),
+            stderr: Vec::new(),
+        };
+        let [first, rest] = &outcomes_of(&output, Backend::Portable)[..] else { panic!() };
+        assert!(first.is_as_it_should_be() && !rest.is_as_it_should_be());
+        assert_eq!(rest.claim, "all that comes after square");
+        assert!(rest.refusal.as_ref().unwrap().contains("signal: 9"));
+    }
 }

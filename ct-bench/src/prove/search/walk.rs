@@ -8,6 +8,11 @@ use num_integer::Integer;
 use rustc_hash::FxHashMap as HashMap;
 use std::collections::BTreeSet;
 
+/// A walk ends once it has this many terms. Where products do not cancel, as in a try at a bound that is false, their
+/// number grows exponentially, and they would fill the memory long before the search's steps ran out.
+const TERMS_FOR_EACH_EQUATION: usize = 4;
+const TERMS_FOR_ANY_RUN: usize = 20_000;
+
 pub(super) struct Walk<'a> {
     system: &'a System,
     ranges: &'a [Range],
@@ -88,8 +93,14 @@ impl<'a> Walk<'a> {
         self.terms.iter()
     }
 
-    /// Gives the latest equation that is waiting its turn. Returns false if there is none.
+    /// Gives the latest equation that is waiting its turn. Returns false if there is none, or if the walk has
+    /// lost its way.
     pub(super) fn step(&mut self) -> bool {
+        if self.terms.len()
+            > TERMS_FOR_ANY_RUN + TERMS_FOR_EACH_EQUATION * self.system.equations.len()
+        {
+            return false;
+        }
         let Some(equation) = self.waiting.pop_last() else { return false };
         self.turn = equation;
         match self.system.equations[equation].kind {
