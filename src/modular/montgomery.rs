@@ -7,7 +7,7 @@
 use crate::engine::{self, MontgomeryRing};
 use crate::slice::checks::{is_less, is_same};
 use crate::slice::{self, Number, div, scratch};
-use crate::word::{self, Bit, WORD_BITS, Word};
+use crate::word::{self, WORD_BITS, Word};
 
 /// The shortest modulus whose R² mod m is checked. The proofs of whole powers start at this length. At 256 bits the
 /// check would add 5% to preparing a modulus and raising one number.
@@ -155,8 +155,7 @@ impl<'a> Montgomery<'a> {
 /// Sets `x`, which is below m, to a number congruent to x + y. `y` need not be below m, and then nor is the result.
 #[inline(never)]
 pub(crate) fn add_congruent(x: &mut [Word], y: &[Word], m: &[Word]) {
-    let carry: Bit = slice::add(x, y, Bit::ZERO);
-    slice::reduce_once(x, carry, m);
+    slice::add_mod(x, y, m);
 }
 
 /// k = −m⁻¹ mod β, from the `lowest` word of m.

@@ -79,6 +79,11 @@ impl RingJob {
     }
 }
 
+/// The half lines that `folded` uses for `ways` numbers of so many words. Its code differs with their count.
+pub fn folded_pieces(ways: usize, words: usize) -> usize {
+    crate::kernels::folded::pieces(ways, words)
+}
+
 impl Kernel<'_> {
     /// How it lays out an element.
     pub fn layout(self) -> Layout {

@@ -127,7 +127,7 @@ pub(crate) fn reduce_once(x: &mut [Word], carry: Bit, m: &[Word]) {
     add_if(x, m, borrow ^ carry);
 }
 
-/// x = x + y mod m, for x, y < m.
+/// x = x + y mod m, for x, y < m. With a larger y, the result is congruent to that, but may not be below m.
 #[inline]
 pub(crate) fn add_mod(x: &mut [Word], y: &[Word], m: &[Word]) {
     let carry = add(x, y, Bit::ZERO);

@@ -117,6 +117,27 @@ fn the_scratch_of_a_kernels_source_starts_unknown() {
 }
 
 #[test]
+fn a_ripple_of_source_takes_no_carry_that_may_be_negative() {
+    // The carry in is 0 or the `other`. It goes into a lane of 1, so the sum is never negative.
+    fn ripple(l: impl CrossLanes, operands: &[Vec<u64>], z: &mut [u64], other: i64) {
+        let x = l.splat(operands[0][0]);
+        let is_zero = l.equal(x, l.splat(0));
+        let carry = if other < 0 { is_zero } else { l.sub(l.splat(0), is_zero) };
+        l.ripple(l.splat(1), &mut [l.store(carry)[0]]);
+        z[0] = l.store(x)[0];
+    }
+    let form = Form { bits: 64, max_digit: u64::MAX, ways: vec![vec![0]], len: 1 };
+    let copy =
+        Statement::Recode { words: 1, spare_bits: 0, from: form.clone(), to: form, shift: 0 };
+    let claim = |other| {
+        Claim::of("", copy.clone(), |x, z| z[0] = x[0][0])
+            .of_source(move |x, z| ripple(SourceLanes, x, z, other))
+    };
+    assert_verdict(claim(1), "proved");
+    assert_verdict(claim(-1), "a carry could be lost in `ripple`");
+}
+
+#[test]
 fn a_call_may_leave_nothing_for_the_next_but_a_setting_that_it_makes_once() {
     static LAST: AtomicU64 = AtomicU64::new(0);
     static CALLS: AtomicU64 = AtomicU64::new(0);

@@ -25,6 +25,13 @@ pub(in crate::engine) fn ring(lanes: impl Lanes<8>, job: Job, run: &mut dyn FnMu
     });
 }
 
+/// The most candidates that a search for primes may raise at once. For the primes of RSA-4096, a batch would not fit
+/// the stack that `generate` is promised, so they go in pairs.
+#[cfg(feature = "rand")]
+pub(super) fn most_in_search(words: usize) -> usize {
+    if words > 24 { 2 } else { 8 }
+}
+
 /// Offers each of this plan's kernels that can do `job`, whether or not it is the fastest.
 #[cfg(feature = "model")]
 pub(super) fn every_ring(lanes: impl Lanes<8>, job: Job, offer: super::terms::Offer<'_>) {

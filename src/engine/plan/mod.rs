@@ -234,8 +234,10 @@ pub(super) fn ring<const SEVERAL: bool>(
 /// The most candidates of so many words that a search for primes may raise at once.
 #[cfg(feature = "rand")]
 pub(super) fn most_in_search(words: usize) -> usize {
-    // For the primes of RSA-4096, a batch of eight narrow lanes would not fit the stack that `generate` is promised.
-    if cpu::backend() == Backend::Avx512 && words > 24 { 2 } else { crate::kernels::MAX_WAYS }
+    match cpu::backend() {
+        Backend::Avx512 => avx512::most_in_search(words),
+        _ => crate::kernels::MAX_WAYS,
+    }
 }
 
 /// Gives the prover the kernel that `ifma` would run for `job`, on the prover's own `lanes`.

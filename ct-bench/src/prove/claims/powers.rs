@@ -58,9 +58,9 @@ pub(super) fn claims() -> Vec<Claim> {
         // A last product on whole words is below 2m. `Ring::contract` has the bounds of the others.
         assert!(layout.excess_bits >= 1, "the last subtractions must suffice");
         // Lengths with one layout run the same code, so a claim stands for the shorter ones. But `folded` also
-        // goes by its pieces, which are half lines of 200 bits.
+        // goes by its pieces.
         let pieces: usize =
-            if layout.rows > 0 { (64 * job.words + 60).div_ceil(200 / layout.ways) } else { 0 };
+            if layout.rows > 0 { hooks::folded_pieces(layout.ways, job.words) } else { 0 };
         let longest: &mut usize =
             seen.entry((name(&layout), layout.digits, pieces, entries)).or_default();
         if is_own && *longest < job.words {

@@ -172,7 +172,8 @@ impl Bitwise {
                 return select(system, &Poly::var(bit), &zero, &one);
             }
             // All of x lies below the lowest bit that y can have.
-            let terms: Poly = system.sum_named(y).unwrap_or_else(|| y.clone());
+            let terms: Poly =
+                y.as_var().and_then(|v: Var| system.sum_named(v)).unwrap_or_else(|| y.clone());
             let twos = terms.terms().filter_map(|(_, c)| c.trailing_zeros()).min().unwrap_or(0);
             if system.range(x).max.bits() <= twos {
                 return Poly::default();

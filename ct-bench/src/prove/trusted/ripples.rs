@@ -10,7 +10,7 @@
 
 use super::lanes::IFMA_BITS;
 use super::poly::{Poly, Range, Var};
-use super::system::{Kind, System};
+use super::system::{Equation, Kind, System};
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap as HashMap;
 
@@ -126,15 +126,12 @@ impl Ripples {
                 self.bits_of(system, x, len)?.into_iter().zip(self.bits_of(system, y, len)?);
             return Some(pairs.map(|(x, y)| self.combine(ALL, [x, y, 1])).collect());
         }
-        let equation = &system.equations[system.sources[v]?];
-        let (sum, from): (Poly, usize) = match equation.kind {
-            Kind::Split { low, high, bits } => (
-                equation.zero.clone() + &Poly::var(low) + &(&Poly::var(high) << bits),
-                if v == high { bits } else { 0 },
-            ),
-            _ => (equation.zero.clone() + &Poly::var(v), 0),
+        let equation: &Equation = system.source_of(v)?;
+        let from: usize = match equation.kind {
+            Kind::Split { high, bits, .. } if v == high => bits,
+            _ => 0,
         };
-        Some(self.bits_of(system, &sum, from + len)?.split_off(from))
+        Some(self.bits_of(system, &equation.sum(), from + len)?.split_off(from))
     }
 
     /// The function of three diagrams that has this truth `table`.

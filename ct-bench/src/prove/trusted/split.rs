@@ -64,9 +64,9 @@ impl System {
     /// It cuts the word itself, and not the field. So each ⌊word/2ⁱ⌋ has one variable, however the code reaches it.
     fn split_field(&mut self, sum: &Poly, bits: usize) -> Option<(Poly, Poly)> {
         let (v, max) = (sum.as_var()?, self.range(sum).max);
-        let equation = &self.equations[self.sources[v]?];
+        let equation = self.source_of(v)?;
         let Kind::Split { low, high, bits: at } = equation.kind else {
-            let fields = equation.zero.clone() + sum;
+            let fields: Poly = equation.sum();
             let is_field =
                 |monomial: &Monomial| matches!(monomial[..], [v] if self.word_behind(v).is_some());
             let is_above = |c: &BigInt| c.trailing_zeros().is_some_and(|twos| twos >= bits as u64);
@@ -96,7 +96,7 @@ impl System {
 
     /// The word of an operand, if `v` is the low or the high part of one.
     fn word_behind(&self, v: Var) -> Option<Poly> {
-        let Kind::Split { low, bits, .. } = self.equations[self.sources[v]?].kind else {
+        let Kind::Split { low, bits, .. } = self.source_of(v)?.kind else {
             return None;
         };
         let word = self.sum_behind(low, bits)?.0;
@@ -105,17 +105,14 @@ impl System {
 
     /// If `v` is the low part of an earlier sum that was split at `bits`: that sum, and its high part.
     fn sum_behind(&self, v: Var, bits: usize) -> Option<(Poly, Var)> {
-        let equation = &self.equations[self.sources[v]?];
+        let equation = self.source_of(v)?;
         let Kind::Split { low, high, bits: own } = equation.kind else { return None };
-        (low == v && own == bits)
-            .then(|| (equation.zero.clone() + &Poly::var(low) + &(&Poly::var(high) << bits), high))
+        (low == v && own == bits).then(|| (equation.sum(), high))
     }
 
     /// The word that `v` is the complement of, if it is one.
     pub(super) fn complement_behind(&self, v: Var) -> Option<Var> {
-        let equation = &self.equations[self.sources[v]?];
-        let Kind::Name { .. } = equation.kind else { return None };
-        (Poly::constant(u64::MAX) - &equation.zero - &Poly::var(v)).as_var()
+        (Poly::constant(u64::MAX) - &self.sum_named(v)?).as_var()
     }
 
     /// If the word z is `exact` + sign·c modulo β, for some c of 0 or 1: the carry out of that sum, or for
@@ -172,11 +169,12 @@ impl System {
         }
         sum.terms().find_map(|(monomial, coefficient)| {
             let (&v, times) = (monomial.first()?, Poly::constant(coefficient.clone()));
-            let equation = &self.equations[self.sources[v]?];
             // v = earlier − 2^bits·carry.
-            let (earlier, carry) = match equation.kind {
-                Kind::Name { .. } => (equation.zero.clone() + &Poly::var(v), Poly::default()),
-                _ => self.sum_behind(v, bits).map(|(earlier, high)| (earlier, Poly::var(high)))?,
+            let (earlier, carry) = match self.sum_named(v) {
+                Some(earlier) => (earlier, Poly::default()),
+                None => {
+                    self.sum_behind(v, bits).map(|(earlier, high)| (earlier, Poly::var(high)))?
+                }
             };
             let rest = sum.clone() + &(&times * &(earlier - &Poly::var(v)));
             let (rest, carries) = self.undo_addition(&rest, bits, most_bits, depth - 1)?;

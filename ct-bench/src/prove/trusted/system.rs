@@ -25,6 +25,18 @@ pub(crate) struct Equation {
     pub(crate) origin: Origin,
 }
 
+impl Equation {
+    /// E, the sum that it splits or names.
+    pub(super) fn sum(&self) -> Poly {
+        let parts: Poly = match self.kind {
+            Kind::Split { low, high, bits } => Poly::var(low) + &(&Poly::var(high) << bits),
+            Kind::Name { var } => Poly::var(var),
+            _ => unreachable!("the statement's equations bring in no variable"),
+        };
+        parts + &self.zero
+    }
+}
+
 /// The form of an equation. The rules rely on the first two, to find the sum that a variable stands for.
 #[derive(Clone)]
 pub(crate) enum Kind {
@@ -133,10 +145,14 @@ impl System {
         self.equations.push(Equation { zero, kind, origin: self.origin.clone() });
     }
 
-    /// What `poly` stands for, if it is a variable that only names a sum.
-    pub(super) fn sum_named(&self, poly: &Poly) -> Option<Poly> {
-        let Equation { zero, kind, .. } = &self.equations[self.sources[poly.as_var()?]?];
-        matches!(kind, Kind::Name { .. }).then(|| zero.clone() + poly)
+    /// The equation that brought in `v`, if any did.
+    pub(super) fn source_of(&self, v: Var) -> Option<&Equation> {
+        Some(&self.equations[self.sources[v]?])
+    }
+
+    /// What `v` stands for, if it only names a sum.
+    pub(super) fn sum_named(&self, v: Var) -> Option<Poly> {
+        self.source_of(v).filter(|it| matches!(it.kind, Kind::Name { .. })).map(Equation::sum)
     }
 
     pub(crate) fn sample(&self, poly: &Poly) -> BigInt {
