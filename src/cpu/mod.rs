@@ -32,7 +32,7 @@ core::cfg_select! {
     all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2") => {
         mod x86;
         use x86::{detect, mxcsr as mode};
-        pub(crate) use x86::choose;
+        pub(crate) use x86::{choose, detect::runs_on_stale_stores};
         #[cfg(feature = "model")]
         pub use mode::always_set_mxcsr;
     }
@@ -48,6 +48,11 @@ core::cfg_select! {
 
 #[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2")))]
 pub(crate) mod choose;
+
+#[cfg(not(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2")))]
+pub(crate) fn runs_on_stale_stores() -> bool {
+    false
+}
 
 pub use backend::Backend;
 pub use choice::backend;

@@ -34,7 +34,7 @@ use super::columns::{self, LOOSE_PIECE};
 use super::ring_kernel::{Layout, Moduli, RingKernel};
 use super::{look_up, matrix};
 use crate::cpu::{CrossLanes, Line};
-use crate::word::{WORD_BITS, Word};
+use crate::word::{self, WORD_BITS, Word};
 use core::ops::Range;
 
 /// The most digits in a fold, g, which the bounds allow.
@@ -51,7 +51,13 @@ pub(crate) const fn pieces(ways: usize, words: usize) -> usize {
 
 /// The kernel for `K` numbers, which is 1 or 2. Unless `PIECES` is 0, it is compiled for that many
 /// [`pieces`], with its loops unrolled, and pads any shorter modulus to them.
-pub(crate) struct Folded<L, const K: usize, const PIECES: usize>(pub(crate) L);
+///
+/// If it is `FENCED`, the CPU finishes each run of a fold's stores before it goes on. The plan says where that is needed.
+/// A flag in its place would itself be loaded just after those stores. Every phase takes this constant, so that each has
+/// one caller and is inlined: a call would pass pointers through memory too.
+pub(crate) struct Folded<L, const K: usize, const PIECES: usize, const FENCED: bool = false>(
+    pub(crate) L,
+);
 
 /// The sizes of the work, for `K` numbers.
 #[derive(Clone, Copy)]
@@ -89,7 +95,9 @@ impl<const K: usize> Sizes<K> {
     }
 }
 
-impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L, K, PIECES> {
+impl<L: CrossLanes, const K: usize, const PIECES: usize, const FENCED: bool> RingKernel
+    for Folded<L, K, PIECES, FENCED>
+{
     fn layout(&self, words: usize) -> Layout {
         let sizes = Sizes::<K>::new::<PIECES>(words);
         let len = 8 * sizes.lines;
@@ -119,26 +127,30 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L
         row_products.fill([0; 8]);
         row.fill([0; 8]);
         row[0][..K].fill(1);
-        for i in (0..rows).rev() {
-            next_row.copy_from_slice(row);
-            divide_by_base::<L, K>(l, row, moduli.m, moduli.k);
-            matrix::set_row(matrix, rows, i, row);
-            // Rows i and i + 1 are a pair. A fold that ends at line `end` adds them from that line up,
-            // unless it is the first and too short to use them.
-            let mut end = sizes.first_fold().end;
-            while i % 2 == 0 && end <= lines {
-                if rows - i <= end * Sizes::<K>::DIGITS_IN_LINE {
-                    let sums = &mut row_products.as_chunks_mut().0[end..];
-                    matrix::subtract_row_product(l, sums, row, next_row);
+        // The loop and its steps are one function. Calls would pass pointers through memory just after secret rows are
+        // stored, and a Zen 4's time would then depend on those rows.
+        on_lanes!(l, {
+            for i in (0..rows).rev() {
+                next_row.copy_from_slice(row);
+                divide_by_base::<L, K>(l, row, moduli.m, moduli.k);
+                matrix::set_row(matrix, rows, i, row);
+                // Rows i and i + 1 are a pair. A fold that ends at line `end` adds them from that line up,
+                // unless it is the first and too short to use them.
+                let mut end = sizes.first_fold().end;
+                while i % 2 == 0 && end <= lines {
+                    if rows - i <= end * Sizes::<K>::DIGITS_IN_LINE {
+                        let sums = &mut row_products.as_chunks_mut().0[end..];
+                        matrix::subtract_row_product(l, sums, row, next_row);
+                    }
+                    end += sizes.fold;
                 }
-                end += sizes.fold;
             }
-        }
+        });
     }
 
     fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
         let l = self.0;
-        on_lanes!(l, montgomery::<L, K, PIECES>(l, moduli, x, y, scratch));
+        on_lanes!(l, montgomery::<L, K, PIECES, FENCED>(l, moduli, x, y, scratch));
     }
 
     fn mul_last(&self, moduli: &Moduli<'_>, x: &mut [Word], y: &mut [Word], scratch: &mut [Word]) {
@@ -158,7 +170,7 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize> RingKernel for Folded<L
 /// Each fold is added a strip at a time. A strip's lines are carried as soon as it ends, so that the CPU
 /// can overlap the carrying with the next strip's multiplications.
 #[inline(always)]
-fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize>(
+fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize, const FENCED: bool>(
     l: L,
     moduli: &Moduli<'_>,
     x: &mut [Word],
@@ -170,7 +182,8 @@ fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize>(
     let (x, y) = (&mut x.as_chunks_mut().0[..lines], y.map(|y| &y.as_chunks().0[..lines]));
     let (row_products, matrix) = moduli.prepared.as_chunks::<8>().0.split_at(4 * lines);
     let (t, spare) = scratch.as_chunks_mut::<8>().0[..=6 * lines].split_at_mut(4 * lines);
-    let mut work = Phases { l, sizes, t: t.as_chunks_mut().0, carries: Loose::new(l) };
+    let mut work =
+        Phases::<L, K, FENCED> { l, sizes, t: t.as_chunks_mut().0, carries: Loose::new(l) };
 
     work.multiply::<PIECES>(x, y, row_products.as_chunks().0, spare);
     let (mut fold, mut digit_products) = (sizes.first_fold(), [l.splat(0); 2]);
@@ -186,13 +199,16 @@ fn montgomery<L: CrossLanes, const K: usize, const PIECES: usize>(
             } else {
                 work.carry_next_fold(fold.end, strip.clone(), digit_products);
             }
+            if FENCED {
+                word::fence();
+            }
         }
         fold = fold.end..fold.end + sizes.fold;
     }
 }
 
 /// A product under way. Its methods are the phases.
-struct Phases<'a, L: CrossLanes, const K: usize> {
+struct Phases<'a, L: CrossLanes, const K: usize, const FENCED: bool> {
     l: L,
     sizes: Sizes<K>,
     /// The lines of t, as sums that have not carried.
@@ -200,7 +216,7 @@ struct Phases<'a, L: CrossLanes, const K: usize> {
     carries: Loose<L, K>,
 }
 
-impl<L: CrossLanes, const K: usize> Phases<'_, L, K> {
+impl<L: CrossLanes, const K: usize, const FENCED: bool> Phases<'_, L, K, FENCED> {
     /// The digits of the lower half of t, as far as they have been carried. They are packed at the front of
     /// `t`, over sums that are no longer needed.
     #[inline(always)]
@@ -250,7 +266,14 @@ impl<L: CrossLanes, const K: usize> Phases<'_, L, K> {
     ) -> Range<usize> {
         let (done, above) = self.t.split_at_mut(fold.end);
         let (sums, digits) = (&mut above[..self.sizes.lines], &done.as_flattened()[fold]);
-        at..matrix::add_to_strip::<L, K>(self.l, sums, at, digits, matrix, self.sizes.rows())
+        at..matrix::add_to_strip::<L, K, FENCED>(
+            self.l,
+            sums,
+            at,
+            digits,
+            matrix,
+            self.sizes.rows(),
+        )
     }
 
     /// Carries those lines of a strip that are the next fold, which starts at line `start`.
@@ -290,7 +313,7 @@ impl<L: CrossLanes, const K: usize> Phases<'_, L, K> {
 }
 
 /// Montgomery's usual step: x = (x + q·m)/δ, where q clears the low digit. If x ≤ m, so is the result.
-#[inline(never)]
+#[inline(always)]
 fn divide_by_base<L: CrossLanes, const K: usize>(l: L, x: &mut [Line], m: &[Word], k: &[Word]) {
     on_lanes!(l, {
         let (lines, m, zero) = (x.len(), m.as_chunks().0, l.splat(0));

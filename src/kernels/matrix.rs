@@ -18,7 +18,7 @@
 
 use super::carries::Halves;
 use crate::cpu::{CrossLanes, Line, per_lane};
-use crate::word::Word;
+use crate::word::{self, Word};
 
 /// The most lines whose two halves fit the registers, beside the values that work on them.
 const MOST_LINES: usize = 11;
@@ -38,6 +38,7 @@ fn strip_len(left: usize) -> usize {
 }
 
 /// Makes `row` row `i` of a matrix that has so many `rows`.
+#[inline(always)]
 pub(super) fn set_row(matrix: &mut [Line], rows: usize, i: usize, row: &[Line]) {
     let mut at = 0;
     while at < row.len() {
@@ -48,6 +49,7 @@ pub(super) fn set_row(matrix: &mut [Line], rows: usize, i: usize, row: &[Line]) 
 }
 
 /// Takes A·B from each column of `sums`, for the rows `a` and `b`.
+#[inline(always)]
 pub(super) fn subtract_row_product<L: CrossLanes>(
     l: L,
     sums: &mut [Halves],
@@ -89,9 +91,10 @@ pub(super) fn add_digit_products<L: CrossLanes, const K: usize>(
 }
 
 /// Adds Σ (a + B)·(b + A) to the strip of `sums` that starts at line `at`, and returns the line after that
-/// strip. The `digits` go with the last rows of the matrix, which has so many `rows`.
+/// strip. The `digits` go with the last rows of the matrix, which has so many `rows`. If it is `FENCED`, the CPU
+/// finishes storing the sums before it goes on.
 #[inline(always)]
-pub(super) fn add_to_strip<L: CrossLanes, const K: usize>(
+pub(super) fn add_to_strip<L: CrossLanes, const K: usize, const FENCED: bool>(
     l: L,
     sums: &mut [Halves],
     at: usize,
@@ -103,14 +106,14 @@ pub(super) fn add_to_strip<L: CrossLanes, const K: usize>(
     let lines = strip_len(sums.len() - at);
     let (sums, up_to_strip) = (&mut sums[at..], &matrix[..(at + lines) * rows]);
     as_constant!(lines, [LEAST_LINES, MOST_LINES],
-        LINES => add_to_lines::<L, K, LINES>(l, sums, pairs, up_to_strip),
+        LINES => add_to_lines::<L, K, LINES, FENCED>(l, sums, pairs, up_to_strip),
         _ => unreachable!("no strip has that length"));
     at + lines
 }
 
 /// [`add_to_strip`] for a strip of `LINES` lines, which is the last one in `matrix`.
 #[inline(always)]
-fn add_to_lines<L: CrossLanes, const K: usize, const LINES: usize>(
+fn add_to_lines<L: CrossLanes, const K: usize, const LINES: usize, const FENCED: bool>(
     l: L,
     sums: &mut [Halves],
     pairs: &[[[Word; K]; 2]],
@@ -133,6 +136,9 @@ fn add_to_lines<L: CrossLanes, const K: usize, const LINES: usize>(
         }
         for j in 0..LINES {
             sums[j] = [l.store(lows[j]), l.store(highs[j])];
+        }
+        if FENCED {
+            word::fence();
         }
     });
 }

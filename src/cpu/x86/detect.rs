@@ -1,7 +1,8 @@
-//! Which back ends an x86-64 CPU has, and which it prefers.
+//! Which back ends an x86-64 CPU has, which it prefers, and whether it has a flaw that a kernel must allow for.
 
 use crate::cpu::backend::Backend;
 use core::arch::x86_64::{__cpuid, CpuidResult};
+use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 cpufeatures::new!(cpu_adx, "adx");
 cpufeatures::new!(cpu_avx2, "avx2", "bmi2");
@@ -47,18 +48,41 @@ const WITH_WHOLE_WORDS: &[Backend] = &[Backend::Ifma, Backend::Mulx];
 /// For AVX2 that is on AMD's CPUs from Zen 3 on; it loses to whole words on a Zen 1 and on Intel's Skylake. For
 /// AVX-512 it is on Skylake's servers. Cascade Lake and Cooper Lake have the same core and the same model number.
 fn best_first_on(cpuid: impl Fn(u32) -> CpuidResult) -> &'static [Backend] {
-    const ZEN_3_FAMILY: u32 = 0x19;
     const SKYLAKE_SERVER: u32 = 0x55;
+    match identity(cpuid) {
+        (AMD, ZEN_3_AND_4.., _) => WITH_AVX2,
+        (INTEL, 6, SKYLAKE_SERVER) => WITH_AVX512,
+        _ => WITH_WHOLE_WORDS,
+    }
+}
+
+/// Whether a load may first run on the data of an old store, while a newer store waits for its own. That is AMD's flaw
+/// TSA-SQ, which the Zen 3 and the Zen 4 have.
+pub(crate) fn runs_on_stale_stores() -> bool {
+    /// 1 or 0, or `u8::MAX` until the CPU has been asked.
+    static ANSWER: AtomicU8 = AtomicU8::new(u8::MAX);
+    if ANSWER.load(Relaxed) == u8::MAX {
+        ANSWER.store((!cfg!(target_env = "sgx") && is_zen_3_or_4(__cpuid)).into(), Relaxed);
+    }
+    ANSWER.load(Relaxed) == 1
+}
+
+fn is_zen_3_or_4(cpuid: impl Fn(u32) -> CpuidResult) -> bool {
+    matches!(identity(cpuid), (AMD, ZEN_3_AND_4, _))
+}
+
+const AMD: [u8; 12] = *b"AuthenticAMD";
+const INTEL: [u8; 12] = *b"GenuineIntel";
+const ZEN_3_AND_4: u32 = 0x19;
+
+/// The vendor's name, the family and the model.
+fn identity(cpuid: impl Fn(u32) -> CpuidResult) -> ([u8; 12], u32, u32) {
     let (vendor, signature): (CpuidResult, u32) = (cpuid(0), cpuid(1).eax);
     let name: [[u8; 4]; 3] = [vendor.ebx, vendor.edx, vendor.ecx].map(u32::to_le_bytes);
     // The family is the sum of two fields, of which AMD leaves the second 0 until the first is full.
     let family: u32 = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
     let model: u32 = signature >> 4 & 0xf | signature >> 12 & 0xf0;
-    match (name.as_flattened(), family, model) {
-        (b"AuthenticAMD", ZEN_3_FAMILY.., _) => WITH_AVX2,
-        (b"GenuineIntel", 6, SKYLAKE_SERVER) => WITH_AVX512,
-        _ => WITH_WHOLE_WORDS,
-    }
+    (core::array::from_fn(|i: usize| name[i / 4][i % 4]), family, model)
 }
 
 #[cfg(test)]
@@ -76,7 +100,7 @@ mod tests {
     }
 
     #[test]
-    fn only_amd_from_zen_3_on_prefers_avx2_to_whole_words() {
+    fn only_amd_from_zen_3_on_prefers_avx2_and_only_zen_3_and_4_run_on_stale_stores() {
         use Backend::{Adx, Ifma, Mulx};
         for (cpu, vendor, signature, without_ifma) in [
             ("Zen 1", b"AuthenticAMD", 0x0080_0f12, Mulx),
@@ -91,6 +115,7 @@ mod tests {
             ("another vendor's family 0x19", b"GenuineIntel", 0x00a0_0f11, Mulx),
         ] {
             assert_eq!(best_first_on(answers(vendor, signature)), [Ifma, without_ifma], "{cpu}");
+            assert_eq!(is_zen_3_or_4(answers(vendor, signature)), matches!(cpu, "Zen 3" | "Zen 4"));
         }
     }
 

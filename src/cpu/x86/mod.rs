@@ -4,7 +4,7 @@ mod adx;
 mod avx2;
 mod avx512;
 pub(crate) mod choose;
-pub(super) mod detect;
+pub(crate) mod detect;
 mod ifma;
 pub(super) mod mxcsr;
 mod short;

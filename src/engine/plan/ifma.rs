@@ -3,7 +3,7 @@
 
 use super::terms::TableSize::{Large, Small};
 use super::terms::{BATCH_MAX_WORDS, Job, Karatsuba, Need, RingChoice, SliceTask, TableSize};
-use crate::cpu::CrossLanes;
+use crate::cpu::{self, CrossLanes};
 use crate::kernels::batch::Batch;
 use crate::kernels::folded::{Folded, pieces};
 use crate::kernels::serial::{self, Serial};
@@ -51,13 +51,9 @@ pub(in crate::engine) fn ring<const SEVERAL: bool>(
         }
         // Below 20 words, `folded` loses more in carrying than it saves in multiplications. Past 400,
         // its matrix has outgrown the cache.
-        (_, 20..=400) if is_long => {
-            RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), folded_table(job.words))
-        }
+        (_, 20..=400) if is_long => return folded_ring(lanes, job.words, run),
         // Here `serial` has outgrown the registers, and a few numbers repay a matrix even with a short exponent.
-        (2.., 65..=128) if job.squares >= 16 => {
-            RingChoice::Lanes(&Folded::<_, 1, 0>(lanes), folded_table(job.words))
-        }
+        (2.., 65..=128) if job.squares >= 16 => return folded_ring(lanes, job.words, run),
         _ => return serial_ring(lanes, job, run),
     };
     run(choice);
@@ -74,9 +70,17 @@ fn fewest_in_batch(words: usize) -> usize {
     }
 }
 
-/// Around 4096 bits, the matrix and a large table together would not fit 64 KiB of stack.
-fn folded_table(words: usize) -> TableSize {
-    if matches!(words, 50..=67) { Small } else { Large }
+/// One number of any length on `folded`.
+fn folded_ring(lanes: impl CrossLanes, words: usize, run: &mut dyn FnMut(RingChoice<'_>)) {
+    let (plain, fenced) = (&Folded::<_, 1, 0>(lanes), &Folded::<_, 1, 0, true>(lanes));
+    run(match words {
+        // Around 4096 bits, the matrix and a large table together would not fit 64 KiB of stack.
+        50..=67 => RingChoice::Lanes(plain, Small),
+        // From here a fold has several strips, and pointers are reloaded just after each strip's secret sums are stored.
+        // A Zen 4's time then depends on the secrets. Fences remove most of that, but add a quarter to the time.
+        68.. if cpu::runs_on_stale_stores() => RingChoice::Lanes(fenced, Large),
+        _ => RingChoice::Lanes(plain, Large),
+    });
 }
 
 /// Offers each of this plan's kernels that can do `job`, whether or not it is the fastest.
@@ -99,7 +103,6 @@ pub(super) fn every_ring(lanes: impl CrossLanes, job: Job, offer: super::terms::
         &Serial::<_, 2, SERIAL_PAIR_LINES>(lanes),
         Large,
     );
-    kernel("IFMA folded of 1", 18..=400, &Folded::<_, 1, 0>(lanes), folded_table(job.words));
     kernel(
         "IFMA folded of 1, for 33 words",
         1..=33,
@@ -118,6 +121,11 @@ pub(super) fn every_ring(lanes: impl CrossLanes, job: Job, offer: super::terms::
         &Folded::<_, 2, { pieces(2, 24) }>(lanes),
         Large,
     );
+    if matches!(job.words, 18..=400) {
+        folded_ring(lanes, job.words, &mut |choice: RingChoice<'_>| {
+            offer("IFMA folded of 1", choice)
+        });
+    }
 }
 
 /// The last cases of that plan: one number on `serial`, or else on whole words.
