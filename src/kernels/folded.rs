@@ -52,9 +52,11 @@ pub(crate) const fn pieces(ways: usize, words: usize) -> usize {
 /// The kernel for `K` numbers, which is 1 or 2. Unless `PIECES` is 0, it is compiled for that many
 /// [`pieces`], with its loops unrolled, and pads any shorter modulus to them.
 ///
-/// If it is `FENCED`, the CPU finishes each run of a fold's stores before it goes on. The plan says where that is needed.
-/// A flag in its place would itself be loaded just after those stores. Every phase takes this constant, so that each has
-/// one caller and is inlined: a call would pass pointers through memory too.
+/// If it is `FENCED`, a fence follows the stores of each strip's sums, and another those of its carried digits. Pointers
+/// are then not reloaded while such a store waits for its data. The plan says where that is needed.
+///
+/// That is a constant, because a `bool` would itself be reloaded before the fence. [`Phases`] takes it too, so that the
+/// two copies share no code: what they shared would not be inlined, and a call passes pointers through memory.
 pub(crate) struct Folded<L, const K: usize, const PIECES: usize, const FENCED: bool = false>(
     pub(crate) L,
 );
@@ -127,8 +129,8 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize, const FENCED: bool> Rin
         row_products.fill([0; 8]);
         row.fill([0; 8]);
         row[0][..K].fill(1);
-        // The loop and its steps are one function. Calls would pass pointers through memory just after secret rows are
-        // stored, and a Zen 4's time would then depend on those rows.
+        // The loop and its steps are one function. Calling the steps would pass pointers through memory just after secret
+        // rows are stored, and a Zen 4's time would then depend on those rows.
         on_lanes!(l, {
             for i in (0..rows).rev() {
                 next_row.copy_from_slice(row);

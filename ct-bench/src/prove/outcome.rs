@@ -19,6 +19,9 @@ pub(crate) struct Outcome {
     pub(crate) mutants_refused: usize,
     /// The mutants that were proved right all the same.
     pub(crate) mutants_harmless: usize,
+    /// Whether this stands for all the claims that a worker had left when it died.
+    #[serde(skip)]
+    pub(crate) is_the_rest: bool,
 }
 
 impl Outcome {

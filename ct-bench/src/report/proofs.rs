@@ -105,8 +105,11 @@ impl ProofReport {
         table(header, passes.map(line))
     }
 
-    /// Each claim, with the lengths at which every pass proved it.
+    /// Each claim, with the lengths at which every pass proved it. That is not known if a pass was cut short.
     fn claims(&self) -> String {
+        if self.rows.iter().any(|row: &Outcome| row.is_the_rest) {
+            return String::new();
+        }
         let mut names: Vec<&String> = Vec::new();
         for row in self.rows.iter().filter(|row| row.control.is_none()) {
             if !names.contains(&&row.claim) {

@@ -177,6 +177,7 @@ fn outcomes_of(output: &Output, backend: Backend) -> Vec<Outcome> {
             bits,
             backend: backend.to_string(),
             refusal,
+            is_the_rest: true,
             ..Outcome::default()
         });
     }
@@ -216,9 +217,10 @@ mod tests {
             stdout: stdout.into(),
             stderr: Vec::new(),
         };
-        let [first, rest] = &outcomes_of(&output, Backend::Portable)[..] else { panic!() };
-        assert!(first.is_as_it_should_be() && !rest.is_as_it_should_be());
-        assert_eq!(rest.claim, "all that comes after square");
-        assert!(rest.refusal.as_ref().unwrap().contains("signal: 9"));
+        let outcomes = outcomes_of(&output, Backend::Portable);
+        assert!(outcomes.iter().map(Outcome::is_as_it_should_be).eq([true, false]));
+        let report = ProofReport::new(outcomes, false, Vec::new()).markdown();
+        assert!(report.contains("Not proved: `all that comes after square`"), "{report}");
+        assert!(report.contains("signal: 9") && !report.contains("in every pass"), "{report}");
     }
 }

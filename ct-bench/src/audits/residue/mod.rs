@@ -14,7 +14,7 @@ const LAYOUTS: [(usize, &[usize]); 4] = [(64, &[1]), (52, &[1, 2, 8]), (50, &[1,
 
 pub(super) fn audit(case: &mut Case, rng: &mut Generator) -> Finding {
     let mut input: Input = case.shape.random(rng);
-    // A result may stay on the stack, and x¹ is the secret itself. So no exponent may be 1, however short it is cut.
+    // A result may stay on the stack, and x¹ is the secret itself. This keeps an exponent of two bits or more from being 1.
     input.operands.iter_mut().for_each(|words: &mut Vec<u64>| words[0] |= 2);
     MARKED.set(Some(Vec::new()));
     case.subject.load(&input);

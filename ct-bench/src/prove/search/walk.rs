@@ -8,8 +8,8 @@ use num_integer::Integer;
 use rustc_hash::FxHashMap as HashMap;
 use std::collections::BTreeSet;
 
-/// A walk ends once it has this many terms. Where products do not cancel, as in a try at a bound that is false, their
-/// number grows exponentially, and they would fill the memory long before the search's steps ran out.
+/// A walk gives up once it has so many terms for each equation, and some more for a short run. Where products do not
+/// cancel, as in a try at a bound that is false, terms multiply, and would fill the memory before the steps ran out.
 const TERMS_FOR_EACH_EQUATION: usize = 4;
 const TERMS_FOR_ANY_RUN: usize = 20_000;
 
@@ -94,7 +94,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Gives the latest equation that is waiting its turn. Returns false if there is none, or if the walk has
-    /// lost its way.
+    /// too many terms.
     pub(super) fn step(&mut self) -> bool {
         if self.terms.len()
             > TERMS_FOR_ANY_RUN + TERMS_FOR_EACH_EQUATION * self.system.equations.len()
