@@ -96,7 +96,9 @@ impl Column {
     ) -> Word {
         self.add(0, 0, t);
         inner.add_products(self, q, &m[1..q.len() + 1]);
-        let next = self.low.wrapping_mul(k);
+        // At opt-level z the compiler would move the factor k about among the terms, which the prover cannot follow.
+        let hide = |x: Word| if cfg!(target_arch = "x86_64") { word::barrier(x) } else { x };
+        let next = hide(hide(self.low).wrapping_mul(k));
         self.add(next, m[0], 0);
         self.finish();
         next
