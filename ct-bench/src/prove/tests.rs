@@ -121,8 +121,8 @@ fn a_ripple_of_source_takes_no_carry_that_may_be_negative() {
     // The carry in is 0 or the `other`. It goes into a lane of 1, so the sum is never negative.
     fn ripple(l: impl CrossLanes, operands: &[Vec<u64>], z: &mut [u64], other: i64) {
         let x = l.splat(operands[0][0]);
-        let is_zero = l.equal(x, l.splat(0));
-        let carry = if other < 0 { is_zero } else { l.sub(l.splat(0), is_zero) };
+        let bit = l.and(x, l.splat(1));
+        let carry = if other < 0 { l.sub(l.splat(0), bit) } else { bit };
         l.ripple(l.splat(1), &mut [l.store(carry)[0]]);
         z[0] = l.store(x)[0];
     }
