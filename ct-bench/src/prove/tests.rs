@@ -215,6 +215,21 @@ fn a_missed_last_subtraction_is_named_as_such() {
 }
 
 #[test]
+fn a_cleared_word_may_go_into_a_value_that_is_dropped() {
+    let statement = Statement::Montgomery { words: 1, is_square: false, is_reduced: true };
+    let claim = Claim::of("", statement, |operands, z| {
+        let [x, y, m, k] = [0, 1, 2, 3].map(|i| operands[i][0]);
+        let (low, high) = x.carrying_mul(y, 0);
+        let (cleared, above) = low.wrapping_mul(k).carrying_mul(m, low);
+        black_box(!black_box(cleared));
+        let (sum, carry) = high.overflowing_add(above);
+        let choice = black_box(u64::from(carry)) | black_box(u64::from(sum < m)) ^ 1;
+        z[0] = sum.wrapping_sub(m & black_box(choice.wrapping_neg()));
+    });
+    assert_verdict(claim, "proved");
+}
+
+#[test]
 fn a_compiled_carry_that_stops_at_a_full_digit_is_refused() {
     if ffa::backend() != ffa::Backend::Ifma {
         return;

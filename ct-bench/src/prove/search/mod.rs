@@ -97,19 +97,9 @@ impl Search<'_> {
         goals: &[Goal],
         decided: &BTreeSet<Var>,
     ) {
-        let mut is_used = vec![false; self.system.ranges.len()];
-        for (i, equation) in self.system.equations.iter().enumerate() {
-            equation
-                .zero
-                .vars()
-                .filter(|&v| self.system.sources[v] != Some(i))
-                .for_each(|v| is_used[v] = true);
-        }
-        goals
-            .iter()
-            .filter(|goal| goal.branch.is_none())
-            .flat_map(|goal| goal.poly.vars())
-            .for_each(|v| is_used[v] = true);
+        let is_used: Vec<bool> = self.used(goals, false);
+        // A compiler may add junk to a cleared word, if it sees that the sum is dropped.
+        let is_needed: Vec<bool> = self.used(goals, true);
         for equation in &self.system.equations {
             if let Kind::Name { var: v } | Kind::Split { high: v, .. } = equation.kind
                 && decided.contains(&v)
@@ -127,10 +117,29 @@ impl Search<'_> {
             if (!is_used[high] || is_of_carries && !is_used[low]) && self.is_carry(facts, high) {
                 self.fix_by_cases(facts, high, LEMMA_DEPTH);
             }
-            if !is_used[low] && self.system.samples[low] == BigInt::ZERO && bits > 1 {
+            if !is_needed[low] && self.system.samples[low] == BigInt::ZERO && bits > 1 {
                 self.clear(facts, low, bits);
             }
         }
+    }
+
+    /// For each variable, whether a goal or a later equation uses it. If it `skips_idle_sums`, a use does not count
+    /// in a sum that is itself unused.
+    fn used(&self, goals: &[Goal], skips_idle_sums: bool) -> Vec<bool> {
+        let mut is_used: Vec<bool> = vec![false; self.system.ranges.len()];
+        goals
+            .iter()
+            .filter(|goal| goal.branch.is_none())
+            .flat_map(|goal| goal.poly.vars())
+            .for_each(|v| is_used[v] = true);
+        for (i, equation) in self.system.equations.iter().enumerate().rev() {
+            if skips_idle_sums && matches!(equation.kind, Kind::Name { var } if !is_used[var]) {
+                continue;
+            }
+            let inputs = equation.zero.vars().filter(|&v| self.system.sources[v] != Some(i));
+            inputs.for_each(|v| is_used[v] = true);
+        }
+        is_used
     }
 
     /// Whether a variable has a few values, but more than one.
