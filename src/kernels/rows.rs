@@ -60,14 +60,16 @@ impl<S: Steps, const N: usize> Schoolbook for Rows<S, N> {
         let w = Self::len(x);
         let (z, x) = (&mut z[..2 * w], &x[..w]);
         z[..w].fill(0);
-        let (blocks, rest) = x.as_chunks::<BLOCK>();
-        for block in 0..blocks.len() {
-            let (y, at) = (&blocks[block], block * BLOCK);
-            let sum = self.0.triangle(block_at(z, 2 * at), y);
-            let top = self.0.rows(sum, &mut z[2 * at + BLOCK..], &x[at + BLOCK..], y);
-            *block_at(z, at + w) = top;
+        // `t` starts where the square of `rest` does. A loop on indices keeps more of its state on the stack, and
+        // its time on a Zen 4 depended on the secrets in one process in ten.
+        let (mut t, mut rest) = (&mut *z, x);
+        while let Some((y, above)) = rest.split_first_chunk::<BLOCK>() {
+            let (low, high) = t[..2 * rest.len()].split_first_chunk_mut().expect("t has a block");
+            let sum = self.0.triangle(low, y);
+            *block_at(high, above.len()) = self.0.rows(sum, high, above, y);
+            (t, rest) = (&mut high[BLOCK..], above);
         }
-        for at in w - rest.len()..w {
+        for at in w - w % BLOCK..w {
             z[at + w] = slice::add_mul_word(&mut z[2 * at + 1..at + w], &x[at + 1..], x[at]);
         }
         self.0.double_and_add_diagonal(z, x);

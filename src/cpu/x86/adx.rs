@@ -44,16 +44,15 @@ macro_rules! step {
     };
 }
 
-/// Runs steps on a running sum, with rdi at `$t`, rcx at `$y`, the given rsi, and any more operands.
+/// Runs steps on a running sum, with rcx at `$y`. The other `$operands` must put rdi at the words of t.
 ///
-/// That is every register but rsp and rbp, which stay as they are, so that a profiler can unwind
-/// from any instruction. The compiler allots `low`: it can only be rbx, which may not be named.
+/// With rsi, that is every register but rsp and rbp, which stay as they are, so that a profiler can unwind
+/// from any instruction. The compiler allots `low`: it may need rbx, which cannot be named.
 macro_rules! on_sum {
-    ($sum:ident, $t:expr, $y:expr, rsi = $rsi:expr, [$($operands:tt)*]; $($line:expr),+ $(,)?) => {
+    ($sum:ident, $y:expr, [$($operands:tt)*]; $($line:expr),+ $(,)?) => {
         asm!(
-            $($line),+, $($operands)* low = out(reg) _,
-            inout("rdi") $t.as_mut_ptr() => _, in("rcx") $y.as_ptr(),
-            inout("rsi") $rsi => _, out("rax") _, out("rdx") _,
+            $($line),+, low = out(reg) _, $($operands)*
+            in("rcx") $y.as_ptr(), out("rax") _, out("rdx") _,
             inout("r8") $sum[0], inout("r9") $sum[1],
             inout("r10") $sum[2], inout("r11") $sum[3],
             inout("r12") $sum[4], inout("r13") $sum[5],
@@ -79,7 +78,10 @@ impl Mulx {
             // SAFETY: the token proves the instructions. The loop touches one word of `t`
             // for each word of `x`, which is not empty, and reads the eight of `y`.
             unsafe {
-                on_sum!(sum, t, y, rsi = x.start, [end = in(xmm_reg) x.end, turn = const 8 * K,];
+                on_sum!(sum, y, [
+                        end = in(xmm_reg) x.end, turn = const 8 * K,
+                        inout("rdi") t.as_mut_ptr() => _, inout("rsi") x.start => _,
+                    ];
                     "2:",
                     ".irp at, 0, 8, 16, 24, 32, 40, 48, 56",
                     ".if \\at < {turn}",
@@ -143,7 +145,7 @@ impl Steps for Mulx {
         let mut sum = [0; BLOCK];
         // SAFETY: the token proves the instructions; `t` and `y` are a block long.
         unsafe {
-            on_sum!(sum, t, y, rsi = 0usize, [];
+            on_sum!(sum, y, [in("rdi") t.as_mut_ptr(),];
                 "mov rdx, [rcx + 8]", step!(8: r8),
                 "mov rdx, [rcx + 16]", step!(16: r8 r9),
                 "mov rdx, [rcx + 24]", step!(24: r8 r9 r10),
@@ -161,7 +163,7 @@ impl Steps for Mulx {
         let mut sum = *t;
         // SAFETY: the token proves the instructions; `t` and `m` are a block long.
         unsafe {
-            on_sum!(sum, t, m, rsi = k, [];
+            on_sum!(sum, m, [in("rdi") t.as_mut_ptr(), in("rsi") k,];
                 ".irp at, 0, 8, 16, 24, 32, 40, 48, 56",
                 "mov rdx, r8",
                 "imul rdx, rsi",
