@@ -59,12 +59,30 @@ fn best_first_on(cpuid: impl Fn(u32) -> CpuidResult) -> &'static [Backend] {
 /// Whether a load may first run on the data of an old store, while a newer store waits for its own. That is AMD's flaw
 /// TSA-SQ, which the Zen 3 and the Zen 4 have.
 pub(crate) fn runs_on_stale_stores() -> bool {
-    /// 1 or 0, or `u8::MAX` until the CPU has been asked.
-    static ANSWER: AtomicU8 = AtomicU8::new(u8::MAX);
-    if ANSWER.load(Relaxed) == u8::MAX {
-        ANSWER.store((!cfg!(target_env = "sgx") && is_zen_3_or_4(__cpuid)).into(), Relaxed);
+    static ANSWER: Answer = Answer::unasked();
+    ANSWER.get(|| !cfg!(target_env = "sgx") && is_zen_3_or_4(__cpuid))
+}
+
+/// A fact about the CPU, which is kept because CPUID is slow. It is 1 or 0, or `u8::MAX` until the CPU has been asked.
+pub(super) struct Answer(AtomicU8);
+
+impl Answer {
+    pub(super) const fn unasked() -> Self {
+        Self(AtomicU8::new(u8::MAX))
     }
-    ANSWER.load(Relaxed) == 1
+
+    #[inline]
+    pub(super) fn get(&self, ask: impl FnOnce() -> bool) -> bool {
+        if self.0.load(Relaxed) == u8::MAX {
+            self.set(ask());
+        }
+        self.0.load(Relaxed) == 1
+    }
+
+    #[inline]
+    pub(super) fn set(&self, answer: bool) {
+        self.0.store(answer.into(), Relaxed);
+    }
 }
 
 fn is_zen_3_or_4(cpuid: impl Fn(u32) -> CpuidResult) -> bool {

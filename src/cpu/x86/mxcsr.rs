@@ -5,19 +5,19 @@
 //! flags changes no result. The control bits are the caller's, and stay as they are. So a thread that
 //! has changed them, say to flush small floats to zero, does not meet the condition.
 
+use super::detect::Answer;
 use core::arch::asm;
 use core::arch::x86_64::{__cpuid, __cpuid_count};
-use core::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 const STATUS_FLAGS: u32 = 0x3f;
 
-/// Whether this CPU needs the flags raised: 1 or 0, or `u8::MAX` until it has been asked.
-static NEEDED: AtomicU8 = AtomicU8::new(u8::MAX);
+/// Whether this CPU needs the flags raised.
+static NEEDED: Answer = Answer::unasked();
 
 /// Treats this CPU as one that needs the flags raised, so that `ct-bench` can check the guard on any CPU.
 #[cfg(feature = "model")]
 pub fn always_set_mxcsr() {
-    NEEDED.store(1, Relaxed);
+    NEEDED.set(true);
 }
 
 /// Raises the status flags, on a CPU that needs it. Returns MXCSR as it was, if that changed it.
@@ -53,11 +53,8 @@ fn is_needed() -> bool {
     if tests::FORCED.get() {
         return true;
     }
-    if NEEDED.load(Relaxed) == u8::MAX {
-        // In an SGX enclave, CPUID is forbidden.
-        NEEDED.store((cfg!(target_env = "sgx") || is_affected()).into(), Relaxed);
-    }
-    NEEDED.load(Relaxed) == 1
+    // In an SGX enclave, CPUID is forbidden.
+    NEEDED.get(|| cfg!(target_env = "sgx") || is_affected())
 }
 
 /// Whether this is an Intel CPU that does not report MCDT_NO, which says that its timing

@@ -29,7 +29,7 @@ pub(in crate::engine) fn ring(lanes: impl Lanes<8>, job: Job, run: &mut dyn FnMu
 /// the stack that `generate` is promised, so they go in pairs.
 #[cfg(feature = "rand")]
 pub(super) fn most_in_search(words: usize) -> usize {
-    if words > 24 { 2 } else { 8 }
+    if words > 24 { 2 } else { crate::kernels::MAX_WAYS }
 }
 
 /// Offers each of this plan's kernels that can do `job`, whether or not it is the fastest.
