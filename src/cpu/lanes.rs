@@ -75,6 +75,16 @@ pub trait Lanes<const W: usize>: Copy {
     /// each as one function, or its frames would outgrow the stack that is wiped.
     fn run<R>(self, kernel: impl FnOnce() -> R) -> R;
 
+    /// The same, for a kernel that is handed three arguments. What a closure captures reaches it through memory, but on
+    /// x86-64 these stay in registers. A ring's product [needs that](crate::kernels::Workspace).
+    #[inline(always)]
+    fn run_on<A, B, C>(self, a: A, b: B, c: C, kernel: impl FnOnce(A, B, C)) {
+        self.run(
+            #[inline(always)]
+            || kernel(a, b, c),
+        );
+    }
+
     /// A word in each lane.
     fn load(self, words: &[Word; W]) -> Self::Vector;
 

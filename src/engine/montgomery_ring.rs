@@ -9,7 +9,7 @@ use super::plan::{self, HAS_LANES, Job, RingChoice, TableSize, WordPlan};
 use super::ring::Ring;
 use crate::cpu::Guard;
 use crate::kernels::montgomery::Bound;
-use crate::kernels::{Layout, MAX_WAYS, Moduli, RingKernel, look_up};
+use crate::kernels::{Layout, MAX_WAYS, Moduli, RingKernel, Workspace, look_up};
 use crate::slice::scratch;
 use crate::slice::{self, karatsuba};
 use crate::word::{WORD_BITS, Word};
@@ -19,11 +19,10 @@ pub(crate) struct MontgomeryRing<'a> {
     kernel: &'a dyn RingKernel,
     layout: Layout,
     table_size: TableSize,
-    moduli: Moduli<'a>,
+    /// Its scratch also has room for two numbers that are each a word longer than a modulus.
+    space: Workspace<'a>,
     /// An element that holds R² mod m.
     rr: &'a mut [Word],
-    /// Room for a product, or for two numbers that are each a word longer than a modulus.
-    scratch: &'a mut [Word],
 }
 
 /// Work on a ring. It is given some zeroed elements, end to end, and the numbers of the job to do.
@@ -55,8 +54,8 @@ impl MontgomeryRing<'_> {
                     let lens = [len, ways, inverse, layout.prepared, len, scratch, elements * len];
                     scratch::with(lens, |[m, k, inverse, prepared, rr, scratch, elements]| {
                         let moduli = Moduli { words: job.words, m, k, inverse, prepared };
-                        let mut ring =
-                            MontgomeryRing { kernel, layout, table_size, moduli, rr, scratch };
+                        let space = Workspace { moduli, scratch };
+                        let mut ring = MontgomeryRing { kernel, layout, table_size, space, rr };
                         work(&mut ring, elements, done..done + count);
                     });
                     done += count;
@@ -102,9 +101,10 @@ impl MontgomeryRing<'_> {
         k: Word,
         set_rr: impl FnOnce(&mut [Word], usize),
     ) {
-        let (layout, (number, longer)) = (&self.layout, self.scratch.split_at_mut(m.len()));
-        self.moduli.k[way] = k;
-        digits::load(layout, self.moduli.m, way, m);
+        let Workspace { moduli, scratch } = &mut self.space;
+        let (layout, (number, longer)) = (&self.layout, scratch.split_at_mut(m.len()));
+        moduli.k[way] = k;
+        digits::load(layout, moduli.m, way, m);
         set_rr(number, layout.r_bits());
         digits::load(layout, self.rr, way, number);
         if HAS_LANES && layout.inverse_digits > 0 {
@@ -112,13 +112,13 @@ impl MontgomeryRing<'_> {
             for _ in 0..layout.inverse_digits {
                 digits::divide_by_base(number, m, k, layout.digit_bits, longer);
             }
-            digits::load(layout, self.moduli.inverse, way, number);
+            digits::load(layout, moduli.inverse, way, number);
         }
     }
 
     /// Gives `way` the modulus of the way before it, which is faster than setting it.
     pub(crate) fn repeat_modulus(&mut self, way: usize) {
-        let Moduli { m, k, inverse, .. } = &mut self.moduli;
+        let Moduli { m, k, inverse, .. } = &mut self.space.moduli;
         for element in [&mut **m, k, inverse, self.rr] {
             element.chunks_mut(self.layout.ways).for_each(|digit| digit[way] = digit[way - 1]);
         }
@@ -126,7 +126,7 @@ impl MontgomeryRing<'_> {
 
     /// Must be called after the moduli change, and before the next product.
     pub(crate) fn prepare(&mut self) {
-        self.kernel.prepare(&mut self.moduli, self.scratch);
+        self.kernel.prepare(&mut self.space);
     }
 
     /// Sets a way of `x` to a plain number, which has the modulus's length but need not be below it.
@@ -141,17 +141,17 @@ impl MontgomeryRing<'_> {
 
     /// Turns plain numbers into Montgomery's form.
     pub(crate) fn enter(&mut self, x: &mut [Word]) {
-        self.kernel.mul(&self.moduli, x, Some(self.rr), self.scratch);
+        self.kernel.mul(&mut self.space, x, Some(self.rr));
     }
 
     /// Turns `x` back into plain numbers, times the plain `factor`. That is at most m, and is spoilt.
     pub(crate) fn leave(&mut self, x: &mut [Word], factor: &mut [Word]) {
-        self.kernel.mul_last(&self.moduli, x, factor, self.scratch);
+        self.kernel.mul_last(&mut self.space, x, factor);
     }
 
     /// Sets `number` to a way of what [`Self::leave`] gave, fully reduced. `m` is that way's modulus.
     pub(crate) fn store(&mut self, number: &mut [Word], x: &[Word], way: usize, m: &[Word]) {
-        let (longer, multiple) = self.scratch[..2 * (m.len() + 1)].split_at_mut(m.len() + 1);
+        let (longer, multiple) = self.space.scratch[..2 * (m.len() + 1)].split_at_mut(m.len() + 1);
         digits::store(&self.layout, longer, x, way);
         for shift in (0..self.layout.excess_bits).rev() {
             digits::subtract_multiple(longer, m, shift, multiple);
@@ -167,7 +167,7 @@ impl Ring for MontgomeryRing<'_> {
     }
 
     fn mul(&mut self, x: &mut [Word], y: Option<&[Word]>) {
-        self.kernel.mul(&self.moduli, x, y, self.scratch);
+        self.kernel.mul(&mut self.space, x, y);
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {
@@ -203,7 +203,8 @@ impl RingKernel for Words<'_> {
         }
     }
 
-    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
+    fn mul(&self, space: &mut Workspace<'_>, x: &mut [Word], y: Option<&[Word]>) {
+        let Workspace { moduli, scratch } = space;
         let n = moduli.words;
         let (x, y, m, k) = (&mut x[..n], y.map(|y| &y[..n]), &moduli.m[..n], moduli.k[0]);
         OnWords { plan: self.plan, x, y, m, k, scratch, bound: Bound::R }.run();

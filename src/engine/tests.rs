@@ -5,7 +5,7 @@ use super::plan::{self, Job, RingChoice, adx, avx512, ifma, neon, wasm};
 use crate::cpu::{Backend, Guard, IFMA_BITS, Model, backend};
 use crate::kernels::batch::Batch;
 use crate::kernels::serial::{self, Serial};
-use crate::kernels::{Layout, Moduli, RingKernel, columns};
+use crate::kernels::{Layout, Moduli, RingKernel, Workspace, columns};
 use crate::word::{WORD_BITS, Word};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
 use std::collections::BTreeSet;
@@ -47,15 +47,16 @@ fn with_operands<R>(
     kernel: &dyn RingKernel,
     words: usize,
     mut digit: impl FnMut() -> Word,
-    work: impl FnOnce(&Moduli<'_>, [Vec<Word>; 2], &mut [Word]) -> R,
+    work: impl FnOnce(&mut Workspace<'_>, [Vec<Word>; 2]) -> R,
 ) -> R {
     let Layout { len, prepared, scratch, .. } = kernel.layout(words);
     let [x, y, mut m, mut k, mut inverse] =
         [(); 5].map(|()| (0..len).map(|_| digit()).collect::<Vec<_>>());
     let (prepared, scratch) = (&mut vec![0; prepared], &mut vec![0; scratch]);
-    let mut moduli = Moduli { words, m: &mut m, k: &mut k, inverse: &mut inverse, prepared };
-    kernel.prepare(&mut moduli, scratch);
-    work(&moduli, [x, y], scratch)
+    let moduli = Moduli { words, m: &mut m, k: &mut k, inverse: &mut inverse, prepared };
+    let space = &mut Workspace { moduli, scratch };
+    kernel.prepare(space);
+    work(space, [x, y])
 }
 
 /// Squares and multiplies the largest digits that a kernel takes. No digit of a result may be larger.
@@ -65,11 +66,11 @@ fn fill_every_column(kernel: &dyn RingKernel, words: usize) {
         kernel,
         words,
         || max,
-        |moduli, [full, mut y], scratch| {
+        |space, [full, mut y]| {
             let [mut square, mut product, mut last] = [(); 3].map(|()| full.clone());
-            kernel.mul(moduli, &mut square, None, scratch);
-            kernel.mul(moduli, &mut product, Some(&y), scratch);
-            kernel.mul_last(moduli, &mut last, &mut y, scratch);
+            kernel.mul(space, &mut square, None);
+            kernel.mul(space, &mut product, Some(&y));
+            kernel.mul_last(space, &mut last, &mut y);
             let largest = [square, product, last].concat().into_iter().max();
             assert!(largest <= Some(max), "at {words} words, a result has the digit {largest:x?}");
         },
@@ -165,10 +166,10 @@ fn sample(kernel: &dyn RingKernel, words: usize) -> [Vec<Word>; 3] {
         (rng.random::<Word>() | Word::wrapping_neg(rng.random_range(0..2)))
             >> (64 - layout.digit_bits)
     };
-    with_operands(kernel, words, digit, |moduli, [mut x, y], scratch| {
+    with_operands(kernel, words, digit, |space, [mut x, y]| {
         let (mut product, mut entry) = (x.clone(), x.clone());
-        kernel.mul(moduli, &mut x, None, scratch);
-        kernel.mul(moduli, &mut product, Some(&y), scratch);
+        kernel.mul(space, &mut x, None);
+        kernel.mul(space, &mut product, Some(&y));
         let table = [&x[..], &y, &product].concat();
         kernel.look_up(&mut entry, &table, &[2, 1, 0, 1, 2, 2, 0, 1][..layout.ways]);
         [x, product, entry]

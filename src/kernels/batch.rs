@@ -9,7 +9,7 @@
 
 use super::blocks::{self, Block, BlockModulus, Sum, blocks, blocks_mut};
 use super::look_up;
-use super::ring_kernel::{Layout, Moduli, RingKernel};
+use super::ring_kernel::{Layout, Moduli, RingKernel, Workspace};
 use crate::cpu::Lanes;
 use crate::word::Word;
 
@@ -21,12 +21,14 @@ impl<L: Lanes<W>, const W: usize, const D: usize> RingKernel for Batch<L, W, D> 
         blocks::layout::<L, W, W, D>(words)
     }
 
-    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
+    fn mul(&self, space: &mut Workspace<'_>, x: &mut [Word], y: Option<&[Word]>) {
         // Cut to a known length first. An absent `y` has a stale register for its length, and the
         // compiler would divide that, which may be a secret, before it looked whether `y` is there.
         let y = y.map(|y| blocks(&y[..x.len()]));
-        let (l, x, scratch) = (self.0, blocks_mut(x), blocks_mut(scratch));
-        on_lanes!(l, montgomery::<L, W, D>(l, moduli, x, y, scratch));
+        let (l, x) = (self.0, blocks_mut(x));
+        on_lanes!(l, |space, x, y| {
+            montgomery::<L, W, D>(l, &space.moduli, x, y, blocks_mut(space.scratch));
+        });
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {

@@ -31,7 +31,7 @@
 
 use super::carries::{Halves, LOOSE_BITS, Loose};
 use super::columns::{self, LOOSE_PIECE};
-use super::ring_kernel::{Layout, Moduli, RingKernel};
+use super::ring_kernel::{Layout, Moduli, RingKernel, Workspace};
 use super::{look_up, matrix};
 use crate::cpu::{CrossLanes, Line};
 use crate::word::{self, WORD_BITS, Word};
@@ -47,6 +47,12 @@ const MATRIX_WORDS: usize = 2900;
 #[inline(always)]
 pub(crate) const fn pieces(ways: usize, words: usize) -> usize {
     (words * WORD_BITS + 60).div_ceil(LOOSE_BITS * LOOSE_PIECE / ways)
+}
+
+/// Whether one number of so many words is too long for the registers, so that a fold takes several [strips](matrix).
+#[inline(always)]
+pub(crate) const fn takes_several_strips(words: usize) -> bool {
+    pieces(1, words).div_ceil(2) > matrix::MOST_LINES
 }
 
 /// The kernel for `K` numbers, which is 1 or 2. Unless `PIECES` is 0, it is compiled for that many
@@ -121,7 +127,7 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize, const FENCED: bool> Rin
     }
 
     /// Makes the matrix from its last row, δ⁻¹, back to its first, by dividing by δ again and again.
-    fn prepare(&self, moduli: &mut Moduli<'_>, scratch: &mut [Word]) {
+    fn prepare(&self, Workspace { moduli, scratch }: &mut Workspace<'_>) {
         let (l, sizes) = (self.0, Sizes::<K>::new::<PIECES>(moduli.words));
         let (lines, rows) = (sizes.lines, sizes.rows());
         let (row_products, matrix) = moduli.prepared.as_chunks_mut::<8>().0.split_at_mut(4 * lines);
@@ -150,16 +156,18 @@ impl<L: CrossLanes, const K: usize, const PIECES: usize, const FENCED: bool> Rin
         });
     }
 
-    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
+    fn mul(&self, space: &mut Workspace<'_>, x: &mut [Word], y: Option<&[Word]>) {
         let l = self.0;
-        on_lanes!(l, montgomery::<L, K, PIECES, FENCED>(l, moduli, x, y, scratch));
+        on_lanes!(l, |space, x, y| {
+            montgomery::<L, K, PIECES, FENCED>(l, &space.moduli, x, y, space.scratch);
+        });
     }
 
-    fn mul_last(&self, moduli: &Moduli<'_>, x: &mut [Word], y: &mut [Word], scratch: &mut [Word]) {
+    fn mul_last(&self, space: &mut Workspace<'_>, x: &mut [Word], y: &mut [Word]) {
         y.copy_within(..x.len() - K, K);
         y[..K].fill(0);
-        self.mul(moduli, x, Some(y), scratch);
-        divide_by_base::<L, K>(self.0, x.as_chunks_mut().0, moduli.m, moduli.k);
+        self.mul(space, x, Some(y));
+        divide_by_base::<L, K>(self.0, x.as_chunks_mut().0, space.moduli.m, space.moduli.k);
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {

@@ -1,7 +1,19 @@
 //! Three macros that get a kernel's values into registers. None of them changes what the code computes.
 
 /// Evaluates `$body` in a function that is compiled for the lanes `$l`. See [`Lanes::run`](crate::cpu::Lanes::run).
+///
+/// With `|a, b, c|` before the body, those three variables are handed over in registers, and the body must capture
+/// no others.
 macro_rules! on_lanes {
+    ($l:expr, |$a:ident, $b:ident, $c:ident| $body:expr) => {
+        $l.run_on(
+            $a,
+            $b,
+            $c,
+            #[inline(always)]
+            move |$a, $b, $c| $body,
+        )
+    };
     ($l:expr, $body:expr) => {
         $l.run(
             #[inline(always)]

@@ -21,7 +21,7 @@ use crate::cpu::{CrossLanes, Line, per_lane};
 use crate::word::{self, Word};
 
 /// The most lines whose two halves fit the registers, beside the values that work on them.
-const MOST_LINES: usize = 11;
+pub(super) const MOST_LINES: usize = 11;
 
 /// The lines of each strip of a longer row, but its last.
 const USUAL_LINES: usize = 8;

@@ -52,6 +52,6 @@ pub(crate) mod slices;
 pub(crate) mod unrolled;
 pub(crate) mod wide;
 
-pub use ring_kernel::{Layout, Moduli};
+pub use ring_kernel::{Layout, Moduli, Workspace};
 pub(crate) use ring_kernel::{MAX_WAYS, RingKernel};
 pub(crate) use schoolbook::{InRegisters, Schoolbook};

@@ -30,7 +30,7 @@
 
 use super::blocks::{self, Block, BlockModulus, Sum, blocks, blocks_mut, vector};
 use super::look_up;
-use super::ring_kernel::{Layout, Moduli, RingKernel};
+use super::ring_kernel::{Layout, Moduli, RingKernel, Workspace};
 use crate::cpu::Lanes;
 use crate::word::Word;
 
@@ -43,11 +43,13 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const D: usize> RingKernel for
         Layout { max_digit: L::MASK + 5, scratch: 2 * layout.len, ..layout }
     }
 
-    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
+    fn mul(&self, space: &mut Workspace<'_>, x: &mut [Word], y: Option<&[Word]>) {
         // `y` is cut to a known length for the reason that `batch` gives.
         let y = y.map(|y| blocks(&y[..x.len()]));
-        let (l, x, scratch) = (self.0, blocks_mut(x), blocks_mut(scratch));
-        on_lanes!(l, self.montgomery(moduli, x, y, scratch));
+        let (l, x) = (self.0, blocks_mut(x));
+        on_lanes!(l, |space, x, y| {
+            Self(l).montgomery(&space.moduli, x, y, blocks_mut(space.scratch));
+        });
     }
 
     fn look_up(&self, out: &mut [Word], table: &[Word], indices: &[Word]) {

@@ -57,6 +57,17 @@ pub struct Moduli<'a> {
     pub prepared: &'a mut [Word],
 }
 
+/// All that a product needs beside its operands.
+///
+/// It is one argument, so that all of a product's arguments fit x86-64's registers. A pointer on the stack would be stored
+/// and at once reloaded, behind the last product's secret stores, and an AMD Zen's time then depends on those secrets.
+pub struct Workspace<'a> {
+    /// The moduli.
+    pub moduli: Moduli<'a>,
+    /// At least [`Layout::scratch`] words.
+    pub scratch: &'a mut [Word],
+}
+
 /// Montgomery's product on elements. A result is congruent to the true one, but need not be below m.
 /// It is small enough to be an operand again, and each kernel's file says how small.
 ///
@@ -67,14 +78,14 @@ pub(crate) trait RingKernel {
     fn layout(&self, words: usize) -> Layout;
 
     /// Sets [`Moduli::prepared`], once every way has its m and k.
-    fn prepare(&self, _moduli: &mut Moduli<'_>, _scratch: &mut [Word]) {}
+    fn prepare(&self, _space: &mut Workspace<'_>) {}
 
     /// x = x·y/R mod m, or x²/R without `y`.
-    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]);
+    fn mul(&self, space: &mut Workspace<'_>, x: &mut [Word], y: Option<&[Word]>);
 
     /// The product that leaves Montgomery's form, by a number `y` of at most m, which it spoils.
-    fn mul_last(&self, moduli: &Moduli<'_>, x: &mut [Word], y: &mut [Word], scratch: &mut [Word]) {
-        self.mul(moduli, x, Some(y), scratch);
+    fn mul_last(&self, space: &mut Workspace<'_>, x: &mut [Word], y: &mut [Word]) {
+        self.mul(space, x, Some(y));
     }
 
     /// Sets each way v of `out` to that way of entry `indices[v]`, reading every entry of `table`.

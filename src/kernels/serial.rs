@@ -22,7 +22,7 @@
 
 use super::carries::Exact;
 use super::look_up;
-use super::ring_kernel::{Layout, Moduli, RingKernel};
+use super::ring_kernel::{Layout, Moduli, RingKernel, Workspace};
 use crate::cpu::{CrossLanes, IFMA_BITS, Line, align_spills, per_lane};
 use crate::word::{WORD_BITS, Word};
 use core::hint::black_box;
@@ -59,12 +59,15 @@ impl<L: CrossLanes, const K: usize, const LINES: usize> RingKernel for Serial<L,
         }
     }
 
-    fn mul(&self, moduli: &Moduli<'_>, x: &mut [Word], y: Option<&[Word]>, scratch: &mut [Word]) {
+    fn mul(&self, space: &mut Workspace<'_>, x: &mut [Word], y: Option<&[Word]>) {
         let (l, lines) = (self.0, x.len() / 8);
         as_constant!(lines, [1, if L::UNROLLS { LINES } else { 0 }],
-        LEN => on_lanes!(l, montgomery::<L, K>(l, moduli, x, y, &mut [[0; 8]; LEN])),
-        _ => on_lanes!(l, {
-            montgomery::<L, K>(l, moduli, x, y, &mut scratch.as_chunks_mut().0[..lines]);
+        LEN => on_lanes!(l, |space, x, y| {
+            montgomery::<L, K>(l, &space.moduli, x, y, &mut [[0; 8]; LEN]);
+        }),
+        _ => on_lanes!(l, |space, x, y| {
+            let t = &mut space.scratch.as_chunks_mut().0[..x.len() / 8];
+            montgomery::<L, K>(l, &space.moduli, x, y, t);
         }));
     }
 

@@ -12,7 +12,7 @@
 //!   s/2 bits, their product is x·y·2ˢ < m·R, as its contract asks. It gives x·y·2ˢ/R = x·y/βʷ, below 3m.
 
 use super::carries::Exact;
-use super::ring_kernel::{Moduli, RingKernel};
+use super::ring_kernel::{Moduli, RingKernel, Workspace};
 use super::serial::{self, Serial};
 use super::{columns, digits};
 use crate::cpu::{CrossLanes, Line};
@@ -75,7 +75,7 @@ impl<L: CrossLanes, const LINES: usize> WideKernel for Wide<L, LINES> {
             digits::from_words(l, a, x, shift);
             y.inspect(|y| digits::from_words(l, b, y, shift));
             let moduli = Moduli { words, m: m_digits, k: &mut [k], inverse, prepared: &mut [] };
-            Serial::<L, 1, LINES>(l).mul(&moduli, a, y.and(Some(b)), t);
+            Serial::<L, 1, LINES>(l).mul(&mut Workspace { moduli, scratch: t }, a, y.and(Some(b)));
             reduce_fully(l, a.as_chunks_mut().0, m_digits.as_chunks().0, spare.as_chunks_mut().0);
             digits::to_words(l, x, a);
         });

@@ -20,7 +20,7 @@ pub use crate::engine::montgomery_product_on_words;
 pub use crate::kernels::slices::{
     Slices, crandall as slices_crandall, montgomery as slices_product, reduce_once as slices_reduce,
 };
-pub use crate::kernels::{Layout, Moduli};
+pub use crate::kernels::{Layout, Moduli, Workspace};
 pub use logging_ring::log_ladder;
 
 /// Runs `work` on IFMA's lanes, which the back end in use must have.
@@ -98,8 +98,8 @@ impl Kernel<'_> {
     /// Sets `prepared` to the kernel's matrix.
     pub fn prepare(self, prepared: &mut [Word], [m, k]: [&[Word]; 2], scratch: &mut [Word]) {
         let (m, k) = (&mut m.to_vec(), &mut k.to_vec());
-        self.kernel
-            .prepare(&mut Moduli { words: self.words, m, k, inverse: &mut [], prepared }, scratch);
+        let moduli = Moduli { words: self.words, m, k, inverse: &mut [], prepared };
+        self.kernel.prepare(&mut Workspace { moduli, scratch });
     }
 
     /// x = x·y/R mod m, or x²/R without `y`. With `is_last`, it is the product that leaves Montgomery's form.
@@ -122,9 +122,10 @@ impl Kernel<'_> {
                 y.inspect(|y| own_y[..y.len()].copy_from_slice(y));
                 let (prepared, inverse) = own_inverses.split_at_mut(prepared);
                 let moduli = Moduli { words: self.words, m: own_m, k: own_k, inverse, prepared };
+                let space = &mut Workspace { moduli, scratch };
                 match is_last {
-                    true => self.kernel.mul_last(&moduli, x, own_y, scratch),
-                    false => self.kernel.mul(&moduli, x, y.and(Some(own_y)), scratch),
+                    true => self.kernel.mul_last(space, x, own_y),
+                    false => self.kernel.mul(space, x, y.and(Some(own_y))),
                 }
             },
         );

@@ -8,13 +8,6 @@ use core::mem::transmute;
 
 type V = __m256i;
 
-#[inline]
-#[target_feature(enable = "avx2")]
-fn with_avx2<R>(kernel: impl FnOnce() -> R) -> R {
-    align_spills(&_mm256_setzero_si256());
-    kernel()
-}
-
 /// sum + the products of the lanes' low halves. This is assembly because the compiler turns the
 /// intrinsic into three multiplications when it has lost track of a digit's width. It is not marked
 /// `pure`, or the compiler would move loads ahead of it until it ran out of registers.
@@ -48,13 +41,7 @@ impl Lanes<4> for Avx2<'_> {
     const SPLITS: bool = false;
     const HELD: usize = 10;
 
-    #[inline(always)]
-    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        #[cfg(test)]
-        super::mxcsr::assert_entered();
-        // SAFETY: the token proves the instructions.
-        unsafe { with_avx2(kernel) }
-    }
+    super::run_methods!("avx2", align_spills(&_mm256_setzero_si256()));
 
     intrinsics! {
         fn load(words: &[Word; 4]) -> V = transmute::<[Word; 4], V>(*words);

@@ -8,13 +8,6 @@ use core::mem::transmute;
 
 type V = __m512i;
 
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn with_avx512<R>(kernel: impl FnOnce() -> R) -> R {
-    align_spills(&_mm512_setzero_si512());
-    kernel()
-}
-
 /// sum + the products of the lanes' low halves. It is assembly for the reasons that AVX2's gives.
 #[inline]
 #[target_feature(enable = "avx512f")]
@@ -72,13 +65,7 @@ impl Lanes<8> for Avx512<'_> {
     const SPLITS: bool = false;
     const HELD: usize = 10;
 
-    #[inline(always)]
-    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        #[cfg(test)]
-        super::mxcsr::assert_entered();
-        // SAFETY: the token proves the instructions.
-        unsafe { with_avx512(kernel) }
-    }
+    super::run_methods!("avx512f", align_spills(&_mm512_setzero_si512()));
 
     common_methods!();
 

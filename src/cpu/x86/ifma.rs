@@ -9,12 +9,6 @@ use core::mem::transmute;
 
 type V = __m512i;
 
-#[inline]
-#[target_feature(enable = "avx512f,avx512ifma")]
-fn with_ifma<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
-}
-
 /// [`CrossLanes::increment`]. Its mask is secret, so it is assembly, as [`equal`] is.
 #[inline]
 #[target_feature(enable = "avx512f")]
@@ -51,13 +45,7 @@ impl Lanes<8> for Ifma<'_> {
     const SPLITS: bool = true;
     const HELD: usize = 20;
 
-    #[inline(always)]
-    fn run<R>(self, kernel: impl FnOnce() -> R) -> R {
-        #[cfg(test)]
-        super::mxcsr::assert_entered();
-        // SAFETY: the token proves the instructions.
-        unsafe { with_ifma(kernel) }
-    }
+    super::run_methods!("avx512f,avx512ifma");
 
     common_methods!();
 

@@ -5,7 +5,7 @@ use super::terms::TableSize::{Large, Small};
 use super::terms::{BATCH_MAX_WORDS, Job, Karatsuba, Need, RingChoice, SliceTask, TableSize};
 use crate::cpu::{self, CrossLanes};
 use crate::kernels::batch::Batch;
-use crate::kernels::folded::{Folded, pieces};
+use crate::kernels::folded::{Folded, pieces, takes_several_strips};
 use crate::kernels::serial::{self, Serial};
 use crate::kernels::slices::Slices;
 use crate::kernels::wide::{Wide, WideKernel};
@@ -76,9 +76,11 @@ fn folded_ring(lanes: impl CrossLanes, words: usize, run: &mut dyn FnMut(RingCho
     run(match words {
         // Around 4096 bits, the matrix and a large table together would not fit 64 KiB of stack.
         50..=67 => RingChoice::Lanes(plain, Small),
-        // From here a fold has several strips, and pointers are reloaded just after each strip's secret sums are stored.
+        // Between a fold's strips, pointers are reloaded just after secret sums are stored.
         // A Zen 4's time then depends on the secrets. Fences remove most of that, but add a quarter to the time.
-        68.. if cpu::runs_on_stale_stores() => RingChoice::Lanes(fenced, Large),
+        _ if takes_several_strips(words) && cpu::runs_on_stale_stores() => {
+            RingChoice::Lanes(fenced, Large)
+        }
         _ => RingChoice::Lanes(plain, Large),
     });
 }

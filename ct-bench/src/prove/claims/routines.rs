@@ -8,7 +8,7 @@ use crate::prove::statement::{Form, Statement};
 use crate::prove::trusted::whole::{Arguments, Call, Operand, Promise, Span};
 use crate::shared::place;
 use ffa::__private::whole::{Routine, routines};
-use ffa::__private::{Layout, Moduli};
+use ffa::__private::{Layout, Workspace};
 
 /// The methods of a ring's kernel.
 #[derive(Clone, Copy, PartialEq)]
@@ -169,18 +169,18 @@ fn of_method(ring: Ring, method: Method, arguments: &mut Arguments<'_>) -> Resul
             Statement::LookUp { words, form: ring.form(), entries: table.len / out.len };
         return Ok(call(proved("look-up", statement), [table, indices], out, &[]));
     }
-    // SAFETY: the other methods take these first.
-    let moduli: &Moduli<'_> = unsafe { arguments.reference(1) };
+    // SAFETY: the other methods take this first.
+    let Workspace { moduli, scratch }: &Workspace<'_> = unsafe { arguments.reference(1) };
     let span = |words: &[u64]| Span { start: words.as_ptr() as u64, len: words.len() };
-    let [m, k, inverse, prepared]: [Span; 4] =
-        [&moduli.m, &moduli.k, &moduli.inverse, &moduli.prepared].map(|words| span(words));
+    let [m, k, inverse, prepared, scratch]: [Span; 5] =
+        [&moduli.m, &moduli.k, &moduli.inverse, &moduli.prepared, scratch].map(|words| span(words));
     if moduli.words != words {
         return Err("a routine has another length".into());
     }
     if method == Method::Prepare {
-        return Ok(call(proved("matrix", ring.matrix()), [m, k], prepared, &[arguments.span(2)]));
+        return Ok(call(proved("matrix", ring.matrix()), [m, k], prepared, &[scratch]));
     }
-    let [x, y, scratch]: [Span; 3] = [2, 4, 6].map(|number| arguments.span(number));
+    let [x, y]: [Span; 2] = [2, 4].map(|number| arguments.span(number));
     let (is_square, is_last): (bool, bool) = (y.len == 0, method == Method::MulLast);
     let name: &str = if is_last {
         "last product"
