@@ -2,8 +2,8 @@
 
 /// Evaluates `$body` in a function that is compiled for the lanes `$l`. See [`Lanes::run`](crate::cpu::Lanes::run).
 ///
-/// With `|a, b, c|` before the body, those three variables are handed over in registers, and the body must capture
-/// no others.
+/// With `|a, b, c|` before the body, those three variables are handed over as arguments, which x86-64 passes in
+/// registers. The body should then capture nothing but the token, which has no size.
 macro_rules! on_lanes {
     ($l:expr, |$a:ident, $b:ident, $c:ident| $body:expr) => {
         $l.run_on(

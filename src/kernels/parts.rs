@@ -48,6 +48,7 @@ impl<L: Lanes<W>, const W: usize, const K: usize, const D: usize> RingKernel for
         let y = y.map(|y| blocks(&y[..x.len()]));
         let (l, x) = (self.0, blocks_mut(x));
         on_lanes!(l, |space, x, y| {
+            // A new `Self`, because `self` is a pointer that the closure would capture.
             Self(l).montgomery(&space.moduli, x, y, blocks_mut(space.scratch));
         });
     }

@@ -60,7 +60,7 @@ pub struct Moduli<'a> {
 /// All that a product needs beside its operands.
 ///
 /// It is one argument, so that all of a product's arguments fit x86-64's registers. A pointer on the stack would be stored
-/// and at once reloaded, behind the last product's secret stores, and an AMD Zen's time then depends on those secrets.
+/// and at once reloaded, behind the last product's secret stores. A Zen 3 or 4's time can then depend on those secrets.
 pub struct Workspace<'a> {
     /// The moduli.
     pub moduli: Moduli<'a>,

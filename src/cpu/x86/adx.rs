@@ -46,8 +46,8 @@ macro_rules! step {
 
 /// Runs steps on a running sum, with rcx at `$y`. The other `$operands` must put rdi at the words of t.
 ///
-/// With rsi, that is every register but rsp and rbp, which stay as they are, so that a profiler can unwind
-/// from any instruction. The compiler allots `low`: it may need rbx, which cannot be named.
+/// A step writes rax, rdx, r8 to r15 and `low`. The compiler allots `low`, since it may need rbx, which cannot be named.
+/// Both rsp and rbp stay as they are, so that a profiler can unwind from any instruction.
 macro_rules! on_sum {
     ($sum:ident, $y:expr, [$($operands:tt)*]; $($line:expr),+ $(,)?) => {
         asm!(

@@ -98,7 +98,7 @@ impl Search<'_> {
         decided: &BTreeSet<Var>,
     ) {
         let is_used: Vec<bool> = self.used(goals, false);
-        // A compiler may add junk to a cleared word, if it sees that the sum is dropped.
+        // A cleared word is not needed if it only goes into values that are dropped. A compiler may add junk to one.
         let is_needed: Vec<bool> = self.used(goals, true);
         for equation in &self.system.equations {
             if let Kind::Name { var: v } | Kind::Split { high: v, .. } = equation.kind
@@ -123,9 +123,9 @@ impl Search<'_> {
         }
     }
 
-    /// For each variable, whether a goal or a later equation uses it. If it `skips_idle_sums`, a use does not count
-    /// in a sum that is itself unused.
-    fn used(&self, goals: &[Goal], skips_idle_sums: bool) -> Vec<bool> {
+    /// For each variable, whether a goal or a later equation uses it. If it `skips_dropped`, an equation does not
+    /// count that only names a value which is itself unused.
+    fn used(&self, goals: &[Goal], skips_dropped: bool) -> Vec<bool> {
         let mut is_used: Vec<bool> = vec![false; self.system.ranges.len()];
         goals
             .iter()
@@ -133,7 +133,7 @@ impl Search<'_> {
             .flat_map(|goal| goal.poly.vars())
             .for_each(|v| is_used[v] = true);
         for (i, equation) in self.system.equations.iter().enumerate().rev() {
-            if skips_idle_sums && matches!(equation.kind, Kind::Name { var } if !is_used[var]) {
+            if skips_dropped && matches!(equation.kind, Kind::Name { var } if !is_used[var]) {
                 continue;
             }
             let inputs = equation.zero.vars().filter(|&v| self.system.sources[v] != Some(i));
