@@ -60,8 +60,8 @@ impl<S: Steps, const N: usize> Schoolbook for Rows<S, N> {
         let w = Self::len(x);
         let (z, x) = (&mut z[..2 * w], &x[..w]);
         z[..w].fill(0);
-        // `t` starts where the square of `rest` does. A loop on indices keeps more of its state on the stack, and
-        // its time on a Zen 4 depended on the secrets in one process in ten.
+        // `t` starts where the square of `rest` does. A loop on indices would keep more of its state on the stack,
+        // and a Zen 4's time would then depend more often on the secrets.
         let (mut t, mut rest) = (&mut *z, x);
         while let Some((y, above)) = rest.split_first_chunk::<BLOCK>() {
             let (low, high) = t[..2 * rest.len()].split_first_chunk_mut().expect("t has a block");
